@@ -1,0 +1,63 @@
+"""How many energy tender cars to put on each freight train.
+
+The model is from Ng, Hernandez, Durango-Cohen and Mahmassani, "Trading off energy storage and
+payload: an analytical model for freight train configuration". Only the names in `__all__` are
+public. Each loads on first use, because pandas and the solvers take seconds to import.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tendopt._version import __version__
+from tendopt.errors import InfeasibleError, InputError, SolverError, TendoptError, TendoptWarning
+
+if TYPE_CHECKING:
+    from tendopt.assumptions.catalog import parameters
+    from tendopt.files.examples import example
+    from tendopt.files.write import write_table
+    from tendopt.formulations.crosscheck import Check, check
+    from tendopt.formulations.mip import MIP
+    from tendopt.formulations.relaxation import Relaxation
+    from tendopt.formulations.sizing import costs_by_count, evaluate, size
+
+__all__ = [
+    "MIP",
+    "Check",
+    "InfeasibleError",
+    "InputError",
+    "Relaxation",
+    "SolverError",
+    "TendoptError",
+    "TendoptWarning",
+    "__version__",
+    "check",
+    "costs_by_count",
+    "evaluate",
+    "example",
+    "parameters",
+    "size",
+    "write_table",
+]
+
+_HOMES = {
+    "assumptions.catalog": ["parameters"],
+    "files.examples": ["example"],
+    "files.write": ["write_table"],
+    "formulations.crosscheck": ["Check", "check"],
+    "formulations.mip": ["MIP"],
+    "formulations.relaxation": ["Relaxation"],
+    "formulations.sizing": ["costs_by_count", "evaluate", "size"],
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # so that a type checker still catches a misspelt name
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"tendopt.{home}"), name)
+        raise AttributeError(f"module 'tendopt' has no attribute '{name}'")

@@ -1,0 +1,72 @@
+"""The parameters and reference tables, laid out for reading."""
+
+from typing import Any
+
+import pandas as pd
+
+from tendopt.assumptions.derived import column_defaults
+from tendopt.assumptions.parameters import (
+    ABOUT,
+    ASSUMPTION,
+    ParametersLike,
+    as_parameters,
+    valid_range,
+)
+from tendopt.assumptions.reference import TABLES
+
+_ENTRIES = {  # unit and source of each field of the reference tables
+    "tons_per_car": ("tons", ASSUMPTION),
+    "btu_per_ton_mile": ("BTU/ton-mile", "Table B.3"),
+    "speed_row": ("", ASSUMPTION),
+    "delay_row": ("", ASSUMPTION),
+    "cars_per_locomotive": ("cars", "NUFRIEND"),
+    "region": ("", "Table B.2"),
+    "mph": ("mph", "Table B.2"),
+    "rates": ("$/car-hour", "Table B.4"),
+    "up_to_miles": ("miles", "Table B.4"),
+}
+SET_BY_USER = "set by you"
+
+
+def parameters(changes: ParametersLike = None, *, tables: bool = False) -> pd.DataFrame:
+    """Each parameter's value, unit, valid range, source and meaning, indexed by name.
+
+    Derived values follow `changes`. A source of "assumption" marks a figure that is this project's
+    own. With `tables`, each entry of the reference tables follows, under its dotted name.
+    """
+    p = as_parameters(changes)
+    values = vars(p) | column_defaults(p)
+    rows: dict[str, tuple[Any, ...]] = {}
+    for name, about in ABOUT.items():
+        value = values[name]
+        if isinstance(value, bool):
+            valid = "true or false"
+        else:
+            valid = "{:g} to {:g}".format(*valid_range(name))
+            value = None if value is None else float(value)
+        source = SET_BY_USER if name in p.model_fields_set else about.source
+        rows[name] = (value, about.unit, valid, source, about.meaning)
+    if tables:
+        usual = _flat(TABLES)
+        for name, value in _flat(p.model_dump(include=set(TABLES))).items():
+            unit, source = next(_ENTRIES[part] for part in name.split(".")[2:] if part in _ENTRIES)
+            valid = "a name" if not unit else "0 or more" if name.endswith("rates") else "above 0"
+            rows[name] = (
+                value,
+                unit,
+                valid,
+                source if usual.get(name) == value else SET_BY_USER,
+                "",
+            )
+    columns = ["value", "unit", "range", "source", "meaning"]
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), columns, dtype=object)
+
+
+def _flat(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for key, value in tree.items():
+        if isinstance(value, dict):
+            flat |= _flat(value, f"{prefix}{key}.")
+        elif value != []:
+            flat[prefix + key] = value
+    return flat

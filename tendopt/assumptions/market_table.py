@@ -1,0 +1,179 @@
+"""From a table of markets or flows to checked markets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from tendopt.assumptions import derived
+from tendopt.assumptions.columns import FLOW_NUMBERS, MARKET_OPTIONAL, MARKET_REQUIRED
+from tendopt.assumptions.flows import Flows, look_up, market_columns
+from tendopt.assumptions.parameters import Parameters, defaults
+from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.errors import InputError
+from tendopt.model.markets import Floats, Ints, Markets, floor, integer_bounds, room
+
+MOST_COUNTS = 1e13  # beyond this, floats no longer tell neighbouring counts apart
+MOST_WHOLE_STOPS = 1e7  # the search takes up to twice its square root in steps
+MOST_LISTED = 5_000  # counts of one market, where each must be listed
+MOST_LISTED_IN_ALL = 30_000_000
+
+_SHAPES = (
+    "A table of flows needs commodity, tons and miles. A table of markets needs "
+    + ", ".join(column.name for column in MARKET_REQUIRED)
+    + "."
+)
+
+
+@dataclass(frozen=True)
+class MarketTable:
+    """The user's rows, and the markets that they give under these parameters."""
+
+    table: Table
+    parameters: Parameters
+    whole_stops: bool
+    given: dict[str, Floats]  # the table's own market columns; NaN takes the default
+    flows: Flows | None
+
+    @cached_property
+    def names(self) -> pd.Index:
+        if "market" in self.table:
+            return pd.Index(self.table.frame["market"])
+        return pd.RangeIndex(1, len(self.table) + 1, name="market")
+
+    @cached_property
+    def markets(self) -> Markets:
+        p, flows, miles = self.parameters, self.flows, self.given["miles"]
+        columns = (market_columns(flows, miles, p) if flows else {}) | derived.column_defaults(p)
+        for name, values in self.given.items():
+            empty = np.isnan(values)
+            fill = name in columns and empty.any()
+            columns[name] = np.where(empty, columns[name], values) if fill else values
+        columns["holding_rate"] = columns["holding_rate"] * p.delay_cost_factor
+        if not p.capital_costs:
+            columns |= dict.fromkeys(("locomotive_rate", "tender_rate", "dispatch_rate"), 0.0)
+
+        if flows:
+            btu = flows.tons * miles * flows.btu_per_ton_mile
+        else:
+            trips = columns["annual_cars"] / np.maximum(columns["train_cars"], 1)
+            btu = trips * miles / columns["miles_per_tender"] * derived.refill_diesel_btu(p)
+        gallon_co2_tonnes = p.diesel_co2_kg_per_gallon / 1000
+        columns |= {
+            "refill_mwh": derived.refill_mwh(p),
+            "refill_co2_tonnes": derived.refill_mwh(p) * p.grid_co2_kg_per_kwh,
+            "diesel_gallons": btu / p.diesel_btu_per_gallon,
+            "gallon_price": p.diesel_price + gallon_co2_tonnes * p.carbon_price,
+            "gallon_co2_tonnes": gallon_co2_tonnes,
+        }
+        arrays = {name: np.asarray(values, dtype=np.float64) for name, values in columns.items()}
+        return Markets(**arrays, whole_stops=self.whole_stops)
+
+    def varied(self, changes: dict[str, Any]) -> Self:
+        """The same rows with other numeric parameters, unchecked; each may be one per market."""
+        return replace(self, parameters=self.parameters.model_copy(update=changes))
+
+    def take(self, rows: Sequence[int] | Ints) -> Self:
+        """Some of the rows, under the names and row numbers that they have here."""
+        rows = np.asarray(rows)
+        frame = self.table.frame.iloc[rows].assign(market=self.names.array[rows])
+        table = Table(frame, self.table.source, pd.Index(self.table.row_labels)[rows])
+        flows = self.flows and Flows(*(values[rows] for values in vars(self.flows).values()))
+        given = {name: values[rows] for name, values in self.given.items()}
+        return replace(self, table=table, given=given, flows=flows)
+
+    def gives_refill_price(self) -> bool:
+        in_column = "refill_price" in self.given and not np.isnan(self.given["refill_price"]).all()
+        return in_column or self.parameters.refill_price is not None
+
+
+def market_table(table: Table, parameters: Parameters, whole_stops: bool) -> MarketTable:
+    """Check every row, and report the faults together."""
+    is_flows = "commodity" in table and "tons" in table
+    required = ["miles", "tons"] if is_flows else [column.name for column in MARKET_REQUIRED]
+    if parameters.holding_rate is not None and not is_flows:
+        required.remove("holding_rate")
+    meant_as_flows = not is_flows and "train_cars" not in table and "annual_cars" not in table
+    require_columns(table, ["commodity", "tons", "miles"] if meant_as_flows else required, _SHAPES)
+
+    faults = Faults(table)
+    if "market" in table:
+        faults.check_names("market")
+    own = (*MARKET_REQUIRED, *MARKET_OPTIONAL)
+    numbers = {
+        column.name: faults.check_numbers(column, column.name in required)
+        for column in (*own, *(FLOW_NUMBERS if is_flows else ()))
+        if column.name in table
+    }
+    flows = look_up(faults, numbers, parameters) if is_flows else None
+    given = {column.name: numbers[column.name] for column in own if column.name in numbers}
+    loaded = MarketTable(table, parameters, whole_stops, given, flows)
+    _check_room(faults, loaded)
+    faults.raise_any()
+    if parameters.carbon_price != defaults().carbon_price:
+        refuse_carbon_change(loaded)
+    return loaded
+
+
+def refuse_carbon_change(loaded: MarketTable) -> None:
+    if loaded.gives_refill_price():
+        raise InputError(
+            f"{loaded.table.source}: carbon_price cannot change while refill_price is given "
+            "outright. That price includes carbon, so only diesel would move. Remove refill_price "
+            "and set electricity_price instead, or leave carbon_price alone"
+        )
+
+
+def _check_room(faults: Faults, loaded: MarketTable) -> None:
+    m = loaded.markets
+    fits = room(m)
+    from_flow = [name for name in ("tons_per_car", "cars", "commodity") if name in loaded.table]
+    column = from_flow[0] if loaded.flows and "train_cars" not in loaded.table else "train_cars"
+    remedy = "raise train_cars or lower " + (
+        "tender_tons" if loaded.flows else "tender_weight_ratio"
+    )
+    if not fits.min() >= 1:
+        faults.add(
+            floor(fits) < 1,
+            column,
+            lambda row: (
+                f"a train of {m.train_cars[row]:g} cars has no room for a tender that "
+                f"weighs {m.tender_weight_ratio[row]:g} cars and one loaded car; {remedy}"
+            ),
+        )
+    faults.add(
+        fits > MOST_COUNTS,
+        "tender_weight_ratio",
+        f"leaves room for over {MOST_COUNTS:g} tenders; raise it",
+    )
+    if m.whole_stops:
+        faults.add(
+            m.refills > MOST_WHOLE_STOPS,
+            "miles_per_tender",
+            f"gives over {MOST_WHOLE_STOPS:g} stops a trip; raise it, or use fractional stops",
+        )
+
+
+def listable_bounds(loaded: MarketTable) -> tuple[Floats, Floats]:
+    """The bounds on each count, for a method that lists every one. Too many are refused."""
+    lower, upper = integer_bounds(loaded.markets)
+    counts = np.maximum(upper - lower + 1, 0)
+    faults = Faults(loaded.table)
+    faults.add(
+        counts > MOST_LISTED,
+        "tender_weight_ratio",
+        lambda row: (
+            f"allows {counts[row]:,.0f} counts, and this method lists at most "
+            f"{MOST_LISTED:,}; raise it, or set max_tenders_per_train"
+        ),
+    )
+    faults.raise_any()
+    if counts.sum() > MOST_LISTED_IN_ALL:
+        raise InputError(
+            f"{loaded.table.source}: the markets allow {counts.sum():,.0f} counts, and this method "
+            f"lists at most {MOST_LISTED_IN_ALL:,}; split the table, or set max_tenders_per_train"
+        )
+    return lower, upper

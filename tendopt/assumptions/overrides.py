@@ -1,0 +1,39 @@
+"""Warnings for a parameter that the user set in vain."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from tendopt.assumptions.market_table import MarketTable
+from tendopt.assumptions.parameters import ABOUT, DERIVED, defaults
+from tendopt.assumptions.reference import TABLES
+from tendopt.errors import warn
+
+_CAPITAL = ("locomotive_rate", "tender_rate", "dispatch_rate")
+
+
+def warn_of_overrides(loaded: MarketTable, used_elsewhere: Collection[str] = ()) -> None:
+    """Warn of each parameter that was set, but whose every market column is overridden."""
+    p = loaded.parameters
+    for name, about in ABOUT.items():
+        if name not in p.model_fields_set or name in used_elsewhere:
+            continue
+        feeds = about.feeds.split()
+        causes = [_overridden_by(loaded, column, name) for column in feeds if column != "other"]
+        if causes and all(causes):
+            effect = "only energy, CO2 and diesel figures" if "other" in feeds else "nothing"
+            warn(f"setting {name} changes {effect}: it is overridden by {', '.join(causes)}")
+    if loaded.flows is None:
+        for table in TABLES:
+            if getattr(p, table) != getattr(defaults(), table):
+                warn(f"setting {table} changes nothing: the market columns override that table")
+
+
+def _overridden_by(loaded: MarketTable, column: str, parameter: str) -> str:
+    p = loaded.parameters
+    if column in loaded.given and not np.isnan(loaded.given[column]).any():
+        return f'the column "{column}" of {loaded.table.source}'
+    derived = column != parameter and column in ABOUT and ABOUT[column].source == DERIVED
+    if derived and getattr(p, column) is not None:
+        return f"the parameter {column}"
+    return "capital_costs = false" if column in _CAPITAL and not p.capital_costs else ""

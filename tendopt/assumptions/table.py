@@ -1,0 +1,121 @@
+"""A table that remembers where it came from, so that a fault can name its place."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt.errors import MAX_FAULTS, InputError, TendoptError, first_faults
+from tendopt.model.markets import Bools, Floats
+
+LARGEST = 1e15  # with the floor below, keeps every product in the model finite
+SMALLEST = 1e-12
+
+Cell = tuple[int, str]  # position of the row, name of the column
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that we understand. One without a unit holds text."""
+
+    name: str
+    unit: str | None = None
+    meaning: str = ""
+    positive: bool = False
+    lowest: float = 0.0
+    highest: float = LARGEST
+
+
+@dataclass(frozen=True)
+class Table:
+    """A frame whose known numeric columns are floats, with NaN for an empty or unreadable cell."""
+
+    frame: pd.DataFrame
+    source: str
+    row_labels: Sequence[Any]  # as the user sees them: spreadsheet rows, or a DataFrame's index
+    unreadable: Mapping[Cell, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.frame.columns
+
+    def numbers(self, column: str) -> Floats:
+        return self.frame[column].to_numpy(dtype=np.float64)
+
+    def place(self, row: int, column: str) -> str:
+        return f'{self.source}, row {self.row_labels[row]}, column "{column}"'
+
+
+class Faults:
+    """Gathers the faults of a table, one for each cell, to report them together."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.found = dict(table.unreadable)
+
+    def add(self, where: Bools, column: str, explain: str | Callable[[int], str]) -> None:
+        for row in np.flatnonzero(where)[: MAX_FAULTS + 1].tolist():
+            message = explain if isinstance(explain, str) else explain(row)
+            self.found.setdefault((row, column), message)
+
+    def check_numbers(self, column: Column, required: bool) -> Floats:
+        """The column's values, with NaN in place of each one that is out of range."""
+        values = self.table.numbers(column.name)
+        lowest = SMALLEST if column.positive else column.lowest
+        if not len(values) or (values.min() >= lowest and values.max() <= column.highest):
+            return values
+        if required:
+            self.add(np.isnan(values), column.name, f"is empty; fill in a number ({column.unit})")
+        wrong = (values < lowest) | (values > column.highest)
+        self.add(wrong, column.name, lambda row: _out_of_range(values[row], column))
+        return np.where(wrong, np.nan, values)
+
+    def check_names(self, column: str) -> None:
+        """Each row needs a name of its own."""
+        names = self.table.frame[column]
+        if names.hasnans:
+            self.add(names.isna().to_numpy(), column, f"is empty; give the {column} a name")
+        if not names.is_monotonic_increasing or (names.array[1:] == names.array[:-1]).any():
+            self._check_repeats(column)
+
+    def _check_repeats(self, column: str) -> None:
+        names = self.table.frame[column]
+        if len(names.unique()) == len(names):
+            return
+
+        def explain(row: int) -> str:
+            first = self.table.row_labels[int((names == names.iloc[row]).argmax())]
+            return f'"{names.iloc[row]}" is also the name in row {first}; make each name unique'
+
+        self.add((names.duplicated() & names.notna()).to_numpy(), column, explain)
+
+    def raise_any(self, kind: type[TendoptError] = InputError) -> None:
+        if self.found:
+            cells = sorted(self.found, key=lambda cell: cell[0])[: MAX_FAULTS + 1]
+            raise kind(first_faults([f"{self.table.place(*c)}: {self.found[c]}" for c in cells]))
+
+
+def _out_of_range(value: float, column: Column) -> str:
+    if np.isinf(value):
+        return f"{value} is not a finite number; give one in {column.unit}"
+    if value > column.highest:
+        return f"{value:g} is too large; give at most {column.highest:g} ({column.unit})"
+    if column.positive and value > 0:
+        return f"{value:g} is too small; give at least {SMALLEST:g} ({column.unit})"
+    wanted = "above zero" if column.positive else f"of {column.lowest:g} or more"
+    return f"{value:g} is {'negative' if value < 0 else 'not allowed'}; give a number {wanted}"
+
+
+def require_columns(table: Table, names: Sequence[str], hint: str = "") -> None:
+    """Refuse a table with no rows, or without one of these columns."""
+    faults = [f'{table.source}: column "{n}" is missing; add it' for n in names if n not in table]
+    if faults:
+        raise InputError("\n".join([*faults, hint]).strip())
+    if not len(table):
+        raise InputError(
+            f"{table.source}: the table has no rows; add at least one below the header"
+        )

@@ -1,0 +1,80 @@
+"""Options that several commands share."""
+
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tendopt.errors import InputError
+
+if TYPE_CHECKING:
+    from tendopt.assumptions.parameters import Parameters
+
+File = Annotated[
+    Path | None, typer.Argument(metavar="FILE", help="A table of flows or of markets.")
+]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "-o", "--output", metavar="OUT", help="Write the table; the extension picks the format."
+    ),
+]
+WholeStops = Annotated[bool, typer.Option("--whole-stops", help="Count stops as whole numbers.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter; may be repeated."),
+]
+ParametersFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--parameters", metavar="FILE.toml", help="Take the [parameters] table of this file."
+    ),
+]
+Example = Annotated[
+    bool,
+    typer.Option(
+        "--example", help="Use the paper's line-hauls, with inputs fitted to its Table C.1."
+    ),
+]
+
+
+def chosen_parameters(assignments: list[str] | None, file: Path | None) -> "Parameters":
+    from tendopt.assumptions.parameters import Parameters, as_parameters
+    from tendopt.assumptions.settings import merged, nested, parse
+    from tendopt.files.toml import read_toml
+
+    stored: dict[str, Any] = {}
+    if file:
+        stored = read_toml(file).get("parameters", {})
+        if not stored:
+            raise InputError(f"{file}: there is no [parameters] table; put the values under one")
+        parse(Parameters, stored, str(file), under="parameters")
+    changes = {}
+    for assignment in assignments or []:
+        name, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(f'--set "{assignment}": write NAME=VALUE, as in charger_mw=0.4')
+        changes[name.strip()] = _value(text.strip())
+    return as_parameters(merged(stored, nested(changes)), "--set")
+
+
+def _value(text: str) -> Any:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    with suppress(ValueError):
+        return float(text)
+    with suppress(ValueError):
+        return tomllib.loads(f"value = {text}")["value"]
+    return text
+
+
+def check_output(output: Path | None, *inputs: Path | None) -> None:
+    """Refuse a bad output path before any work is done."""
+    from tendopt.files.atomic import refuse_to_replace
+    from tendopt.files.write import check_extension
+
+    if output:
+        check_extension(output)
+        refuse_to_replace(output, filter(None, inputs))

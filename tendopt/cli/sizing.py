@@ -1,0 +1,158 @@
+"""`tendopt size`, `check` and `parameters`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from tendopt._progress import progress
+from tendopt.cli import options as shared
+from tendopt.errors import InputError
+
+if TYPE_CHECKING:
+    from tendopt.files.read import Source
+
+
+def size(
+    file: shared.File = None,
+    output: shared.Output = None,
+    whole_stops: shared.WholeStops = False,
+    assignments: shared.Set = None,
+    parameters_file: shared.ParametersFile = None,
+    example: shared.Example = False,
+    as_printed: Annotated[
+        bool, typer.Option("--as-printed", help="With --example: use the paper's Table 2.")
+    ] = False,
+    market: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Show this market's cost at each count.")
+    ] = None,
+    tenders: Annotated[
+        str | None,
+        typer.Option(metavar="N|COLUMN", help="Cost this count instead of the best; 0 is diesel."),
+    ] = None,
+    commodity: Annotated[str | None, typer.Option(help="One flow: its commodity.")] = None,
+    miles: Annotated[float | None, typer.Option(help="One flow: the trip's length.")] = None,
+    tons: Annotated[float | None, typer.Option(help="One flow: short tons a year.")] = None,
+    railroad: Annotated[str | None, typer.Option(help="One flow: its railroad.")] = None,
+    region: Annotated[str | None, typer.Option(help="One flow: its region.")] = None,
+) -> None:
+    """Find the cheapest number of tenders for each market."""
+    from tendopt.cli import show
+    from tendopt.files.write import write_table
+    from tendopt.formulations import sizing
+    from tendopt.formulations.results import optimal_table
+
+    shared.check_output(output, file, parameters_file)
+    chosen = shared.chosen_parameters(assignments, parameters_file)
+    flow = {
+        "commodity": commodity,
+        "miles": miles,
+        "tons": tons,
+        "railroad": railroad,
+        "region": region,
+    }
+    flow = {name: value for name, value in flow.items() if value is not None}
+    source = _source(file, example, as_printed, flow)
+    if market and tenders:
+        raise InputError("--market shows every count, and --tenders costs one; give only one")
+
+    by_count = None
+    with progress("Sizing") as update:
+        if tenders is not None:
+            counts = (
+                float(tenders) if tenders.lstrip("-").replace(".", "", 1).isdecimal() else tenders
+            )
+            result = sizing.evaluate(source, counts, chosen, whole_stops=whole_stops)
+        else:
+            loaded = sizing.load(source, chosen, whole_stops)
+            loaded = sizing.only(loaded, market) if market else loaded
+            result = optimal_table(loaded)
+            if market or flow:
+                by_count = sizing.by_count(loaded, show.counts_around(result["tenders"].item()))
+        if output:
+            update(description=f"Writing {output}")
+            write_table(sizing.by_count(loaded) if market else result, output)
+
+    if by_count is not None:
+        show.costs_by_count(by_count)
+    elif not output:
+        show.markets(result)
+    show.totals(result)
+    show.written(output)
+
+
+def check(
+    file: shared.File = None,
+    output: shared.Output = None,
+    whole_stops: shared.WholeStops = False,
+    assignments: shared.Set = None,
+    parameters_file: shared.ParametersFile = None,
+    example: shared.Example = False,
+    convex_solver: Annotated[
+        str, typer.Option(metavar="NAME", help="CVXPY's solver.")
+    ] = "CLARABEL",
+    mip_solver: Annotated[str, typer.Option(metavar="NAME", help="Pyomo's solver.")] = "highs",
+) -> None:
+    """Compare the closed form with CVXPY and a MIP, market by market."""
+    from tendopt.cli import show
+    from tendopt.files.write import write_table
+    from tendopt.formulations import crosscheck
+
+    shared.check_output(output, file, parameters_file)
+    outcome = crosscheck.check(
+        _source(file, example),
+        shared.chosen_parameters(assignments, parameters_file),
+        whole_stops=whole_stops,
+        convex_solver=convex_solver,
+        mip_solver=mip_solver,
+    )
+    if output:
+        write_table(outcome.markets, output)
+    show.check(outcome)
+    show.written(output)
+    raise typer.Exit(0 if outcome.agrees else 1)
+
+
+def parameters(
+    assignments: shared.Set = None,
+    parameters_file: shared.ParametersFile = None,
+    tables: Annotated[
+        bool, typer.Option("--tables", help="Add the commodity, speed and delay tables.")
+    ] = False,
+) -> None:
+    """Show each parameter's value, unit, range and source."""
+    from tendopt.assumptions import catalog
+    from tendopt.cli import show
+
+    chosen = shared.chosen_parameters(assignments, parameters_file)
+    show.parameters(catalog.parameters(chosen, tables=True), every_entry=tables)
+
+
+def _source(
+    file: Path | None, example: bool, as_printed: bool = False, flow: dict[str, Any] | None = None
+) -> "Source":
+    from dataclasses import replace
+
+    import pandas as pd
+
+    from tendopt.assumptions.columns import INPUTS
+    from tendopt.files import examples
+    from tendopt.files.read import read
+
+    if as_printed and not example:
+        raise InputError("--as-printed goes with --example; add it")
+    if bool(file) + example + bool(flow) != 1:
+        one_flow = "" if flow is None else ", or one flow's --commodity, --miles and --tons"
+        raise InputError(f"give just one of: a FILE, or --example{one_flow}")
+    if file:
+        return file
+    if flow:
+        if missing := [f"--{name}" for name in ("commodity", "miles", "tons") if name not in flow]:
+            raise InputError(
+                f"one flow needs --commodity, --miles and --tons; add {', '.join(missing)}"
+            )
+        frame = pd.DataFrame({"market": flow["commodity"], **flow}, index=[1])
+        return replace(read(frame, INPUTS), source="the command line")
+    inputs = "printed" if as_printed else "recovered"
+    typer.echo(f"Note: {examples.NOTES[inputs]}", err=True)
+    return read(examples.example(inputs), INPUTS, "example")

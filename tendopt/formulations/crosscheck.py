@@ -1,0 +1,141 @@
+"""The closed form against CVXPY and the MIP, market by market."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tendopt._progress import progress
+from tendopt.assumptions.market_table import MarketTable, listable_bounds
+from tendopt.assumptions.parameters import ParametersLike
+from tendopt.files.read import Source
+from tendopt.formulations import convex, secants
+from tendopt.formulations.pyomo_bridge import HIGHS, solve_model
+from tendopt.formulations.sizing import load
+from tendopt.model.closed_form import optimum
+from tendopt.model.markets import Bools, Floats, Markets
+from tendopt.model.outcome import with_tenders
+
+COST_TOLERANCE = 1e-7  # relative; counts whose costs are this close are a tie
+COUNT_TOLERANCE = 1e-3  # relative; the optimum is flat, so a solver places it loosely
+BATCH = 15_000  # counts, about
+
+
+@dataclass(frozen=True)
+class Check:
+    """The outcome of `check`.
+
+    Attributes:
+        comparisons: a row for each comparison, with its `worst` difference, its `tolerance`, the
+            `market` where that is, and how many `ties` and `disagreements` it found.
+        markets: a row for each market, with each method's count and cost, `tie` and `agrees`.
+    """
+
+    comparisons: pd.DataFrame
+    markets: pd.DataFrame
+
+    @property
+    def agrees(self) -> bool:
+        """Whether the three methods agree on every market."""
+        return bool(self.markets["agrees"].all())
+
+
+def check(
+    markets: Source,
+    parameters: ParametersLike = None,
+    *,
+    whole_stops: bool = False,
+    convex_solver: str = "CLARABEL",
+    mip_solver: str = HIGHS,
+) -> Check:
+    """Size each market three ways, and compare the answers."""
+    loaded = load(markets, parameters, whole_stops)
+    lower, upper = listable_bounds(loaded)
+    batch = np.cumsum(upper - lower + 1) // BATCH
+    found = []
+    with progress("Cross-checking", len(batch)) as update:
+        for rows in np.split(np.arange(len(batch)), np.flatnonzero(np.diff(batch)) + 1):
+            found.append(_three_ways(loaded.markets.take(rows), convex_solver, mip_solver))
+            update(advance=len(rows))
+    return _compare(loaded, pd.concat(found).set_axis(loaded.table.frame.index))
+
+
+def _three_ways(markets: Markets, convex_solver: str, mip_solver: str) -> pd.DataFrame:
+    """Each method's count, and its cost by that method's own arithmetic."""
+    whole, continuous = optimum(markets)
+
+    terms = convex.convex_terms(markets)
+    convex.solve_convex(convex.each_alone(terms), convex_solver)
+    relaxed = convex.settled_counts(terms)
+
+    model = secants.build_model(markets, [str(row) for row in range(len(markets))])
+    solve_model(model, mip_solver)
+    return pd.DataFrame(
+        {
+            "tenders": whole.astype(np.int64),
+            "total_cost": with_tenders(markets, whole).total_cost,
+            "mip_tenders": secants.chosen_counts(model).astype(np.int64),
+            "mip_cost": [float(cost()) for cost in model.cost.values()],
+            "tenders_continuous": continuous,
+            "continuous_cost": _fractional_cost(markets, continuous),
+            "cvxpy_tenders": relaxed,
+            "cvxpy_cost": terms.cost.value,
+        }
+    )
+
+
+def _fractional_cost(markets: Markets, tenders: Floats) -> Floats:
+    return with_tenders(replace(markets, whole_stops=False), tenders).total_cost
+
+
+def _relative(ours: Floats, theirs: Floats) -> Floats:
+    size = np.maximum(np.abs(ours), np.abs(theirs))
+    return (theirs - ours) / np.where(size > 0, size, 1)
+
+
+def _compare(loaded: MarketTable, table: pd.DataFrame) -> Check:
+    m, names = loaded.markets, loaded.names
+    found = {name: table[name].to_numpy(np.float64) for name in table}
+
+    def off(ours: str, theirs: str | Floats) -> Floats:
+        return np.abs(_relative(found[ours], found[theirs] if isinstance(theirs, str) else theirs))
+
+    # A tie is judged by the model's cost at the solver's count, never by the solver's claim.
+    flat = off("continuous_cost", _fractional_cost(m, found["cvxpy_tenders"])) <= COST_TOLERANCE
+    level = off("total_cost", with_tenders(m, found["mip_tenders"]).total_cost) <= COST_TOLERANCE
+    never = np.zeros(len(m), dtype=bool)
+    tests: dict[str, tuple[Floats, float, Bools]] = {
+        "CVXPY cost against closed form": (
+            off("continuous_cost", "cvxpy_cost"),
+            COST_TOLERANCE,
+            never,
+        ),
+        "CVXPY count against closed form": (
+            off("tenders_continuous", "cvxpy_tenders"),
+            COUNT_TOLERANCE,
+            flat,
+        ),
+        "MIP cost against closed form": (off("total_cost", "mip_cost"), COST_TOLERANCE, never),
+        "MIP count against closed form": (
+            np.abs(found["tenders"] - found["mip_tenders"]),
+            0,
+            level,
+        ),
+    }
+    if not m.whole_stops:  # with whole stops, the relaxation is no lower bound
+        above = np.maximum(_relative(found["total_cost"], found["cvxpy_cost"]), 0)
+        tests["Relaxation above integer cost"] = (above, COST_TOLERANCE, never)
+
+    rows, any_tie, any_wrong = [], never, never
+    for name, (difference, tolerance, may_tie) in tests.items():
+        beyond = ~(difference <= tolerance)
+        tie, wrong = beyond & may_tie, beyond & ~may_tie
+        counted = np.where(tie, 0, difference)
+        worst = int(counted.argmax())
+        market = str(names[worst]) if counted[worst] else ""
+        rows.append((name, counted[worst], tolerance, market, tie.sum(), wrong.sum()))
+        any_tie, any_wrong = any_tie | tie, any_wrong | wrong
+
+    table.insert(0, "market", names.array)
+    headers = ["comparison", "worst", "tolerance", "market", "ties", "disagreements"]
+    return Check(pd.DataFrame(rows, columns=headers), table.assign(tie=any_tie, agrees=~any_wrong))

@@ -1,0 +1,25 @@
+"""The paper's cost and constraints as printed, for the solver formulations.
+
+This repeats the model on purpose: a cross-check is worth nothing if one slip can reach both sides.
+"""
+
+import numpy as np
+
+from tendopt.model.markets import Floats, Markets
+
+
+def annual_cost(m: Markets, tenders: Floats, whole_stops: bool) -> Floats:
+    """Equations (A.3) and (A.4), less the constant h · t0 · Q."""
+    stops = m.miles / (m.miles_per_tender * tenders)
+    if whole_stops:
+        stops = np.maximum(np.ceil(stops * (1 - 1e-14) - 1e-9) - 1, 0)
+    equipment = m.locomotives * m.locomotive_rate + tenders * m.tender_rate
+    energy = m.refill_price * m.miles / m.miles_per_tender
+    per_train = equipment * (m.base_hours + stops * m.stop_hours) + energy + m.dispatch_rate
+    payload = m.train_cars - m.tender_weight_ratio * tenders
+    return (per_train / payload + m.holding_rate * stops * m.stop_hours) * m.annual_cars
+
+
+def count_range(m: Markets) -> tuple[Floats, Floats]:
+    """Equations (A.7) and (A.8), as bounds on a continuous count."""
+    return np.ones(len(m)), m.each((m.train_cars - 1) / m.tender_weight_ratio)

@@ -1,0 +1,64 @@
+"""The result table that every method returns."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from tendopt.assumptions.columns import RESULTS
+from tendopt.assumptions.market_table import MarketTable
+from tendopt.model.closed_form import continuous_optimum, cost_curve, optimum
+from tendopt.model.markets import Floats, Markets, blocks
+from tendopt.model.outcome import base_holding_cost, on_diesel, outcome
+
+_NAMES = [column.name for column in RESULTS]
+
+
+def optimal_table(loaded: MarketTable) -> pd.DataFrame:
+    """Each market at its own best count."""
+    return _table(loaded, lambda markets, _: optimum(markets))
+
+
+def table_at(loaded: MarketTable, tenders: Floats) -> pd.DataFrame:
+    """Each market at the given count, costed from the model's equations and not by a solver."""
+    return _table(loaded, lambda m, rows: (tenders[rows], continuous_optimum(m, cost_curve(m))))
+
+
+def _table(
+    loaded: MarketTable, choose: Callable[[Markets, slice], tuple[Floats, Floats]]
+) -> pd.DataFrame:
+    values = np.empty((len(_NAMES), len(loaded.table)))
+    for rows in blocks(len(loaded.table)):
+        markets = loaded.markets.take(rows)
+        columns = _columns(markets, *choose(markets, rows))
+        for position, name in enumerate(_NAMES):
+            values[position, rows] = columns[name]
+
+    index = loaded.table.frame.index
+    results = pd.DataFrame(values[1:].T, index=index, columns=_NAMES[1:], copy=False)
+    whole = values[0].astype(np.int64)
+    results.insert(0, "tenders", whole if np.array_equal(whole, values[0]) else values[0])
+    return beside_inputs(loaded, results)
+
+
+def beside_inputs(loaded: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
+    """The user's columns, then ours. Results that an earlier run left among them are dropped."""
+    inputs = loaded.table.frame.drop(columns=[*_NAMES, *results.columns], errors="ignore")
+    if "market" not in inputs:
+        inputs.insert(0, "market", loaded.names.array)
+    return pd.concat([inputs, results], axis=1)
+
+
+def _columns(markets: Markets, tenders: Floats, continuous: Floats) -> dict[str, Floats]:
+    diesel = on_diesel(markets)
+    return vars(outcome(markets, tenders)) | {
+        "tenders": tenders,
+        "tenders_continuous": continuous,
+        "base_holding_cost": base_holding_cost(markets),
+        "diesel_trains_per_year": diesel.trains_per_year,
+        "diesel_locomotive_cost": diesel.locomotive_cost,
+        "diesel_fuel_cost": diesel.energy_cost,
+        "diesel_total_cost": diesel.total_cost,
+        "diesel_gallons": markets.diesel_gallons,
+        "diesel_co2_tonnes": diesel.co2_tonnes,
+    }

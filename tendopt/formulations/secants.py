@@ -1,0 +1,75 @@
+"""The Pyomo model over a whole count for each market."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from tendopt.formulations.direct import annual_cost, count_range
+from tendopt.model.markets import Floats, Markets, ceil, floor, list_counts
+
+CostByCount = dict[str, dict[int, float]]
+
+
+def build_model(markets: Markets, names: Sequence[str]) -> Any:
+    """A model with `tenders[market]`, `cost[market]`, `total_cost` and `objective`."""
+    costs = _costs_by_count(markets, names)
+    model = pyo.ConcreteModel("tendopt")
+    model.markets = pyo.Set(initialize=list(names))
+    model.tenders = pyo.Var(
+        model.markets, domain=pyo.Integers, bounds=lambda _, m: (min(costs[m]), max(costs[m]))
+    )
+    (_link_binaries if markets.whole_stops else _bound_by_secants)(model, costs)
+    model.total_cost = pyo.Expression(expr=pyo.quicksum(model.cost.values()))
+    model.objective = pyo.Objective(expr=model.total_cost)
+    return model
+
+
+def _costs_by_count(markets: Markets, names: Sequence[str]) -> CostByCount:
+    lower, upper = count_range(markets)
+    market, tenders = list_counts(ceil(lower), floor(upper))
+    cost = annual_cost(markets.take(market), tenders, markets.whole_stops)
+    costs: CostByCount = {name: {} for name in names}
+    for row, n, dollars in zip(market.tolist(), tenders.tolist(), cost.tolist(), strict=True):
+        costs[names[row]][int(n)] = dollars
+    return costs
+
+
+def _bound_by_secants(model: Any, costs: CostByCount) -> None:
+    """A convex cost lies on or above the line through any two neighbouring counts, and the
+    highest of those lines meets it at every whole count."""
+    scale = {m: min(by_count.values()) or 1.0 for m, by_count in costs.items()}
+    model.relative_cost = pyo.Var(model.markets, domain=pyo.NonNegativeReals)
+    model.cost = pyo.Expression(model.markets, rule=lambda _, m: scale[m] * model.relative_cost[m])
+    model.secants = pyo.ConstraintList()
+    for m, by_count in costs.items():
+        height, n = model.relative_cost[m], model.tenders[m]
+        points = [(count, cost / scale[m]) for count, cost in by_count.items()]
+        if len(points) == 1:
+            height.setlb(points[0][1])
+        for (count, here), (_, there) in pairwise(points):
+            slope = there - here
+            model.secants.add(height - slope * n >= here - slope * count)
+
+
+def _link_binaries(model: Any, costs: CostByCount) -> None:
+    """Whole stops make the cost jump, so each count gets a binary."""
+    model.options = pyo.Set(dimen=2, initialize=[(m, n) for m in costs for n in costs[m]])
+    model.choose = choose = pyo.Var(model.options, domain=pyo.Binary)
+    model.one_count = pyo.Constraint(
+        model.markets, rule=lambda _, m: sum(choose[m, n] for n in costs[m]) == 1
+    )
+    model.link = pyo.Constraint(
+        model.markets, rule=lambda _, m: sum(n * choose[m, n] for n in costs[m]) == model.tenders[m]
+    )
+    model.cost = pyo.Expression(
+        model.markets, rule=lambda _, m: sum(cost * choose[m, n] for n, cost in costs[m].items())
+    )
+
+
+def chosen_counts(model: Any) -> Floats:
+    """The solved counts. A count that appears nowhere in the model takes its least value."""
+    counts = [n.lb if n.value is None else n.value for n in model.tenders.values()]
+    return np.round(np.array(counts, dtype=np.float64))

@@ -1,0 +1,101 @@
+"""Markets as parallel arrays, and the counts that each allows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+HOURS_PER_YEAR = 8760.0
+BLOCK = 16_384  # markets worked on at once, so that the temporaries stay in the CPU's cache
+
+
+@dataclass(frozen=True)
+class Markets:
+    """The inputs of the model. Any array but `miles` may be one number that holds for all."""
+
+    miles: Floats  # D
+    base_hours: Floats  # t0
+    train_cars: Floats  # L
+    miles_per_tender: Floats  # r
+    annual_cars: Floats  # Q
+    tender_weight_ratio: Floats  # α
+    holding_rate: Floats  # h
+    stop_hours: Floats  # ts
+    refill_price: Floats  # f
+    locomotives: Floats  # nl
+    locomotive_rate: Floats  # cl
+    tender_rate: Floats  # cn
+    dispatch_rate: Floats  # k0
+    refill_mwh: Floats
+    refill_co2_tonnes: Floats
+    diesel_gallons: Floats  # a year, if the market ran on diesel
+    gallon_price: Floats  # carbon included
+    gallon_co2_tonnes: Floats
+    whole_stops: bool
+
+    def __len__(self) -> int:
+        return len(self.miles)
+
+    @property
+    def refills(self) -> Floats:
+        """Tenderfuls of energy that one trip takes, D/r, whatever the count."""
+        return self.miles / self.miles_per_tender
+
+    def take(self, rows: Ints | Bools | slice) -> Self:
+        columns: dict[str, Any] = {
+            name: value[rows] for name, value in vars(self).items() if getattr(value, "ndim", 0)
+        }
+        return replace(self, **columns)
+
+    def each(self, values: Floats) -> Floats:
+        """One entry for each market, where `values` may be a single number."""
+        return np.broadcast_to(values, len(self))
+
+
+def blocks(length: int, size: int = BLOCK) -> Iterator[slice]:
+    return (slice(start, min(start + size, length)) for start in range(0, length, size))
+
+
+def floor(ratio: Floats) -> Floats:
+    """Round down, but count 2.9999999999, which only rounding made, as 3."""
+    return np.floor(ratio * (1 + 1e-14) + 1e-9)
+
+
+def ceil(ratio: Floats) -> Floats:
+    """Round up, but count 3.0000000001, which only rounding made, as 3."""
+    return np.ceil(ratio * (1 - 1e-14) - 1e-9)
+
+
+def stops_at(markets: Markets, tenders: Floats) -> Floats:
+    """Stops on one trip: equation (A.1), or footnote 2 with whole stops."""
+    legs = markets.refills / tenders
+    return np.maximum(ceil(legs) - 1, 0.0) if markets.whole_stops else legs
+
+
+def room(markets: Markets) -> Floats:
+    """The most tenders that still leave one loaded car, (L − 1)/α: equation (A.8)."""
+    return markets.each((markets.train_cars - 1) / markets.tender_weight_ratio)
+
+
+def continuous_bounds(markets: Markets) -> tuple[Floats, Floats]:
+    """The least and the most tenders, before rounding."""
+    return np.ones(len(markets)), room(markets)
+
+
+def integer_bounds(markets: Markets) -> tuple[Floats, Floats]:
+    lower, upper = continuous_bounds(markets)
+    return ceil(lower), floor(upper)
+
+
+def list_counts(lower: Floats, upper: Floats) -> tuple[Ints, Floats]:
+    """Every whole count within the bounds, as (market, count) pairs in that order."""
+    lengths = np.maximum(upper - lower + 1, 0).astype(np.int64)
+    market = np.repeat(np.arange(len(lengths)), lengths)
+    position = np.arange(len(market)) - (np.cumsum(lengths) - lengths)[market]
+    return market, lower[market] + position
