@@ -63,7 +63,7 @@ def parameters(changes: ParametersLike = None, *, tables: bool = False) -> pd.Da
 
 
 def _flat(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in tree.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}.")

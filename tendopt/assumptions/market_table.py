@@ -49,10 +49,10 @@ class MarketTable:
         p, flows, miles = self.parameters, self.flows, self.given["miles"]
         columns = (market_columns(flows, miles, p) if flows else {}) | derived.column_defaults(p)
         for name, values in self.given.items():
-            empty = np.isnan(values)
-            fill = name in columns and empty.any()
-            columns[name] = np.where(empty, columns[name], values) if fill else values
-        columns["holding_rate"] = columns["holding_rate"] * p.delay_cost_factor
+            fill = name in columns and np.isnan(values).any()
+            columns[name] = np.where(np.isnan(values), columns[name], values) if fill else values
+        if np.any(p.delay_cost_factor != 1):
+            columns["holding_rate"] = columns["holding_rate"] * p.delay_cost_factor
         if not p.capital_costs:
             columns |= dict.fromkeys(("locomotive_rate", "tender_rate", "dispatch_rate"), 0.0)
 

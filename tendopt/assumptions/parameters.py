@@ -136,7 +136,7 @@ class Parameters(Settings):
             given = data.get(table, {})
             if isinstance(given, dict) and not (isinstance(replaced, list) and table in replaced):
                 spelling = {name_key(name): name for name in defaults}
-                rows = {spelling.get(name_key(str(name)), name): row for name, row in given.items()}
+                rows = {spelling.get(name_key(str(n)), str(n)): row for n, row in given.items()}
                 data[table] = merged(defaults, rows)
         return data
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tendopt.assumptions.repeats import all_different
 from tendopt.errors import MAX_FAULTS, InputError, TendoptError, first_faults
 from tendopt.model.markets import Bools, Floats
 
@@ -79,12 +80,7 @@ class Faults:
         names = self.table.frame[column]
         if names.hasnans:
             self.add(names.isna().to_numpy(), column, f"is empty; give the {column} a name")
-        if not names.is_monotonic_increasing or (names.array[1:] == names.array[:-1]).any():
-            self._check_repeats(column)
-
-    def _check_repeats(self, column: str) -> None:
-        names = self.table.frame[column]
-        if len(names.unique()) == len(names):
+        if all_different(names):
             return
 
         def explain(row: int) -> str:

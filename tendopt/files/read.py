@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from tendopt.assumptions.table import Cell, Column, Table
 from tendopt.errors import MAX_FAULTS, InputError
 
-Source = pd.DataFrame | str | os.PathLike[str] | Table
+Source: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Table
 
 
 def read(source: Source, columns: Sequence[Column], what: str = "table") -> Table:

@@ -1,6 +1,7 @@
 """Tables out. The extension picks the format."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,8 @@ import pyarrow.csv
 
 from tendopt.errors import InputError
 from tendopt.files.atomic import atomic
+
+_ROWS_A_BLOCK = 20_000
 
 
 def check_extension(path: Path) -> None:
@@ -21,4 +24,19 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     check_extension(path)
     with atomic(path) as scratch:
-        pyarrow.csv.write_csv(pa.Table.from_pandas(frame, preserve_index=False), scratch)
+        _write_csv(pa.Table.from_pandas(frame, preserve_index=False), scratch)
+
+
+def _write_csv(table: pa.Table, path: Path) -> None:
+    """Turning floats into text is most of the work, so blocks of rows go to several threads."""
+
+    def as_text(start: int) -> pa.Buffer:
+        sink = pa.BufferOutputStream()
+        options = pyarrow.csv.WriteOptions(include_header=start == 0)
+        pyarrow.csv.write_csv(table.slice(start, _ROWS_A_BLOCK), sink, options)
+        return sink.getvalue()
+
+    starts, threads = range(0, max(len(table), 1), _ROWS_A_BLOCK), pa.cpu_count()
+    with path.open("wb") as file, ThreadPoolExecutor(threads) as pool:
+        for first in range(0, len(starts), threads):
+            file.writelines(pool.map(as_text, starts[first : first + threads]))

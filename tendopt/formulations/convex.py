@@ -48,7 +48,7 @@ def convex_terms(m: Markets) -> ConvexTerms:
     excess = cp.Variable(len(m), name="excess")
 
     # With u = αn/L, 1/(1 − u) = 1 + u + u²/(1 − u). Keeping the last term apart, as a cone, spares
-    # the solver from finding n/(1 − u) as the difference of two nearly equal numbers when α is tiny.
+    # the solver from finding n/(1 − u) as the difference of two near-equal numbers when α is tiny.
     share = m.each(m.tender_weight_ratio / m.train_cars)
     u = share * guess
     payload = cp.multiply(1 / (1 - u), 1 - cp.multiply(u, relative))

@@ -21,7 +21,7 @@ NO_SOLUTION = "No whole counts meet the model's constraints; loosen one."
 
 @dataclass(frozen=True)
 class Compiled:
-    """A linear Pyomo model as arrays, with the variable of each column and constraint of each row."""
+    """A linear Pyomo model as arrays, with each column's variable and each row's constraint."""
 
     program: Program
     variables: list[Any]

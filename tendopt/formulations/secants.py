@@ -72,4 +72,4 @@ def _link_binaries(model: Any, costs: CostByCount) -> None:
 def chosen_counts(model: Any) -> Floats:
     """The solved counts. A count that appears nowhere in the model takes its least value."""
     counts = [n.lb if n.value is None else n.value for n in model.tenders.values()]
-    return np.round(np.array(counts, dtype=np.float64))
+    return np.rint(np.array(counts, dtype=np.float64))

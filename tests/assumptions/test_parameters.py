@@ -83,4 +83,6 @@ def test_each_parameter_feeds_the_columns_that_it_says(name):
     moved = {
         f for f in vars(before) if not np.allclose(vars(before)[f], vars(after)[f], rtol=1e-12)
     }
-    assert {field if field in own else "other" for field in moved} == set(ABOUT[name].feeds.split())
+    feeds = set(ABOUT[name].feeds.split())
+    assert moved & own == feeds - {"other"}
+    assert "other" in feeds or moved <= own

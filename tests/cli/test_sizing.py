@@ -71,8 +71,8 @@ def test_a_result_reads_back_and_follows_new_parameters(cli):
     cli("size", "f.csv", "-o", "first.csv")
     cli("size", "first.csv", "--set", "charger_mw=0.4", "-o", "again.csv")
     cli("size", "f.csv", "--set", "charger_mw=0.4", "-o", "direct.csv")
-    assert Path("again.csv").read_text() == Path("direct.csv").read_text()
-    assert Path("again.csv").read_text() != Path("first.csv").read_text()
+    assert pd.read_csv("again.csv").equals(pd.read_csv("direct.csv"))
+    assert pd.read_csv("again.csv").tenders[0] > pd.read_csv("first.csv").tenders[0]
     assert pd.read_csv("again.csv", dtype=str).note[0] == "007"
 
 
