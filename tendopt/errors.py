@@ -3,6 +3,7 @@
 import difflib
 import warnings
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 MAX_FAULTS = 20
 
@@ -16,7 +17,12 @@ class InputError(TendoptError, ValueError):
 
 
 class InfeasibleError(TendoptError):
-    """No choice of counts meets the limits. Exit status 3."""
+    """No choice of counts meets the limits. Exit status 3.
+
+    For a fleet's shared limits, `conflicts` is a DataFrame of those in conflict.
+    """
+
+    conflicts: Any = None
 
 
 class SolverError(TendoptError):

@@ -8,6 +8,7 @@ from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.parameters import (
     ABOUT,
     ASSUMPTION,
+    LIMIT,
     ParametersLike,
     as_parameters,
     valid_range,
@@ -38,7 +39,7 @@ def parameters(changes: ParametersLike = None, *, tables: bool = False) -> pd.Da
     values = vars(p) | column_defaults(p)
     rows: dict[str, tuple[Any, ...]] = {}
     for name, about in ABOUT.items():
-        value = values[name]
+        value = getattr(p, name) if about.source == LIMIT else values[name]
         if isinstance(value, bool):
             valid = "true or false"
         else:

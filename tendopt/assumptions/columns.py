@@ -19,13 +19,18 @@ MARKET_OPTIONAL = (
     Column("tender_rate", "$/hour", "A tender on a trip"),
     Column("dispatch_rate", "$/train", "Fixed price of running a train"),
 )
+MARKET_LIMITS = (
+    Column("max_trip_hours", "hours", "Longest trip, stops included"),
+    Column("min_range_miles", "miles", "Least range"),
+    Column("max_tenders_per_train", "per train", "Most tenders"),
+)
 FLOW_NUMBERS = (
     Column("tons", "tons/year", "Demand, in short tons"),
     Column("cars", "cars/year", "Loaded cars that carry those tons"),
     Column("tons_per_car", "tons", "Load of one car", positive=True),
 )
-NAMES = tuple(Column(name) for name in ("market", "commodity", "railroad", "region"))
-INPUTS = (*NAMES, *MARKET_REQUIRED, *MARKET_OPTIONAL, *FLOW_NUMBERS)
+NAMES = tuple(Column(name) for name in ("market", "commodity", "railroad", "region", "origin", "destination", "station"))
+INPUTS = (*NAMES, *MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, *FLOW_NUMBERS)
 
 RESULTS = (
     Column("tenders", "per train", "Best whole count; 0 is diesel"),
@@ -51,4 +56,21 @@ RESULTS = (
     Column("diesel_co2_tonnes", "tonnes/year", "CO2 on diesel"),
 )
 
-UNITS = {column.name: column.unit for column in (*INPUTS, *RESULTS) if column.unit}
+# Columns that only some results have. Like the others, they are dropped when a result is read back.
+FURTHER_RESULTS = (
+    Column("route_miles", "miles", "Shortest route, where the table gives no miles"),
+    Column("tenders_alone", "per train", "The market's cheapest allowed option, with no shared limit"),
+    Column("changed", None, "Whether the shared limits moved the market from that option"),
+    Column("added_cost", "$/year", "What that move costs"),
+)
+
+STATIONS = (
+    Column("station"),
+    Column("chargers", "chargers", "Average charging capacity"),
+    Column("berths", "berths", "Tracks where one train can stand"),
+    Column("latitude", "degrees", lowest=-90, highest=90),
+    Column("longitude", "degrees", lowest=-180, highest=180),
+)
+LINKS = (Column("from"), Column("to"), Column("miles", "miles", positive=True))
+
+UNITS = {c.name: c.unit for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.unit}

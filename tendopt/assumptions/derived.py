@@ -50,5 +50,6 @@ def column_defaults(p: Parameters) -> dict[str, Any]:
         "locomotive_rate": p.locomotive_annual_cost / service_hours(p),
         "tender_rate": tender_annual_cost(p) / service_hours(p),
     }
+    derived |= {"max_trip_hours": np.inf, "min_range_miles": 0.0, "max_tenders_per_train": np.inf}
     outright = (*derived, "holding_rate", "locomotives", "dispatch_rate")
     return derived | {name: getattr(p, name) for name in outright if getattr(p, name) is not None}

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.assumptions import derived
-from tendopt.assumptions.columns import FLOW_NUMBERS, MARKET_OPTIONAL, MARKET_REQUIRED
+from tendopt.assumptions.columns import FLOW_NUMBERS, MARKET_LIMITS, MARKET_OPTIONAL, MARKET_REQUIRED
 from tendopt.assumptions.flows import Flows, look_up, market_columns
 from tendopt.assumptions.parameters import Parameters, defaults
 from tendopt.assumptions.table import Faults, Table, require_columns
@@ -90,8 +90,14 @@ class MarketTable:
         return in_column or self.parameters.refill_price is not None
 
 
-def market_table(table: Table, parameters: Parameters, whole_stops: bool) -> MarketTable:
-    """Check every row, and report the faults together."""
+def market_table(
+    table: Table, parameters: Parameters, whole_stops: bool, route_miles: Floats | None = None
+) -> MarketTable:
+    """Check every row, and report the faults together. `route_miles` stands in for absent miles."""
+    if route_miles is not None:
+        miles = table.numbers("miles") if "miles" in table else route_miles
+        filled = table.frame.assign(miles=np.where(np.isnan(miles), route_miles, miles))
+        return replace(market_table(replace(table, frame=filled), parameters, whole_stops), table=table)
     is_flows = "commodity" in table and "tons" in table
     required = ["miles", "tons"] if is_flows else [column.name for column in MARKET_REQUIRED]
     if parameters.holding_rate is not None and not is_flows:
@@ -102,7 +108,7 @@ def market_table(table: Table, parameters: Parameters, whole_stops: bool) -> Mar
     faults = Faults(table)
     if "market" in table:
         faults.check_names("market")
-    own = (*MARKET_REQUIRED, *MARKET_OPTIONAL)
+    own = (*MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS)
     numbers = {
         column.name: faults.check_numbers(column, column.name in required)
         for column in (*own, *(FLOW_NUMBERS if is_flows else ()))

@@ -47,6 +47,9 @@ class Table:
     def numbers(self, column: str) -> Floats:
         return self.frame[column].to_numpy(dtype=np.float64)
 
+    def text(self, column: str) -> pd.Series:
+        return self.frame[column].astype("str")
+
     def place(self, row: int, column: str) -> str:
         return f'{self.source}, row {self.row_labels[row]}, column "{column}"'
 

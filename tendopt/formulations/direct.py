@@ -21,5 +21,12 @@ def annual_cost(m: Markets, tenders: Floats, whole_stops: bool) -> Floats:
 
 
 def count_range(m: Markets) -> tuple[Floats, Floats]:
-    """Equations (A.7) and (A.8), as bounds on a continuous count."""
-    return np.ones(len(m)), m.each((m.train_cars - 1) / m.tender_weight_ratio)
+    """Equations (A.7) and (A.8) and the market's own limits, as bounds on a continuous count."""
+    timed = m.each(np.isfinite(m.max_trip_hours) & (m.stop_hours > 0))
+    spare = np.maximum(m.max_trip_hours - m.base_hours, 0)
+    legs = np.divide(spare, m.stop_hours, out=np.full(len(m), np.inf), where=timed)
+    if m.whole_stops:
+        legs = np.floor(legs + 1e-9) + 1
+    least_range = np.maximum(m.miles / legs, m.min_range_miles)
+    most = np.minimum((m.train_cars - 1) / m.tender_weight_ratio, m.max_tenders_per_train)
+    return np.maximum(least_range / m.miles_per_tender, 1), m.each(most)

@@ -5,13 +5,14 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.columns import RESULTS
+from tendopt.assumptions.columns import FURTHER_RESULTS, RESULTS
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.model.closed_form import continuous_optimum, cost_curve, optimum
-from tendopt.model.markets import Floats, Markets, blocks
+from tendopt.model.markets import Floats, Markets, blocks, integer_bounds
 from tendopt.model.outcome import base_holding_cost, on_diesel, outcome
 
 _NAMES = [column.name for column in RESULTS]
+_STALE = _NAMES + [column.name for column in FURTHER_RESULTS]
 
 
 def optimal_table(loaded: MarketTable) -> pd.DataFrame:
@@ -21,7 +22,13 @@ def optimal_table(loaded: MarketTable) -> pd.DataFrame:
 
 def table_at(loaded: MarketTable, tenders: Floats) -> pd.DataFrame:
     """Each market at the given count, costed from the model's equations and not by a solver."""
-    return _table(loaded, lambda m, rows: (tenders[rows], continuous_optimum(m, cost_curve(m))))
+
+    def choose(markets: Markets, rows: slice) -> tuple[Floats, Floats]:
+        lower, upper = integer_bounds(markets)
+        continuous = continuous_optimum(markets, cost_curve(markets))
+        return tenders[rows], np.where(lower <= upper, continuous, np.nan)
+
+    return _table(loaded, choose)
 
 
 def _table(
@@ -43,9 +50,11 @@ def _table(
 
 def beside_inputs(loaded: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
     """The user's columns, then ours. Results that an earlier run left among them are dropped."""
-    inputs = loaded.table.frame.drop(columns=[*_NAMES, *results.columns], errors="ignore")
+    inputs = loaded.table.frame.drop(columns=[*_STALE, *results.columns], errors="ignore")
     if "market" not in inputs:
         inputs.insert(0, "market", loaded.names.array)
+    if "miles" not in inputs or inputs["miles"].hasnans:
+        inputs["route_miles"] = loaded.given["miles"]
     return pd.concat([inputs, results], axis=1)
 
 

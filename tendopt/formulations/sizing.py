@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from tendopt.assumptions.columns import INPUTS
 from tendopt.assumptions.market_table import MarketTable, listable_bounds, market_table
 from tendopt.assumptions.overrides import warn_of_overrides
+from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.table import Column, Faults, require_columns
 from tendopt.errors import InputError, suggest
@@ -23,6 +24,7 @@ def load(markets: Source, parameters: ParametersLike, whole_stops: bool) -> Mark
     checked = as_parameters(parameters)
     loaded = market_table(read(markets, INPUTS), checked, whole_stops)
     warn_of_overrides(loaded)
+    require_an_option(loaded)
     return loaded
 
 
@@ -50,7 +52,8 @@ def evaluate(
     """
     if isinstance(tenders, str):
         markets = read(markets, (*INPUTS, Column(tenders, "tenders")))
-    loaded = load(markets, parameters, whole_stops)
+    loaded = market_table(read(markets, INPUTS), as_parameters(parameters), whole_stops)
+    warn_of_overrides(loaded)
     return table_at(loaded, checked_counts(loaded, tenders))
 
 

@@ -32,6 +32,9 @@ class Markets:
     locomotive_rate: Floats  # cl
     tender_rate: Floats  # cn
     dispatch_rate: Floats  # k0
+    max_trip_hours: Floats  # infinite where there is no limit
+    min_range_miles: Floats
+    max_tenders_per_train: Floats
     refill_mwh: Floats
     refill_co2_tonnes: Floats
     diesel_gallons: Floats  # a year, if the market ran on diesel
@@ -84,8 +87,26 @@ def room(markets: Markets) -> Floats:
 
 
 def continuous_bounds(markets: Markets) -> tuple[Floats, Floats]:
-    """The least and the most tenders, before rounding."""
-    return np.ones(len(markets)), room(markets)
+    """The least and the most tenders that the train and the market's own limits allow."""
+    m = markets
+    lower = m.each(np.maximum(m.min_range_miles / m.miles_per_tender, 1.0))
+    if np.isfinite(m.max_trip_hours).any():
+        lower = np.maximum(lower, least_for_trip_time(m))
+    return lower, np.minimum(room(m), m.max_tenders_per_train)
+
+
+def least_for_trip_time(markets: Markets) -> Floats:
+    """The count from which trips end within `max_trip_hours`; infinite if there is none."""
+    m = markets
+    spare = np.maximum(m.max_trip_hours - m.base_hours, 0.0)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        stops = np.where(m.stop_hours > 0, spare / m.stop_hours, np.inf)
+        least = m.refills / (floor(stops) + 1 if m.whole_stops else stops)
+    return np.where(in_time_without_stops(m), least, np.inf)
+
+
+def in_time_without_stops(markets: Markets) -> Bools:
+    return np.broadcast_to(markets.base_hours <= markets.max_trip_hours * (1 + 1e-12), len(markets))
 
 
 def integer_bounds(markets: Markets) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ import pytest
 
 import tendopt
 from tendopt import InputError, TendoptWarning
-from tendopt.assumptions.columns import MARKET_OPTIONAL, MARKET_REQUIRED
+from tendopt.assumptions.columns import INPUTS
 from tendopt.assumptions.parameters import ABOUT
 from tendopt.formulations.sizing import load
 from tests.oracle import market
@@ -78,8 +78,8 @@ def test_each_parameter_feeds_the_columns_that_it_says(name):
         {"commodity": ["Intermodal"], "tons": 1e4, "miles": 900, "region": "Western"}
     )
     before = load(flows, None, False).markets
-    after = load(flows, {name: 0.9 * (value(name) or 100)}, False).markets
-    own = {column.name for column in (*MARKET_REQUIRED, *MARKET_OPTIONAL)}
+    after = load(flows, {name: 0.9 * (value(name) or 200)}, False).markets
+    own = {column.name for column in INPUTS}
     moved = {
         f for f in vars(before) if not np.allclose(vars(before)[f], vars(after)[f], rtol=1e-12)
     }

@@ -1,0 +1,1 @@
+"""Markets that share chargers, tenders, money and a carbon budget."""

@@ -1,0 +1,210 @@
+"""The search for a plan within a proven gap.
+
+The LP gives prices and a bound. Its solution is rounded and repaired, then improved by small MIPs
+around the rows that waste most. If the gap is still open, HiGHS gets a core of the options that are
+nearly best at the prices, and the core grows until it is the whole problem.
+"""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tendopt.fleet.moves import polish, repair
+from tendopt.fleet.prices import NoPlan, Priced, solve_lp
+from tendopt.fleet.problem import Problem
+from tendopt.fleet.restricted import restrict
+from tendopt.formulations import highs
+from tendopt.model.markets import Bools, Floats, Ints
+
+EXACT = 1e-9  # a gap this small is rounding
+SMALL = 150  # moves; with no more than this, HiGHS takes the whole problem at once
+PATIENCE = 12  # neighbourhoods in a row that may bring little before a core is tried
+_BRIEF = {
+    "mip_max_nodes": 1,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+@dataclass(frozen=True)
+class State:
+    """The best that is known so far."""
+
+    choice: Ints | None = None
+    value: float = np.inf
+    bound: float = -np.inf  # holds over all options; infinite if no plan exists
+    prices: Floats | None = None
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == np.inf
+
+    def within(self, gap: float) -> bool:
+        return self.choice is not None and self.value - self.bound <= max(gap, EXACT) * abs(self.value)
+
+
+class _Finished(Exception):
+    pass
+
+
+def search(problem: Problem, gap: float, deadline: float, report: Callable[[State], None] = lambda _: None) -> State:
+    """Search until the gap is proven or `time.time()` passes `deadline`."""
+    run = _Search(problem, gap, deadline, report)
+    with suppress(_Finished, TimeoutError):
+        try:
+            run.solve()
+        except NoPlan:
+            if run.state.choice is None:
+                run.update(bound=np.inf)
+    return run.state
+
+
+class _Search:
+    def __init__(self, problem: Problem, gap: float, deadline: float, report: Callable[[State], None]) -> None:
+        self.kept = problem.undominated()
+        self.problem = problem.with_options(self.kept)
+        self.gap, self.deadline, self.report = gap, deadline, report
+        self.state = State()
+        self.best: Ints | None = None  # the state's choice, among the options kept
+        self.reduced = np.zeros(len(self.kept))
+        self.random = np.random.default_rng(0)
+
+    def update(self, **changes: Any) -> None:
+        self.state = replace(self.state, **changes)
+        self.report(self.state)
+
+    def offer(self, choice: Ints) -> None:
+        """Keep a plan if it is better, by our arithmetic and not the solver's."""
+        if self.problem.value(choice) < self.state.value:
+            self.best = polish(self.problem, choice, self.reduced)
+            self.update(choice=self.kept[self.best], value=self.problem.value(self.best))
+
+    def stop_if_done(self) -> None:
+        if self.state.within(self.gap) or time.time() > self.deadline:
+            raise _Finished
+
+    def solve(self) -> None:
+        problem = self.problem
+        cheapest = problem.cheapest(problem.cost)
+        self.update(bound=problem.bound(np.zeros(len(problem.supply.amount))))
+        self.offer(cheapest)
+        if not problem.supply.charges(problem.used(cheapest)).any():
+            self.update(prices=np.zeros(len(problem.supply.amount)))
+            return
+        if np.isinf(problem.supply.charges(problem.least_used())).any():
+            raise NoPlan
+
+        lp = self.relax()
+        values = self.problem.priced(lp.prices)
+        self.reduced = values - self.problem.least(values)[problem.market]
+        rounded = problem.cheapest(-lp.weights)
+        self.offer(repair(self.problem, rounded, self.ceiling(lp), lp.prices))
+
+        moves, size = len(problem.cost) - len(cheapest), 1_000
+        while moves > SMALL:
+            self.improve(lp.prices)
+            if size >= moves:
+                break
+            base = rounded if self.best is None else self.best
+            self.solve_core(lp, base, self.core(lp, size), {"mip_max_nodes": size // 20, "mip_allow_restart": False})
+            size *= 4
+        # A plan with an option whose reduced cost is over the gap cannot beat the one in hand.
+        whole = self.reduced <= self.state.value - self.problem.bound(lp.prices)
+        self.solve_core(lp, rounded if self.best is None else self.best, whole, {})
+
+    def relax(self) -> Priced:
+        lp = solve_lp(self.problem, self.deadline)
+        self.update(prices=lp.prices, bound=max(self.state.bound, self.problem.bound(lp.prices)))
+        # Units that every plan must buy are bought now, whole, which the LP would not do.
+        supply = self.problem.supply
+        forced = np.where(np.isinf(supply.penalty), supply.cover(self.problem.least_used())[0], 0)
+        if forced.any():
+            paid = forced[forced > 0] @ supply.unit_cost[forced > 0]
+            supply = replace(supply, amount=supply.amount + forced)
+            self.problem = replace(self.problem, supply=supply, fixed_cost=self.problem.fixed_cost + paid)
+            lp = solve_lp(self.problem, self.deadline)
+            self.update(bound=max(self.state.bound, self.problem.bound(lp.prices)))
+        return lp
+
+    def ceiling(self, lp: Priced) -> Floats:
+        """Each row's supply, with what the LP buys or exceeds."""
+        problem, supply = self.problem, self.problem.supply
+        used = problem.rows([np.add.reduceat(lp.weights * use, problem.first) for use in problem.uses])
+        bought, excess = supply.cover(used)
+        return supply.amount + bought + np.where(np.isfinite(supply.penalty), excess, 0)
+
+    def improve(self, prices: Floats) -> None:
+        """Re-solve small neighbourhoods for as long as they close a fair part of the gap."""
+        idle = 0
+        while self.best is not None and idle < PATIENCE:
+            self.stop_if_done()
+            before = self.state.value
+            mip = restrict(self.problem, self.best, self.neighbourhood(self.best, prices), True)
+            effort = highs.Effort(1e-7, self.deadline - time.time(), start=mip.at_base(), options=_BRIEF)
+            if (x := highs.solve(mip.program, effort).x) is not None:
+                self.offer(mip.choice(x))
+            idle = 0 if before - self.state.value > 0.005 * (before - self.state.bound) else idle + 1
+
+    def neighbourhood(self, choice: Ints, prices: Floats) -> Bools:
+        """The moves most likely to mend one wasteful row.
+
+        A plan's cost over the bound is exactly its options' reduced costs plus each row's waste:
+        the worth of the supply that it leaves unused.
+        """
+        problem, current = self.problem, choice[self.problem.market]
+        used = problem.used(choice)
+        waste = np.maximum(problem.supply.charges(used) + prices * (problem.supply.amount - used), 0)
+        waste += 1e-3 * waste.mean() + 1e-30
+        row = self.random.choice(len(waste), p=waste / waste.sum())
+        use = problem.priced(np.eye(1, len(waste), row)[0]) - problem.cost
+        regret = np.maximum(self.reduced - self.reduced[current], 0) + 0.1 * waste[row]
+        promise = np.abs(use - use[current]) / regret * self.random.lognormal(0, 0.7, len(use))
+        return (promise > 0) & _least(-promise, self.random.choice([80, 200]))
+
+    def core(self, lp: Priced, size: int) -> Bools:
+        """The LP's own options, the first of each market that it splits, and the most promising."""
+        problem = self.problem
+        base = problem.cheapest(-lp.weights)
+        stake = np.abs(problem.cost - problem.cost[base[problem.market]])
+        slack = max(self.gap, 1e-4) * abs(self.state.bound) / (np.count_nonzero(lp.prices) + 1)
+        promise = stake / (self.reduced + slack + 1e-30)
+        split = np.maximum.reduceat(lp.weights, problem.first) < 1 - 1e-7
+        return (lp.weights > 1e-7) | split[problem.market] | _least(-promise, size)
+
+    def solve_core(self, lp: Priced, base: Ints, core: Bools, options: dict[str, Any]) -> None:
+        """HiGHS's bound holds for the core alone. Any plan outside it costs at least the LP's
+        bound plus a reduced cost that was left out, so the lesser of the two holds for all."""
+        self.stop_if_done()
+        mip = restrict(self.problem, base, core, integer=True)
+        outside = self.problem.bound(lp.prices) + self.reduced[~core].min(initial=np.inf)
+
+        def hear(answer: highs.Answer) -> None:
+            if answer.x is not None:
+                self.offer(mip.choice(answer.x))
+            if answer.status == "infeasible" and self.best is not None:
+                return  # the core holds our plan, so the solver is wrong
+            inside = np.inf if answer.status == "infeasible" else answer.bound
+            if (bound := min(inside, outside, self.state.value)) > self.state.bound:
+                self.update(bound=bound)
+
+        effort = highs.Effort(
+            gap=self.gap * 0.999,
+            seconds=self.deadline - time.time(),
+            target=self.state.bound / (1 - self.gap * 0.999) if self.gap else -np.inf,
+            start=None if self.best is None else mip.at_base(),
+            options=options,
+        )
+        hear(highs.solve(mip.program, effort, hear))
+
+
+def _least(values: Floats, count: int) -> Bools:
+    chosen = np.zeros(len(values), dtype=bool)
+    chosen[np.argpartition(values, min(count, len(values) - 1))[:count]] = True
+    return chosen

@@ -1,0 +1,94 @@
+"""The `[fleet]` table, and the limits that its keys stand for."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+
+from tendopt.assumptions.settings import Settings
+from tendopt.assumptions.table import LARGEST
+from tendopt.errors import InputError, suggest
+from tendopt.fleet.limits import Limit
+from tendopt.fleet.network import Network
+from tendopt.fleet.uses import SHARE
+
+Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+CAPS = {  # key: use
+    "max_tenders": "tenders",
+    "max_locomotives": "locomotives",
+    "max_energy_mwh": "energy_mwh",
+    "max_co2_tonnes": "co2_tonnes",
+    "max_capital": "capital",
+}
+
+
+class LimitSettings(Settings):
+    """A `Limit`, as far as a file can hold one. `Limit` checks the rest."""
+
+    use: Any
+    supply: Any
+    where: dict[str, Any] = Field(default_factory=dict)
+    at_least: bool = False
+    penalty: Amount | None = None
+    unit_cost: Amount | None = None
+
+
+class FleetSettings(Settings):
+    allow_diesel: bool = False
+    chargers: Amount | None = None
+    berths: Amount | None = None
+    max_tenders: Amount | None = None
+    max_locomotives: Amount | None = None
+    max_energy_mwh: Amount | None = None
+    max_co2_tonnes: Amount | None = None
+    max_capital: Amount | None = None
+    min_electrified_share: Share | None = None
+    charger_cost: Amount | None = None
+    penalties: dict[str, Amount] = Field(default_factory=dict)
+    limits: dict[str, LimitSettings] = Field(default_factory=dict)
+    gap: Annotated[float, Field(ge=0, lt=1)] = 0.001
+    time_limit_seconds: PositiveFloat = 600.0
+
+
+def limits_of(settings: FleetSettings, network: Network | None, own: list[Limit]) -> list[Limit]:
+    """Every shared limit: the stations', the caps, then the user's own."""
+    limits = _capacity("chargers", settings.chargers, settings.charger_cost, network)
+    limits += _capacity("berths", settings.berths, None, network)
+    for key, use in CAPS.items():
+        if (supply := getattr(settings, key)) is not None:
+            limits.append(Limit(key, use, supply))
+    if settings.min_electrified_share is not None:
+        share = settings.min_electrified_share
+        limits.append(Limit("min_electrified_share", SHARE, share, at_least=True))
+
+    named = [Limit(name, **vars(limit)) for name, limit in settings.limits.items()]
+    for limit in (*named, *own):
+        if limit.name in (other.name for other in limits):
+            raise limit.fault("another limit has that name; choose a new one")
+        limits.append(limit)
+
+    names = [limit.name for limit in limits]
+    for name in settings.penalties:
+        if name not in names:
+            hint = suggest(name, names) if names else "set the limit too"
+            raise InputError(f'key "fleet.penalties.{name}" names no limit that is set; {hint}')
+    return [replace(x, penalty=settings.penalties.get(x.name, x.penalty)) for x in limits]
+
+
+def _capacity(
+    use: str, pool: float | None, unit_cost: float | None, network: Network | None
+) -> list[Limit]:
+    """A limit at each station that has a figure, and one on all together if there is a pool."""
+    limits = []
+    if network and use in network.stations:
+        supply = network.stations.numbers(use)
+        given = {at: n for at, n in zip(network.names, supply, strict=True) if not np.isnan(n)}
+        limits = [Limit(use, use, given, unit_cost=unit_cost)] if given else []
+    if not limits and unit_cost is not None:  # there is none yet, so all that is used is bought
+        if network and pool is None:
+            return [Limit(use, use, dict.fromkeys(network.names, 0.0), unit_cost=unit_cost)]
+        return [Limit(use, use, pool or 0.0, unit_cost=unit_cost)]
+    return limits if pool is None else [*limits, Limit(use, use, pool)]
