@@ -15,18 +15,30 @@ if TYPE_CHECKING:
     from tendopt.assumptions.catalog import parameters
     from tendopt.files.examples import example
     from tendopt.files.write import write_table
+    from tendopt.fleet.fleet import Fleet
+    from tendopt.fleet.limits import Limit
+    from tendopt.fleet.plan import Plan
     from tendopt.formulations.crosscheck import Check, check
     from tendopt.formulations.mip import MIP
     from tendopt.formulations.relaxation import Relaxation
     from tendopt.formulations.sizing import costs_by_count, evaluate, size
+    from tendopt.studies.scenario import Scenario
+    from tendopt.studies.starter import init
+    from tendopt.studies.study import Study
+    from tendopt.studies.synthetic import synthetic_markets, synthetic_network
 
 __all__ = [
     "MIP",
     "Check",
+    "Fleet",
     "InfeasibleError",
     "InputError",
+    "Limit",
+    "Plan",
     "Relaxation",
+    "Scenario",
     "SolverError",
+    "Study",
     "TendoptError",
     "TendoptWarning",
     "__version__",
@@ -34,12 +46,22 @@ __all__ = [
     "costs_by_count",
     "evaluate",
     "example",
+    "init",
     "parameters",
     "size",
+    "synthetic_markets",
+    "synthetic_network",
     "write_table",
 ]
 
 _HOMES = {
+    "studies.starter": ["init"],
+    "studies.synthetic": ["synthetic_markets", "synthetic_network"],
+    "studies.study": ["Study"],
+    "studies.scenario": ["Scenario"],
+    "fleet.plan": ["Plan"],
+    "fleet.limits": ["Limit"],
+    "fleet.fleet": ["Fleet"],
     "assumptions.catalog": ["parameters"],
     "files.examples": ["example"],
     "files.write": ["write_table"],

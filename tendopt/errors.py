@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 MAX_FAULTS = 20
@@ -33,8 +35,25 @@ class TendoptWarning(UserWarning):
     """An assumption was made for the user, or something that they gave goes unused."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, TendoptWarning, stacklevel=2)
+    if (collected := _collected.get()) is None:
+        warnings.warn(message, TendoptWarning, stacklevel=2)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Keep this thread's warnings instead of showing them, to store them with a result."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

@@ -14,6 +14,7 @@ from tendopt.assumptions.parameters import (
     valid_range,
 )
 from tendopt.assumptions.reference import TABLES
+from tendopt.assumptions.settings import flat
 
 _ENTRIES = {  # unit and source of each field of the reference tables
     "tons_per_car": ("tons", ASSUMPTION),
@@ -48,8 +49,10 @@ def parameters(changes: ParametersLike = None, *, tables: bool = False) -> pd.Da
         source = SET_BY_USER if name in p.model_fields_set else about.source
         rows[name] = (value, about.unit, valid, source, about.meaning)
     if tables:
-        usual = _flat(TABLES)
-        for name, value in _flat(p.model_dump(include=set(TABLES))).items():
+        usual = flat(TABLES)
+        for name, value in flat(p.model_dump(include=set(TABLES))).items():
+            if value == []:
+                continue
             unit, source = next(_ENTRIES[part] for part in name.split(".")[2:] if part in _ENTRIES)
             valid = "a name" if not unit else "0 or more" if name.endswith("rates") else "above 0"
             rows[name] = (
@@ -61,13 +64,3 @@ def parameters(changes: ParametersLike = None, *, tables: bool = False) -> pd.Da
             )
     columns = ["value", "unit", "range", "source", "meaning"]
     return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), columns, dtype=object)
-
-
-def _flat(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in tree.items():
-        if isinstance(value, dict):
-            flat |= _flat(value, f"{prefix}{key}.")
-        elif value != []:
-            flat[prefix + key] = value
-    return flat

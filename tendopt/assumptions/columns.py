@@ -29,7 +29,10 @@ FLOW_NUMBERS = (
     Column("cars", "cars/year", "Loaded cars that carry those tons"),
     Column("tons_per_car", "tons", "Load of one car", positive=True),
 )
-NAMES = tuple(Column(name) for name in ("market", "commodity", "railroad", "region", "origin", "destination", "station"))
+NAMES = tuple(
+    Column(name)
+    for name in ("market", "commodity", "railroad", "region", "origin", "destination", "station")
+)
 INPUTS = (*NAMES, *MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, *FLOW_NUMBERS)
 
 RESULTS = (
@@ -59,7 +62,9 @@ RESULTS = (
 # Columns that only some results have. Like the others, they are dropped when a result is read back.
 FURTHER_RESULTS = (
     Column("route_miles", "miles", "Shortest route, where the table gives no miles"),
-    Column("tenders_alone", "per train", "The market's cheapest allowed option, with no shared limit"),
+    Column(
+        "tenders_alone", "per train", "The market's cheapest allowed option, with no shared limit"
+    ),
     Column("changed", None, "Whether the shared limits moved the market from that option"),
     Column("added_cost", "$/year", "What that move costs"),
 )

@@ -9,7 +9,12 @@ import numpy as np
 import pandas as pd
 
 from tendopt.assumptions import derived
-from tendopt.assumptions.columns import FLOW_NUMBERS, MARKET_LIMITS, MARKET_OPTIONAL, MARKET_REQUIRED
+from tendopt.assumptions.columns import (
+    FLOW_NUMBERS,
+    MARKET_LIMITS,
+    MARKET_OPTIONAL,
+    MARKET_REQUIRED,
+)
 from tendopt.assumptions.flows import Flows, look_up, market_columns
 from tendopt.assumptions.parameters import Parameters, defaults
 from tendopt.assumptions.table import Faults, Table, require_columns
@@ -97,7 +102,9 @@ def market_table(
     if route_miles is not None:
         miles = table.numbers("miles") if "miles" in table else route_miles
         filled = table.frame.assign(miles=np.where(np.isnan(miles), route_miles, miles))
-        return replace(market_table(replace(table, frame=filled), parameters, whole_stops), table=table)
+        return replace(
+            market_table(replace(table, frame=filled), parameters, whole_stops), table=table
+        )
     is_flows = "commodity" in table and "tons" in table
     required = ["miles", "tons"] if is_flows else [column.name for column in MARKET_REQUIRED]
     if parameters.holding_rate is not None and not is_flows:

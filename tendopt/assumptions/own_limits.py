@@ -37,4 +37,6 @@ def _conflict(one: Markets, least: float, allow_diesel: bool) -> tuple[str, str]
         miles = np.floor(best.range_miles.item() * 100) / 100
         remedies["min_range_miles"] = f"lower min_range_miles to {miles:g}"
     more = f", or raise max_tenders_per_train to {least:g}" if least <= fits else ""
-    return next(iter(remedies)), f"it may have {most:g} tenders at most; {' and '.join(remedies.values())}{more}"
+    return next(
+        iter(remedies)
+    ), f"it may have {most:g} tenders at most; {' and '.join(remedies.values())}{more}"

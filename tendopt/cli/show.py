@@ -86,11 +86,6 @@ def markets(result: pd.DataFrame) -> None:
     print("For every market's row, add -o result.csv.")
 
 
-def counts_around(best: int) -> range:
-    first = max(1, best - 10)
-    return range(first, max(first + 12, best + 6))
-
-
 def costs_by_count(frame: pd.DataFrame) -> None:
     labels = [
         f"{n or 'diesel'}{' best' * best}"

@@ -68,7 +68,7 @@ def size(
             loaded = sizing.only(loaded, market) if market else loaded
             result = optimal_table(loaded)
             if market or flow:
-                by_count = sizing.by_count(loaded, show.counts_around(result["tenders"].item()))
+                by_count = sizing.by_count(loaded, sizing.counts_around(result["tenders"].item()))
         if output:
             update(description=f"Writing {output}")
             write_table(sizing.by_count(loaded) if market else result, output)

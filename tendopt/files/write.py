@@ -24,11 +24,12 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     check_extension(path)
     with atomic(path) as scratch:
-        _write_csv(pa.Table.from_pandas(frame, preserve_index=False), scratch)
+        write_csv(frame, scratch)
 
 
-def _write_csv(table: pa.Table, path: Path) -> None:
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """Turning floats into text is most of the work, so blocks of rows go to several threads."""
+    table = pa.Table.from_pandas(frame, preserve_index=False)
 
     def as_text(start: int) -> pa.Buffer:
         sink = pa.BufferOutputStream()

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from tendopt.assumptions.columns import INPUTS
-from tendopt.assumptions.market_table import MarketTable, market_table
+from tendopt.assumptions.market_table import MarketTable, listable_bounds, market_table
+from tendopt.assumptions.overrides import warn_of_overrides
+from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import Parameters
 from tendopt.files.read import Source, read
 from tendopt.fleet.limits import Limit
@@ -69,14 +71,29 @@ def routed_markets(
     whole_stops: bool,
     stations: Source | None,
     links: Source | None,
+    placed: bool = True,
 ) -> tuple[MarketTable, Network | None]:
+    """Unless the markets must be `placed` at stations, the network only supplies missing miles."""
     table = read(markets, INPUTS)
-    routes = network(table, stations, links)
-    return market_table(table, parameters, whole_stops, routes and routes.route_miles), routes
+    lacks_miles = links is not None and ("miles" not in table or table.frame["miles"].hasnans)
+    routes = network(table, stations, links) if placed or lacks_miles else None
+    return market_table(
+        table, parameters, whole_stops, routes.route_miles if routes else None
+    ), routes
 
 
 def define(
     loaded: MarketTable, routes: Network | None, settings: FleetSettings, own: list[Limit]
 ) -> Definition:
-    rows = tuple(rows_of(limit, loaded, routes) for limit in limits_of(settings, routes, own))
+    rows = tuple(
+        rows_of(limit, loaded, routes) for limit in limits_of(settings, loaded, routes, own)
+    )
+    # Listing too many counts is bad input, which is refused before any verdict on feasibility.
+    listable_bounds(loaded)
+    require_an_option(loaded, settings.allow_diesel)
+    sizes_chargers = any("chargers" in r.limit.weights for r in rows)
+    warn_of_overrides(
+        loaded,
+        ["tender_price", "equipment_utilization", "tender_tons", *["charger_mw"] * sizes_chargers],
+    )
     return Definition(loaded, routes, settings, rows)

@@ -80,8 +80,10 @@ def _positions(faults: Faults, column: str, stations: Table) -> Ints:
     faults.add(
         positions < 0,
         column,
-        lambda row: f'station "{written.iloc[row]}" is not in {stations.source}; '
-        + suggest(str(written.iloc[row]), names),
+        lambda row: (
+            f'station "{written.iloc[row]}" is not in {stations.source}; '
+            + suggest(str(written.iloc[row]), names)
+        ),
     )
     return positions
 
@@ -99,15 +101,19 @@ def _routed(markets: Table, stations: Table, links: Table) -> Network:
     faults = Faults(markets)
     origin, destination = (_positions(faults, end, stations) for end in ("origin", "destination"))
     known = (origin >= 0) & (destination >= 0)
-    faults.add(known & (origin == destination), "destination", "is the origin; name another station")
+    faults.add(
+        known & (origin == destination), "destination", "is the origin; name another station"
+    )
     if not known.any():
         faults.raise_any()
     lengths, shares = _routes(graph, origin, destination, known)
     faults.add(
         np.isinf(lengths),
         "destination",
-        lambda row: f'no route leads from "{markets.text("origin").iloc[row]}" to '
-        f'"{markets.text("destination").iloc[row]}"; add a link to {links.source}',
+        lambda row: (
+            f'no route leads from "{markets.text("origin").iloc[row]}" to '
+            f'"{markets.text("destination").iloc[row]}"; add a link to {links.source}'
+        ),
     )
     faults.raise_any()
     return Network(stations, shares, lengths, pairs.T.astype(np.int64))

@@ -26,9 +26,9 @@ class NoPlan(Exception):
 
 def solve_lp(problem: Problem, deadline: float) -> Priced:
     """Raises NoPlan or TimeoutError."""
-    if len(problem.cost) - len(problem.first) > DIRECT and problem.cost.any():
-        if found := _by_columns(problem, deadline):
-            return found
+    large = len(problem.cost) - len(problem.first) > DIRECT and problem.cost.any()
+    if large and (found := _by_columns(problem, deadline)):
+        return found
     everything = np.ones(len(problem.cost), dtype=bool)
     return _solve(problem, problem.cost, everything, deadline)
 
@@ -59,7 +59,9 @@ def _by_columns(problem: Problem, deadline: float) -> Priced | None:
     for _ in range(ROUNDS):
         if _proves_no_plan(problem, prices):
             raise NoPlan
-        boxed = replace(problem, supply=replace(supply, penalty=np.minimum(supply.penalty, ceiling)))
+        boxed = replace(
+            problem, supply=replace(supply, penalty=np.minimum(supply.penalty, ceiling))
+        )
         found = _solve(boxed, values, allowed, deadline)
         prices, values = found.prices, problem.priced(found.prices)
 
@@ -78,7 +80,9 @@ def _nearly_best(problem: Problem, values: Floats) -> Bools:
     best = problem.cheapest(values)[problem.market]
     priced_use = values - problem.cost
     swing = np.abs(priced_use - priced_use[best]) + np.abs(problem.cost - problem.cost[best])
-    closeness = np.divide(values - values[best], swing, out=np.full(len(values), np.inf), where=swing > 0)
+    closeness = np.divide(
+        values - values[best], swing, out=np.full(len(values), np.inf), where=swing > 0
+    )
     keep = min(max(2_000, len(problem.first) // 20), len(values) - 1)
     allowed = closeness <= np.partition(closeness, keep)[keep]
     allowed[best] = True
@@ -104,7 +108,9 @@ def _estimate(problem: Problem) -> tuple[Floats, Floats]:
     size = problem.least(problem.cost)
     size = np.maximum(size, 1e-9 * problem.cost.max())
     spreads = [np.maximum.reduceat(use, first) - problem.least(use) for use in problem.uses]
-    curvature = np.concatenate([s.power(2) @ (d**2 / size) for s, d in zip(problem.shares, spreads, strict=True)])
+    curvature = np.concatenate(
+        [s.power(2) @ (d**2 / size) for s, d in zip(problem.shares, spreads, strict=True)]
+    )
     reach = problem.rows(spreads)
     scale = 1 / np.sqrt(np.where(curvature > 0, curvature, 1) / size.sum())
     step = 0.1 * problem.rows([size] * len(spreads)) / np.where(reach > 0, reach, 1) + 1e-9
@@ -121,7 +127,9 @@ def _estimate(problem: Problem) -> tuple[Floats, Floats]:
 
     scaled = np.zeros(len(scale))
     bounds = Bounds(0, np.minimum(supply.top_price, 1e6 * step) / scale)
-    for softness in (2e-2, 4e-3, 1e-3):
-        options = {"maxiter": 40, "maxfun": 60}
-        scaled = minimize(negated, scaled, (softness * size,), "L-BFGS-B", True, bounds=bounds, options=options).x
+    for softness in (1e-2, 2e-3):
+        options = {"maxiter": 20, "maxfun": 30}
+        scaled = minimize(
+            negated, scaled, (softness * size,), "L-BFGS-B", True, bounds=bounds, options=options
+        ).x
     return np.minimum(scaled * scale, supply.top_price), step

@@ -32,19 +32,19 @@ class Supply:
         can_buy = np.isfinite(self.unit_cost) & (self.unit_cost <= self.penalty)
         bought = np.where(can_buy, np.maximum(np.ceil(short - rounding), 0), 0)
         last = short - (bought - 1)  # what the last unit covers may be cheaper to pay for
-        bought -= (bought > 0) & (_times(self.penalty, last) < self.unit_cost)
+        bought -= (bought > 0) & (priced_quantity(self.penalty, last) < self.unit_cost)
         return bought, np.where(short - bought > rounding, short - bought, 0.0)
 
     def charges(self, used: Floats, leeway: float = 1.0) -> Floats:
         """Dollars a year in each row for purchases and excess; infinite if a hard row is broken."""
         bought, excess = self.cover(used, leeway)
-        return _times(self.unit_cost, bought) + _times(self.penalty, excess)
+        return priced_quantity(self.unit_cost, bought) + priced_quantity(self.penalty, excess)
 
     def take(self, rows: Any) -> Self:
         return type(self)(self.amount[rows], self.penalty[rows], self.unit_cost[rows])
 
 
-def _times(price: Floats, quantity: Floats) -> Floats:
+def priced_quantity(price: Floats, quantity: Floats) -> Floats:
     return np.where(quantity > 0, price, 0.0) * quantity
 
 

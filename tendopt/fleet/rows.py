@@ -37,7 +37,10 @@ class Rows:
             return _call(self.limit, option_frame(loaded, options))
         market, tenders = options.market, options.tenders
         return np.concatenate(
-            [uses.at_counts(self.terms, loaded.markets, market[p], tenders[p]) for p in blocks(len(market))]
+            [
+                uses.at_counts(self.terms, loaded.markets, market[p], tenders[p])
+                for p in blocks(len(market))
+            ]
         )
 
 
@@ -55,14 +58,10 @@ def rows_of(limit: Limit, loaded: MarketTable, network: Network | None) -> Rows:
             raise limit.fault(f'unknown station "{unknown}"; {suggest(unknown, network.names)}')
         shares = sparse.csc_array(network.shares[at] @ sparse.diags_array(members * 1.0))
 
-    parts = []
-    for name, given in limit.weights.items():
-        weight = _weight(limit, given, loaded)
-        if name == uses.SHARE:
-            if not (total := uses.ton_miles(loaded) @ members):
-                raise limit.fault("its markets carry no ton-miles, so there is no share; remove it")
-            weight = weight / total
-        parts.append((weight, uses.USES[name].terms(loaded)))
+    parts = [
+        (_weight(limit, given, loaded), uses.terms_for(name, loaded, members))
+        for name, given in limit.weights.items()
+    ]
     supply = np.array(list(limit.supplies.values()), dtype=np.float64)
     return Rows(limit, stations, supply, shares, uses.weighted_sum(*parts) if parts else None)
 
@@ -103,7 +102,9 @@ def _weight(limit: Limit, given: Any, loaded: MarketTable) -> Floats:
         given = pd.Series(given)
     if isinstance(given, pd.Series) and not given.index.equals(loaded.table.frame.index):
         given = given.reindex(loaded.names)
-    return _finite(limit, given, len(loaded.table), "a weight must be a finite number for each market")
+    return _finite(
+        limit, given, len(loaded.table), "a weight must be a finite number for each market"
+    )
 
 
 def _call(limit: Limit, options: pd.DataFrame) -> Floats:

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from tendopt.fleet import promising
 from tendopt.fleet.moves import polish, repair
 from tendopt.fleet.prices import NoPlan, Priced, solve_lp
 from tendopt.fleet.problem import Problem
@@ -21,9 +22,13 @@ from tendopt.formulations import highs
 from tendopt.model.markets import Bools, Floats, Ints
 
 EXACT = 1e-9  # a gap this small is rounding
+FEW_ROWS = 50
 SMALL = 150  # moves; with no more than this, HiGHS takes the whole problem at once
-PATIENCE = 12  # neighbourhoods in a row that may bring little before a core is tried
+PATIENCE = 20  # neighbourhoods in a row that may bring little before a core is tried
 _BRIEF = {
+    "dual_feasibility_tolerance": 1e-7,
+    "primal_feasibility_tolerance": 1e-7,
+    "mip_feasibility_tolerance": 1e-7,
     "mip_max_nodes": 1,
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
@@ -47,14 +52,18 @@ class State:
         return self.bound == np.inf
 
     def within(self, gap: float) -> bool:
-        return self.choice is not None and self.value - self.bound <= max(gap, EXACT) * abs(self.value)
+        return self.choice is not None and self.value - self.bound <= max(gap, EXACT) * abs(
+            self.value
+        )
 
 
 class _Finished(Exception):
     pass
 
 
-def search(problem: Problem, gap: float, deadline: float, report: Callable[[State], None] = lambda _: None) -> State:
+def search(
+    problem: Problem, gap: float, deadline: float, report: Callable[[State], None] = lambda _: None
+) -> State:
     """Search until the gap is proven or `time.time()` passes `deadline`."""
     run = _Search(problem, gap, deadline, report)
     with suppress(_Finished, TimeoutError):
@@ -67,7 +76,9 @@ def search(problem: Problem, gap: float, deadline: float, report: Callable[[Stat
 
 
 class _Search:
-    def __init__(self, problem: Problem, gap: float, deadline: float, report: Callable[[State], None]) -> None:
+    def __init__(
+        self, problem: Problem, gap: float, deadline: float, report: Callable[[State], None]
+    ) -> None:
         self.kept = problem.undominated()
         self.problem = problem.with_options(self.kept)
         self.gap, self.deadline, self.report = gap, deadline, report
@@ -107,17 +118,12 @@ class _Search:
         rounded = problem.cheapest(-lp.weights)
         self.offer(repair(self.problem, rounded, self.ceiling(lp), lp.prices))
 
-        moves, size = len(problem.cost) - len(cheapest), 1_000
-        while moves > SMALL:
-            self.improve(lp.prices)
-            if size >= moves:
-                break
-            base = rounded if self.best is None else self.best
-            self.solve_core(lp, base, self.core(lp, size), {"mip_max_nodes": size // 20, "mip_allow_restart": False})
-            size *= 4
+        if len(problem.cost) - len(cheapest) > SMALL:
+            self.narrow(lp)
         # A plan with an option whose reduced cost is over the gap cannot beat the one in hand.
-        whole = self.reduced <= self.state.value - self.problem.bound(lp.prices)
-        self.solve_core(lp, rounded if self.best is None else self.best, whole, {})
+        self.solve_core(
+            lp, self.reduced <= self.state.value - self.problem.bound(lp.prices), brief=False
+        )
 
     def relax(self) -> Priced:
         lp = solve_lp(self.problem, self.deadline)
@@ -126,9 +132,11 @@ class _Search:
         supply = self.problem.supply
         forced = np.where(np.isinf(supply.penalty), supply.cover(self.problem.least_used())[0], 0)
         if forced.any():
-            paid = forced[forced > 0] @ supply.unit_cost[forced > 0]
+            paid = float(forced[forced > 0] @ supply.unit_cost[forced > 0])
             supply = replace(supply, amount=supply.amount + forced)
-            self.problem = replace(self.problem, supply=supply, fixed_cost=self.problem.fixed_cost + paid)
+            self.problem = replace(
+                self.problem, supply=supply, fixed_cost=self.problem.fixed_cost + paid
+            )
             lp = solve_lp(self.problem, self.deadline)
             self.update(bound=max(self.state.bound, self.problem.bound(lp.prices)))
         return lp
@@ -136,52 +144,67 @@ class _Search:
     def ceiling(self, lp: Priced) -> Floats:
         """Each row's supply, with what the LP buys or exceeds."""
         problem, supply = self.problem, self.problem.supply
-        used = problem.rows([np.add.reduceat(lp.weights * use, problem.first) for use in problem.uses])
+        used = problem.rows(
+            [np.add.reduceat(lp.weights * use, problem.first) for use in problem.uses]
+        )
         bought, excess = supply.cover(used)
         return supply.amount + bought + np.where(np.isfinite(supply.penalty), excess, 0)
 
-    def improve(self, prices: Floats) -> None:
+    def narrow(self, lp: Priced) -> None:
+        """Look for better plans in parts of the problem. A core is quick if few rows bind, and
+        neighbourhoods are quicker if many do."""
+        budget = max(self.gap, 1e-4) * abs(self.state.bound)
+
+        def core(size: int) -> bool:
+            return self.solve_core(
+                lp, promising.core(self.problem, lp, self.reduced, budget, size), brief=True
+            )
+
+        if self.best is None:
+            core(200)
+        size = 1_500
+        if np.count_nonzero(lp.prices) > FEW_ROWS:
+            self.improve(lp, PATIENCE // 4)
+            size = 700
+        while core(size):
+            self.improve(lp, PATIENCE)
+            size *= 4
+            if size > len(self.problem.cost) - len(self.problem.first):
+                return
+
+    def improve(self, lp: Priced, patience: int) -> None:
         """Re-solve small neighbourhoods for as long as they close a fair part of the gap."""
-        idle = 0
-        while self.best is not None and idle < PATIENCE:
+        idle, interest = 0, np.ones(len(lp.prices))
+        while self.best is not None and idle < patience:
             self.stop_if_done()
-            before = self.state.value
-            mip = restrict(self.problem, self.best, self.neighbourhood(self.best, prices), True)
-            effort = highs.Effort(1e-7, self.deadline - time.time(), start=mip.at_base(), options=_BRIEF)
+            value, open_gap = self.state.value, self.state.value - self.state.bound
+            waste = promising.waste(self.problem, lp, self.reduced, self.best)
+            row = self.random.choice(len(waste), p=waste * interest / (waste @ interest))
+            regret = np.maximum(self.reduced - self.reduced[self.best[self.problem.market]], 0)
+            regret = np.where(self.reduced > open_gap, np.inf, regret + 0.1 * waste[row])
+            free = promising.neighbourhood(
+                self.problem, lp.prices, regret, self.best, row, self.random
+            )
+
+            mip = restrict(self.problem, self.best, free, integer=True)
+            seconds = self.deadline - time.time()
+            effort = highs.Effort(
+                1e-3 * open_gap / value, seconds, start=mip.at_base(), options=_BRIEF
+            )
             if (x := highs.solve(mip.program, effort).x) is not None:
                 self.offer(mip.choice(x))
-            idle = 0 if before - self.state.value > 0.005 * (before - self.state.bound) else idle + 1
+            gained = value - self.state.value > 0.01 * open_gap
+            idle = 0 if gained else idle + 1
+            interest[row] = 1.0 if gained else max(interest[row] / 4, 1e-9)
 
-    def neighbourhood(self, choice: Ints, prices: Floats) -> Bools:
-        """The moves most likely to mend one wasteful row.
+    def solve_core(self, lp: Priced, core: Bools, brief: bool) -> bool:
+        """Returns whether a better plan may yet close the gap; if not, the bound has to rise.
 
-        A plan's cost over the bound is exactly its options' reduced costs plus each row's waste:
-        the worth of the supply that it leaves unused.
+        HiGHS's bound holds for the core alone. Any plan outside it costs at least the LP's
+        bound plus a reduced cost that was left out, so the lesser of the two holds for all.
         """
-        problem, current = self.problem, choice[self.problem.market]
-        used = problem.used(choice)
-        waste = np.maximum(problem.supply.charges(used) + prices * (problem.supply.amount - used), 0)
-        waste += 1e-3 * waste.mean() + 1e-30
-        row = self.random.choice(len(waste), p=waste / waste.sum())
-        use = problem.priced(np.eye(1, len(waste), row)[0]) - problem.cost
-        regret = np.maximum(self.reduced - self.reduced[current], 0) + 0.1 * waste[row]
-        promise = np.abs(use - use[current]) / regret * self.random.lognormal(0, 0.7, len(use))
-        return (promise > 0) & _least(-promise, self.random.choice([80, 200]))
-
-    def core(self, lp: Priced, size: int) -> Bools:
-        """The LP's own options, the first of each market that it splits, and the most promising."""
-        problem = self.problem
-        base = problem.cheapest(-lp.weights)
-        stake = np.abs(problem.cost - problem.cost[base[problem.market]])
-        slack = max(self.gap, 1e-4) * abs(self.state.bound) / (np.count_nonzero(lp.prices) + 1)
-        promise = stake / (self.reduced + slack + 1e-30)
-        split = np.maximum.reduceat(lp.weights, problem.first) < 1 - 1e-7
-        return (lp.weights > 1e-7) | split[problem.market] | _least(-promise, size)
-
-    def solve_core(self, lp: Priced, base: Ints, core: Bools, options: dict[str, Any]) -> None:
-        """HiGHS's bound holds for the core alone. Any plan outside it costs at least the LP's
-        bound plus a reduced cost that was left out, so the lesser of the two holds for all."""
         self.stop_if_done()
+        base = self.problem.cheapest(-lp.weights) if self.best is None else self.best
         mip = restrict(self.problem, base, core, integer=True)
         outside = self.problem.bound(lp.prices) + self.reduced[~core].min(initial=np.inf)
 
@@ -198,13 +221,9 @@ class _Search:
             gap=self.gap * 0.999,
             seconds=self.deadline - time.time(),
             target=self.state.bound / (1 - self.gap * 0.999) if self.gap else -np.inf,
-            start=None if self.best is None else mip.at_base(),
-            options=options,
+            start=None if brief or self.best is None else mip.at_base(),
+            options=_BRIEF if brief else {},
         )
-        hear(highs.solve(mip.program, effort, hear))
-
-
-def _least(values: Floats, count: int) -> Bools:
-    chosen = np.zeros(len(values), dtype=bool)
-    chosen[np.argpartition(values, min(count, len(values) - 1))[:count]] = True
-    return chosen
+        answer = highs.solve(mip.program, effort, hear)
+        hear(answer)
+        return not answer.bound > effort.target

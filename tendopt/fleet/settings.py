@@ -6,12 +6,14 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, PositiveFloat
 
+from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.settings import Settings
 from tendopt.assumptions.table import LARGEST
 from tendopt.errors import InputError, suggest
 from tendopt.fleet.limits import Limit
 from tendopt.fleet.network import Network
 from tendopt.fleet.uses import SHARE
+from tendopt.model.outcome import on_diesel
 
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -46,6 +48,7 @@ class FleetSettings(Settings):
     max_co2_tonnes: Amount | None = None
     max_capital: Amount | None = None
     min_electrified_share: Share | None = None
+    min_co2_cut: Share | None = None
     charger_cost: Amount | None = None
     penalties: dict[str, Amount] = Field(default_factory=dict)
     limits: dict[str, LimitSettings] = Field(default_factory=dict)
@@ -53,13 +56,18 @@ class FleetSettings(Settings):
     time_limit_seconds: PositiveFloat = 600.0
 
 
-def limits_of(settings: FleetSettings, network: Network | None, own: list[Limit]) -> list[Limit]:
+def limits_of(
+    settings: FleetSettings, loaded: MarketTable, network: Network | None, own: list[Limit]
+) -> list[Limit]:
     """Every shared limit: the stations', the caps, then the user's own."""
     limits = _capacity("chargers", settings.chargers, settings.charger_cost, network)
     limits += _capacity("berths", settings.berths, None, network)
     for key, use in CAPS.items():
         if (supply := getattr(settings, key)) is not None:
             limits.append(Limit(key, use, supply))
+    if settings.min_co2_cut is not None:
+        diesel = float(on_diesel(loaded.markets).co2_tonnes.sum())
+        limits.append(Limit("min_co2_cut", "co2_tonnes", diesel * (1 - settings.min_co2_cut)))
     if settings.min_electrified_share is not None:
         share = settings.min_electrified_share
         limits.append(Limit("min_electrified_share", SHARE, share, at_least=True))

@@ -12,8 +12,9 @@ import numpy as np
 
 from tendopt.assumptions.derived import service_hours
 from tendopt.assumptions.market_table import MarketTable
+from tendopt.errors import InputError
 from tendopt.model.closed_form import CostCurve
-from tendopt.model.markets import HOURS_PER_YEAR, Floats, Ints, Markets, stops_at
+from tendopt.model.markets import HOURS_PER_YEAR, Bools, Floats, Ints, Markets, stops_at
 
 # A coefficient for each market, by kind of work:
 #   trains, tender_trips (trains · n), train_stops (trains · stops), tender_stops (trains · n · stops),
@@ -69,7 +70,10 @@ def _locomotives(t: MarketTable) -> Terms:
 
 def _co2(t: MarketTable) -> Terms:
     m = t.markets
-    return {"trains": m.refills * m.refill_co2_tonnes, "diesel": m.diesel_gallons * m.gallon_co2_tonnes}
+    return {
+        "trains": m.refills * m.refill_co2_tonnes,
+        "diesel": m.diesel_gallons * m.gallon_co2_tonnes,
+    }
 
 
 def _capital(t: MarketTable) -> Terms:
@@ -80,7 +84,11 @@ def _capital(t: MarketTable) -> Terms:
 def ton_miles(t: MarketTable) -> Floats:
     """A market has no tons, but α is the tender's weight over a car's."""
     m = t.markets
-    return m.miles * (t.flows.tons if t.flows else m.annual_cars * t.parameters.tender_tons / m.tender_weight_ratio)
+    return m.miles * (
+        t.flows.tons
+        if t.flows
+        else m.annual_cars * t.parameters.tender_tons / m.tender_weight_ratio
+    )
 
 
 SHARE = "electrified_share"  # ton-miles, which a limit divides by those of its markets
@@ -121,7 +129,21 @@ def as_curve(terms: Terms, markets: Markets) -> CostCurve:
     """P and H of the use, with fractional stops."""
     m = markets
     share = m.tender_weight_ratio / m.train_cars
-    c = dict.fromkeys(("trains", "tender_trips", "train_stops", "tender_stops"), 0.0) | terms
+    c: Terms = dict.fromkeys(("trains", "tender_trips", "train_stops", "tender_stops"), 0.0) | terms
     stopping = c["train_stops"] * m.refills
     payload = c["trains"] + c["tender_trips"] / share + c["tender_stops"] * m.refills
-    return CostCurve((payload + stopping * share) * m.annual_cars, stopping / m.train_cars * m.annual_cars)
+    return CostCurve(
+        (payload + stopping * share) * m.annual_cars, stopping / m.train_cars * m.annual_cars
+    )
+
+
+def terms_for(name: str, loaded: MarketTable, members: Bools) -> Terms:
+    """A named use. A share is of the ton-miles of the `members`."""
+    terms = USES[name].terms(loaded)
+    if name != SHARE:
+        return terms
+    if not (total := ton_miles(loaded) @ members):
+        raise InputError(
+            f"the markets carry no ton-miles, so they have no {SHARE}; remove that limit"
+        )
+    return weighted_sum((1 / total, terms))

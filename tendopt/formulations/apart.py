@@ -24,15 +24,30 @@ _CHILD = (
     "from tendopt.formulations.apart import serve; serve()"
 )
 _DONE = "done"
+_children: set[Any] = set()
 
 
-def run_apart(work: Callable[..., None], arguments: tuple[Any, ...], deadline: float, report: Report) -> None:
+def end_all() -> None:
+    """End the solves of every thread; Ctrl-C reaches only the main one."""
+    for child in list(_children):
+        child.kill()
+
+
+def run_apart(
+    work: Callable[..., None], arguments: tuple[Any, ...], deadline: float, report: Report
+) -> None:
     """Call `work(*arguments, report)` in a child, until it returns or `time.time()` is `deadline`."""
     messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
     pipe = subprocess.PIPE
-    child = subprocess.Popen([sys.executable, "-c", _CHILD, *sys.path], stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+    child = subprocess.Popen(
+        [sys.executable, "-c", _CHILD, *sys.path],
+        stdin=pipe,
+        stdout=pipe,
+        stderr=subprocess.DEVNULL,
+    )
     talker = threading.Thread(target=_talk, args=(child, (work, arguments), messages), daemon=True)
     try:
+        _children.add(child)
         talker.start()
         while (left := deadline - time.time()) > 0:
             try:
@@ -46,6 +61,7 @@ def run_apart(work: Callable[..., None], arguments: tuple[Any, ...], deadline: f
             report(message)
     finally:
         child.kill()
+        _children.discard(child)
         child.wait()
         talker.join()
         with suppress(OSError):
@@ -81,4 +97,8 @@ def serve() -> None:
         work(*arguments, report)
         report(_DONE)
     except Exception as error:
-        report(error if isinstance(error, TendoptError) else SolverError(f"the solve failed: {error!r}"))
+        report(
+            error
+            if isinstance(error, TendoptError)
+            else SolverError(f"the solve failed: {error!r}")
+        )

@@ -49,7 +49,12 @@ def check(
     mip_solver: str = HIGHS,
 ) -> Check:
     """Size each market three ways, and compare the answers."""
-    loaded = load(markets, parameters, whole_stops)
+    return check_loaded(load(markets, parameters, whole_stops), convex_solver, mip_solver)
+
+
+def check_loaded(
+    loaded: MarketTable, convex_solver: str = "CLARABEL", mip_solver: str = HIGHS
+) -> Check:
     lower, upper = listable_bounds(loaded)
     batch = np.cumsum(upper - lower + 1) // BATCH
     found = []

@@ -76,7 +76,7 @@ def compiled(model: Any) -> Compiled:
 def solve_model(model: Any, solver: str) -> None:
     """Solve to optimality, and leave the checked solution in the model's variables."""
     if solver.lower() != HIGHS:
-        _solve_by_name(model, solver)
+        solve_by_name(model, solver)
         return
     form = compiled(model)
     form.load(solution_of(solve_in_parts(form.program)))
@@ -92,7 +92,8 @@ def solution_of(answer: Answer) -> Floats:
     return answer.x
 
 
-def _solve_by_name(model: Any, name: str) -> None:
+def solve_by_name(model: Any, name: str, seconds: float | None = None) -> float:
+    """Solve with another of Pyomo's solvers, and return the lower bound that it claims."""
     with LoggingIntercept(module="pyomo", level=logging.CRITICAL):  # it logs a traceback
         solver = pyo.SolverFactory(name)
         if not solver.available(exception_flag=False):
@@ -101,17 +102,20 @@ def _solve_by_name(model: Any, name: str) -> None:
             )
     for option in _ZERO_GAP.get(name.removeprefix("appsi_").split("_")[0], ()):
         solver.options[option] = 0
-    results = solver.solve(model, load_solutions=False)
+    results = solver.solve(model, load_solutions=False, timelimit=seconds)
     ending = results.solver.termination_condition
     if ending == pyo.TerminationCondition.infeasible:
         raise InfeasibleError(NO_SOLUTION)
-    if not pyo.check_optimal_termination(results):
+    out_of_time = ending == pyo.TerminationCondition.maxTimeLimit and len(results.solution)
+    if not (pyo.check_optimal_termination(results) or out_of_time):
         raise SolverError(f"{name} ended as {ending}; try another solver")
     model.solutions.load_from(results)
     for variable in model.component_data_objects(pyo.Var):
         if variable.is_integer() and variable.value is not None:
             variable.set_value(round(variable.value), skip_validation=True)
     verify(model)
+    bound = results.problem.lower_bound
+    return -np.inf if bound is None else float(bound)
 
 
 # A relative gap over many markets would let the small ones be wrong.

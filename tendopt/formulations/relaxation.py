@@ -6,6 +6,7 @@ from typing import Any
 import cvxpy as cp
 import pandas as pd
 
+from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.files.read import Source
 from tendopt.formulations import convex
@@ -24,8 +25,11 @@ class Relaxation:
     """
 
     def __init__(self, markets: Source, parameters: ParametersLike = None) -> None:
-        self._loaded = load(markets, parameters, whole_stops=False)
-        self._terms = terms = convex.convex_terms(self._loaded.markets)
+        self._build(load(markets, parameters, whole_stops=False))
+
+    def _build(self, loaded: MarketTable) -> None:
+        self._loaded = loaded
+        self._terms = terms = convex.convex_terms(loaded.markets)
         self.markets: pd.Index = self._loaded.names
         self.tenders: Any = terms.tenders
         self.cost: Any = terms.cost

@@ -122,3 +122,9 @@ def by_count(one: MarketTable, counts: Iterable[int] | None = None) -> pd.DataFr
     columns = {"market": one.names[0], "tenders": tenders.astype(np.int64)}
     best = tenders == optimum(one.markets)[0]
     return pd.DataFrame(columns | vars(outcome(repeated, tenders)) | {"best": best})
+
+
+def counts_around(best: int) -> range:
+    """Enough counts to show the shape of the cost."""
+    first = max(1, best - 10)
+    return range(first, max(first + 10, best + 6))

@@ -1,0 +1,84 @@
+"""A study's results as text, for a terminal."""
+
+import sys
+from typing import Any
+
+import pandas as pd
+
+from tendopt.cli.show import MOST_ROWS, counted, number, table
+from tendopt.errors import MAX_FAULTS
+from tendopt.fleet.explain import amount, limit_name
+from tendopt.studies.result import EXIT_STATUS
+from tendopt.studies.study import Study
+from tendopt.studies.summaries import binding
+
+MOST_LIMITS = 8
+
+
+def study(results: Study) -> None:
+    cases, first = results.cases, results.summary()
+    if first["note"]:
+        print(f"Note: {first['note']}", file=sys.stderr)
+    if len(cases) > 1:
+        _cases(cases)
+    elif first["total_cost"] is not None:
+        _case(results, first)
+    if "message" in cases:
+        for case in cases.dropna(subset="message").head(MAX_FAULTS).itertuples():
+            print(f"{case.case}: " * (len(cases) > 1) + case.message, file=sys.stderr)
+    if _disagree(cases):
+        print("The methods DISAGREE on some markets; see tendopt check.", file=sys.stderr)
+
+
+def _disagree(cases: pd.DataFrame) -> bool:
+    return "methods_agree" in cases and bool((cases["methods_agree"].astype(str) == "False").any())
+
+
+def exit_status(results: Study) -> int:
+    return max(int(results.cases["status"].map(EXIT_STATUS).max()), int(_disagree(results.cases)))
+
+
+def _cases(cases: pd.DataFrame) -> None:
+    columns = {
+        "total_cost": ("Total\n$/year", ",.0f"),
+        "gap": ("Gap", ".3%"),
+        "co2_tonnes": ("CO2\ntonnes/year", ",.0f"),
+        "mean_tenders": ("Mean\ntenders", ".2f"),
+    }
+    columns = {name: style for name, style in columns.items() if name in cases}
+    rows = [
+        (
+            row["case"],
+            row["status"],
+            *(number(row[name], spec) for name, (_, spec) in columns.items()),
+        )
+        for row in cases.head(MOST_ROWS).to_dict("records")
+    ]
+    table(["Case", "Status", *(header for header, _ in columns.values())], rows, left=(0, 1))
+    if len(cases) > MOST_ROWS:
+        print(f"All {len(cases):,} cases are in cases.csv.")
+
+
+def _case(results: Study, summary: dict[str, Any]) -> None:
+    markets = counted(summary["market_count"], "market")
+    print(f"{summary['status'].capitalize()}: ${summary['total_cost']:,.0f} a year for {markets}.")
+    if "unconstrained_cost" not in summary:
+        return
+    print(f"No plan costs less than ${summary['bound']:,.0f}: a gap of {summary['gap']:.3%}.")
+    print(
+        f"The limits add ${summary['cost_of_limits']:,.0f}, and change the option of "
+        f"{counted(summary['changed_count'], 'market')}."
+    )
+    if "limits" in results._result(None).tables and len(limits := binding(results.table("limits"))):
+        rows = [
+            (
+                limit_name(x.limit, x.station),
+                amount(x.supply),
+                f"{x.bought:,.0f}",
+                amount(x.used),
+                number(x.price, ",.2f"),
+            )
+            for x in limits.head(MOST_LIMITS).itertuples()
+        ]
+        print()
+        table(["Binding limit", "Supply", "Bought", "Used", "Price, $/year a unit"], rows)

@@ -1,0 +1,75 @@
+"""`tendopt run` and `init`."""
+
+import time
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tendopt.errors import InputError
+
+
+def run(
+    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="DIR", help="Folder for the results.")
+    ],
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.html.")] = False,
+    markets: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Use these markets instead.")
+    ] = None,
+    model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.py", help="Edit the Pyomo model with its extend(model)."),
+    ] = None,
+    plan: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Audit this table of market and tenders; do not solve."),
+    ] = None,
+    summaries_only: Annotated[
+        bool, typer.Option("--summaries-only", help="Write no tables for each case.")
+    ] = False,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Redo the cases that are already in DIR.")
+    ] = False,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Cases to run at once.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the cases on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Run a scenario file, and write its tables and report."""
+    started = time.time()  # a time limit is the whole command's, imports included
+    from tendopt.cli import show_study
+    from tendopt.studies.case import Method
+    from tendopt.studies.extension import extension_from
+    from tendopt.studies.parallel import dask_cluster
+    from tendopt.studies.scenario import Scenario
+
+    if model and plan:
+        raise InputError("--plan audits a plan, and --model solves for one; give only one")
+    study = Scenario.load(scenario, markets=markets)
+    if model:
+        extension_from(model)  # its faults come before any work
+    method = Method(not summaries_only, model, plan, started)
+    try:
+        with dask_cluster(scheduler) if scheduler else nullcontext() as executor:
+            results = study._run(output, method, executor, workers, resume=not fresh)
+    except KeyboardInterrupt:
+        more = " Finished cases are kept; run the same command to go on." * (len(study) > 1)
+        typer.echo(f"Interrupted.{more}", err=True)
+        raise typer.Exit(4) from None
+    show_study.study(results)
+    print(f"Wrote {output}")
+    raise typer.Exit(show_study.exit_status(results))
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Copy the example scenarios and models into a folder. Nothing is overwritten."""
+    from tendopt.studies import starter
+
+    copied = starter.init(folder)
+    print(f"Copied {len(copied)} files into {folder}; any that were there are unchanged. Try:")
+    print(f"  tendopt run {folder / 'scenarios' / 'corridor.toml'} -o {folder / 'out'}")

@@ -1,0 +1,124 @@
+"""The fleet, as users meet it."""
+
+import time
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tendopt.assumptions.parameters import ParametersLike, as_parameters
+from tendopt.assumptions.settings import nested, parse
+from tendopt.assumptions.table import Column, Faults, require_columns
+from tendopt.errors import InputError, listing
+from tendopt.files.read import Source, read
+from tendopt.fleet.bound import bound_at
+from tendopt.fleet.clock import Clock
+from tendopt.fleet.definition import Definition, define, routed_markets
+from tendopt.fleet.limits import Limit
+from tendopt.fleet.plan import Plan, audit
+from tendopt.fleet.settings import FleetSettings
+from tendopt.fleet.solve import solve_fast
+from tendopt.formulations.sizing import checked_counts
+from tendopt.model.markets import Floats
+
+if TYPE_CHECKING:
+    from tendopt.fleet.relaxation import FleetRelaxation
+
+
+class Fleet:
+    """Markets that share chargers, equipment, money or a carbon budget.
+
+    `stations` and `links` are the network's tables. `limits` are your own. Any other keyword is a
+    key of a scenario's `[fleet]` table, such as `max_tenders=6700` or `allow_diesel=True`.
+    """
+
+    def __init__(
+        self,
+        markets: Source,
+        parameters: ParametersLike = None,
+        *,
+        stations: Source | None = None,
+        links: Source | None = None,
+        whole_stops: bool = False,
+        limits: Iterable[Limit] = (),
+        **settings: Any,
+    ) -> None:
+        checked = parse(FleetSettings, nested(settings))
+        own = list(limits) if isinstance(limits, Iterable) else [limits]
+        if not all(isinstance(limit, Limit) for limit in own):
+            raise InputError("limits must be a list of tendopt.Limit")
+        loaded, routes = routed_markets(
+            markets, as_parameters(parameters), whole_stops, stations, links
+        )
+        self._definition = define(loaded, routes, checked, own)
+
+    def solve(self, model: Any = None, *, solver: str = "highs") -> Plan:
+        """The cheapest plan, to the fleet's `gap`, or the best one at its time limit or at Ctrl-C.
+
+        Pass an edited `model()` to solve that instead. Raises `InfeasibleError` if no plan exists,
+        and `SolverError` if none was found in time.
+        """
+        clock = Clock(time.time() + self._definition.settings.time_limit_seconds)
+        if model is None and solver.lower() == "highs":
+            return solve_fast(self._definition, self._definition.settings.gap, clock)
+        from tendopt.fleet.extended import solve_extended
+
+        model = self.model() if model is None else model
+        return solve_extended(self._definition, model, solver, self._definition.settings.gap, clock)
+
+    def audit(self, tenders: ArrayLike | Mapping[Any, int] | Source) -> Plan:
+        """Cost a plan of your own and check it against every limit, with no solver.
+
+        `tenders` is a table with `market` and `tenders`, a dict of them, or the counts in order.
+        """
+        return audit(self._definition, planned_counts(self._definition, tenders))
+
+    def bound(self, prices: ArrayLike) -> float:
+        """The closed-form lower bound at these prices, one for each row of a plan's `limits`."""
+        values, top = np.asarray(prices, dtype=np.float64), self._definition.supply.top_price
+        if values.shape != top.shape or not (np.isfinite(values) & (values >= 0)).all():
+            raise InputError(
+                f"give {len(top)} prices of 0 or more, one for each row of plan.limits"
+            )
+        return bound_at(self._definition, np.minimum(values, top))
+
+    def model(self) -> Any:
+        """A new Pyomo `ConcreteModel` of the fleet, with every option in it."""
+        from tendopt.fleet.pyomo_model import build_model
+
+        return build_model(self._definition)
+
+    def relaxation(self) -> "FleetRelaxation":
+        """The CVXPY convex relaxation. Where the fleet is not convex, the error says why."""
+        from tendopt.fleet.relaxation import FleetRelaxation
+
+        return FleetRelaxation(self._definition)
+
+
+def planned_counts(definition: Definition, given: Any) -> Floats:
+    loaded = definition.loaded
+    if isinstance(given, Mapping):
+        given = pd.DataFrame({"market": list(given), "tenders": list(given.values())})
+    elif isinstance(given, pd.Series) and not given.index.equals(loaded.table.frame.index):
+        given = pd.DataFrame({"market": given.index, "tenders": given.to_numpy()})
+    if not isinstance(given, str | pd.DataFrame) and not hasattr(given, "__fspath__"):
+        return checked_counts(loaded, given)
+
+    count = Column("tenders", "tenders")
+    table = read(given, (Column("market"), count), "plan")
+    require_columns(table, ["market", "tenders"])
+    faults, names = Faults(table), loaded.names.astype("str")
+    faults.check_names("market")
+    counts = faults.check_numbers(count, required=True)
+    position = names.get_indexer(table.text("market"))
+    faults.add(
+        position < 0, "market", f"is no market of {loaded.table.source}; correct or remove it"
+    )
+    faults.raise_any()
+    if missing := names.difference(table.text("market")).tolist():
+        raise InputError(
+            f"{table.source}: there is no row for {listing(missing)}; add one for each"
+        )
+    return checked_counts(loaded, counts[np.argsort(position)])

@@ -1,0 +1,137 @@
+"""A plan, and the audit that makes one. Nothing here calls a solver."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tendopt.errors import SolverError, listing
+from tendopt.fleet.definition import Definition
+from tendopt.fleet.explain import amount, limit_name
+from tendopt.fleet.options import Options
+from tendopt.fleet.problem import Supply, priced_quantity
+from tendopt.fleet.search import EXACT
+from tendopt.formulations.results import table_at
+from tendopt.model.markets import Floats
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """A count for every market, with its cost and feasibility recomputed outside any solver.
+
+    Attributes:
+        status: "optimal" within the gap asked for, "feasible", or, from an audit, "infeasible".
+        total_cost: dollars a year: the markets' costs and the three below.
+        purchase_cost: for the units of supply that are bought.
+        penalty_cost: for going beyond soft limits.
+        extra_cost: the terms that the user added to the Pyomo objective.
+        bound: no plan that meets the limits costs less.
+        unconstrained_cost: with each market on its cheapest allowed option.
+        markets: the table of `size`, with `tenders_alone`, `changed` and `added_cost`.
+        limits: each limit's `supply`, `used`, `price`, `bought` and `excess`, in its own unit.
+        violations: the limits that an audited plan breaks, in words.
+    """
+
+    status: str
+    total_cost: float
+    purchase_cost: float
+    penalty_cost: float
+    extra_cost: float
+    bound: float
+    unconstrained_cost: float
+    markets: pd.DataFrame
+    limits: pd.DataFrame
+    violations: tuple[str, ...]
+
+    @property
+    def gap(self) -> float:
+        """(cost − bound)/cost: the most by which another plan could be cheaper."""
+        return max(self.total_cost - self.bound, 0) / (abs(self.total_cost) or 1.0)
+
+    @property
+    def cost_of_limits(self) -> float:
+        """What the shared limits add to `unconstrained_cost`."""
+        return self.total_cost - self.unconstrained_cost
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.status}, ${self.total_cost:,.0f} a year, gap {self.gap:.3%}>"
+
+
+def audit(
+    definition: Definition,
+    tenders: Floats,
+    supply: Supply | None = None,
+    bought: Floats | None = None,
+) -> Plan:
+    """Cost the counts and check them against every limit, from the model's equations.
+
+    Unless `bought` says otherwise, the cheapest purchases that cover the plan are made.
+    """
+    loaded, supply, problem = definition.loaded, supply or definition.supply, definition.problem
+    chosen = Options(np.arange(len(tenders)), tenders)
+    parts = [rows.sign * (rows.shares @ rows.use(loaded, chosen)) for rows in definition.rows]
+    used = np.concatenate([np.zeros(0), *parts])
+    if bought is None:
+        bought, excess = supply.cover(used)
+    else:
+        fixed = Supply(supply.amount + bought, supply.penalty, np.full(len(used), np.inf))
+        excess = fixed.cover(used)[1]
+    soft = np.isfinite(supply.penalty)
+    signs = definition.signs
+    limits = definition.labels[["limit", "station"]].assign(
+        supply=signs * supply.amount + 0.0,
+        used=signs * used + 0.0,
+        price=np.nan,
+        bought=bought,
+        excess=excess,
+        unit=definition.labels["unit"],
+    )
+
+    alone = problem.cheapest(problem.cost)
+    markets = table_at(loaded, tenders)
+    markets["tenders_alone"] = definition.options.tenders[alone].astype(np.int64)
+    markets["changed"] = tenders != definition.options.tenders[alone]
+    markets["added_cost"] = markets["total_cost"].to_numpy() - problem.cost[alone]
+
+    offered = np.bincount(problem.market, definition.options.tenders == tenders[problem.market])
+    violations = [
+        f"{limit_name(row.limit, row.station)}: the plan has {amount(row.used)}, "
+        f"and the limit is {amount(row.supply)}"
+        for row in limits[~soft & (excess > 0)].itertuples()
+    ] + [
+        _not_allowed(definition, row, tenders[row]) for row in np.flatnonzero(offered == 0).tolist()
+    ]
+    purchases = float(priced_quantity(supply.unit_cost, bought).sum())
+    penalties = float(priced_quantity(supply.penalty, excess * soft).sum())
+    unconstrained = float(problem.cost[alone].sum())
+    return Plan(
+        status="infeasible" if violations else "feasible",
+        total_cost=float(markets["total_cost"].to_numpy().sum()) + purchases + penalties,
+        purchase_cost=purchases,
+        penalty_cost=penalties,
+        extra_cost=0.0,
+        bound=unconstrained,
+        unconstrained_cost=unconstrained,
+        markets=markets,
+        limits=limits,
+        violations=tuple(violations),
+    )
+
+
+def _not_allowed(definition: Definition, row: int, tenders: float) -> str:
+    options = definition.options
+    allowed = [f"{n:g}" if n else "diesel" for n in options.tenders[options.market == row]]
+    chosen = f"{tenders:g} tenders" if tenders else "diesel"
+    name = definition.loaded.names[row]
+    return f'market "{name}" may not have {chosen}; its options are {listing(allowed)}'
+
+
+def proven(plan: Plan, bound: float, prices: Floats | None, gap: float) -> Plan:
+    """A solver's plan with its bound and prices, if it passed the audit."""
+    if plan.violations:
+        raise SolverError(f"the solver's plan failed the audit: {listing(plan.violations, 3)}")
+    if bound > plan.total_cost + 1e-6 * abs(plan.total_cost) + 1e-9:
+        raise SolverError(f"the bound {bound:,.0f} is above a plan's cost; check the model's scale")
+    limits = plan.limits if prices is None else plan.limits.assign(price=prices)
+    plan = replace(plan, bound=min(bound, plan.total_cost), limits=limits)
+    return replace(plan, status="optimal" if plan.gap <= max(gap, EXACT) else "feasible")

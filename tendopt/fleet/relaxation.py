@@ -1,0 +1,92 @@
+"""The fleet's convex relaxation, from the same limits."""
+
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+import pandas as pd
+
+from tendopt.errors import InputError, suggest
+from tendopt.fleet import uses
+from tendopt.fleet.definition import Definition
+from tendopt.fleet.rows import Rows
+from tendopt.formulations.relaxation import Relaxation
+
+
+class FleetRelaxation(Relaxation):
+    """A `Relaxation` whose problem holds the fleet's limits. Purchases may be fractions here.
+
+    Attributes:
+        total_cost: the markets' costs, purchases and penalties, in dollars a year. After a solve,
+            its value is a lower bound on every plan.
+    """
+
+    def __init__(self, definition: Definition) -> None:
+        _require_convex(definition)
+        self._build(definition.loaded)
+        self._labels = definition.labels[["limit", "station"]]
+        self._unit = self._terms.typical_cost.mean()
+        self._limits: list[tuple[Any, Any]] = []
+        self.total_cost: Any = cp.sum(self.cost)
+        at_guess = np.arange(len(self.markets)), self._terms.guess
+        for rows in definition.rows:
+            terms = uses.weighted_sum((rows.sign, rows.terms or {}))
+            usual = rows.shares @ np.abs(uses.at_counts(terms, self._loaded.markets, *at_guess))
+            size = np.where(usual > 0, usual, 1.0)
+            room = rows.sign * rows.supply / size
+            for price in (rows.limit.penalty, rows.limit.unit_cost):
+                if price is not None:
+                    more = cp.Variable(len(size), nonneg=True)
+                    room, self.total_cost = room + more, self.total_cost + price * size @ more
+            used = rows.shares.multiply(1 / size[:, None]).tocsr() @ self._expression(terms)
+            self._limits.append((used <= room, size))
+        constraints = [*self._terms.constraints, *(limit for limit, _ in self._limits)]
+        self.problem = cp.Problem(cp.Minimize(self.total_cost / self._unit), constraints)
+
+    def use(self, name: str) -> Any:
+        """Each market's yearly use of this name, as a convex expression."""
+        if name not in uses.USES:
+            raise InputError(f'unknown use "{name}"; {suggest(name, uses.USES)}')
+        return self._expression(
+            uses.terms_for(name, self._loaded, np.ones(len(self.markets), bool))
+        )
+
+    def prices(self) -> pd.DataFrame:
+        """After a solve, each limit's `price` in this relaxation."""
+        if any(limit.dual_value is None for limit, _ in self._limits):
+            raise InputError("the relaxation has not been solved; call solve() first")
+        prices = [limit.dual_value * self._unit / size for limit, size in self._limits]
+        return self._labels.assign(price=np.concatenate([np.zeros(0), *prices]))
+
+    def _expression(self, terms: uses.Terms) -> Any:
+        each = self._loaded.markets.each
+        work = [
+            cp.multiply(each(c), getattr(self._terms, kind))
+            for kind, c in terms.items()
+            if kind not in _CONSTANT
+        ]
+        return sum(work, cp.Constant(each(terms.get("electric", 0.0))))
+
+
+_CONSTANT = ("electric", "diesel")
+
+
+def _require_convex(definition: Definition) -> None:
+    reasons = []
+    if definition.settings.allow_diesel:
+        reasons.append("diesel or tenders is a yes-or-no choice")
+    if definition.loaded.whole_stops:
+        reasons.append("whole stops make the cost jump")
+    reasons += filter(None, map(_why_not, definition.rows))
+    if reasons:
+        raise InputError(
+            f"this fleet has no convex relaxation: {'; '.join(reasons)}. Use solve() instead"
+        )
+
+
+def _why_not(rows: Rows) -> str:
+    if rows.terms is None:
+        return f'the use of "{rows.limit.name}" is a function of unknown shape'
+    if any(np.any(rows.sign * c < 0) for kind, c in rows.terms.items() if kind not in _CONSTANT):
+        return f'"{rows.limit.name}" puts a floor or a negative weight on a convex use'
+    return ""

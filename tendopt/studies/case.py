@@ -1,0 +1,211 @@
+"""Running one case: from its settings and tables to its result."""
+
+import hashlib
+import json
+import platform
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tendopt._version import __version__
+from tendopt.assumptions.derived import column_defaults
+from tendopt.assumptions.market_table import MarketTable
+from tendopt.assumptions.overrides import warn_of_overrides
+from tendopt.assumptions.own_limits import require_an_option
+from tendopt.assumptions.parameters import ABOUT, DERIVED
+from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings, first_faults
+from tendopt.files import examples
+from tendopt.files.toml import FORMAT
+from tendopt.fleet.clock import Clock, OutOfTime
+from tendopt.fleet.definition import Definition, define, routed_markets
+from tendopt.fleet.fleet import planned_counts
+from tendopt.fleet.network import Network
+from tendopt.fleet.plan import Plan, audit
+from tendopt.fleet.solve import solve_fast
+from tendopt.formulations.results import optimal_table
+from tendopt.studies import checks, summaries, synthetic
+from tendopt.studies.cases import Case
+from tendopt.studies.extension import extension_from
+from tendopt.studies.inputs import Input, file_hash
+from tendopt.studies.result import Result
+from tendopt.studies.settings import CaseSettings
+
+Tables = dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Method:
+    """How a run treats all its cases."""
+
+    tables: bool = True
+    model: Path | Callable[[Any], None] | None = None
+    plan: Path | None = None  # audit this instead of solving
+    started: float | None = None  # when the time limit began to run, if before the case does
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a case needs, so that another machine can run it."""
+
+    case: Case
+    settings: CaseSettings
+    inputs: Mapping[str, Input]
+    method: Method
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """What the result stores about how it was made."""
+        inputs = {role: {"name": i.name, "sha256": i.sha256} for role, i in self.inputs.items()}
+        for role, file in (("model", self.method.model), ("plan", self.method.plan)):
+            if isinstance(file, Path) and file.is_file():
+                inputs[role] = {"name": file.name, "sha256": file_hash(file)}
+        made = {"settings": self.settings.model_dump(), "inputs": inputs, "versions": _versions()}
+        text = json.dumps(
+            [made, self.case.name, self.case.detailed, self.method.tables], sort_keys=True
+        )
+        return made | {"fingerprint": hashlib.sha256(text.encode()).hexdigest()[:16]}
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {
+        name: version(name) for name in ("numpy", "pandas", "scipy", "highspy", "pyomo", "cvxpy")
+    }
+    return {"tendopt": __version__, "python": platform.python_version(), **libraries}
+
+
+def run_case(job: Job, record_errors: bool = True) -> Result:
+    """A case with no plan is a result too. So is one that fails, if `record_errors`."""
+    figures: dict[str, Any] = {}
+    tables: Tables = {}
+    with collecting_warnings() as warnings:
+        try:
+            _work(job, figures, tables)
+        except InfeasibleError as error:
+            figures |= {"status": "infeasible", "message": str(error)}
+            tables = {} if error.conflicts is None else {"conflicts": error.conflicts}
+        except OutOfTime as error:
+            figures |= {"status": "timeout", "message": str(error)}
+        except Exception as error:
+            if not record_errors:
+                raise
+            return failed(job, error)
+    return Result(_summary(job, figures, warnings), tables if job.method.tables else {})
+
+
+def failed(job: Job, error: BaseException) -> Result:
+    message = str(error) if isinstance(error, TendoptError) else repr(error)
+    return Result(_summary(job, {"status": "error", "message": message}, []), {})
+
+
+def _summary(job: Job, figures: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
+    always = ["status", "total_cost", *(["bound", "gap"] if job.settings.fleet else [])]
+    rates = column_defaults(job.settings.parameters)
+    earlier = [warning for source in job.inputs.values() for warning in source.warnings]
+    return {
+        "format": FORMAT,
+        "case": job.case.name,
+        **dict.fromkeys(always),
+        **figures,
+        "note": _note(job) if job.inputs else "",
+        "warnings": list(dict.fromkeys(earlier + warnings)),
+        "derived": {name: float(v) for name, v in rates.items() if ABOUT[name].source == DERIVED},
+        **job.record,
+    }
+
+
+def _note(job: Job) -> str:
+    markets, frame = job.settings.markets, job.inputs["markets"].table.frame
+    notes = [markets.note, examples.NOTES[markets.example] if markets.example else ""]
+    notes += [synthetic.MARKETS_NOTE] * synthetic.is_synthetic(frame)
+    notes += [synthetic.NETWORK_NOTE] * job.settings.network.synthetic
+    return " ".join(filter(None, notes))
+
+
+def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
+    began, settings = job.method.started or time.time(), job.settings
+    sources = {role: source.table for role, source in job.inputs.items()}
+    loaded, routes = routed_markets(
+        sources["markets"],
+        settings.parameters,
+        settings.markets.whole_stops,
+        sources.get("stations"),
+        sources.get("links"),
+        placed=settings.fleet is not None,
+    )
+    if settings.fleet:
+        clock = Clock(began + settings.fleet.time_limit_seconds)
+        try:
+            plan = _plan(define(loaded, routes, settings.fleet, []), job.method, clock)
+        finally:
+            summary["interrupted"] = clock.interrupted
+        summary |= summaries.totals(plan.markets) | _figures(plan)
+        tables |= {"markets": plan.markets, "limits": plan.limits} | _map(routes)
+        ran = checks.of_plan(plan, settings.fleet.gap)
+    else:
+        warn_of_overrides(loaded)
+        require_an_option(loaded)
+        tables["markets"] = optimal_table(loaded)
+        summary |= summaries.totals(tables["markets"]) | {"status": "optimal"}
+        ran = [checks.neighbours(loaded, tables["markets"])] if job.case.detailed else []
+    if settings.markets.cross_check:
+        ran.append(checks.three_methods(loaded, settings.markets.cross_check))
+        summary["methods_agree"] = ran[-1]["passed"]
+    summary["checks"] = ran
+    if job.case.detailed and job.method.tables:
+        tables |= _details(loaded, tables["markets"])
+
+
+def _plan(definition: Definition, method: Method, clock: Clock) -> Plan:
+    if method.plan:
+        return audit(definition, planned_counts(definition, method.plan))
+    if not method.model:
+        return solve_fast(definition, definition.settings.gap, clock)
+    from tendopt.fleet.extended import solve_extended
+    from tendopt.fleet.pyomo_model import build_model
+
+    extend = extension_from(method.model) if isinstance(method.model, Path) else method.model
+    with clock.enforced():
+        extend(model := build_model(definition))
+    return solve_extended(definition, model, "highs", definition.settings.gap, clock)
+
+
+def _figures(plan: Plan) -> dict[str, Any]:
+    names = ["status", "total_cost", "bound", "gap", "unconstrained_cost", "cost_of_limits"]
+    names += ["purchase_cost", "penalty_cost", "extra_cost"]
+    figures = {name: getattr(plan, name) for name in names}
+    if plan.violations:
+        figures["message"] = first_faults(["The plan does not fit:", *plan.violations])
+    return figures | {"changed_count": int(plan.markets["changed"].sum())}
+
+
+def _map(routes: Network | None) -> Tables:
+    """The stations' places, and the links between them, where they are known."""
+    if not routes or "latitude" not in routes.stations or "longitude" not in routes.stations:
+        return {}
+    places = routes.stations.frame[["latitude", "longitude"]].reset_index(drop=True)
+    places.insert(0, "station", routes.names)
+    if routes.ends is None:
+        return {"stations": places}
+    return {
+        "stations": places,
+        "links": pd.DataFrame(
+            {"from": routes.names[routes.ends[:, 0]], "to": routes.names[routes.ends[:, 1]]}
+        ),
+    }
+
+
+def _details(loaded: MarketTable, markets: pd.DataFrame) -> Tables:
+    group = summaries.groups(loaded)
+    details = {
+        "commodities": summaries.commodities(markets, group),
+        "statistics": summaries.statistics(markets, loaded, group),
+        "counts": summaries.counts(markets, loaded, group),
+    }
+    return {name: table for name, table in details.items() if table is not None and len(table)}

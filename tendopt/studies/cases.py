@@ -1,0 +1,140 @@
+"""The cases of a scenario: (base + variants) × sweep."""
+
+import hashlib
+import itertools
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from tendopt.assumptions.settings import flat, merged, nested, parse
+from tendopt.errors import InputError, first_faults, warn
+from tendopt.studies.settings import SOURCES, CaseSettings, ScenarioSettings
+
+MOST_CASES = 100_000
+MOST_DETAILED = 12  # with more cases than this, only the first gets the tables that charts need
+_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    variant: str
+    folder: str
+    settings: Mapping[str, Any]
+    detailed: bool
+
+
+@dataclass(frozen=True)
+class Cases:
+    base: Mapping[str, Any]
+    variants: Mapping[str, Mapping[str, Any]]  # the base first, with no changes
+    sweep: Mapping[str, list[Any]]
+    files: frozenset[str]
+
+    def __len__(self) -> int:
+        return len(self.variants) * math.prod(map(len, self.sweep.values()))
+
+    @property
+    def varied_keys(self) -> list[str]:
+        keys = (key for changes in self.variants.values() for key in flat(changes))
+        return list(dict.fromkeys([*self.sweep, *keys]))
+
+    def __iter__(self) -> Iterator[Case]:
+        short = [key.rsplit(".", 1)[-1] for key in self.sweep]
+        labels = short if len(set(short)) == len(short) else list(self.sweep)
+        few = len(self) <= MOST_DETAILED
+        crossed = itertools.product(self.variants, *self.sweep.values())
+        for number, (variant, *values) in enumerate(crossed):
+            swept = [f"{label}={_text(value)}" for label, value in zip(labels, values, strict=True)]
+            named = [variant] if len(self.variants) > 1 or not swept else []
+            settings = changed(self.base, self.variants[variant])
+            settings = changed(settings, nested(dict(zip(self.sweep, values, strict=True))))
+            yield Case(
+                ", ".join(named + swept),
+                variant,
+                _folder(variant, swept),
+                settings,
+                few or not number,
+            )
+
+
+def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A change of the markets' source replaces the old source, and the note that described it."""
+    markets = changes.get("markets")
+    if isinstance(markets, Mapping) and any(source in markets for source in SOURCES):
+        kept = {k: v for k, v in settings["markets"].items() if k not in (*SOURCES, "note")}
+        settings = {**settings, "markets": kept}
+    return merged(settings, changes)
+
+
+def _text(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _folder(variant: str, swept: list[str]) -> str:
+    """A name that is safe on every system and stays inside the output folder."""
+    wanted = ",".join([variant, *swept])
+    parts = [
+        re.sub(r"[^A-Za-z0-9_-]+", "_", variant),
+        *(re.sub(r"[^a-z0-9_=.-]+", "_", s) for s in swept),
+    ]
+    safe = ",".join(parts)[:80].rstrip(".")
+    if safe == wanted and safe and not _RESERVED.fullmatch(safe):
+        return safe
+    return f"{safe}~{hashlib.sha256(wanted.encode()).hexdigest()[:8]}"
+
+
+def list_cases(data: Mapping[str, Any], source: str) -> Cases:
+    """Checks each variant, and each swept value on each variant, before any work."""
+    scenario = parse(ScenarioSettings, data, source)
+    base = {key: value for key, value in data.items() if key in CaseSettings.model_fields}
+    variants = {scenario.base_name: {}} | {name: nested(v) for name, v in scenario.variants.items()}
+    if len({name.casefold() for name in variants}) <= len(scenario.variants):
+        raise InputError(
+            f'{source}: key "variants": two names differ only in case, or one is '
+            f'"{scenario.base_name}", the base\'s own; rename it'
+        )
+    sweep = _sweep(scenario.sweep, source)
+    count = len(variants) * math.prod(map(len, sweep.values()))
+    if count > MOST_CASES:
+        raise InputError(
+            f'{source}: key "sweep" gives {count:,} cases; keep to {MOST_CASES:,} or fewer'
+        )
+
+    faults: list[str] = []
+    files = set(scenario.files.values())
+
+    def check(settings: Mapping[str, Any], under: str) -> bool:
+        try:
+            files.update(parse(CaseSettings, settings, source, under).files.values())
+        except InputError as error:
+            faults.extend(str(error).splitlines())
+            return False
+        return True
+
+    firsts = {key: values[0] for key, values in sweep.items()}
+    for name, changes in variants.items():
+        if not check(settings := changed(base, changes), f"variants.{name}"):
+            continue
+        if both := sorted(set(sweep) & set(flat(changes))):
+            warn(f'{source}: the sweep overrides {", ".join(both)} of variant "{name}"')
+        for key, values in sweep.items():
+            all(check(changed(settings, nested(firsts | {key: v})), "sweep") for v in values)
+    if faults:
+        raise InputError(first_faults(list(dict.fromkeys(faults))))
+    return Cases(base, variants, sweep, frozenset(files))
+
+
+def _sweep(table: dict[str, Any] | None, source: str) -> dict[str, list[Any]]:
+    sweep = flat(table or {})
+    if table is not None and not sweep:
+        raise InputError(f'{source}: key "sweep" is empty; list some values under it, or remove it')
+    for key, values in sweep.items():
+        if not isinstance(values, list) or not values:
+            wrong = "is empty" if values == [] else f"is {values!r}"
+            raise InputError(f'{source}: key "sweep.{key}" {wrong}; list its values, as in [1, 2]')
+        if len(set(map(repr, values))) < len(values):
+            raise InputError(f'{source}: key "sweep.{key}" lists a value twice; remove one')
+    return sweep

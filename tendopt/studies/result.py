@@ -1,0 +1,132 @@
+"""One case's result, in memory and in its folder."""
+
+import json
+import math
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tendopt.errors import InputError
+from tendopt.files.atomic import clear_write_errors, scratch_beside
+from tendopt.files.stored import column_types, read_stored
+from tendopt.files.toml import check_format
+from tendopt.files.write import write_csv
+from tendopt.studies.inputs import file_hash
+
+SUMMARY = "summary.json"
+INDEX = "study.json"
+CASES = "cases.csv"
+REPORT = "report.html"
+TABLES = (
+    "markets",
+    "limits",
+    "conflicts",
+    "stations",
+    "links",
+    "counts",
+    "statistics",
+    "commodities",
+)
+OUTPUTS = (SUMMARY, INDEX, CASES, REPORT, *(f"{name}.csv" for name in TABLES))
+
+EXIT_STATUS = {"optimal": 0, "feasible": 0, "error": 2, "infeasible": 3, "timeout": 4}
+
+
+@dataclass(frozen=True)
+class Result:
+    summary: dict[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class _StoredTables(Mapping[str, pd.DataFrame]):
+    """Read when asked for, so that a study of many cases opens at once."""
+
+    folder: Path
+    listed: Mapping[str, Any]
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return read_stored(self.folder / f"{name}.csv", self.listed[name]["types"])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.listed
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.listed)
+
+    def __len__(self) -> int:
+        return len(self.listed)
+
+
+def as_json(data: Mapping[str, Any]) -> str:
+    finite = {
+        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in data.items()
+    }
+    return json.dumps(finite, indent=1, allow_nan=False) + "\n"
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: not a stored result ({error}); run the scenario again") from None
+    check_format(data if isinstance(data, dict) else {}, path)
+    return data
+
+
+def store(result: Result, folder: Path) -> None:
+    """Write everything aside first, so that a failure leaves an earlier result as it was."""
+    with clear_write_errors(folder):
+        stage = scratch_beside(folder / SUMMARY)
+        stage.mkdir(parents=True)
+        try:
+            listed = {}
+            for name, table in result.tables.items():
+                write_csv(table, file := stage / f"{name}.csv")
+                listed[name] = {"sha256": file_hash(file), "types": column_types(table)}
+            (stage / SUMMARY).write_text(as_json(result.summary | {"tables": listed}))
+            clear(folder)
+            for file in (
+                *(f"{name}.csv" for name in listed),
+                SUMMARY,
+            ):  # the summary marks it complete
+                os.replace(stage / file, folder / file)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def clear(folder: Path) -> None:
+    """Remove an earlier result's own files, and no others."""
+    files = [INDEX, CASES, REPORT] if (folder / INDEX).exists() else []
+    with suppress(InputError):
+        listed = read_json(folder / SUMMARY).get("tables", {})
+        files += [SUMMARY, REPORT, *(f"{name}.csv" for name in TABLES if name in listed)]
+    for file in files:
+        (folder / file).unlink(missing_ok=True)
+
+
+def load(folder: Path) -> Result:
+    summary = read_json(folder / SUMMARY)
+    return Result(summary, _StoredTables(folder, summary.get("tables", {})))
+
+
+def finished(folder: Path, fingerprint: str) -> Result | None:
+    """The stored result, if it is of these very inputs, is whole, and ran to its end."""
+    with suppress(InputError, OSError, KeyError):
+        result = load(folder)
+        summary = result.summary
+        ended = summary["status"] not in ("error", "timeout") and not summary.get("interrupted")
+        hashes = ((folder / f"{name}.csv", t["sha256"]) for name, t in summary["tables"].items())
+        if (
+            ended
+            and summary["fingerprint"] == fingerprint
+            and all(file_hash(f) == h for f, h in hashes)
+        ):
+            return result
+    return None

@@ -1,0 +1,141 @@
+"""A scenario, from a file or built in Python."""
+
+import copy
+import os
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from tendopt.assumptions.settings import nested, plain
+from tendopt.files.toml import read_toml
+from tendopt.studies.case import Method
+from tendopt.studies.cases import changed, list_cases
+from tendopt.studies.inputs import Inputs
+from tendopt.studies.runner import Run, run_many, run_one
+from tendopt.studies.study import Study
+
+PathLike = str | os.PathLike[str]
+
+
+class Scenario:
+    """A base case, its variants and a sweep. The keywords are the tables of a scenario file.
+
+    `markets` is a DataFrame, a path, or the `[markets]` table. A DataFrame may stand wherever a file
+    does. Every key is checked here, before any work.
+    """
+
+    def __init__(
+        self,
+        markets: pd.DataFrame | PathLike | Mapping[str, Any],
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        variants: Mapping[str, Mapping[str, Any]] | None = None,
+        sweep: Mapping[str, Sequence[Any]] | None = None,
+        **tables: Any,
+    ) -> None:
+        tables |= {"markets": markets if isinstance(markets, Mapping) else {"file": markets}}
+        tables |= {
+            "parameters": parameters and nested(parameters),
+            "variants": variants,
+            "sweep": sweep,
+        }
+        self._frames: dict[str, pd.DataFrame] = {}
+        given = {key: value for key, value in tables.items() if value is not None}
+        self._define(plain(self._by_name(given)), "the scenario", None)
+
+    @classmethod
+    def load(cls, path: PathLike, *, markets: pd.DataFrame | PathLike | None = None) -> Self:
+        """Read a scenario file. `markets` takes the place of its own markets, in every case."""
+        scenario = cls.__new__(cls)
+        scenario._frames = {}
+        data = read_toml(Path(path))
+        if markets is not None:
+            data = _swapped(
+                data,
+                scenario._by_name(
+                    markets if isinstance(markets, pd.DataFrame) else Path(markets).resolve()
+                ),
+            )
+        scenario._define(data, str(path), Path(path))
+        return scenario
+
+    def run(
+        self,
+        output: PathLike | None = None,
+        *,
+        tables: bool = True,
+        executor: Executor | None = None,
+        workers: int | None = None,
+        resume: bool = True,
+        model: PathLike | Callable[[Any], None] | None = None,
+    ) -> Study:
+        """Run every case. Among several, one that fails is recorded as such and the others go on.
+
+        Args:
+            output: a folder for the results. With none, they stay in memory.
+            tables: False keeps each case's summary alone.
+            executor: any `concurrent.futures` executor, such as Dask's `client.get_executor()`.
+            workers: cases to run at once with no executor. By default, one a core for fleets.
+            resume: reuse the cases in `output` that finished with these very inputs.
+            model: a function `extend(model)` that edits each case's Pyomo model, or its file.
+        """
+        method = Method(tables, model if model is None or callable(model) else Path(model))
+        return self._run(output, method, executor, workers, resume)
+
+    def __len__(self) -> int:
+        return len(self._cases)
+
+    def _run(
+        self,
+        output: PathLike | None,
+        method: Method,
+        executor: Executor | None,
+        workers: int | None,
+        resume: bool,
+    ) -> Study:
+        inputs = Inputs(self._file.parent if self._file else Path(), self._frames)
+        run = Run(
+            self._cases, inputs, self._heading, method, None if output is None else Path(output)
+        )
+        run.protect_inputs(self._file, method.plan)
+        return run_one(run) if len(self) == 1 else run_many(run, executor, workers, resume)
+
+    def _define(self, data: Mapping[str, Any], source: str, file: Path | None) -> None:
+        self._cases, self._file = list_cases(data, source), file
+        title = data.get("title") or (file.stem if file else "Study")
+        self._heading = {"title": title, "notes": data.get("notes", "").strip()}
+
+    def _by_name(self, value: Any) -> Any:
+        """The settings as a file could hold them: each DataFrame is set aside under a name."""
+        if isinstance(value, pd.DataFrame):
+            self._frames[name := f"DataFrame {len(self._frames) + 1}"] = value.copy(deep=False)
+            return name
+        if isinstance(value, Mapping):
+            return {key: self._by_name(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [self._by_name(item) for item in value]
+        if isinstance(value, pd.Series):
+            return value.tolist()
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _swapped(data: dict[str, Any], file: str) -> dict[str, Any]:
+    """The scenario on other markets. Variants that only chose markets have nothing left to say."""
+    swap = {"markets": {"file": file}}
+    if not isinstance(data.setdefault("markets", {}), dict) or not isinstance(
+        data.get("variants", {}), dict
+    ):
+        return data  # the check that follows names the fault
+    data = changed(copy.deepcopy(data), swap)
+    for name, changes in list(data.get("variants", {}).items()):
+        markets = changes.get("markets") if isinstance(changes, dict) else None
+        if isinstance(markets, dict):
+            changes["markets"] = {
+                k: v for k, v in changed(changes, swap)["markets"].items() if k != "file"
+            }
+            if changes == {"markets": {}}:
+                del data["variants"][name]
+    return data

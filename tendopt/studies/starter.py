@@ -1,0 +1,30 @@
+"""`tendopt init`: a copy of the shipped scenarios and models."""
+
+import os
+from pathlib import Path
+
+from tendopt.errors import InputError
+from tendopt.files.atomic import atomic
+
+_PACKAGE = Path(__file__).parent.parent
+_FOLDERS = ("scenarios", "models")
+
+
+def init(folder: str | os.PathLike[str]) -> list[Path]:
+    """Copy the example scenarios and models into `folder`, and return the files that were new.
+
+    A file that is already there is left as it is.
+    """
+    folder = Path(folder)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; name a folder")
+    # A wheel carries the repository's two folders inside the package; a checkout has them beside it.
+    shipped = _PACKAGE / "_starter" if (_PACKAGE / "_starter").is_dir() else _PACKAGE.parent
+    copied = []
+    for source in sorted(file for name in _FOLDERS for file in (shipped / name).glob("*.*")):
+        target = folder / source.relative_to(shipped)
+        if source.is_file() and not os.path.lexists(target):
+            with atomic(target) as scratch:
+                scratch.write_bytes(source.read_bytes())
+            copied.append(target)
+    return copied

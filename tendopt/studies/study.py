@@ -1,0 +1,124 @@
+"""The results of a scenario's cases."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tendopt.errors import InputError, suggest
+from tendopt.files.stored import read_stored
+from tendopt.studies import result as stored
+from tendopt.studies.result import Result
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """What `Scenario.run` and `Study.load` return.
+
+    Attributes:
+        cases: a row for each case, with the settings that vary, its `status` and its totals.
+        title, notes: the scenario's.
+    """
+
+    cases: pd.DataFrame
+    title: str
+    notes: str
+    _folder: Path | None = None
+    _results: Mapping[str, Result] = field(default_factory=dict)
+
+    @staticmethod
+    def load(folder: str | os.PathLike[str]) -> "Study":
+        """Open the folder that a run wrote, in this release or any earlier one."""
+        folder = Path(folder)
+        if (folder / stored.INDEX).exists():
+            index = stored.read_json(folder / stored.INDEX)
+            cases = read_stored(folder / stored.CASES, index["types"])
+            return Study(cases, index["title"], index["notes"], folder)
+        return of_one(stored.load(folder))
+
+    def summary(self, case: str | None = None) -> dict[str, Any]:
+        """A case's `summary.json`: its figures, settings, inputs and checks. The first by default."""
+        return self._result(case).summary
+
+    def table(self, name: str = "markets", case: str | None = None) -> pd.DataFrame:
+        """One case's table, or, with no `case`, every case's as one tidy table.
+
+        The tidy table starts with `case`, `variant` and the settings that vary. Cases that lack the
+        table, such as infeasible ones, add no rows.
+        """
+        if case is not None:
+            tables = self._result(case).tables
+            if name not in tables:
+                hint = suggest(name, tables) if tables else "see its status, and run with tables"
+                raise InputError(f'case "{case}" has no table "{name}"; {hint}')
+            return tables[name]
+        keys = self.cases[[c for c in self.cases if c in ("case", "variant") or "." in c]]
+        parts = []
+        for row, label in enumerate(self.cases["case"]):
+            if name in (tables := self._result(label).tables):
+                table = (
+                    tables[name].drop(columns=list(keys), errors="ignore").reset_index(drop=True)
+                )
+                parts.append(
+                    pd.concat([keys.iloc[[row] * len(table)].reset_index(drop=True), table], axis=1)
+                )
+        return (
+            pd.concat(parts, ignore_index=True)
+            if parts
+            else self.table(name, self.cases["case"].iloc[0])
+        )
+
+    def _result(self, case: str | None) -> Result:
+        names = self.cases["case"]
+        case = names.iloc[0] if case is None else case
+        if case in self._results:
+            return self._results[case]
+        row = self.cases[names == case]
+        if row.empty:
+            raise InputError(f'there is no case "{case}"; {suggest(case, names[:1000])}')
+        if self._folder is None:
+            raise InputError(
+                "only the cases table was kept; run with tables=True, or give an output folder"
+            )
+        result = stored.load(self._folder / Path(row["folder"].item()).name)
+        if result.summary["fingerprint"] != row["fingerprint"].item():
+            raise InputError(
+                f"{self._folder}: a later run was cut short here; run that scenario again"
+            )
+        return result
+
+    def __repr__(self) -> str:
+        statuses = ", ".join(f"{n:,} {s}" for s, n in self.cases["status"].value_counts().items())
+        return f"<Study {self.title!r}: {statuses}>"
+
+
+_NOT_FIGURES = ("format", "case", "title", "notes", "note", "interrupted")
+
+
+def figures(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """The part of a summary that goes in `cases.csv`."""
+    return {
+        k: v for k, v in summary.items() if k not in _NOT_FIGURES and not isinstance(v, dict | list)
+    }
+
+
+def cases_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    cases = pd.DataFrame(rows)
+    for name, column in cases.items():
+        if column.isna().all() and name != "message":
+            cases[name] = column.astype(float)
+        elif column.dtype == object:  # lists, or booleans with gaps
+            cases[name] = column.map(str, na_action="ignore").astype("str")
+    last = ["message", "folder", "fingerprint"]
+    return cases.reindex(
+        columns=[*(c for c in cases if c not in last), *(c for c in last if c in cases)]
+    )
+
+
+def of_one(result: Result) -> Study:
+    summary = result.summary
+    cases = cases_table([{"case": summary["case"], "variant": summary["case"]} | figures(summary)])
+    return Study(cases, summary["title"], summary["notes"], None, {summary["case"]: result})

@@ -1,0 +1,135 @@
+"""Small tables that sum up a large result. Reports draw on these, whatever the number of markets."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt.assumptions.market_table import MarketTable
+from tendopt.assumptions.reference import name_key
+from tendopt.formulations.sizing import by_count, counts_around
+from tendopt.model.closed_form import optimum
+from tendopt.model.markets import integer_bounds
+from tendopt.model.outcome import COSTS
+
+ALL = "All"
+MOST_CURVES = 4
+MOST_GROUPS = 20
+_SUMS = (*COSTS, "energy_mwh", "co2_tonnes", "diesel_total_cost", "diesel_co2_tonnes")
+
+
+def totals(markets: pd.DataFrame) -> dict[str, Any]:
+    tenders, cost, diesel = (
+        markets[n].to_numpy() for n in ("tenders", "total_cost", "diesel_total_cost")
+    )
+    electric = tenders > 0
+    return {
+        "total_cost": float(cost.sum()),
+        **{name: float(markets[name].to_numpy().sum()) for name in _SUMS},
+        "market_count": len(markets),
+        "diesel_market_count": int(np.count_nonzero(~electric)),
+        "cheaper_than_diesel_count": int(np.count_nonzero(electric & (cost < diesel))),
+        "mean_tenders": float(tenders[electric].mean()) if electric.any() else None,
+    }
+
+
+def groups(loaded: MarketTable) -> pd.DataFrame:
+    """Each market's commodity and region. With no commodities, a few markets stand for themselves."""
+    table, p = loaded.table, loaded.parameters
+
+    def spelt(column: str, known: dict[str, str]) -> pd.Series:
+        if column not in table:
+            return pd.Series(None, range(len(table)), dtype="str")
+        codes, names = pd.factorize(table.text(column))
+        proper = {name_key(name): value for name, value in known.items()}
+        values = pd.array([proper.get(name_key(name), name) for name in names], dtype="str")
+        return pd.Series(values.take(codes, allow_fill=True))
+
+    commodity = spelt("commodity", {name: name for name in p.commodities})
+    if "commodity" not in table and len(table) <= MOST_GROUPS:
+        commodity = pd.Series(loaded.names.astype("str"))
+    common = commodity.value_counts().index[:MOST_GROUPS]
+    commodity = commodity.where(
+        commodity.isin(common), "The rest" if len(common) else "All markets"
+    )
+    region = spelt("railroad", {name: railroad.region for name, railroad in p.railroads.items()})
+    region = region.where(region.isin(list(p.regions))).fillna(
+        spelt("region", {n: n for n in p.regions})
+    )
+    return pd.DataFrame(
+        {"commodity": commodity, "region": region.where(region.isin(list(p.regions)))}
+    )
+
+
+def commodities(markets: pd.DataFrame, group: pd.DataFrame) -> pd.DataFrame:
+    columns = markets[["total_cost", *_SUMS]].reset_index(drop=True)
+    columns = columns.assign(
+        market_count=1, diesel_market_count=(markets["tenders"] == 0).to_numpy()
+    )
+    return columns.groupby(group["commodity"]).sum().reset_index()
+
+
+def statistics(markets: pd.DataFrame, loaded: MarketTable, group: pd.DataFrame) -> pd.DataFrame:
+    """The statistics of the paper's Table C.2, over the markets with tenders."""
+    markets = markets.reset_index(drop=True)
+    total = markets["total_cost"].where(markets["total_cost"] > 0)
+    measures = markets[["tenders", "range_miles"]].assign(
+        stops_per_1000_miles=markets["stops"] * 1000 / loaded.markets.miles,
+        **{cost.replace("_cost", "_percent"): 100 * markets[cost] / total for cost in COSTS},
+    )
+    electric = markets["tenders"].to_numpy() > 0
+    values, group = measures.to_numpy(np.float64)[electric], group[electric]
+    rows = []
+    for regions in (group.assign(region=ALL), group):
+        for (commodity, region), members in regions.groupby(
+            ["commodity", "region"]
+        ).indices.items():
+            for measure, column in zip(measures, values[members].T, strict=True):
+                if len(x := column[~np.isnan(column)]):
+                    spread = x.std(ddof=1) if len(x) > 1 else 0.0
+                    rows.append(
+                        (
+                            commodity,
+                            region,
+                            measure,
+                            len(x),
+                            x.mean(),
+                            spread,
+                            *np.percentile(x, [25, 50, 75]),
+                        )
+                    )
+    headers = [
+        "commodity",
+        "region",
+        "measure",
+        "market_count",
+        "mean",
+        "std",
+        "p25",
+        "median",
+        "p75",
+    ]
+    return pd.DataFrame(rows, columns=headers)
+
+
+def counts(markets: pd.DataFrame, loaded: MarketTable, group: pd.DataFrame) -> pd.DataFrame | None:
+    """The cost at each count, for a few markets: the dearest of each of the dearest commodities."""
+    lower, upper = integer_bounds(loaded.markets)
+    cost = pd.Series(markets["total_cost"].to_numpy())[lower <= upper]
+    if len(cost) > MOST_CURVES:
+        leaders = (
+            cost[cost.groupby(group["commodity"]).idxmax()]
+            if group["commodity"].nunique() > 1
+            else cost
+        )
+        cost = leaders.nlargest(MOST_CURVES)
+    ones = [loaded.take([row]) for row in cost.index]
+    tables = [by_count(one, counts_around(int(optimum(one.markets)[0].item()))) for one in ones]
+    return pd.concat(tables, ignore_index=True) if tables else None
+
+
+def binding(limits: pd.DataFrame) -> pd.DataFrame:
+    """The limits that have a price or were passed, those with most money at stake first."""
+    stake = limits["price"].fillna(0) * np.maximum(limits["supply"], limits["used"])
+    keep = (limits["price"] > 0) | (limits["bought"] > 0) | (limits["excess"] > 0)
+    return limits.loc[stake[keep].sort_values(ascending=False, kind="stable").index]
