@@ -12,6 +12,7 @@ from tendopt._version import __version__
 from tendopt.errors import InfeasibleError, InputError, SolverError, TendoptError, TendoptWarning
 
 if TYPE_CHECKING:
+    from tendopt import charts
     from tendopt.assumptions.catalog import parameters
     from tendopt.files.examples import example
     from tendopt.files.write import write_table
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from tendopt.formulations.mip import MIP
     from tendopt.formulations.relaxation import Relaxation
     from tendopt.formulations.sizing import costs_by_count, evaluate, size
+    from tendopt.report.page import write_report
     from tendopt.studies.scenario import Scenario
     from tendopt.studies.starter import init
     from tendopt.studies.study import Study
@@ -42,6 +44,7 @@ __all__ = [
     "TendoptError",
     "TendoptWarning",
     "__version__",
+    "charts",
     "check",
     "costs_by_count",
     "evaluate",
@@ -51,10 +54,12 @@ __all__ = [
     "size",
     "synthetic_markets",
     "synthetic_network",
+    "write_report",
     "write_table",
 ]
 
 _HOMES = {
+    "report.page": ["write_report"],
     "studies.starter": ["init"],
     "studies.synthetic": ["synthetic_markets", "synthetic_network"],
     "studies.study": ["Study"],
@@ -79,6 +84,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:  # so that a type checker still catches a misspelt name
 
     def __getattr__(name: str) -> Any:
+        if name == "charts":
+            return import_module("tendopt.charts")
         for home, names in _HOMES.items():
             if name in names:
                 return getattr(import_module(f"tendopt.{home}"), name)

@@ -73,3 +73,7 @@ def first_faults(messages: Sequence[str]) -> str:
     """One fault a line, cut to the first few."""
     more = [f"There are more; these are the first {MAX_FAULTS}."] * (len(messages) > MAX_FAULTS)
     return "\n".join([*messages[:MAX_FAULTS], *more])
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.15g} {noun}{'s' * int(count != 1)}"

@@ -70,7 +70,11 @@ def _explain(schema: type[Settings], fault: Mapping[str, Any], under: str) -> st
     path = fault["loc"]
     key = ".".join(str(part) for part in (under, *path) if part != "")
     if fault["type"] == "extra_forbidden":
-        return f'unknown key "{key}"; {suggest(str(path[-1]), _keys_at(schema, path[:-1]))}'
+        here = _keys_at(schema, path[:-1])
+        below = [f"{table}.{k}" for table in here for k in _keys_at(schema, [*path[:-1], table])]
+        misplaced = [name for name in below if name.endswith(f".{path[-1]}")]
+        hint = f'did you mean "{misplaced[0]}"?' if misplaced else suggest(str(path[-1]), here)
+        return f'unknown key "{key}"; {hint}'
     if fault["type"] == "missing":
         return f'key "{key}" is missing; add it'
     if fault["type"] == "value_error":
@@ -87,6 +91,6 @@ def _keys_at(annotation: Any, path: Sequence[Any]) -> list[str]:
     if typing.get_origin(annotation) in (types.UnionType, typing.Union):
         return _keys_at(typing.get_args(annotation)[0], path)
     if typing.get_origin(annotation) in (dict, list):
-        return _keys_at(typing.get_args(annotation)[-1], path[1:])
-    fields = annotation.model_fields
+        return _keys_at(typing.get_args(annotation)[-1], path[1:]) if path else []
+    fields = getattr(annotation, "model_fields", {})
     return _keys_at(fields[path[0]].annotation, path[1:]) if path else list(fields)

@@ -11,7 +11,7 @@ from rich.table import Column, Table
 
 from tendopt.assumptions.catalog import SET_BY_USER
 from tendopt.assumptions.parameters import ABOUT, ASSUMPTION
-from tendopt.errors import MAX_FAULTS
+from tendopt.errors import MAX_FAULTS, counted
 
 if TYPE_CHECKING:
     from tendopt.formulations.crosscheck import Check
@@ -104,10 +104,6 @@ def totals(result: pd.DataFrame) -> None:
         f"On diesel: ${total['diesel_total_cost']:,.0f} and {total['diesel_co2_tonnes']:,.0f} "
         f"tonnes. Tenders are cheaper in {counted(cheaper, 'market')}."
     )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * int(count != 1)}"
 
 
 def written(path: Path | None) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.cli.show import MOST_ROWS, counted, number, table
-from tendopt.errors import MAX_FAULTS
+from tendopt.cli.show import MOST_ROWS, number, table
+from tendopt.errors import MAX_FAULTS, counted
 from tendopt.fleet.explain import amount, limit_name
 from tendopt.studies.result import EXIT_STATUS
 from tendopt.studies.study import Study

@@ -1,5 +1,6 @@
 """`tendopt run` and `init`."""
 
+import threading
 import time
 from contextlib import nullcontext
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from tendopt._progress import progress
 from tendopt.errors import InputError
 
 
@@ -46,6 +48,7 @@ def run(
     from tendopt.studies.case import Method
     from tendopt.studies.extension import extension_from
     from tendopt.studies.parallel import dask_cluster
+    from tendopt.studies.result import REPORT
     from tendopt.studies.scenario import Scenario
 
     if model and plan:
@@ -53,6 +56,9 @@ def run(
     study = Scenario.load(scenario, markets=markets)
     if model:
         extension_from(model)  # its faults come before any work
+    if not no_report and study._has_fleet:
+        # This process idles while a fleet is solved, and the report must not overrun the time limit.
+        threading.Thread(target=_prepare_report).start()
     method = Method(not summaries_only, model, plan, started)
     try:
         with dask_cluster(scheduler) if scheduler else nullcontext() as executor:
@@ -62,8 +68,19 @@ def run(
         typer.echo(f"Interrupted.{more}", err=True)
         raise typer.Exit(4) from None
     show_study.study(results)
-    print(f"Wrote {output}")
+    if not no_report:
+        with progress("Drawing the report"):
+            from tendopt.report.page import write_report
+
+            write_report(results, output / REPORT)
+    print(f"Wrote {output}" + f"; open {output / REPORT}" * (not no_report))
     raise typer.Exit(show_study.exit_status(results))
+
+
+def _prepare_report() -> None:
+    from tendopt.report import vega
+
+    vega.script()
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tendopt.fleet.prices import NoPlan, solve_lp
 from tendopt.fleet.problem import Problem
-from tendopt.fleet.search import search
+from tendopt.fleet.search import State, search
 from tendopt.model.markets import Bools, Floats
 
 SECONDS = 30.0  # for the whole diagnosis
@@ -24,6 +24,14 @@ class Conflict:
     involved: Bools
     together: Floats  # more of these, all at once, would do
     alone: Floats  # this much more of one row would do; infinite if none would, NaN if not known
+
+
+def search_or_diagnose(
+    problem: Problem, gap: float, deadline: float, report: Callable[[State | Conflict], None]
+) -> None:
+    """The child process's job. It lives here, away from pandas, so that the child starts quickly."""
+    if search(problem, gap, deadline, report).infeasible:
+        diagnose(problem, deadline, report)
 
 
 def diagnose(whole: Problem, deadline: float, report: Callable[[Conflict], None]) -> None:

@@ -18,6 +18,7 @@ from tendopt.fleet.options import Options, list_options, option_costs
 from tendopt.fleet.problem import Problem, Supply
 from tendopt.fleet.rows import Rows, rows_of
 from tendopt.fleet.settings import FleetSettings, limits_of
+from tendopt.fleet.uses import USES
 from tendopt.model.markets import Floats
 
 
@@ -91,9 +92,8 @@ def define(
     # Listing too many counts is bad input, which is refused before any verdict on feasibility.
     listable_bounds(loaded)
     require_an_option(loaded, settings.allow_diesel)
-    sizes_chargers = any("chargers" in r.limit.weights for r in rows)
+    named = {name for r in rows for name in r.limit.weights}
     warn_of_overrides(
-        loaded,
-        ["tender_price", "equipment_utilization", "tender_tons", *["charger_mw"] * sizes_chargers],
+        loaded, [parameter for name in named for parameter in USES[name].reads.split()]
     )
     return Definition(loaded, routes, settings, rows)

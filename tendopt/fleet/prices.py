@@ -10,7 +10,7 @@ from tendopt.fleet.restricted import restrict
 from tendopt.formulations import highs
 from tendopt.model.markets import Bools, Floats
 
-DIRECT = 8_000  # moves that the simplex method takes at once in a moment
+DIRECT = 25_000  # moves that the simplex method takes at once in a moment
 ROUNDS = 25
 
 

@@ -120,10 +120,38 @@ class _Search:
 
         if len(problem.cost) - len(cheapest) > SMALL:
             self.narrow(lp)
-        # A plan with an option whose reduced cost is over the gap cannot beat the one in hand.
-        self.solve_core(
-            lp, self.reduced <= self.state.value - self.problem.bound(lp.prices), brief=False
+
+        self.solve_core(lp, self.could_improve(lp), brief=False)
+
+    def could_improve(self, lp: Priced) -> Bools:
+        """A plan with an option whose reduced cost is over the gap cannot beat the one in hand."""
+        return self.reduced <= self.state.value - self.problem.bound(lp.prices)
+
+    def branch_on_largest(self, lp: Priced, count: int) -> None:
+        """Raise the bound with a relaxation in which only the largest moves are whole.
+
+        Where a few huge markets keep the LP's bound low, this is far quicker than the whole MIP.
+        """
+        self.stop_if_done()
+        mip = restrict(
+            self.problem, self.problem.cheapest(-lp.weights), self.could_improve(lp), True
         )
+        stake = np.abs(mip.program.cost)
+        whole = (
+            mip.program.integer & (stake >= np.sort(stake)[-min(count, len(stake))])
+            if len(stake)
+            else False
+        )
+        options = _BRIEF | {"mip_max_nodes": 300, "presolve": "off", "mip_heuristic_effort": 0.0}
+        effort = highs.Effort(
+            self.gap / 5, min(self.deadline - time.time(), 3 + count / 20), options=options
+        )
+        answer = highs.solve(replace(mip.program, integer=mip.program.integer & whole), effort)
+        if answer.status != "infeasible" and answer.bound > self.state.bound:
+            self.update(bound=min(answer.bound, self.state.value))
+        if answer.x is not None:
+            near = Priced(lp.prices, mip.weights(answer.x))
+            self.offer(repair(self.problem, mip.choice(answer.x), self.ceiling(near), lp.prices))
 
     def relax(self) -> Priced:
         lp = solve_lp(self.problem, self.deadline)
@@ -166,10 +194,14 @@ class _Search:
         if np.count_nonzero(lp.prices) > FEW_ROWS:
             self.improve(lp, PATIENCE // 4)
             size = 700
-        while core(size):
-            self.improve(lp, PATIENCE)
-            size *= 4
-            if size > len(self.problem.cost) - len(self.problem.first):
+        for largest in (60, 400, 2_000):
+            hopeful = core(size)
+            if self.gap and self.best is not None:
+                self.branch_on_largest(lp, largest)
+            if hopeful:
+                self.improve(lp, PATIENCE)
+            size *= 3
+            if size > 3 * (len(self.problem.cost) - len(self.problem.first)):
                 return
 
     def improve(self, lp: Priced, patience: int) -> None:
@@ -219,7 +251,7 @@ class _Search:
 
         effort = highs.Effort(
             gap=self.gap * 0.999,
-            seconds=self.deadline - time.time(),
+            seconds=min(self.deadline - time.time(), 2 + len(mip.moves) / 750 if brief else np.inf),
             target=self.state.bound / (1 - self.gap * 0.999) if self.gap else -np.inf,
             start=None if brief or self.best is None else mip.at_base(),
             options=_BRIEF if brief else {},

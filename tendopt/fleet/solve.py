@@ -1,28 +1,19 @@
 """The fast path: the search, kept to its time limit, and its audited plan."""
 
 import time
-from collections.abc import Callable
 from contextlib import suppress
 
 from tendopt._progress import progress
 from tendopt.fleet.bound import bound_at
 from tendopt.fleet.clock import Clock, closing_gap
-from tendopt.fleet.conflict import Conflict, diagnose
+from tendopt.fleet.conflict import Conflict, search_or_diagnose
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import no_plan
 from tendopt.fleet.plan import Plan, audit, proven
-from tendopt.fleet.problem import Problem
-from tendopt.fleet.search import State, search
+from tendopt.fleet.search import State
 
 TINY = 1_000  # options; a process of its own would take longer to start than these to solve
 TINY_SECONDS = 1.0
-
-
-def search_or_diagnose(
-    problem: Problem, gap: float, deadline: float, report: Callable[[State | Conflict], None]
-) -> None:
-    if search(problem, gap, deadline, report).infeasible:
-        diagnose(problem, deadline, report)
 
 
 def solve_fast(definition: Definition, gap: float, clock: Clock) -> Plan:

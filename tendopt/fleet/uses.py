@@ -4,6 +4,7 @@ The same sum is then evaluated at whole counts, turned into the closed form's cu
 CVXPY, so the three cannot drift apart.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +27,7 @@ Terms = dict[str, Any]
 class Use:
     unit: str
     terms: Callable[[MarketTable], Terms]
+    reads: str = ""  # parameters that matter to it even where columns override them in the cost
 
 
 def weighted_sum(*parts: tuple[Any, Terms]) -> Terms:
@@ -96,14 +98,16 @@ SHARE = "electrified_share"  # ton-miles, which a limit divides by those of its 
 USES: Mapping[str, Use] = {
     "trains": Use("trains a year", lambda _: {"trains": 1.0}),
     "stops": Use("stops a year", lambda _: {"train_stops": 1.0}),
-    "chargers": Use("chargers", _chargers),
+    "chargers": Use("chargers", _chargers, "charger_mw battery_mwh charging_depth"),
     "berths": Use("berths", _berths),
-    "tenders": Use("tenders", _tenders),
-    "locomotives": Use("locomotives", _locomotives),
+    "tenders": Use("tenders", _tenders, "equipment_utilization"),
+    "locomotives": Use("locomotives", _locomotives, "equipment_utilization"),
     "energy_mwh": Use("MWh a year", _energy),
     "co2_tonnes": Use("tonnes a year", _co2),
-    "capital": Use("dollars", _capital),
-    "electrified_ton_miles": Use("ton-miles a year", lambda t: {"electric": ton_miles(t)}),
+    "capital": Use("dollars", _capital, "tender_price equipment_utilization"),
+    "electrified_ton_miles": Use(
+        "ton-miles a year", lambda t: {"electric": ton_miles(t)}, "tender_tons"
+    ),
     SHARE: Use("of ton-miles", lambda t: {"electric": ton_miles(t)}),
 }
 
@@ -128,9 +132,9 @@ def at_counts(terms: Terms, markets: Markets, market: Ints, tenders: Floats) -> 
 def as_curve(terms: Terms, markets: Markets) -> CostCurve:
     """P and H of the use, with fractional stops."""
     m = markets
-    share = m.tender_weight_ratio / m.train_cars
-    c: Terms = dict.fromkeys(("trains", "tender_trips", "train_stops", "tender_stops"), 0.0) | terms
-    stopping = c["train_stops"] * m.refills
+    share: Floats = m.tender_weight_ratio / m.train_cars
+    c: Terms = defaultdict(float, terms)
+    stopping: Any = c["train_stops"] * m.refills
     payload = c["trains"] + c["tender_trips"] / share + c["tender_stops"] * m.refills
     return CostCurve(
         (payload + stopping * share) * m.annual_cars, stopping / m.train_cars * m.annual_cars

@@ -90,7 +90,8 @@ def list_cases(data: Mapping[str, Any], source: str) -> Cases:
     """Checks each variant, and each swept value on each variant, before any work."""
     scenario = parse(ScenarioSettings, data, source)
     base = {key: value for key, value in data.items() if key in CaseSettings.model_fields}
-    variants = {scenario.base_name: {}} | {name: nested(v) for name, v in scenario.variants.items()}
+    variants: dict[str, dict[str, Any]] = {scenario.base_name: {}}
+    variants |= {name: nested(changes) for name, changes in scenario.variants.items()}
     if len({name.casefold() for name in variants}) <= len(scenario.variants):
         raise InputError(
             f'{source}: key "variants": two names differ only in case, or one is '

@@ -42,7 +42,7 @@ def of_plan(plan: Plan, gap: float) -> list[Check]:
         f"Cost and limits were recomputed outside the solver: {len(plan.violations):,} broken, "
         f"of {len(plan.limits):,} shared limits and each market's own."
     )
-    bound = f"No plan costs less than ${plan.bound:,.0f}: a gap of {plan.gap:.3%}, against {gap:.3%} asked for."
+    bound = f"No plan costs less than ${plan.bound:,.0f}. Gap {plan.gap:.3%}; asked for {gap:.3%}."
     return [
         outcome("Audit", not plan.violations, audit),
         outcome("Lower bound", plan.status == "optimal", bound),

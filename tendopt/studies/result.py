@@ -92,11 +92,11 @@ def store(result: Result, folder: Path) -> None:
                 listed[name] = {"sha256": file_hash(file), "types": column_types(table)}
             (stage / SUMMARY).write_text(as_json(result.summary | {"tables": listed}))
             clear(folder)
-            for file in (
-                *(f"{name}.csv" for name in listed),
+            for name in (
+                *(f"{table}.csv" for table in listed),
                 SUMMARY,
             ):  # the summary marks it complete
-                os.replace(stage / file, folder / file)
+                os.replace(stage / name, folder / name)
         finally:
             shutil.rmtree(stage, ignore_errors=True)
 

@@ -88,6 +88,10 @@ class Scenario:
     def __len__(self) -> int:
         return len(self._cases)
 
+    @property
+    def _has_fleet(self) -> bool:
+        return "fleet" in self._cases.base
+
     def _run(
         self,
         output: PathLike | None,

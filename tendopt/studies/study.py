@@ -11,6 +11,7 @@ import pandas as pd
 from tendopt.errors import InputError, suggest
 from tendopt.files.stored import read_stored
 from tendopt.studies import result as stored
+from tendopt.studies.cases import MOST_DETAILED
 from tendopt.studies.result import Result
 
 
@@ -27,7 +28,7 @@ class Study:
     title: str
     notes: str
     _folder: Path | None = None
-    _results: Mapping[str, Result] = field(default_factory=dict)
+    _results: dict[str, Result] = field(default_factory=dict)
 
     @staticmethod
     def load(folder: str | os.PathLike[str]) -> "Study":
@@ -71,6 +72,15 @@ class Study:
             else self.table(name, self.cases["case"].iloc[0])
         )
 
+    @property
+    def _detailed(self) -> list[str]:
+        """The cases that have the tables for charts."""
+        return (
+            self.cases["case"]
+            .head(MOST_DETAILED if len(self.cases) <= MOST_DETAILED else 1)
+            .tolist()
+        )
+
     def _result(self, case: str | None) -> Result:
         names = self.cases["case"]
         case = names.iloc[0] if case is None else case
@@ -88,6 +98,8 @@ class Study:
             raise InputError(
                 f"{self._folder}: a later run was cut short here; run that scenario again"
             )
+        if case in self._detailed:  # a report asks for these again and again
+            self._results[case] = result
         return result
 
     def __repr__(self) -> str:

@@ -13,6 +13,7 @@ from tendopt.model.markets import integer_bounds
 from tendopt.model.outcome import COSTS
 
 ALL = "All"
+EVERY = "All markets"
 MOST_CURVES = 4
 MOST_GROUPS = 20
 _SUMS = (*COSTS, "energy_mwh", "co2_tonnes", "diesel_total_cost", "diesel_co2_tonnes")
@@ -49,9 +50,7 @@ def groups(loaded: MarketTable) -> pd.DataFrame:
     if "commodity" not in table and len(table) <= MOST_GROUPS:
         commodity = pd.Series(loaded.names.astype("str"))
     common = commodity.value_counts().index[:MOST_GROUPS]
-    commodity = commodity.where(
-        commodity.isin(common), "The rest" if len(common) else "All markets"
-    )
+    commodity = commodity.where(commodity.isin(common), "The rest" if len(common) else EVERY)
     region = spelt("railroad", {name: railroad.region for name, railroad in p.railroads.items()})
     region = region.where(region.isin(list(p.regions))).fillna(
         spelt("region", {n: n for n in p.regions})
@@ -125,6 +124,8 @@ def counts(markets: pd.DataFrame, loaded: MarketTable, group: pd.DataFrame) -> p
         cost = leaders.nlargest(MOST_CURVES)
     ones = [loaded.take([row]) for row in cost.index]
     tables = [by_count(one, counts_around(int(optimum(one.markets)[0].item()))) for one in ones]
+    for table, row in zip(tables, cost.index, strict=True):
+        table.insert(1, "commodity", group["commodity"].iloc[row])
     return pd.concat(tables, ignore_index=True) if tables else None
 
 

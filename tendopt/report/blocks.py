@@ -1,0 +1,96 @@
+"""The pieces that a page is made of."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from tendopt.report.style import NothingToShow
+
+Format = str | Callable[[Any], str] | None  # None is text
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    subtitle: str
+    spec: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Grid:
+    caption: str
+    headers: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    folded: bool
+
+
+@dataclass
+class Section:
+    title: str
+    text: list[str] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    grids: list[Grid] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return bool(self.text or self.figures or self.grids)
+
+    def chart(self, draw: Callable[..., Any], *arguments: Any, of: str = "") -> None:
+        """Add the chart if the study has what it needs. Its title becomes HTML, which can wrap."""
+        try:
+            spec = draw(*arguments).to_dict(validate=False)
+        except NothingToShow:
+            return
+        title = spec.pop("title")
+        spec |= {"width": "container", "autosize": {"type": "fit-x", "contains": "padding"}}
+        name = f"{title['text']} ({of})" if of else title["text"]
+        self.figures.append(Figure(name, " ".join(title.get("subtitle", [])), spec))
+
+    def grid(
+        self,
+        caption: str,
+        frame: pd.DataFrame,
+        columns: Mapping[str, tuple[str, Format]],
+        most: int = 15,
+        folded: bool = False,
+    ) -> None:
+        """Add a table of those of the columns that the frame has."""
+        if frame.empty:
+            return
+        columns = {name: how for name, how in columns.items() if name in frame}
+        cells = [
+            [_cell(value, how) for value in frame[name].head(most)]
+            for name, (_, how) in columns.items()
+        ]
+        caption += f" (the first {most:,} of {len(frame):,})" * (len(frame) > most)
+        headers, numeric = (
+            [h for h, _ in columns.values()],
+            [how is not None for _, how in columns.values()],
+        )
+        self.grids.append(
+            Grid(caption, headers, numeric, [list(row) for row in zip(*cells, strict=True)], folded)
+        )
+
+
+def _cell(value: Any, how: Format) -> str:
+    if not isinstance(value, list) and pd.isna(value):
+        return ""
+    return str(value) if how is None else how(value) if callable(how) else format(value, how)
+
+
+def large(value: float) -> str:
+    """Three or four digits and a word: 8.03 billion."""
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{value / size:,.{2 if abs(value) < 100 * size else 0}f} {word}"
+    return f"{value:,.0f}"
+
+
+def dollars(value: float) -> str:
+    return f"{'−' if value < 0 else ''}${large(abs(value))}"
+
+
+def count_or_diesel(tenders: float) -> str:
+    return f"{tenders:g}" if tenders else "diesel"
