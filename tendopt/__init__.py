@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from tendopt import charts
     from tendopt.assumptions.catalog import parameters
     from tendopt.files.examples import example
+    from tendopt.files.read import read_table
+    from tendopt.files.waybill import Waybills, read_waybills
     from tendopt.files.write import write_table
     from tendopt.fleet.fleet import Fleet
     from tendopt.fleet.limits import Limit
@@ -43,6 +45,7 @@ __all__ = [
     "Study",
     "TendoptError",
     "TendoptWarning",
+    "Waybills",
     "__version__",
     "charts",
     "check",
@@ -51,6 +54,8 @@ __all__ = [
     "example",
     "init",
     "parameters",
+    "read_table",
+    "read_waybills",
     "size",
     "synthetic_markets",
     "synthetic_network",
@@ -59,6 +64,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "files.waybill": ["Waybills", "read_waybills"],
+    "files.read": ["read_table"],
     "report.page": ["write_report"],
     "studies.starter": ["init"],
     "studies.synthetic": ["synthetic_markets", "synthetic_network"],

@@ -1,5 +1,7 @@
 """The columns of markets, flows and results."""
 
+from dataclasses import dataclass
+
 from tendopt.assumptions.table import Column
 
 MARKET_REQUIRED = (
@@ -69,13 +71,29 @@ FURTHER_RESULTS = (
     Column("added_cost", "$/year", "What that move costs"),
 )
 
-STATIONS = (
+_STATIONS = (
     Column("station"),
     Column("chargers", "chargers", "Average charging capacity"),
     Column("berths", "berths", "Tracks where one train can stand"),
     Column("latitude", "degrees", lowest=-90, highest=90),
     Column("longitude", "degrees", lowest=-180, highest=180),
 )
-LINKS = (Column("from"), Column("to"), Column("miles", "miles", positive=True))
+_LINKS = (Column("from"), Column("to"), Column("miles", "miles", positive=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A kind of table. One that has all the columns of any of its `marks` looks like this kind."""
+
+    name: str
+    columns: tuple[Column, ...]
+    marks: tuple[tuple[str, ...], ...]
+
+
+MARKETS = Kind("markets", INPUTS, (("commodity", "tons"), ("train_cars", "annual_cars")))
+STATIONS = Kind("stations", _STATIONS, (("station",),))
+LINKS = Kind("links", _LINKS, (("from", "to", "miles"),))
+PLAN = Kind("plan", (Column("market"), Column("tenders", "tenders")), (("market", "tenders"),))
+KINDS = {kind.name: kind for kind in (MARKETS, STATIONS, LINKS, PLAN)}
 
 UNITS = {c.name: c.unit for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.unit}

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.parameters import ABOUT, DERIVED, defaults
+from tendopt.assumptions.parameters import ABOUT, DERIVED
 from tendopt.assumptions.reference import TABLES
 from tendopt.errors import warn
 
@@ -25,7 +25,7 @@ def warn_of_overrides(loaded: MarketTable, used_elsewhere: Collection[str] = ())
             warn(f"setting {name} changes {effect}: it is overridden by {', '.join(causes)}")
     if loaded.flows is None:
         for table in TABLES:
-            if getattr(p, table) != getattr(defaults(), table):
+            if table in p.changed:
                 warn(f"setting {table} changes nothing: the market columns override that table")
 
 

@@ -140,6 +140,15 @@ class Parameters(Settings):
     delays: dict[str, Delay]
     replace_tables: list[Literal["commodities", "regions", "railroads", "delays"]] = []  # noqa: RUF012
 
+    @property
+    def changed(self) -> set[str]:
+        """What the user set. The tables are always filled in, so they count only if they differ."""
+        return {
+            name
+            for name in self.model_fields_set
+            if name not in TABLES or getattr(self, name) != getattr(defaults(), name)
+        }
+
     @model_validator(mode="before")
     @classmethod
     def _extend_tables(cls, data: Any) -> Any:

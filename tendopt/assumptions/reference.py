@@ -107,6 +107,37 @@ TABLES: dict[str, dict[str, Any]] = {
 }
 
 
-def name_key(name: str) -> str:
-    """A name with its case, spacing and punctuation removed, and "&" spelt out."""
+_ALSO_CALLED = {
+    "BNSF": "BNSF Railway, Burlington Northern Santa Fe, Burlington Northern and Santa Fe",
+    "CN": "Canadian National, Canadian National Railway",
+    "CP": "Canadian Pacific, Canadian Pacific Railway, CPRS",
+    "UP": "Union Pacific, Union Pacific Railroad, UPRR",
+    "CSX": "CSX Transportation, CSXT",
+    "KCS": "Kansas City Southern, Kansas City Southern Railway",
+    "NS": "Norfolk Southern, Norfolk Southern Railway",
+    "Western": "West",
+    "Eastern": "East",
+    "Agricultural & Foods": "Agricultural & Food, Agriculture & Food, Agriculture & Foods",
+    "Chemical & Petroleum": "Chemicals & Petroleum",
+    "Forest Products": "Forest Product",
+    "Metals & Ores": "Metal & Ores, Metal & Ore",
+    "Motor Vehicles": "Motor Vehicle, Automotive",
+    "Nonmetallic Products": "Nonmetallic",
+    "Others": "Other, All Others, All Other",
+}
+
+
+def _bare(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold().replace("&", "and"))
+
+
+_ALIASES = {
+    _bare(alias): _bare(name)
+    for name, aliases in _ALSO_CALLED.items()
+    for alias in aliases.split(",")
+}
+
+
+def name_key(name: str) -> str:
+    """The same key for every way of writing a name: any case or spacing, "&" or "and", in full or short."""
+    return _ALIASES.get(_bare(name), _bare(name))

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from tendopt._version import __version__
-from tendopt.cli import sizing, studies
+from tendopt.cli import sizing, studies, waybill
 from tendopt.errors import InfeasibleError, InputError, TendoptError, TendoptWarning
 
 app = typer.Typer(
@@ -20,7 +20,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (sizing.size, sizing.check, sizing.parameters, studies.run, studies.init):
+for command in (
+    sizing.size,
+    sizing.check,
+    sizing.parameters,
+    studies.run,
+    studies.init,
+    waybill.waybill,
+):
     app.command()(command)
 
 

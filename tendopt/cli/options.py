@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from tendopt._progress import progress
 from tendopt.errors import InputError
 
 if TYPE_CHECKING:
     from tendopt.assumptions.parameters import Parameters
+    from tendopt.assumptions.table import Table
 
 File = Annotated[
     Path | None, typer.Argument(metavar="FILE", help="A table of flows or of markets.")
@@ -40,6 +42,50 @@ Example = Annotated[
 ]
 
 
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet to read.")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar=".|,", help="The decimal mark, where 1,500 could be either.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="A text file's encoding, such as cp1250.")
+]
+Limits = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--limit", metavar="NAME=N", help="Change a limit on a file's size, such as max_rows."
+    ),
+]
+
+
+def reading(
+    decimal: str | None = None, encoding: str | None = None, limits: list[str] | None = None
+) -> dict[str, Any]:
+    """The options for reading files that were given, checked."""
+    from tendopt.assumptions.settings import parse
+    from tendopt.files.options import Reading
+
+    given = {
+        "decimal": {"point": ".", "comma": ","}.get(decimal or "", decimal),
+        "encoding": encoding,
+    }
+    given = {name: value for name, value in given.items() if value is not None}
+    options = given | _assigned("--limit", limits)
+    parse(Reading, options, "the command line")
+    return options
+
+
+def read_markets(
+    file: Path, sheet: str | None, options: dict[str, Any], counts: str | None = None
+) -> "Table":
+    from tendopt.assumptions.columns import MARKETS
+    from tendopt.files.options import Reading
+    from tendopt.files.read import read
+    from tendopt.formulations.sizing import with_counts
+
+    with progress(f"Reading {file}"):
+        return read(file, with_counts(counts) if counts else MARKETS, Reading(**options), sheet)
+
+
 def chosen_parameters(assignments: list[str] | None, file: Path | None) -> "Parameters":
     from tendopt.assumptions.parameters import Parameters, as_parameters
     from tendopt.assumptions.settings import merged, nested, parse
@@ -51,20 +97,25 @@ def chosen_parameters(assignments: list[str] | None, file: Path | None) -> "Para
         if not stored:
             raise InputError(f"{file}: there is no [parameters] table; put the values under one")
         parse(Parameters, stored, str(file), under="parameters")
-    changes = {}
+    return as_parameters(merged(stored, nested(_assigned("--set", assignments))), "--set")
+
+
+def _assigned(flag: str, assignments: list[str] | None) -> dict[str, Any]:
+    values = {}
     for assignment in assignments or []:
         name, equals, text = assignment.partition("=")
         if not equals:
-            raise InputError(f'--set "{assignment}": write NAME=VALUE, as in charger_mw=0.4')
-        changes[name.strip()] = _value(text.strip())
-    return as_parameters(merged(stored, nested(changes)), "--set")
+            raise InputError(f'{flag} "{assignment}": write NAME=VALUE')
+        values[name.strip()] = _value(text.strip())
+    return values
 
 
 def _value(text: str) -> Any:
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
-    with suppress(ValueError):
-        return float(text)
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
     with suppress(ValueError):
         return tomllib.loads(f"value = {text}")["value"]
     return text

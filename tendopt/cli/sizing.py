@@ -35,6 +35,10 @@ def size(
     tons: Annotated[float | None, typer.Option(help="One flow: short tons a year.")] = None,
     railroad: Annotated[str | None, typer.Option(help="One flow: its railroad.")] = None,
     region: Annotated[str | None, typer.Option(help="One flow: its region.")] = None,
+    sheet: shared.Sheet = None,
+    decimal: shared.Decimal = None,
+    encoding: shared.Encoding = None,
+    limits: shared.Limits = None,
 ) -> None:
     """Find the cheapest number of tenders for each market."""
     from tendopt.cli import show
@@ -52,17 +56,21 @@ def size(
         "region": region,
     }
     flow = {name: value for name, value in flow.items() if value is not None}
+    column = (
+        tenders if tenders and not tenders.lstrip("-").replace(".", "", 1).isdecimal() else None
+    )
     source = _source(file, example, as_printed, flow)
+    if file:
+        source = shared.read_markets(file, sheet, shared.reading(decimal, encoding, limits), column)
     if market and tenders:
         raise InputError("--market shows every count, and --tenders costs one; give only one")
 
     by_count = None
     with progress("Sizing") as update:
-        if tenders is not None:
-            counts = (
-                float(tenders) if tenders.lstrip("-").replace(".", "", 1).isdecimal() else tenders
+        if tenders:
+            result = sizing.evaluate(
+                source, column or float(tenders), chosen, whole_stops=whole_stops
             )
-            result = sizing.evaluate(source, counts, chosen, whole_stops=whole_stops)
         else:
             loaded = sizing.load(source, chosen, whole_stops)
             loaded = sizing.only(loaded, market) if market else loaded
@@ -71,7 +79,7 @@ def size(
                 by_count = sizing.by_count(loaded, sizing.counts_around(result["tenders"].item()))
         if output:
             update(description=f"Writing {output}")
-            write_table(sizing.by_count(loaded) if market else result, output)
+            write_table(sizing.by_count(loaded) if market else result, output, chosen)
 
     if by_count is not None:
         show.costs_by_count(by_count)
@@ -92,6 +100,10 @@ def check(
         str, typer.Option(metavar="NAME", help="CVXPY's solver.")
     ] = "CLARABEL",
     mip_solver: Annotated[str, typer.Option(metavar="NAME", help="Pyomo's solver.")] = "highs",
+    sheet: shared.Sheet = None,
+    decimal: shared.Decimal = None,
+    encoding: shared.Encoding = None,
+    limits: shared.Limits = None,
 ) -> None:
     """Compare the closed form with CVXPY and a MIP, market by market."""
     from tendopt.cli import show
@@ -99,15 +111,18 @@ def check(
     from tendopt.formulations import crosscheck
 
     shared.check_output(output, file, parameters_file)
+    chosen, source = shared.chosen_parameters(assignments, parameters_file), _source(file, example)
+    if file:
+        source = shared.read_markets(file, sheet, shared.reading(decimal, encoding, limits))
     outcome = crosscheck.check(
-        _source(file, example),
-        shared.chosen_parameters(assignments, parameters_file),
+        source,
+        chosen,
         whole_stops=whole_stops,
         convex_solver=convex_solver,
         mip_solver=mip_solver,
     )
     if output:
-        write_table(outcome.markets, output)
+        write_table(outcome.markets, output, chosen)
     show.check(outcome)
     show.written(output)
     raise typer.Exit(0 if outcome.agrees else 1)
@@ -131,11 +146,9 @@ def parameters(
 def _source(
     file: Path | None, example: bool, as_printed: bool = False, flow: dict[str, Any] | None = None
 ) -> "Source":
-    from dataclasses import replace
-
     import pandas as pd
 
-    from tendopt.assumptions.columns import INPUTS
+    from tendopt.assumptions.columns import MARKETS
     from tendopt.files import examples
     from tendopt.files.read import read
 
@@ -152,7 +165,7 @@ def _source(
                 f"one flow needs --commodity, --miles and --tons; add {', '.join(missing)}"
             )
         frame = pd.DataFrame({"market": flow["commodity"], **flow}, index=[1])
-        return replace(read(frame, INPUTS), source="the command line")
+        return read(frame, MARKETS, name="the command line")
     inputs = "printed" if as_printed else "recovered"
     typer.echo(f"Note: {examples.NOTES[inputs]}", err=True)
-    return read(examples.example(inputs), INPUTS, "example")
+    return examples.example(inputs)

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from tendopt._progress import progress
+from tendopt.cli import options as shared
 from tendopt.errors import InputError
 
 
@@ -41,6 +42,10 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run the cases on this Dask cluster.")
     ] = None,
+    sheet: shared.Sheet = None,
+    decimal: shared.Decimal = None,
+    encoding: shared.Encoding = None,
+    limits: shared.Limits = None,
 ) -> None:
     """Run a scenario file, and write its tables and report."""
     started = time.time()  # a time limit is the whole command's, imports included
@@ -54,6 +59,7 @@ def run(
     if model and plan:
         raise InputError("--plan audits a plan, and --model solves for one; give only one")
     study = Scenario.load(scenario, markets=markets)
+    study._reading(sheet, shared.reading(decimal, encoding, limits))
     if model:
         extension_from(model)  # its faults come before any work
     if not no_report and study._has_fleet:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tendopt.assumptions.columns import INPUTS
+from tendopt.assumptions.columns import MARKETS
 from tendopt.errors import InputError, suggest
 from tendopt.files.read import read
 
@@ -25,4 +25,4 @@ def example(inputs: str = "recovered") -> pd.DataFrame:
     """
     if inputs not in NOTES:
         raise InputError(f'unknown example "{inputs}"; {suggest(inputs, NOTES)}')
-    return read(DATA / f"linehaul_{inputs}.csv", INPUTS).frame
+    return read(DATA / f"linehaul_{inputs}.csv", MARKETS).frame

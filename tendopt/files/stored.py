@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from tendopt.errors import InputError
+from tendopt.files.escape import unescaped
 
 _KINDS = {"f": "number", "i": "integer", "u": "integer", "b": "boolean"}
 _TYPES = {"number": pa.float64(), "integer": pa.int64(), "boolean": pa.bool_(), "text": pa.string()}
@@ -19,7 +20,9 @@ def column_types(frame: pd.DataFrame) -> dict[str, str]:
 
 def read_stored(path: Path, types: Mapping[str, str]) -> pd.DataFrame:
     convert = pyarrow.csv.ConvertOptions(
-        column_types={name: _TYPES[kind] for name, kind in types.items()},
+        column_types={
+            prefix + name: _TYPES[kind] for name, kind in types.items() for prefix in ("", "'")
+        },
         null_values=[""],
         strings_can_be_null=True,
         quoted_strings_can_be_null=False,
@@ -31,4 +34,4 @@ def read_stored(path: Path, types: Mapping[str, str]) -> pd.DataFrame:
         raise InputError(
             f"{path}: not as it was stored ({error}); run the scenario again"
         ) from None
-    return table.to_pandas()
+    return unescaped(table).to_pandas()

@@ -6,38 +6,82 @@ from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
+from tendopt.assumptions.parameters import ParametersLike
 from tendopt.errors import InputError
 from tendopt.files.atomic import atomic
+from tendopt.files.escape import escaped
 
+EXTENSIONS = (".csv", ".tsv", ".xlsx", ".parquet")
 _ROWS_A_BLOCK = 20_000
 
 
 def check_extension(path: Path) -> None:
-    if path.suffix.lower() != ".csv":
-        raise InputError(f'{path}: cannot write "{path.suffix}" files; end the name in .csv')
+    if path.suffix.lower() not in EXTENSIONS:
+        raise InputError(
+            f'{path}: cannot write "{path.suffix}" files; end the name in {", ".join(EXTENSIONS)}'
+        )
 
 
-def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write a table, without its index. A failure leaves any earlier file as it was."""
+def write_table(
+    frame: pd.DataFrame, path: str | os.PathLike[str], parameters: ParametersLike = None
+) -> None:
+    """Write CSV, TSV, Parquet or Excel, without the index. A failure leaves any earlier file as it was.
+
+    A workbook gets a sheet of assumptions from `parameters`, or else from those that `size` or
+    `evaluate` made the table with.
+    """
     path = Path(path)
     check_extension(path)
+    extension = path.suffix.lower()
     with atomic(path) as scratch:
-        write_csv(frame, scratch)
+        if extension == ".xlsx":
+            from tendopt.files.workbook import write_workbook
+
+            write_workbook(frame, as_arrow(frame), parameters, scratch, path)
+        elif extension == ".parquet":
+            import pyarrow.parquet
+
+            pyarrow.parquet.write_table(as_arrow(frame), scratch)
+        else:
+            write_csv(frame, scratch, "\t" if extension == ".tsv" else ",")
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def as_arrow(frame: pd.DataFrame) -> pa.Table:
+    def converted(column: pd.Series) -> pa.Array:
+        if column.dtype.kind in "fiubM" or isinstance(column.dtype, pd.StringDtype):
+            return pa.array(column, from_pandas=True)
+        return pa.array(column.astype(object).map(str, na_action="ignore").astype("str"))
+
+    return pa.table(
+        [converted(column) for _, column in frame.items()], names=list(map(str, frame.columns))
+    )
+
+
+def write_csv(frame: pd.DataFrame, path: Path, delimiter: str = ",") -> None:
     """Turning floats into text is most of the work, so blocks of rows go to several threads."""
-    table = pa.Table.from_pandas(frame, preserve_index=False)
+    table = as_arrow(frame)
 
     def as_text(start: int) -> pa.Buffer:
-        sink = pa.BufferOutputStream()
-        options = pyarrow.csv.WriteOptions(include_header=start == 0)
-        pyarrow.csv.write_csv(table.slice(start, _ROWS_A_BLOCK), sink, options)
+        block, sink = escaped(table.slice(start, _ROWS_A_BLOCK)), pa.BufferOutputStream()
+        if delimiter != ",":
+            block = pa.table([_unmistakable(c) for c in block.columns], names=block.column_names)
+        options = pyarrow.csv.WriteOptions(include_header=start == 0, delimiter=delimiter)
+        pyarrow.csv.write_csv(block, sink, options)
         return sink.getvalue()
 
     starts, threads = range(0, max(len(table), 1), _ROWS_A_BLOCK), pa.cpu_count()
     with path.open("wb") as file, ThreadPoolExecutor(threads) as pool:
         for first in range(0, len(starts), threads):
             file.writelines(pool.map(as_text, starts[first : first + threads]))
+
+
+def _unmistakable(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Between tabs, 1.234 could be a thousand and more; 1.2340 cannot."""
+    if not pa.types.is_floating(column.type):
+        return column
+    return pc.replace_substring_regex(
+        column.cast(pa.string()), r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\10"
+    )

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.columns import INPUTS
+from tendopt.assumptions.columns import MARKETS
 from tendopt.assumptions.market_table import MarketTable, listable_bounds, market_table
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
@@ -75,7 +75,7 @@ def routed_markets(
     placed: bool = True,
 ) -> tuple[MarketTable, Network | None]:
     """Unless the markets must be `placed` at stations, the network only supplies missing miles."""
-    table = read(markets, INPUTS)
+    table = read(markets, MARKETS)
     lacks_miles = links is not None and ("miles" not in table or table.frame["miles"].hasnans)
     routes = network(table, stations, links) if placed or lacks_miles else None
     return market_table(

@@ -1,5 +1,6 @@
 """The fleet, as users meet it."""
 
+import os
 import time
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -8,9 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tendopt.assumptions.columns import PLAN
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.settings import nested, parse
-from tendopt.assumptions.table import Column, Faults, require_columns
+from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import InputError, listing
 from tendopt.files.read import Source, read
 from tendopt.fleet.bound import bound_at
@@ -103,15 +105,14 @@ def planned_counts(definition: Definition, given: Any) -> Floats:
         given = pd.DataFrame({"market": list(given), "tenders": list(given.values())})
     elif isinstance(given, pd.Series) and not given.index.equals(loaded.table.frame.index):
         given = pd.DataFrame({"market": given.index, "tenders": given.to_numpy()})
-    if not isinstance(given, str | pd.DataFrame) and not hasattr(given, "__fspath__"):
+    if not isinstance(given, str | os.PathLike | pd.DataFrame | Table):
         return checked_counts(loaded, given)
 
-    count = Column("tenders", "tenders")
-    table = read(given, (Column("market"), count), "plan")
+    table = read(given, PLAN)
     require_columns(table, ["market", "tenders"])
     faults, names = Faults(table), loaded.names.astype("str")
     faults.check_names("market")
-    counts = faults.check_numbers(count, required=True)
+    counts = faults.check_numbers(PLAN.columns[-1], required=True)
     position = names.get_indexer(table.text("market"))
     faults.add(
         position < 0, "market", f"is no market of {loaded.table.source}; correct or remove it"

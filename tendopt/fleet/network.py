@@ -50,11 +50,11 @@ def network(markets: Table, stations: Source | None, links: Source | None) -> Ne
 
 
 def _stations(source: Source) -> Table:
-    table = read(source, STATIONS, "stations table")
+    table = read(source, STATIONS)
     require_columns(table, ["station"])
     faults = Faults(table)
     faults.check_names("station")
-    for column in STATIONS:
+    for column in STATIONS.columns:
         if column.unit and column.name in table:
             faults.check_numbers(column, required=False)
     faults.raise_any()
@@ -62,8 +62,8 @@ def _stations(source: Source) -> Table:
 
 
 def _links(source: Source) -> Table:
-    table = read(source, LINKS, "links table")
-    require_columns(table, [column.name for column in LINKS])
+    table = read(source, LINKS)
+    require_columns(table, [column.name for column in LINKS.columns])
     return table
 
 
@@ -91,7 +91,7 @@ def _positions(faults: Faults, column: str, stations: Table) -> Ints:
 def _routed(markets: Table, stations: Table, links: Table) -> Network:
     faults = Faults(links)
     ends = np.sort([_positions(faults, column, stations) for column in ("from", "to")], axis=0)
-    miles = faults.check_numbers(LINKS[-1], required=True)
+    miles = faults.check_numbers(LINKS.columns[-1], required=True)
     faults.raise_any()
     shortest = pd.Series(miles).groupby([*ends]).min()  # a sparse matrix would add parallel links
     pairs = np.array(shortest.index.tolist(), dtype=np.int32).T

@@ -143,9 +143,7 @@ class _Search:
             else False
         )
         options = _BRIEF | {"mip_max_nodes": 300, "presolve": "off", "mip_heuristic_effort": 0.0}
-        effort = highs.Effort(
-            self.gap / 5, min(self.deadline - time.time(), 3 + count / 20), options=options
-        )
+        effort = highs.Effort(self.gap / 5, self.deadline - time.time(), options=options)
         answer = highs.solve(replace(mip.program, integer=mip.program.integer & whole), effort)
         if answer.status != "infeasible" and answer.bound > self.state.bound:
             self.update(bound=min(answer.bound, self.state.value))

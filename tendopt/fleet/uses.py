@@ -132,13 +132,12 @@ def at_counts(terms: Terms, markets: Markets, market: Ints, tenders: Floats) -> 
 def as_curve(terms: Terms, markets: Markets) -> CostCurve:
     """P and H of the use, with fractional stops."""
     m = markets
-    share: Floats = m.tender_weight_ratio / m.train_cars
-    c: Terms = defaultdict(float, terms)
-    stopping: Any = c["train_stops"] * m.refills
+    share: Any = m.tender_weight_ratio / m.train_cars
+    c: defaultdict[str, Any] = defaultdict(float, terms)
+    stopping = c["train_stops"] * m.refills
     payload = c["trains"] + c["tender_trips"] / share + c["tender_stops"] * m.refills
-    return CostCurve(
-        (payload + stopping * share) * m.annual_cars, stopping / m.train_cars * m.annual_cars
-    )
+    payload = payload + stopping * share
+    return CostCurve(payload * m.annual_cars, stopping / m.train_cars * m.annual_cars)
 
 
 def terms_for(name: str, loaded: MarketTable, members: Bools) -> Terms:

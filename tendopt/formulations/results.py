@@ -55,7 +55,11 @@ def beside_inputs(loaded: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
         inputs.insert(0, "market", loaded.names.array)
     if "miles" not in inputs or inputs["miles"].hasnans:
         inputs["route_miles"] = loaded.given["miles"]
-    return pd.concat([inputs, results], axis=1)
+    table = pd.concat([inputs, results], axis=1)
+    # A workbook lists what its table was made with.
+    changed = loaded.parameters.model_dump(include=loaded.parameters.changed)
+    table.attrs = {"tendopt": {"parameters": changed, "whole_stops": loaded.whole_stops}}
+    return table
 
 
 def _columns(markets: Markets, tenders: Floats, continuous: Floats) -> dict[str, Floats]:

@@ -1,12 +1,13 @@
 """Sizing each market on its own, in closed form."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tendopt.assumptions.columns import INPUTS
+from tendopt.assumptions.columns import MARKETS, Kind
 from tendopt.assumptions.market_table import MarketTable, listable_bounds, market_table
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
@@ -22,7 +23,7 @@ from tendopt.model.outcome import outcome
 
 def load(markets: Source, parameters: ParametersLike, whole_stops: bool) -> MarketTable:
     checked = as_parameters(parameters)
-    loaded = market_table(read(markets, INPUTS), checked, whole_stops)
+    loaded = market_table(read(markets, MARKETS), checked, whole_stops)
     warn_of_overrides(loaded)
     require_an_option(loaded)
     return loaded
@@ -51,10 +52,15 @@ def evaluate(
     `tenders` is one count for all, one for each row in order, or the name of a column.
     """
     if isinstance(tenders, str):
-        markets = read(markets, (*INPUTS, Column(tenders, "tenders")))
-    loaded = market_table(read(markets, INPUTS), as_parameters(parameters), whole_stops)
+        markets = read(markets, with_counts(tenders))
+    loaded = market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
     warn_of_overrides(loaded)
     return table_at(loaded, checked_counts(loaded, tenders))
+
+
+def with_counts(column: str) -> Kind:
+    """Markets that have a column of counts too."""
+    return replace(MARKETS, columns=(Column(column, "tenders"), *MARKETS.columns))
 
 
 def checked_counts(loaded: MarketTable, tenders: ArrayLike | str) -> Floats:

@@ -119,7 +119,11 @@ def by_commodity(study: Study, measure: str = "tenders", by: str = "case") -> An
         **{k: (v, ",.2~f") for k, v in numbers.items()},
         market_count=("Markets", ",d"),
     )
-    base = alt.Chart(frame).encode(y=style.rows("label"), yOffset="place:O", tooltip=tips)
+    base = alt.Chart(frame).encode(
+        y=style.rows("label").scale(domain=list(frame["label"].unique())),
+        yOffset=alt.YOffset("place:O").scale(domain=list(range(len(series)))),
+        tooltip=tips,
+    )
     chart = alt.layer(
         base.mark_bar().encode(
             alt.X("median:Q", **style.amounts(axis, short=False)), style.colours("series", series)

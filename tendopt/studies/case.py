@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from tendopt._version import __version__
+from tendopt.assumptions.columns import PLAN
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.overrides import warn_of_overrides
@@ -21,6 +22,7 @@ from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ABOUT, DERIVED
 from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings, first_faults
 from tendopt.files import examples
+from tendopt.files.read import read
 from tendopt.files.toml import FORMAT
 from tendopt.fleet.clock import Clock, OutOfTime
 from tendopt.fleet.definition import Definition, define, routed_markets
@@ -142,7 +144,7 @@ def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
     if settings.fleet:
         clock = Clock(began + settings.fleet.time_limit_seconds)
         try:
-            plan = _plan(define(loaded, routes, settings.fleet, []), job.method, clock)
+            plan = _plan(define(loaded, routes, settings.fleet, []), job, clock)
         finally:
             summary["interrupted"] = clock.interrupted
         summary |= summaries.totals(plan.markets) | _figures(plan)
@@ -162,9 +164,12 @@ def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
         tables |= _details(loaded, tables["markets"])
 
 
-def _plan(definition: Definition, method: Method, clock: Clock) -> Plan:
+def _plan(definition: Definition, job: Job, clock: Clock) -> Plan:
+    method = job.method
     if method.plan:
-        return audit(definition, planned_counts(definition, method.plan))
+        return audit(
+            definition, planned_counts(definition, read(method.plan, PLAN, job.settings.reading))
+        )
     if not method.model:
         return solve_fast(definition, definition.settings.gap, clock)
     from tendopt.fleet.extended import solve_extended

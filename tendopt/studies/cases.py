@@ -64,7 +64,9 @@ def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
     """A change of the markets' source replaces the old source, and the note that described it."""
     markets = changes.get("markets")
     if isinstance(markets, Mapping) and any(source in markets for source in SOURCES):
-        kept = {k: v for k, v in settings["markets"].items() if k not in (*SOURCES, "note")}
+        kept = {
+            k: v for k, v in settings["markets"].items() if k not in (*SOURCES, "note", "sheet")
+        }
         settings = {**settings, "markets": kept}
     return merged(settings, changes)
 

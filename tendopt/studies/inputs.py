@@ -8,15 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.columns import INPUTS, LINKS, STATIONS
+from tendopt.assumptions.columns import KINDS
 from tendopt.assumptions.table import Table
 from tendopt.errors import InputError, collecting_warnings
 from tendopt.files import examples
 from tendopt.files.read import read
 from tendopt.studies import synthetic
 from tendopt.studies.settings import CaseSettings
-
-_COLUMNS = {"markets": INPUTS, "stations": STATIONS, "links": LINKS}
 
 
 @dataclass(frozen=True)
@@ -39,10 +37,10 @@ class Inputs:
     _known: dict[Any, Input] = field(default_factory=dict)
 
     def path(self, file: str) -> Path:
-        return self.folder / file
+        return self.folder / file.replace("\\", "/")  # as written on Windows
 
     def of(self, settings: CaseSettings) -> dict[str, Input]:
-        markets = settings.markets
+        markets, network = settings.markets, settings.network
         wanted: dict[str, tuple[Any, ...]] = {}
         if markets.example:
             wanted["markets"] = (f"{markets.example} line-hauls", examples.example, markets.example)
@@ -53,10 +51,18 @@ class Inputs:
                 markets.synthetic,
                 markets.seed,
             )
-        if settings.network.synthetic:
+        if network.synthetic:
             wanted["stations"] = ("synthetic stations", synthetic.stations)
             wanted["links"] = ("synthetic links", synthetic.links)
-        wanted |= {role: (file, None) for role, file in settings.files.items()}
+        sheets = {
+            "markets": markets.sheet,
+            "stations": network.stations_sheet,
+            "links": network.links_sheet,
+        }
+        wanted |= {
+            role: (file, None, settings.reading, sheets[role])
+            for role, file in settings.files.items()
+        }
         for key in wanted.items():
             if key not in self._known:
                 self._known[key] = self._read(key[0], *key[1])
@@ -66,10 +72,14 @@ class Inputs:
         with collecting_warnings() as warnings:
             if make or name in self.frames:
                 frame = make(*arguments) if make else self.frames[name]
-                table = read(frame, _COLUMNS[role], name if make else f"{role} table")
+                table = (
+                    read(frame, KINDS[role], name=f"the {name}")
+                    if make
+                    else read(frame, KINDS[role], arguments[0])
+                )
                 digest = _frame_hash(frame)
             else:
-                table = read(self.path(name), _COLUMNS[role])
+                table = read(self.path(name), KINDS[role], *arguments)
                 digest = file_hash(self.path(name))
         return Input(table, name, digest, tuple(warnings))
 

@@ -4,6 +4,7 @@ import copy
 import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,7 +13,7 @@ import pandas as pd
 from tendopt.assumptions.settings import nested, plain
 from tendopt.files.toml import read_toml
 from tendopt.studies.case import Method
-from tendopt.studies.cases import changed, list_cases
+from tendopt.studies.cases import Cases, changed, list_cases
 from tendopt.studies.inputs import Inputs
 from tendopt.studies.runner import Run, run_many, run_one
 from tendopt.studies.study import Study
@@ -26,6 +27,8 @@ class Scenario:
     `markets` is a DataFrame, a path, or the `[markets]` table. A DataFrame may stand wherever a file
     does. Every key is checked here, before any work.
     """
+
+    _cases: Cases
 
     def __init__(
         self,
@@ -91,6 +94,11 @@ class Scenario:
     @property
     def _has_fleet(self) -> bool:
         return "fleet" in self._cases.base
+
+    def _reading(self, sheet: str | None, options: Mapping[str, Any]) -> None:
+        """Lay the command line's options for reading over the file's."""
+        changes = {"reading": options, "markets": {"sheet": sheet} if sheet else {}}
+        self._cases = replace(self._cases, base=changed(self._cases.base, changes))
 
     def _run(
         self,

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from tendopt.assumptions.parameters import Parameters, defaults
 from tendopt.assumptions.settings import Settings
+from tendopt.files.options import Reading
 from tendopt.fleet.settings import FleetSettings
 
 SOURCES = ("file", "example", "synthetic")
@@ -13,6 +14,7 @@ SOURCES = ("file", "example", "synthetic")
 
 class MarketsSettings(Settings):
     file: str | None = None
+    sheet: str | None = None
     example: Literal["recovered", "printed"] | None = None
     synthetic: Annotated[int, Field(ge=1, le=10_000_000)] | None = None
     seed: Annotated[int, Field(ge=0)] = 0
@@ -30,6 +32,8 @@ class MarketsSettings(Settings):
 class NetworkSettings(Settings):
     stations: str | None = None
     links: str | None = None
+    stations_sheet: str | None = None
+    links_sheet: str | None = None
     synthetic: bool = False
 
 
@@ -39,6 +43,7 @@ class CaseSettings(Settings):
     markets: MarketsSettings
     parameters: Parameters = Field(default_factory=defaults)
     network: NetworkSettings = NetworkSettings()
+    reading: Reading = Reading()
     fleet: FleetSettings | None = None
 
     @property

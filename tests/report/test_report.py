@@ -21,14 +21,17 @@ FAULTS = """() => {
   const faults = [];
   if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
   for (const figure of document.querySelectorAll("figure")) {
-    const title = figure.querySelector("b").textContent, box = figure.querySelector("svg").getBoundingClientRect();
+    const title = figure.querySelector("b").textContent;
+    const box = figure.querySelector("svg").getBoundingClientRect();
     const marks = [...figure.querySelectorAll(".role-mark > *")].map((mark) => mark.getBoundingClientRect());
     if (!marks.some((mark) => mark.width > 2 && mark.height > 2)) faults.push(`${title}: empty`);
     if (box.right > figure.getBoundingClientRect().right + 1) faults.push(`${title}: too wide`);
     for (const text of figure.querySelectorAll("svg text")) {
       const at = text.getBoundingClientRect();
-      const out = at.left < box.left - 1 || at.right > box.right + 1 || at.top < box.top - 1 || at.bottom > box.bottom + 1;
-      if (at.width && text.getAttribute("opacity") !== "0" && out) faults.push(`${title}: clips ${text.textContent}`);
+      const out = at.left < box.left - 1 || at.right > box.right + 1
+        || at.top < box.top - 1 || at.bottom > box.bottom + 1;
+      if (at.width && text.getAttribute("opacity") !== "0" && out)
+        faults.push(`${title}: clips ${text.textContent}`);
     }
   }
   return faults;

@@ -47,7 +47,8 @@ def test_threads_and_processes_give_the_serial_rows():
 def test_dask_gives_the_serial_rows(cli):
     distributed = pytest.importorskip("distributed")
     Path("s.toml").write_text(
-        'format = 1\nmarkets.synthetic = 200\nfleet.allow_diesel = true\n[sweep]\n"fleet.min_co2_cut" = [0.1, 0.2, 0.9]\n'
+        "format = 1\nmarkets.synthetic = 200\nfleet.allow_diesel = "
+        'true\n[sweep]\n"fleet.min_co2_cut" = [0.1, 0.2, 0.9]\n'
     )
     with distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None

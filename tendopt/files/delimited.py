@@ -1,0 +1,220 @@
+"""CSV and TSV. Arrow reads a regular file; Python's own reader takes any other, and finds its faults."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from tendopt.assumptions.columns import Kind
+from tendopt.errors import MAX_FAULTS, InputError, counted, first_faults
+from tendopt.files import encoding
+from tendopt.files.escape import unescaped
+from tendopt.files.headers import MOST_TITLE_ROWS, header_row, recognised
+from tendopt.files.options import Reading
+from tendopt.files.raw import Raw, note_title
+
+DELIMITERS = ",;\t|"
+
+
+@dataclass(frozen=True)
+class _Layout:
+    delimiter: str
+    above: list[list[str]]
+    header: list[str]
+
+
+def read_delimited(path: Path, kind: Kind, options: Reading) -> Raw:
+    options.require("max_unpacked_mb", path.stat().st_size / 1e6, path)
+    name = encoding.declared(path, options.encoding)
+    if name in (None, "utf-8"):
+        try:
+            return _read_utf8(path, str(path), kind, options)
+        except UnicodeDecodeError as error:
+            if name or (
+                error.reason == "unexpected end of data"
+                and not error.object[: error.start].isascii()
+            ):
+                raise InputError(
+                    f"{path}: it is cut off, or not all UTF-8; save it again, or {encoding.REMEDY}"
+                ) from None
+    name = name or encoding.code_page(path)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "utf8")
+        try:
+            with copy.open("wb") as file:
+                file.writelines(
+                    text.encode() for text in codecs.iterdecode(encoding.chunks(path), name)
+                )
+        except UnicodeError:
+            raise InputError(
+                f"{path}: it is cut off, or not in {name}; save it again, or {encoding.REMEDY}"
+            ) from None
+        return _read_utf8(copy, str(path), kind, options)
+
+
+def _read_utf8(path: Path, source: str, kind: Kind, options: Reading) -> Raw:
+    lines, quotes = _survey(path, source, options)
+    layout = _layout(path, source, kind, options)
+    first = len(layout.above) + 2
+    options.require("max_rows", lines - first + 1, source)
+    note_title(source, [row for row in layout.above if not "".join(row).startswith("sep=")])
+    table = _by_arrow(path, layout) if quotes % 2 == 0 else None
+    if table is None or len(table) != lines - first + 1:  # some row is odd, or spans lines
+        table = _by_python(path, source, layout, options)
+    frame = unescaped(table).to_pandas()
+    place = f"{source}, row {first - 1}"
+    return Raw(
+        frame, source, range(first, first + len(frame)), place, True, layout.delimiter == ","
+    )
+
+
+def _survey(path: Path, source: str, options: Reading) -> tuple[int, int]:
+    """Counts lines and quotes, and checks the encoding and the limits, in constant memory."""
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    feeds = returns = quotes = unbroken = 0
+    chunk = b""
+    for chunk in encoding.chunks(path):
+        if b"\0" in chunk:
+            line = max(feeds, returns) + chunk[: chunk.index(0)].count(b"\n") + 1
+            raise InputError(
+                f"{source}, row {line}: this is not text; save the table as .csv or .xlsx"
+            )
+        if not chunk.isascii() or decoder.getstate()[0]:
+            decoder.decode(chunk)
+        codes = np.frombuffer(chunk, np.uint8)
+        before = feeds + returns
+        feeds, returns, quotes = (
+            n + int(np.count_nonzero(codes == c))
+            for n, c in ((feeds, 10), (returns, 13), (quotes, 34))
+        )
+        unbroken = 0 if feeds + returns > before else unbroken + len(chunk)
+        if unbroken > 4 * options.max_cell_length + 100 * options.max_columns + (8 << 20):
+            limit = (
+                "max_columns"
+                if max(map(chunk.count, DELIMITERS.encode())) > 100
+                else "max_cell_length"
+            )
+            raise options.refusal(limit, f"{source}, row {max(feeds, returns) + 1}")
+        options.require("max_rows", max(feeds, returns) - MOST_TITLE_ROWS, source)
+    decoder.decode(b"", final=True)
+    return max(feeds, returns) + (chunk[-1:] not in b"\r\n"), quotes
+
+
+def _records(
+    lines: Iterator[str], delimiter: str, options: Reading, strict: bool
+) -> Iterator[list[str]]:
+    csv.field_size_limit(max(csv.field_size_limit(), min(options.max_cell_length + 2, 2**31 - 1)))
+    if strict:  # a space after a closing quote is a stray one, not a fault
+        spaces = re.compile(rf'(?<!")" +(?={re.escape(delimiter)}|\r?$)')
+        lines = (spaces.sub('"', line) if '" ' in line else line for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _layout(path: Path, source: str, kind: Kind, options: Reading) -> _Layout:
+    """The delimiter and the row under which the most of our headers appear."""
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        start = file.read(1 << 20)
+    stated = re.match(r'"?sep=(.)', start)
+    layouts = []
+    for delimiter in stated[1] if stated else DELIMITERS:
+        rows: list[list[str]] = []
+        with suppress(csv.Error):  # a fault is named when the rows are read in earnest
+            records = _records(io.StringIO(start, newline=""), delimiter, options, strict=False)
+            rows.extend(itertools.islice(records, MOST_TITLE_ROWS))
+        if rows:
+            at = header_row([row[: options.max_columns + 1] for row in rows], kind)
+            layouts.append(_Layout(delimiter, rows[:at], rows[at]))
+    if not layouts and len(start) > options.max_cell_length:
+        raise options.refusal("max_cell_length", f"{source}, row 1")
+    best = max(
+        layouts,
+        key=lambda x: (len(recognised(x.header[: options.max_columns], kind)), len(x.header)),
+        default=None,
+    )
+    if best is None or not "".join(best.header).strip():
+        raise InputError(f"{source}: the file is empty; give it a header and at least one row")
+    options.require("max_columns", len(best.header), source)
+    return best
+
+
+def _by_arrow(path: Path, layout: _Layout) -> pa.Table | None:
+    names = [str(position) for position in range(len(layout.header))]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.OSFile(str(path)),  # given a name, Arrow would unpack by its extension
+            pyarrow.csv.ReadOptions(column_names=names, skip_rows=len(layout.above) + 1),
+            pyarrow.csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if any(pc.any(pc.starts_with(column, ' "')).as_py() for column in table.columns):
+        return None  # a quoted cell after a space
+    return table.rename_columns(layout.header)
+
+
+def _by_python(path: Path, source: str, layout: _Layout, options: Reading) -> pa.Table:
+    width, number = len(layout.header), len(layout.above) + 1
+    needed = max(i + 1 for i, header in enumerate(layout.header) if header.strip())
+    faults: list[str] = []
+    batches: list[pa.Table] = []
+    rows: list[list[str | None]] = []
+
+    def flush() -> None:
+        columns = zip(*rows, strict=True) if rows else [()] * width
+        batches.append(
+            pa.table([pa.array(c, pa.large_string()) for c in columns], names=layout.header)
+        )
+        rows.clear()
+
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        next(itertools.islice(_records(file, layout.delimiter, options, False), number - 1, None))
+        try:
+            for row in _records(file, layout.delimiter, options, strict=True):
+                number += 1
+                if len(row) != width:
+                    if "".join(row[width:]).strip() or (len(row) < needed and "".join(row).strip()):
+                        remedy = (
+                            "fill it in; the file may be cut off"
+                            if len(row) < width
+                            else f'put quotes round any cell that holds "{layout.delimiter}"'
+                        )
+                        faults.append(
+                            f"{source}, row {number}: it has {counted(len(row), 'cell')} and "
+                            f"the header has {width}; {remedy}"
+                        )
+                    row = (row + [""] * width)[:width]
+                rows.append([cell or None for cell in row])
+                if len(faults) > MAX_FAULTS:
+                    break
+                if len(rows) * width > 500_000:
+                    flush()
+        except csv.Error as error:
+            place = f"{source}, row {number + 1}"
+            if "field limit" in str(error):
+                raise InputError(
+                    f"{options.refusal('max_cell_length', place)}; or close an open quote"
+                ) from None
+            faults.append(
+                f"{place}: a quote is not closed, or stands inside a cell; mend it. The file may be cut off"
+            )
+    if faults:
+        raise InputError(first_faults(faults))
+    flush()
+    return pa.concat_tables(batches)

@@ -1,0 +1,151 @@
+"""Recognising headers: any case or spacing, units in brackets, synonyms, and metric units."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from tendopt.assumptions.columns import UNITS, Kind
+from tendopt.errors import InputError, first_faults, warn
+
+MILES_PER_KM = 1 / 1.609344
+TONS_PER_TONNE = 1000 / 907.18474
+MOST_TITLE_ROWS = 30
+
+SYNONYMS = {
+    "market": "market_name market_id lane name id",
+    "commodity": "commodity_group commodity_name product cargo",
+    "railroad": "railway carrier rr",
+    "origin": "from origin_station",
+    "destination": "to dest destination_station",
+    "station": "station_name terminal",
+    "from": "origin from_station",
+    "to": "destination to_station",
+    "miles": "mi distance distance_miles trip_miles length_miles mileage",
+    "tons": "short_tons net_tons annual_tons tons_per_year tons_a_year tonnage",
+    "cars": "carloads annual_carloads",
+    "annual_cars": "cars_per_year demand",
+    "train_cars": "cars_per_train",
+    "base_hours": "nominal_hours",
+    "miles_per_tender": "range_per_tender",
+    "tender_weight_ratio": "alpha weight_ratio",
+    "stop_hours": "hours_per_stop stop_time",
+    "latitude": "lat",
+    "longitude": "lon long lng",
+}
+_METRIC = (
+    (re.compile(r"(?<![a-z])(kms?|kilomet(?:er|re)s?)(?![a-z])"), "miles", MILES_PER_KM),
+    (re.compile(r"(?<![a-z])(metric[\W_]*ton(?:ne)?s|tonnes)(?![a-z])"), "tons", TONS_PER_TONNE),
+)
+_BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]$", re.DOTALL)
+_SPELLINGS = {
+    "mi": "miles",
+    "h": "hours",
+    "hr": "hours",
+    "hrs": "hours",
+    "hour": "hours",
+    "usd": "",
+    "yr": "",
+    "year": "",
+    "per": "",
+    "a": "",
+    "short": "",
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    column: str
+    rank: int  # 0 for our own name; higher for a synonym or another unit
+    factor: float = 1.0
+    odd_unit: str = ""
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text)
+
+
+def _unit_words(unit: str) -> set[str]:
+    return {_SPELLINGS.get(word, word) for word in re.findall(r"[^\W_]+", unit.lower())} - {""}
+
+
+@lru_cache(4096)
+def match(header: str, kind: Kind) -> Match | None:
+    """Which of our columns a header stands for, if any."""
+    text, factor, metric = header.strip().lower(), 1.0, ""
+    for pattern, ours, ratio in _METRIC:
+        if pattern.search(text):
+            text, factor, metric = pattern.sub(ours, text), ratio, ours
+    name, unit = found.groups() if (found := _BRACKETS.match(text)) else (text, "")
+    for column in kind.columns:
+        spellings = [_key(s.lower()) for s in (column.name, *SYNONYMS.get(column.name, "").split())]
+        if _key(name) in spellings:
+            words = _unit_words(column.unit or "")
+            odd = column.unit is not None and not _unit_words(f"{unit} {metric}") <= words
+            rank = spellings.index(_key(name)) + bool(metric)
+            return Match(column.name, rank, factor, (unit or metric) * odd)
+    return None
+
+
+def recognised(cells: Sequence[Any], kind: Kind) -> set[str]:
+    found = (match(cell, kind) for cell in cells if isinstance(cell, str) and len(cell) < 100)
+    return {m.column for m in found if m}
+
+
+def header_row(rows: Sequence[Sequence[Any]], kind: Kind) -> int:
+    """The first row that names the most of our columns; failing that, the first that is not empty."""
+    scores = [(len(recognised(row, kind)), any(str(cell).strip() for cell in row)) for row in rows]
+    return scores.index(max(scores)) if scores else 0
+
+
+def resolve(headers: Sequence[Any], kind: Kind, place: str) -> dict[int, Match]:
+    """The match of each header that is one of ours, by position. Says what it took for what."""
+    texts = [str(header).strip() for header in headers]
+    faults = [
+        f'column "{t}" is there {n} times; rename or remove all but one'
+        for t, n in Counter(texts).items()
+        if n > 1
+    ]
+    rivals: dict[str, list[tuple[int, Match]]] = {}
+    for position, text in enumerate(texts):
+        if found := match(text, kind):
+            rivals.setdefault(found.column, []).append((position, found))
+
+    chosen = {}
+    for name, candidates in rivals.items():
+        (position, best), *others = sorted(
+            candidates, key=lambda c: (bool(c[1].odd_unit), c[1].rank)
+        )
+        level = [
+            p
+            for p, m in others
+            if not m.odd_unit and (m.rank == 0 or (best.rank and name != "market"))
+        ]
+        if level and texts[level[0]] != texts[position]:
+            faults.append(
+                f'columns "{texts[position]}" and "{texts[level[0]]}" both stand for {name}; '
+                "rename or remove one"
+            )
+        if best.odd_unit:
+            unit = next(column.unit for column in kind.columns if column.name == name)
+            faults.append(
+                f'column "{texts[position]}" is in a unit that we cannot convert; give it in '
+                f"{unit}, under the header {name}"
+            )
+        chosen[position] = best
+    if faults:
+        raise InputError(first_faults([f"{place}: {fault}" for fault in faults]))
+
+    for position, best in chosen.items():
+        if best.rank:
+            how = f", multiplied by {best.factor:.6g}" if best.factor != 1 else ""
+            warn(f'{place}: column "{texts[position]}" is taken as {best.column}{how}')
+    absent = {_key(c.name): c.name for c in kind.columns if c.name not in rivals}
+    for position, text in enumerate(texts):
+        stranger = position not in chosen and text not in UNITS
+        if stranger and (near := difflib.get_close_matches(_key(text.lower()), absent, 1, 0.82)):
+            warn(f'{place}: column "{text}" is not used; if you meant {absent[near[0]]}, rename it')
+    return chosen

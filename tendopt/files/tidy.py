@@ -1,0 +1,181 @@
+"""From cells to a table: our headers, typed columns, and no empty or totals rows."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tendopt.assumptions.columns import UNITS, Kind
+from tendopt.assumptions.table import Cell, Table
+from tendopt.errors import MAX_FAULTS, warn
+from tendopt.files.headers import resolve
+from tendopt.files.numerals import parse_numbers, trimmed
+from tendopt.files.options import Reading
+from tendopt.files.raw import Raw
+
+_ERRORS = pa.array(
+    [
+        "#REF!",
+        "#DIV/0!",
+        "#N/A",
+        "#NAME?",
+        "#NULL!",
+        "#NUM!",
+        "#VALUE!",
+        "#SPILL!",
+        "#CALC!",
+        "#UNCOMPUTED!",
+    ]
+)
+_TOTAL = re.compile(r"\W*((grand|sub) ?)?(totals?|sum|summe|gesamt|all)\b", re.IGNORECASE)
+# A number that comes back the same when written: no leading zero, no exponent, no padding.
+_FAITHFUL = r"^-?(0|[1-9]\d{0,14})(\.(0|\d*[1-9]))?$"
+
+
+def tidy(raw: Raw, kind: Kind, options: Reading, from_file: bool) -> Table:
+    if from_file:
+        raw = _without_blanks(raw, options)
+    matches = resolve(list(raw.frame.columns), kind, raw.header_place)
+    names = [
+        matches[i].column if i in matches else name for i, name in enumerate(raw.frame.columns)
+    ]
+    frame = raw.frame.set_axis(names, axis=1)
+
+    known = {column.name: column for column in kind.columns if column.name in frame}
+    numeric = {name: frame[name] for name, column in known.items() if column.unit}
+    numbers, unreadable = parse_numbers(numeric, options.decimal, raw.point_is_usual, raw.source)
+    factors = {match.column: match.factor for match in matches.values()}
+    for name, values in numbers.items():
+        if frame[name].dtype != np.float64 or factors[name] != 1:
+            frame[name] = values * factors[name]
+    for name in frame.columns.difference(list(numeric), sort=False):
+        if name in known:
+            frame[name] = _names(frame[name], from_file)
+            unreadable |= _spreadsheet_errors(frame[name], name) if from_file else {}
+        elif raw.untyped:
+            frame[name] = _extra(frame[name], name)
+    return _without_totals(Table(frame, raw.source, raw.rows, unreadable), list(numeric))
+
+
+def _is_text(column: pd.Series) -> bool:
+    return isinstance(column.dtype, pd.StringDtype)
+
+
+def _without_blanks(raw: Raw, options: Reading) -> Raw:
+    """Trims each cell and header, and leaves out empty rows and nameless empty columns."""
+    columns, headers = [], []
+    for position, (header, column) in enumerate(raw.frame.items()):
+        if column.dtype == object:
+            column = column.map(
+                lambda cell: cell.strip() or None if isinstance(cell, str) else cell
+            )
+        if _is_text(column) and len(column):
+            cells = trimmed(pa.chunked_array(column))
+            if (pc.max(pc.binary_length(cells)).as_py() or 0) > options.max_cell_length:
+                lengths = pc.utf8_length(cells).fill_null(0).to_numpy()
+                options.require(
+                    "max_cell_length",
+                    lengths.max(),
+                    f'{raw.source}, row {raw.rows[lengths.argmax()]}, column "{header}"',
+                )
+            column = pd.Series(pd.array(cells, dtype="str"))
+        if str(header).strip() or column.notna().any():
+            columns.append(column)
+            headers.append(str(header).strip() or f"column_{position + 1}")
+    frame = pd.concat(columns, axis=1).set_axis(headers, axis=1) if columns else pd.DataFrame()
+    if all(column.hasnans for column in columns):
+        filled = frame.notna().any(axis=1).to_numpy()
+        return replace(
+            raw, frame=frame[filled].reset_index(drop=True), rows=pd.Index(raw.rows)[filled]
+        )
+    return replace(raw, frame=frame)
+
+
+def _names(column: pd.Series, from_file: bool) -> pd.Series:
+    """A file's names are text. A DataFrame's keep their type, so that results join back to it."""
+    if from_file:
+        if column.dtype.kind == "f" and (column.dropna() % 1 == 0).all():
+            column = column.astype("Int64")
+        return column.astype("str")
+    if _is_text(column) and len(column):
+        return pd.Series(
+            pd.array(trimmed(pa.chunked_array(column)), dtype=column.dtype), column.index
+        )
+    if column.dtype == object:
+        return column.map(lambda cell: cell.strip() or None if isinstance(cell, str) else cell)
+    return column
+
+
+def _spreadsheet_errors(column: pd.Series, name: str) -> dict[Cell, str]:
+    if not column.str.startswith("#").any():
+        return {}
+    rows = np.flatnonzero(column.isin(_ERRORS.to_pylist()))[: MAX_FAULTS + 1].tolist()
+    return {
+        (row, name): f"{column.iloc[row]} is a spreadsheet error; mend its formula" for row in rows
+    }
+
+
+def _extra(column: pd.Series, name: str) -> pd.Series:
+    """A column that we only carry along becomes numbers if that changes nothing in it."""
+    if not _is_text(column) or not len(column):
+        return column
+    cells = pa.chunked_array(column)
+    if name not in UNITS and not all(
+        pc.all(pc.match_substring_regex(c, _FAITHFUL)).as_py()
+        for c in (cells[:50].drop_null(), cells)
+    ):
+        return column
+    for number in (pa.float64(),) if cells.null_count else (pa.int64(), pa.float64()):
+        with suppress(pa.ArrowInvalid):
+            return cells.cast(number).to_pandas()
+    return column
+
+
+def _without_totals(table: Table, numeric: list[str]) -> Table:
+    """Leave out a last row that holds the sums of the others.
+
+    Real rows can add up by chance, so it must also be called a total, lack a name that every other
+    row has, or match in three columns or more.
+    """
+    last = len(table) - 1
+    if last < 1:
+        return table
+    texts = [
+        table.frame[name]
+        for name in table.frame
+        if name not in numeric and name not in UNITS and table.frame[name].dtype.kind == "O"
+    ]
+    called = any(isinstance(t.iloc[last], str) and _TOTAL.match(t.iloc[last]) for t in texts)
+    filled = [name for name in numeric if table.numbers(name)[last] > 0]
+
+    def adds_up(name: str) -> bool:
+        values = table.numbers(name)
+        return bool(
+            np.isclose(np.nansum(values[:last]), values[last], rtol=1e-3 if called else 1e-6)
+        )
+
+    if called:
+        is_total = (
+            any(map(adds_up, filled))
+            if last > 1 or len(filled) < len(numeric)
+            else all(map(adds_up, filled)) and any(pd.isna(t.iloc[last]) for t in texts)
+        )
+    else:
+        nameless = any(pd.isna(t.iloc[last]) and not t.iloc[:last].hasnans for t in texts)
+        telling = nameless or len(filled) >= 3 or not texts
+        is_total = last > 1 and bool(filled) and telling and all(map(adds_up, filled))
+    place = f"{table.source}, row {table.row_labels[last]}"
+    if not is_total:
+        if called and any(
+            str(t.iloc[last]).lower().strip(" :") in ("total", "totals", "grand total")
+            for t in texts
+        ):
+            warn(f"{place}: it is called a total, but its figures are not the sums, so it is kept")
+        return table
+    warn(f"{place}: it holds the totals of the rows above, and is left out")
+    unreadable = {cell: why for cell, why in table.unreadable.items() if cell[0] != last}
+    return Table(table.frame.iloc[:last], table.source, table.row_labels[:last], unreadable)

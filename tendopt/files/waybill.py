@@ -1,0 +1,213 @@
+"""From the Public Use Waybill Sample to flows, with an account of every record."""
+
+import filecmp
+import itertools
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt._progress import progress
+from tendopt.assumptions.reference import TABLES
+from tendopt.assumptions.settings import parse
+from tendopt.errors import MAX_FAULTS, InputError, first_faults, listing, warn
+from tendopt.files.options import Reading
+from tendopt.files.waybill_records import blocks_of
+from tendopt.model.markets import Ints
+
+# Commodity groups by STCC prefix; the longest wins, and the rest are Others. This is not the table
+# of the paper's authors, and docs/waybill.md says which rows are unconfirmed.
+STCC_GROUPS = {
+    "Agricultural & Foods": "01 20",
+    "Chemical & Petroleum": "131 28 29 49",
+    "Coal": "11",
+    "Forest Products": "24 26",
+    "Metals & Ores": "10 29911 29913 29914 33 34 40211",
+    "Motor Vehicles": "371 41118",
+    "Nonmetallic Products": "14 32",
+}
+COMMODITIES = list(TABLES["commodities"])
+BANDS = [250, 500, 1000, 1500, 2000]  # miles; 1,000 and 1,500 are also where delay rates change
+
+FATES = ["kept", "kept, with a withheld end", "left out: no tons", "left out: no miles"]
+OTHER_YEAR, UNREADABLE = "left out: another year", "left out: unreadable"
+_KEYS = {
+    "year": 100,
+    "fate": 4,
+    "origin": 1010,
+    "destination": 1010,
+    "band": 7,
+    "commodity": 9,
+    "eastern": 2,
+}
+_WITHHELD = 1000  # plus the territory
+
+
+@dataclass(frozen=True)
+class Waybills:
+    """The outcome of `read_waybills`.
+
+    Attributes:
+        flows: a table that `size` reads.
+        account: the `records` and `tons` of each `fate`: kept, or left out and why.
+        years: the years that the flows cover. Several are averaged.
+    """
+
+    flows: pd.DataFrame
+    account: pd.DataFrame
+    years: tuple[int, ...]
+
+
+def read_waybills(
+    files: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    *,
+    year: int | None = None,
+    average: bool = False,
+    skip_bad: bool = False,
+    **limits: Any,
+) -> Waybills:
+    """Sum waybill files, plain or zipped, into flows by origin area, destination area and commodity.
+
+    Records of several years are refused unless you pick a `year` or ask for their `average`. So is
+    a record that cannot be read, unless you `skip_bad` ones.
+    """
+    paths = [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
+    for one, other in itertools.combinations(paths, 2):
+        if one.is_file() and other.is_file() and filecmp.cmp(one, other, shallow=False):
+            raise InputError(f"{one} and {other} are the same records; give them once")
+    sums, bad = _summed(paths, parse(Reading, limits), skip_bad)
+
+    years = sorted(sums["year"].unique().tolist())
+    if year is not None and year not in years:
+        raise InputError(f"there are no records of {year}; the files cover {listing(years)}")
+    if len(years) > 1 and year is None and not average:
+        counts = [f"{y} ({n:,} records)" for y, n in sums.groupby("year")["records"].sum().items()]
+        raise InputError(
+            f"the records are of several years: {listing(counts)}. Flows are tons a year, so "
+            "pick one with --year, or ask for their mean with --average"
+        )
+    years = years if year is None else [year]
+    wanted = sums["year"].isin(years)
+    fate = pd.Series(np.take(FATES, sums["fate"])).where(wanted, OTHER_YEAR)
+    account = sums.groupby(fate.rename("fate"))[["records", "tons"]].sum()
+    account = account.reindex([*FATES, OTHER_YEAR] if not wanted.all() else FATES, fill_value=0)
+    if bad:
+        account.loc[UNREADABLE] = [bad, np.nan]
+    kept = sums[wanted & (sums["fate"] < 2)]
+    if kept.empty:
+        raise InputError(
+            f"{listing(paths)}: no record has both tons and miles, so there are no flows"
+        )
+    return Waybills(
+        _flows(kept, len(years)), account.astype({"records": int}).reset_index(), tuple(years)
+    )
+
+
+def _summed(paths: list[Path], options: Reading, skip_bad: bool) -> tuple[pd.DataFrame, int]:
+    parts: list[pd.DataFrame] = []
+    faults: list[str] = []
+    groups, bad, records = _commodity_of_stcc(), 0, 0
+    with progress("Reading waybills") as update:
+        for block in itertools.chain.from_iterable(blocks_of(path, options) for path in paths):
+            faults, bad = (faults + block.faults)[: MAX_FAULTS + 1], bad + block.bad
+            if len(faults) > MAX_FAULTS and not skip_bad:
+                break
+            parts.append(_by_key(block.fields, groups))
+            if len(parts) > 40:
+                parts = [pd.concat(parts).groupby(level=0).sum()]
+            records += len(block.fields["stcc"])
+            update(description=f"Read {records:,} waybills")
+    if faults and not skip_bad:
+        raise InputError(f"{first_faults(faults)}\nMend these, or leave them out with --skip-bad.")
+    if faults:
+        warn(f"{bad:,} record(s) cannot be read, and are left out:\n{first_faults(faults)}")
+    if not records:
+        raise InputError(
+            f"{listing(paths)}: there are no waybill records; give the Board's text file or its zip"
+        )
+    sums = pd.concat(parts).groupby(level=0).sum()
+    keys = dict(
+        zip(_KEYS, np.unravel_index(sums.index.to_numpy(), tuple(_KEYS.values())), strict=True)
+    )
+    keys["year"] = keys["year"] + np.where(keys["year"] < 70, 2000, 1900)
+    return sums.reset_index(drop=True).assign(**keys), bad
+
+
+def _commodity_of_stcc() -> Ints:
+    groups = np.full(100_000, COMMODITIES.index("Others"))
+    prefixes = [(prefix, name) for name, listed in STCC_GROUPS.items() for prefix in listed.split()]
+    for prefix, name in sorted(prefixes, key=lambda pair: len(pair[0])):
+        groups[int(prefix.ljust(5, "0")) : int(prefix.ljust(5, "9")) + 1] = COMMODITIES.index(name)
+    return groups
+
+
+def _by_key(f: dict[str, Ints], groups: Ints) -> pd.DataFrame:
+    tons, miles = f["expanded_tons"], f["short_line_miles"]
+    withheld = (f["origin_bea"] == 0) | (f["termination_bea"] == 0)
+    keys = (
+        f["accounting_year"],
+        np.select([tons == 0, miles == 0], [2, 3], withheld),
+        np.where(f["origin_bea"], f["origin_bea"], _WITHHELD + f["origin_territory"]),
+        np.where(
+            f["termination_bea"], f["termination_bea"], _WITHHELD + f["termination_territory"]
+        ),
+        withheld * (1 + np.searchsorted(BANDS, miles)),
+        np.where(f["intermodal"], COMMODITIES.index("Intermodal"), groups[f["stcc"]]),
+        np.isin(f["origin_territory"], (1, 2)),
+    )
+    cars = f["expanded_carloads"]
+    sums = {
+        "records": np.ones_like(tons),
+        "tons": tons,
+        "ton_miles": tons * miles,
+        "cars": cars,
+        "tons_in_cars": tons * (cars > 0),
+    }
+    return (
+        pd.DataFrame(sums)
+        .groupby(np.ravel_multi_index(keys, tuple(_KEYS.values())), sort=False)
+        .sum()
+    )
+
+
+def _flows(kept: pd.DataFrame, years: int) -> pd.DataFrame:
+    kept = kept.assign(eastern=kept["eastern"] * kept["tons"])
+    sums = kept.groupby(["origin", "destination", "band", "commodity"]).sum().reset_index()
+    places = [f"BEA {area:03d}" for area in range(_WITHHELD)] + [
+        f"withheld in territory {t}" for t in range(10)
+    ]
+    bands = [
+        "",
+        *(f", {low} to {high} miles" for low, high in itertools.pairwise([0, *BANDS])),
+        f", over {BANDS[-1]} miles",
+    ]
+    origin, destination, commodity, band = (
+        pd.Series(pd.array(labels, dtype="str").take(sums[key].to_numpy()))
+        for key, labels in (
+            ("origin", places),
+            ("destination", places),
+            ("commodity", COMMODITIES),
+            ("band", bands),
+        )
+    )
+    # Intermodal is mostly billed one box to a waybill, which overstates its cars.
+    counted = (commodity != "Intermodal") & (sums["cars"] > 0)
+    cars = sums["cars"] * (sums["tons"] / sums["tons_in_cars"].where(counted))
+    return pd.DataFrame(
+        {
+            "market": origin + " to " + destination + ", " + commodity + band,
+            "origin": origin,
+            "destination": destination,
+            # An area can straddle two territories; its flow goes where most of its tons start.
+            "region": np.where(2 * sums["eastern"] > sums["tons"], "Eastern", "Western"),
+            "commodity": commodity,
+            "tons": sums["tons"] / years,
+            "miles": sums["ton_miles"] / sums["tons"],
+            "cars": cars / years,
+            "waybills": sums["records"],
+        }
+    )

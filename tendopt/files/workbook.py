@@ -1,0 +1,161 @@
+"""A workbook that a manager can open: frozen header, units, number formats, and the assumptions."""
+
+import math
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from tendopt._version import __version__
+from tendopt.assumptions import catalog
+from tendopt.assumptions.columns import FURTHER_RESULTS, INPUTS, RESULTS, UNITS
+from tendopt.assumptions.parameters import ParametersLike
+from tendopt.errors import InputError
+from tendopt.files.toml import FORMAT
+
+MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
+
+_FORMATS = {
+    "$/year": "$#,##0",
+    "miles": '#,##0" mi"',
+    "hours": '#,##0.0" h"',
+    "tons/year": '#,##0" tons"',
+    "tonnes/year": '#,##0" t"',
+    "MWh/year": '#,##0" MWh"',
+    "gallons/year": '#,##0" gal"',
+}
+
+
+class _Exact(float):
+    """XlsxWriter keeps 16 digits, and a float needs 17 to come back the same."""
+
+    def __format__(self, _: str) -> str:
+        return float.__repr__(self)
+
+
+def write_workbook(
+    frame: pd.DataFrame, table: pa.Table, parameters: ParametersLike, scratch: Path, path: Path
+) -> None:
+    if len(table) > MOST_ROWS or table.num_columns > MOST_COLUMNS:
+        raise InputError(
+            f"{path}: Excel holds {MOST_ROWS:,} rows under a header and {MOST_COLUMNS:,} columns, and "
+            f"this table has {len(table):,} and {table.num_columns:,}; write .csv or .parquet"
+        )
+    made_with = frame.attrs.get("tendopt", {})
+    known = parameters is not None or "parameters" in made_with
+    described = {c.name: c for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS)}
+    columns = [
+        {"column": n, "unit": described[n].unit, "meaning": described[n].meaning}
+        for n in table.column_names
+        if n in described and described[n].meaning
+    ]
+
+    with tempfile.TemporaryDirectory() as folder:
+        book = xlsxwriter.Workbook(
+            scratch, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
+        )
+        book.set_properties({"comments": f"tendopt {__version__}, format {FORMAT}"})
+        try:
+            _sheet(
+                book,
+                "Results",
+                table.column_names,
+                (
+                    row
+                    for b in table.to_batches(4096)
+                    for row in zip(*(c.to_pylist() for c in b.columns), strict=True)
+                ),
+                path,
+                table,
+            )
+            _sheet(
+                book, "Units", ["column", "unit", "meaning"], (c.values() for c in columns), path
+            )
+            assumed: list[Any] = [("The parameters behind this table were not given.",)]
+            if known:
+                listed = catalog.parameters(
+                    made_with["parameters"] if parameters is None else parameters, tables=True
+                )
+                assumed = [(name, *rest) for name, *rest in listed.itertuples()]
+                assumed[:0] = (
+                    [
+                        (
+                            "whole_stops",
+                            made_with["whole_stops"],
+                            "",
+                            "true or false",
+                            "footnote 2",
+                            "Stops are whole numbers",
+                        )
+                    ]
+                    if made_with
+                    else []
+                )
+            _sheet(
+                book,
+                "Assumptions",
+                ["parameter", "value", "unit", "range", "source", "meaning"],
+                assumed,
+                path,
+            )
+        finally:
+            try:
+                book.close()
+            except FileCreateError as error:
+                raise error.args[0] from None  # the OSError, which says whether the disk is full
+
+
+def _sheet(
+    book: Any, name: str, headers: list[str], rows: Any, path: Path, table: pa.Table | None = None
+) -> None:
+    sheet = book.add_worksheet(name)
+    sheet.freeze_panes(1, 1)
+    bold = book.add_format({"bold": True, "bg_color": "#EEF5FA", "bottom": 1})
+    styles = []
+    for position, header in enumerate(headers):
+        if table is None:
+            width, style = (
+                {"parameter": 52, "column": 26, "meaning": 62}.get(header, 16),
+                {"align": "left"},
+            )
+        else:
+            longest = max(
+                (
+                    len(str(v))
+                    for v in table.column(position)[:200].to_pylist()
+                    if isinstance(v, str)
+                ),
+                default=14,
+            )
+            width, style = (
+                min(max(len(header) + 4, longest + 2), 50),
+                {"num_format": _number_format(header, table.column(position).type)},
+            )
+        styles.append(book.add_format(style))
+        sheet.set_column(position, position, width)
+        sheet.write_string(0, position, header, bold)
+    number = 0
+    for number, row in enumerate(rows, start=1):
+        for position, value in enumerate(row):
+            if isinstance(value, bool):
+                sheet.write_boolean(number, position, value, styles[position])
+            elif isinstance(value, int | float) and math.isfinite(value):
+                sheet.write_number(number, position, _Exact(value), styles[position])
+            elif value is not None:
+                if len(text := str(value)) > MOST_CHARACTERS:
+                    raise InputError(
+                        f'{path}, row {number + 1}, column "{headers[position]}": too long '
+                        "for a cell of Excel; write .csv"
+                    )
+                sheet.write_string(number, position, text, styles[position])  # never as a formula
+    sheet.autofilter(0, 0, number, max(len(headers) - 1, 0))
+
+
+def _number_format(header: str, kind: pa.DataType) -> str:
+    if header not in UNITS or not pa.types.is_floating(kind):
+        return "General"
+    return _FORMATS.get(UNITS[header], "$#,##0.00" if UNITS[header].startswith("$") else "#,##0.00")
