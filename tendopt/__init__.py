@@ -26,14 +26,19 @@ if TYPE_CHECKING:
     from tendopt.formulations.relaxation import Relaxation
     from tendopt.formulations.sizing import costs_by_count, evaluate, size
     from tendopt.report.page import write_report
+    from tendopt.studies.breakeven import abatement, breakeven, frontier
+    from tendopt.studies.comparison import compare
+    from tendopt.studies.queues import Equilibrium, queues
     from tendopt.studies.scenario import Scenario
     from tendopt.studies.starter import init
     from tendopt.studies.study import Study
     from tendopt.studies.synthetic import synthetic_markets, synthetic_network
+    from tendopt.studies.uncertainty import Uncertainty, uncertainty
 
 __all__ = [
     "MIP",
     "Check",
+    "Equilibrium",
     "Fleet",
     "InfeasibleError",
     "InputError",
@@ -45,25 +50,36 @@ __all__ = [
     "Study",
     "TendoptError",
     "TendoptWarning",
+    "Uncertainty",
     "Waybills",
     "__version__",
+    "abatement",
+    "breakeven",
     "charts",
     "check",
+    "compare",
     "costs_by_count",
     "evaluate",
     "example",
+    "frontier",
     "init",
     "parameters",
+    "queues",
     "read_table",
     "read_waybills",
     "size",
     "synthetic_markets",
     "synthetic_network",
+    "uncertainty",
     "write_report",
     "write_table",
 ]
 
 _HOMES = {
+    "studies.queues": ["Equilibrium", "queues"],
+    "studies.comparison": ["compare"],
+    "studies.uncertainty": ["Uncertainty", "uncertainty"],
+    "studies.breakeven": ["abatement", "breakeven", "frontier"],
     "files.waybill": ["Waybills", "read_waybills"],
     "files.read": ["read_table"],
     "report.page": ["write_report"],

@@ -2,10 +2,12 @@
 
 import inspect
 
+import pandas as pd
 import typer
 
 import tendopt
 from tendopt.cli.app import app
+from tendopt.studies.settings import ScenarioSettings
 from tests.oracle import FIXTURES, market
 
 
@@ -30,12 +32,39 @@ def describe(name, thing):
         yield name
 
 
+def keys(schema):
+    models = {"": schema.model_json_schema()} | schema.model_json_schema()["$defs"]
+    return [
+        f"{model}.{key}"
+        for model, described in models.items()
+        if model != "Parameters"
+        for key in described.get("properties", ())
+    ]
+
+
 def surface():
     yield from describe("tendopt", tendopt)
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"command {name} {flag}" for option in command.params for flag in option.opts)
     yield from (f"parameter {name}" for name in tendopt.parameters().index)
     yield from (f"column size {name}" for name in tendopt.size(market()))
+    study = tendopt.Scenario(
+        market().drop(columns="stop_hours"),
+        fleet={"chargers": 9},
+        technologies=["swapping"],
+        breakeven={"parameter": "diesel_price", "against": "stop_hours", "values": [0.5]},
+        uncertainty={
+            "samples": 16,
+            "parameters": {"diesel_price": {"distribution": "uniform", "low": 1, "high": 2}},
+        },
+    ).run()
+    yield from (f"column {t} {name}" for t in study._result(None).tables for name in study.table(t))
+    yield from (f"key summary {name}" for name in study.summary())
+    yield from (f"key scenario {name}" for name in keys(ScenarioSettings))
+    crowded = tendopt.queues(
+        market(station="A"), stations=pd.DataFrame({"station": ["A"], "berths": 1}), berth_cost=1
+    )
+    yield from (f"column queues {name}" for name in crowded.stations)
     yield from (f"column check {name}" for name in tendopt.check(market()).markets)
 
 

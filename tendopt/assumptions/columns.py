@@ -1,6 +1,7 @@
 """The columns of markets, flows and results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 from tendopt.assumptions.table import Column
 
@@ -67,6 +68,18 @@ FURTHER_RESULTS = (
     Column(
         "tenders_alone", "per train", "The market's cheapest allowed option, with no shared limit"
     ),
+    Column("technology", None, "What the market runs on, where there is a choice"),
+    Column("technology_alone", None, "The technology of that option"),
+    Column("best", None, "Whether this is the market's cheapest row"),
+    Column("wait_hours", "hours", "Time in queues before each stop"),
+    Column("waiting_cost", "$/year", "The part of delay_cost that queues cause"),
+    Column("breakeven", None, "The parameter's value at which battery and diesel cost the same"),
+    Column("battery_wins", None, "Whether batteries are cheaper just above or just below it"),
+    Column("breakeven_tenders", "per train", "The best count at that value"),
+    Column(
+        "breakeven_exact", None, "False where the cost jumps past diesel's instead of meeting it"
+    ),
+    Column("always_cheaper", None, "The fuel that wins throughout, where there is no such value"),
     Column("changed", None, "Whether the shared limits moved the market from that option"),
     Column("added_cost", "$/year", "What that move costs"),
 )
@@ -93,7 +106,18 @@ class Kind:
 MARKETS = Kind("markets", INPUTS, (("commodity", "tons"), ("train_cars", "annual_cars")))
 STATIONS = Kind("stations", _STATIONS, (("station",),))
 LINKS = Kind("links", _LINKS, (("from", "to", "miles"),))
-PLAN = Kind("plan", (Column("market"), Column("tenders", "tenders")), (("market", "tenders"),))
+PLAN = Kind(
+    "plan",
+    (Column("market"), Column("technology"), Column("tenders", "tenders")),
+    (("market", "tenders"),),
+)
 KINDS = {kind.name: kind for kind in (MARKETS, STATIONS, LINKS, PLAN)}
 
 UNITS = {c.name: c.unit for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.unit}
+
+
+@cache
+def stations_for(*technologies: str) -> Kind:
+    """Stations, where each technology may have chargers and berths of its own."""
+    own = [Column(f"{name}_{use}", use) for name in technologies for use in ("chargers", "berths")]
+    return replace(STATIONS, columns=(*STATIONS.columns, *own))

@@ -25,6 +25,7 @@ MOST_COUNTS = 1e13  # beyond this, floats no longer tell neighbouring counts apa
 MOST_WHOLE_STOPS = 1e7  # the search takes up to twice its square root in steps
 MOST_LISTED = 5_000  # counts of one market, where each must be listed
 MOST_LISTED_IN_ALL = 30_000_000
+CAPITAL_RATES = ("locomotive_rate", "tender_rate", "dispatch_rate")
 
 _SHAPES = (
     "A table of flows needs commodity, tons and miles. A table of markets needs "
@@ -42,6 +43,7 @@ class MarketTable:
     whole_stops: bool
     given: dict[str, Floats]  # the table's own market columns; NaN takes the default
     flows: Flows | None
+    wait_hours: Floats | None = None  # in a queue before each stop; part of the markets' stop_hours
 
     @cached_property
     def names(self) -> pd.Index:
@@ -58,8 +60,10 @@ class MarketTable:
             columns[name] = np.where(np.isnan(values), columns[name], values) if fill else values
         if np.any(p.delay_cost_factor != 1):
             columns["holding_rate"] = columns["holding_rate"] * p.delay_cost_factor
-        if not p.capital_costs:
-            columns |= dict.fromkeys(("locomotive_rate", "tender_rate", "dispatch_rate"), 0.0)
+        if not np.all(p.capital_costs):
+            columns |= {name: columns[name] * p.capital_costs for name in CAPITAL_RATES}
+        if self.wait_hours is not None:
+            columns["stop_hours"] = columns["stop_hours"] + self.wait_hours
 
         if flows:
             btu = flows.tons * miles * flows.btu_per_ton_mile
@@ -76,6 +80,11 @@ class MarketTable:
         }
         arrays = {name: np.asarray(values, dtype=np.float64) for name, values in columns.items()}
         return Markets(**arrays, whole_stops=self.whole_stops)
+
+    @property
+    def service_hours(self) -> Floats:
+        """The part of a stop that holds a berth."""
+        return self.markets.stop_hours - (0.0 if self.wait_hours is None else self.wait_hours)
 
     def varied(self, changes: dict[str, Any]) -> Self:
         """The same rows with other numeric parameters, unchecked; each may be one per market."""

@@ -4,29 +4,36 @@ from collections.abc import Collection
 
 import numpy as np
 
-from tendopt.assumptions.market_table import MarketTable
+from tendopt.assumptions.market_table import CAPITAL_RATES, MarketTable
 from tendopt.assumptions.parameters import ABOUT, DERIVED
 from tendopt.assumptions.reference import TABLES
 from tendopt.errors import warn
-
-_CAPITAL = ("locomotive_rate", "tender_rate", "dispatch_rate")
 
 
 def warn_of_overrides(loaded: MarketTable, used_elsewhere: Collection[str] = ()) -> None:
     """Warn of each parameter that was set, but whose every market column is overridden."""
     p = loaded.parameters
-    for name, about in ABOUT.items():
-        if name not in p.model_fields_set or name in used_elsewhere:
-            continue
-        feeds = about.feeds.split()
-        causes = [_overridden_by(loaded, column, name) for column in feeds if column != "other"]
-        if causes and all(causes):
-            effect = "only energy, CO2 and diesel figures" if "other" in feeds else "nothing"
-            warn(f"setting {name} changes {effect}: it is overridden by {', '.join(causes)}")
+    for name in ABOUT:
+        if (
+            name in p.model_fields_set
+            and name not in used_elsewhere
+            and (why := in_vain(loaded, name))
+        ):
+            warn(f"setting {why}")
     if loaded.flows is None:
         for table in TABLES:
             if table in p.changed:
                 warn(f"setting {table} changes nothing: the market columns override that table")
+
+
+def in_vain(loaded: MarketTable, name: str) -> str:
+    """Why the parameter moves no battery cost; empty if it does."""
+    feeds = ABOUT[name].feeds.split()
+    causes = [_overridden_by(loaded, column, name) for column in feeds if column != "other"]
+    if not (causes and all(causes)):
+        return ""
+    effect = "only energy, CO2 and diesel figures" if "other" in feeds else "nothing"
+    return f"{name} changes {effect}: it is overridden by {', '.join(causes)}"
 
 
 def _overridden_by(loaded: MarketTable, column: str, parameter: str) -> str:
@@ -36,4 +43,4 @@ def _overridden_by(loaded: MarketTable, column: str, parameter: str) -> str:
     derived = column != parameter and column in ABOUT and ABOUT[column].source == DERIVED
     if derived and getattr(p, column) is not None:
         return f"the parameter {column}"
-    return "capital_costs = false" if column in _CAPITAL and not p.capital_costs else ""
+    return "capital_costs = false" if column in CAPITAL_RATES and not p.capital_costs else ""

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from tendopt._version import __version__
-from tendopt.cli import sizing, studies, waybill
+from tendopt.cli import breakeven, sizing, studies, waybill
 from tendopt.errors import InfeasibleError, InputError, TendoptError, TendoptWarning
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ for command in (
     studies.run,
     studies.init,
     waybill.waybill,
+    breakeven.breakeven,
 ):
     app.command()(command)
 

@@ -170,3 +170,27 @@ def parameters(catalog: pd.DataFrame, every_entry: bool) -> None:
     print("* Our own assumption; the paper does not print it. Money is in 2019 dollars.")
     if not every_entry:
         print("For the whole commodity, speed and delay tables, add --tables.")
+
+
+def breakeven(result: pd.DataFrame, parameter: str, each: bool) -> None:
+    unit, found = ABOUT[parameter].unit, result["breakeven"].dropna()
+    if each and len(result) <= MOST_ROWS:
+        rows = [
+            (
+                str(r.market),
+                number(r.breakeven, ",.6g"),
+                number(r.breakeven_tenders, "g"),
+                f"{r.always_cheaper} always"
+                if pd.isna(r.breakeven)
+                else f"battery {number(r.battery_wins, '')}",
+            )
+            for r in result.itertuples()
+        ]
+        table(["Market", f"{parameter}\n{unit}", "Tenders\nthere", "Cheaper"], rows, left=(0, 3))
+    if len(found):
+        print(
+            f"{len(found):,} of {counted(len(result), 'market')} can break even: {parameter} "
+            f"from {found.min():,.6g} to {found.max():,.6g} {unit}, median {found.median():,.6g}."
+        )
+    for fuel, count in result["always_cheaper"].value_counts().items():
+        print(f"In {counted(count, 'market')}, {fuel} is cheaper at every valid {parameter}.")

@@ -8,6 +8,7 @@ import pandas as pd
 from tendopt.cli.show import MOST_ROWS, number, table
 from tendopt.errors import MAX_FAULTS, counted
 from tendopt.fleet.explain import amount, limit_name
+from tendopt.report.findings import findings
 from tendopt.studies.result import EXIT_STATUS
 from tendopt.studies.study import Study
 from tendopt.studies.summaries import binding
@@ -62,6 +63,8 @@ def _cases(cases: pd.DataFrame) -> None:
 def _case(results: Study, summary: dict[str, Any]) -> None:
     markets = counted(summary["market_count"], "market")
     print(f"{summary['status'].capitalize()}: ${summary['total_cost']:,.0f} a year for {markets}.")
+    for sentence in findings(results, summary["case"]):
+        print(sentence)
     if "unconstrained_cost" not in summary:
         return
     print(f"No plan costs less than ${summary['bound']:,.0f}: a gap of {summary['gap']:.3%}.")

@@ -59,7 +59,7 @@ def size(
     column = (
         tenders if tenders and not tenders.lstrip("-").replace(".", "", 1).isdecimal() else None
     )
-    source = _source(file, example, as_printed, flow)
+    source = source_of(file, example, as_printed, flow)
     if file:
         source = shared.read_markets(file, sheet, shared.reading(decimal, encoding, limits), column)
     if market and tenders:
@@ -111,7 +111,10 @@ def check(
     from tendopt.formulations import crosscheck
 
     shared.check_output(output, file, parameters_file)
-    chosen, source = shared.chosen_parameters(assignments, parameters_file), _source(file, example)
+    chosen, source = (
+        shared.chosen_parameters(assignments, parameters_file),
+        source_of(file, example),
+    )
     if file:
         source = shared.read_markets(file, sheet, shared.reading(decimal, encoding, limits))
     outcome = crosscheck.check(
@@ -143,7 +146,7 @@ def parameters(
     show.parameters(catalog.parameters(chosen, tables=True), every_entry=tables)
 
 
-def _source(
+def source_of(
     file: Path | None, example: bool, as_printed: bool = False, flow: dict[str, Any] | None = None
 ) -> "Source":
     import pandas as pd

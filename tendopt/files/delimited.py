@@ -116,8 +116,9 @@ def _records(
 ) -> Iterator[list[str]]:
     csv.field_size_limit(max(csv.field_size_limit(), min(options.max_cell_length + 2, 2**31 - 1)))
     if strict:  # a space after a closing quote is a stray one, not a fault
-        spaces = re.compile(rf'(?<!")" +(?={re.escape(delimiter)}|\r?$)')
-        lines = (spaces.sub('"', line) if '" ' in line else line for line in lines)
+        mark = re.escape(delimiter)
+        quoted = re.compile(rf'((?:^|{mark}) *"(?:[^"]|"")*+") *(?={mark}|\r?$)')
+        lines = (quoted.sub(r"\1", line) if '" ' in line else line for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

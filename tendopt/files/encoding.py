@@ -1,6 +1,7 @@
 """Which encoding a text file is in."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,6 +16,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _WINDOWS = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949"]
+# A byte with no meaning, a run of accented letters, or a symbol inside a word.
+_NOT_WESTERN = re.compile(r"\ufffd|[^\x00-\x7f]{4}|[À-ÿ][¡-¬¯¶-¹¼-¿†‡ˆ‰˜]|[£¥±³¹¼¾][a-zà-ÿ]")
 REMEDY = "name it with --encoding (encoding in read_table, or under [reading] in a scenario)"
 
 
@@ -44,25 +47,26 @@ def declared(path: Path, given: str | None) -> str | None:
 
 
 def code_page(path: Path) -> str:
-    """A guess, for a file that is not UTF-8. The bytes cannot prove it, so the user is told."""
-    from charset_normalizer import from_bytes
-
+    """Windows' Western page, if the text reads well in it. A few names are too little to tell the
+    other pages apart, so for those the user is asked, with a guess."""
     lines: list[bytes] = []
     for chunk in chunks(path):
         lines += [line[:1000] for line in chunk.splitlines() if not line.isascii()]
         if len(lines) > 200:
             break
     sample = b"\n".join(lines[:200])
-    chaos = {
-        page: m.chaos
-        for m in from_bytes(sample, cp_isolation=_WINDOWS, threshold=1)
-        for page in m.could_be_from_charset
-    }
-    # Western Europe's page is by far the likeliest, so another has to read clearly better.
-    page = min(_WINDOWS, key=lambda page: chaos.get(page, 9) + 0.15 * (page != "cp1252"))
-    words = sample.decode(page, "replace").replace(",", " ").replace(";", " ").split()
-    example = next((word[:40] for word in words if not word.isascii()), "")
+    words = [
+        w for w in re.split(r"[,;\t\n ]", sample.decode("cp1252", "replace")) if not w.isascii()
+    ]
+    if odd := next(filter(_NOT_WESTERN.search, words), None):
+        from charset_normalizer import from_bytes
+
+        guess = from_bytes(sample, cp_isolation=_WINDOWS).best()
+        raise InputError(
+            f'{path}: "{odd[:40]}" is not UTF-8, nor Western European text. Save the file as UTF-8, or '
+            f"find its encoding{f' (perhaps {guess.encoding})' if guess else ''} and {REMEDY}"
+        )
     warn(
-        f'{path} is not UTF-8, and was read as {page}, giving "{example}". If that is wrong, {REMEDY}'
+        f'{path} is not UTF-8, and was read as cp1252, giving "{words[0][:40]}". If that is wrong, {REMEDY}'
     )
-    return page
+    return "cp1252"

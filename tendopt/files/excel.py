@@ -59,6 +59,7 @@ def read_excel(path: Path, kind: Kind, options: Reading, sheet: str | None) -> R
     if not rows:
         raise InputError(f"{source}: the sheet is empty; give it a header and at least one row")
     at = header_row(rows[:MOST_TITLE_ROWS], kind)
+    options.require("max_rows", len(rows) - at - 1, source)
     note_title(source, rows[:at])
     header = [str(_plain(cell) or "") for cell in rows[at]]
     for row, column, text in broken[sheet]:

@@ -94,6 +94,8 @@ def _parse(codes: NDArray[np.uint8], ends: Ints, source: str, first_line: int) -
     lengths = ends - starts - ((codes[ends - 1] == 13) & (ends > starts))
     whole = np.flatnonzero(lengths == LENGTH)
     misfits = np.flatnonzero((lengths != LENGTH) & (lengths > 0))
+    if len(misfits):  # a line of spaces is no record
+        misfits = misfits[np.maximum.reduceat(codes, starts)[misfits] > 32]
     faults = {
         row: f"it has {lengths[row]:,} characters, and a record has {LENGTH}"
         for row in misfits[: MAX_FAULTS + 1].tolist()

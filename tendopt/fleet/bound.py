@@ -14,12 +14,14 @@ def bound_at(definition: Definition, prices: Floats) -> float:
 
     Cost plus priced uses has the cost's own shape, so each market's best reply is the closed form
     again. Where it has not (whole stops, a use that is a function, a floor that bends the curve the
-    wrong way), the counts are compared.
+    wrong way), and among several technologies, the options are compared.
     """
     m, problem = definition.loaded.markets, definition.problem
+    if definition.has_technologies or any(rows.limit.technology for rows in definition.rows):
+        return problem.bound(prices)
     by_limit = zip(definition.rows, problem.by_block(prices), strict=True)
     priced = [
-        (rows.sign * (part @ rows.shares), rows.terms) for rows, part in by_limit if part.any()
+        (rows.sign * (part @ rows.shares), rows.terms[0]) for rows, part in by_limit if part.any()
     ]
     named = [(weight, terms) for weight, terms in priced if terms is not None]
     terms = uses.weighted_sum(*named)

@@ -1,5 +1,6 @@
 """A fleet's checked inputs, from which every method starts."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from tendopt.assumptions.columns import MARKETS
-from tendopt.assumptions.market_table import MarketTable, listable_bounds, market_table
+from tendopt.assumptions.market_table import MarketTable, market_table
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import Parameters
+from tendopt.assumptions.technologies import Alternatives, Technology, alternatives
 from tendopt.files.read import Source, read
 from tendopt.fleet.limits import Limit
 from tendopt.fleet.network import Network, network
@@ -28,10 +30,12 @@ class Definition:
     network: Network | None
     settings: FleetSettings
     rows: tuple[Rows, ...]
+    alternatives: Alternatives
+    has_technologies: bool  # if not, the alternatives are battery and diesel, and go unnamed
 
     @cached_property
     def options(self) -> Options:
-        return list_options(self.loaded, self.settings.allow_diesel)
+        return list_options(self.alternatives, self.settings.allow_diesel)
 
     @cached_property
     def labels(self) -> pd.DataFrame:
@@ -59,9 +63,9 @@ class Definition:
         """The problem over every option, none pruned."""
         return Problem(
             market=self.options.market,
-            cost=option_costs(self.loaded, self.options),
+            cost=option_costs(self.alternatives, self.options),
             shares=tuple(rows.shares for rows in self.rows),
-            uses=tuple(rows.sign * rows.use(self.loaded, self.options) for rows in self.rows),
+            uses=tuple(rows.sign * rows.use(self.alternatives, self.options) for rows in self.rows),
             supply=self.supply,
         )
 
@@ -72,28 +76,36 @@ def routed_markets(
     whole_stops: bool,
     stations: Source | None,
     links: Source | None,
+    technologies: Iterable[str] = (),
     placed: bool = True,
 ) -> tuple[MarketTable, Network | None]:
     """Unless the markets must be `placed` at stations, the network only supplies missing miles."""
     table = read(markets, MARKETS)
     lacks_miles = links is not None and ("miles" not in table or table.frame["miles"].hasnans)
-    routes = network(table, stations, links) if placed or lacks_miles else None
+    routes = network(table, stations, links, technologies) if placed or lacks_miles else None
     return market_table(
         table, parameters, whole_stops, routes.route_miles if routes else None
     ), routes
 
 
 def define(
-    loaded: MarketTable, routes: Network | None, settings: FleetSettings, own: list[Limit]
+    loaded: MarketTable,
+    routes: Network | None,
+    settings: FleetSettings,
+    own: list[Limit],
+    technologies: Mapping[str, Technology],
 ) -> Definition:
-    rows = tuple(
-        rows_of(limit, loaded, routes) for limit in limits_of(settings, loaded, routes, own)
-    )
-    # Listing too many counts is bad input, which is refused before any verdict on feasibility.
-    listable_bounds(loaded)
-    require_an_option(loaded, settings.allow_diesel)
+    choices = alternatives(loaded, technologies)
+    limits = limits_of(settings, loaded, routes, own, technologies)
+    rows = tuple(rows_of(limit, choices, routes) for limit in limits)
     named = {name for r in rows for name in r.limit.weights}
     warn_of_overrides(
         loaded, [parameter for name in named for parameter in USES[name].reads.split()]
     )
-    return Definition(loaded, routes, settings, rows)
+    definition = Definition(loaded, routes, settings, rows, choices, bool(technologies))
+    served = np.bincount(definition.options.market, minlength=len(loaded.table))
+    if not served.all():
+        require_an_option(
+            choices[0].loaded.take(np.flatnonzero(served == 0)), settings.allow_diesel
+        )
+    return definition

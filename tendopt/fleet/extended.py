@@ -149,7 +149,7 @@ def _audited(definition: Definition, model: Any, objective: Any) -> Plan:
     waived = ~np.array(ours, dtype=bool)
     supply = replace(supply, penalty=np.where(waived, 0.0, supply.penalty))
     bought = np.array([model.bought[k].value if k in model.bought else 0.0 for k in keys])
-    plan = audit(definition, options.tenders[taken], supply, bought)
+    plan = audit(definition, options.take(np.flatnonzero(taken)), supply, bought)
 
     # Excess that the solver left above what is needed is no term of the user's.
     soft = np.isfinite(definition.supply.penalty) & ~waived

@@ -1,29 +1,25 @@
 """The fleet, as users meet it."""
 
-import os
 import time
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from tendopt.assumptions.columns import PLAN
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.settings import nested, parse
-from tendopt.assumptions.table import Faults, Table, require_columns
-from tendopt.errors import InputError, listing
-from tendopt.files.read import Source, read
+from tendopt.assumptions.technologies import TechnologiesLike, as_technologies
+from tendopt.errors import InputError
+from tendopt.files.read import Source
 from tendopt.fleet.bound import bound_at
 from tendopt.fleet.clock import Clock
-from tendopt.fleet.definition import Definition, define, routed_markets
+from tendopt.fleet.definition import define, routed_markets
+from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.limits import Limit
 from tendopt.fleet.plan import Plan, audit
 from tendopt.fleet.settings import FleetSettings
 from tendopt.fleet.solve import solve_fast
-from tendopt.formulations.sizing import checked_counts
-from tendopt.model.markets import Floats
 
 if TYPE_CHECKING:
     from tendopt.fleet.relaxation import FleetRelaxation
@@ -32,8 +28,9 @@ if TYPE_CHECKING:
 class Fleet:
     """Markets that share chargers, equipment, money or a carbon budget.
 
-    `stations` and `links` are the network's tables. `limits` are your own. Any other keyword is a
-    key of a scenario's `[fleet]` table, such as `max_tenders=6700` or `allow_diesel=True`.
+    `stations` and `links` are the network's tables. `limits` are your own, and `technologies`
+    are as for `compare`. Any other keyword is a key of a scenario's `[fleet]` table,
+    such as `max_tenders=6700` or `allow_diesel=True`.
     """
 
     def __init__(
@@ -45,16 +42,18 @@ class Fleet:
         links: Source | None = None,
         whole_stops: bool = False,
         limits: Iterable[Limit] = (),
+        technologies: TechnologiesLike = None,
         **settings: Any,
     ) -> None:
         checked = parse(FleetSettings, nested(settings))
+        fuels = as_technologies(technologies)
         own = list(limits) if isinstance(limits, Iterable) else [limits]
         if not all(isinstance(limit, Limit) for limit in own):
             raise InputError("limits must be a list of tendopt.Limit")
         loaded, routes = routed_markets(
-            markets, as_parameters(parameters), whole_stops, stations, links
+            markets, as_parameters(parameters), whole_stops, stations, links, fuels
         )
-        self._definition = define(loaded, routes, checked, own)
+        self._definition = define(loaded, routes, checked, own, fuels)
 
     def solve(self, model: Any = None, *, solver: str = "highs") -> Plan:
         """The cheapest plan, to the fleet's `gap`, or the best one at its time limit or at Ctrl-C.
@@ -75,7 +74,7 @@ class Fleet:
 
         `tenders` is a table with `market` and `tenders`, a dict of them, or the counts in order.
         """
-        return audit(self._definition, planned_counts(self._definition, tenders))
+        return audit(self._definition, planned_options(self._definition, tenders))
 
     def bound(self, prices: ArrayLike) -> float:
         """The closed-form lower bound at these prices, one for each row of a plan's `limits`."""
@@ -97,29 +96,3 @@ class Fleet:
         from tendopt.fleet.relaxation import FleetRelaxation
 
         return FleetRelaxation(self._definition)
-
-
-def planned_counts(definition: Definition, given: Any) -> Floats:
-    loaded = definition.loaded
-    if isinstance(given, Mapping):
-        given = pd.DataFrame({"market": list(given), "tenders": list(given.values())})
-    elif isinstance(given, pd.Series) and not given.index.equals(loaded.table.frame.index):
-        given = pd.DataFrame({"market": given.index, "tenders": given.to_numpy()})
-    if not isinstance(given, str | os.PathLike | pd.DataFrame | Table):
-        return checked_counts(loaded, given)
-
-    table = read(given, PLAN)
-    require_columns(table, ["market", "tenders"])
-    faults, names = Faults(table), loaded.names.astype("str")
-    faults.check_names("market")
-    counts = faults.check_numbers(PLAN.columns[-1], required=True)
-    position = names.get_indexer(table.text("market"))
-    faults.add(
-        position < 0, "market", f"is no market of {loaded.table.source}; correct or remove it"
-    )
-    faults.raise_any()
-    if missing := names.difference(table.text("market")).tolist():
-        raise InputError(
-            f"{table.source}: there is no row for {listing(missing)}; add one for each"
-        )
-    return checked_counts(loaded, counts[np.argsort(position)])

@@ -1,6 +1,6 @@
 """A shared limit, as users write it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 from typing import Any
@@ -24,6 +24,7 @@ class Limit:
             for each market and count, with `tenders` 0 for diesel) to one number for each row.
         supply: a number for all the markets together, or a dict with one for each station.
         where: keeps to the markets whose columns have these values, as in `{"railroad": "UP"}`.
+        technology: keeps to the options of this technology, or of these. By default, all count.
         at_least: makes the supply a floor.
         penalty: makes the limit soft, at this many dollars a year for each unit beyond it.
         unit_cost: lets whole units of supply be bought, at this many dollars a year each.
@@ -34,6 +35,7 @@ class Limit:
     supply: float | Mapping[str, float] | pd.Series
     _: KW_ONLY
     where: Mapping[str, Any] = field(default_factory=dict)
+    technology: str | Sequence[str] | None = None
     at_least: bool = False
     penalty: float | None = None
     unit_cost: float | None = None

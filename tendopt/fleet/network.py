@@ -1,5 +1,6 @@
 """Stations, and the share of each market's charging that falls to each."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from tendopt.assumptions.columns import LINKS, STATIONS
+from tendopt.assumptions.columns import LINKS, Kind, stations_for
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import suggest
 from tendopt.files.read import Source, read
@@ -27,11 +28,13 @@ class Network:
         return pd.Index(self.stations.text("station"))
 
 
-def network(markets: Table, stations: Source | None, links: Source | None) -> Network | None:
+def network(
+    markets: Table, stations: Source | None, links: Source | None, technologies: Iterable[str] = ()
+) -> Network | None:
     """Route the markets over the links, or else place each at its `station`."""
     link_table = None if links is None else _links(links)
     if stations is not None:
-        table = _stations(stations)
+        table = _stations(stations, stations_for(*technologies))
     elif link_table is not None:
         table = _named(link_table, ["from", "to"])
     elif "station" in markets:
@@ -49,12 +52,12 @@ def network(markets: Table, stations: Source | None, links: Source | None) -> Ne
     return Network(table, sparse.csc_array(entries, shape=(len(table), len(at))))
 
 
-def _stations(source: Source) -> Table:
-    table = read(source, STATIONS)
+def _stations(source: Source, kind: Kind) -> Table:
+    table = read(source, kind)
     require_columns(table, ["station"])
     faults = Faults(table)
     faults.check_names("station")
-    for column in STATIONS.columns:
+    for column in kind.columns:
         if column.unit and column.name in table:
             faults.check_numbers(column, required=False)
     faults.raise_any()

@@ -1,45 +1,104 @@
 """Everything that each market could do."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from tendopt.assumptions.columns import MARKET_OPTIONAL, MARKET_REQUIRED
-from tendopt.assumptions.market_table import MarketTable, listable_bounds
+from tendopt.assumptions.market_table import listable_bounds
+from tendopt.assumptions.technologies import Alternative, Alternatives
+from tendopt.formulations.results import table_at
 from tendopt.model.markets import Floats, Ints, blocks, in_time_without_stops, list_counts
-from tendopt.model.outcome import outcome
+from tendopt.model.outcome import Outcome, outcome
 
 
 @dataclass(frozen=True)
 class Options:
-    """Pairs of a market and a count, in the order of the markets. A count of 0 is diesel."""
+    """A market, an alternative and a count each, in the order of the markets. A count of 0 is a
+    fuel in a diesel locomotive."""
 
     market: Ints
+    technology: Ints
     tenders: Floats
 
-
-def list_options(loaded: MarketTable, allow_diesel: bool) -> Options:
-    """Each market's counts from the least up, then diesel, so that a tie goes to the first."""
-    lower, upper = listable_bounds(loaded)
-    counts = np.maximum(upper - lower + 1, 0)
-    diesel = allow_diesel & in_time_without_stops(loaded.markets)
-    market, position = list_counts(np.zeros(len(counts)), counts + diesel - 1)
-    return Options(market, np.where(position < counts[market], lower[market] + position, 0.0))
+    def take(self, rows: Ints) -> Self:
+        return type(self)(self.market[rows], self.technology[rows], self.tenders[rows])
 
 
-def option_costs(loaded: MarketTable, options: Options) -> Floats:
-    costs = np.empty(len(options.market))
-    for part in blocks(len(costs)):
-        markets = loaded.markets.take(options.market[part])
-        costs[part] = outcome(markets, options.tenders[part]).total_cost
-    return costs
+def list_options(alternatives: Alternatives, allow_diesel: bool) -> Options:
+    """Each market's counts from the least up, and diesel last, so that a tie goes to the first."""
+    parts = []
+    for index, alternative in enumerate(alternatives if allow_diesel else alternatives[:-1]):
+        if alternative.has_tenders:
+            market, tenders = list_counts(*listable_bounds(alternative.loaded))
+        else:
+            market = np.flatnonzero(in_time_without_stops(alternative.loaded.markets))
+            tenders = np.zeros(len(market))
+        parts.append((market, np.full(len(market), index), tenders))
+    options = Options(*map(np.concatenate, zip(*parts, strict=True)))
+    return options.take(np.argsort(options.market, kind="stable"))
 
 
-def option_frame(loaded: MarketTable, options: Options) -> pd.DataFrame:
+def evaluate(options: Options, of_one: Callable[[int, Ints, Floats], Floats]) -> Floats:
+    """A number for each option, from `of_one(alternative, markets, counts)`."""
+    values = np.empty(len(options.market))
+    for index in np.flatnonzero(np.bincount(options.technology)).tolist():
+        rows = np.flatnonzero(options.technology == index)
+        for part in blocks(len(rows), 250_000):
+            values[rows[part]] = of_one(
+                index, options.market[rows[part]], options.tenders[rows[part]]
+            )
+    return values
+
+
+def option_costs(alternatives: Alternatives, options: Options) -> Floats:
+    return evaluate(
+        options,
+        lambda i, market, n: outcome(alternatives[i].loaded.markets.take(market), n).total_cost,
+    )
+
+
+def option_frame(alternative: Alternative, market: Ints, tenders: Floats) -> pd.DataFrame:
     """What a user's function sees: the input row, the market's values and the option's results."""
-    m = loaded.markets.take(options.market)
-    inputs = loaded.table.frame.iloc[options.market].reset_index(drop=True)
+    loaded = alternative.loaded
+    m = loaded.markets.take(market)
+    inputs = loaded.table.frame.iloc[market].reset_index(drop=True)
     values = {c.name: m.each(getattr(m, c.name)) for c in (*MARKET_REQUIRED, *MARKET_OPTIONAL)}
-    names = {"market": loaded.names.array[options.market], "tenders": options.tenders.astype(int)}
-    return inputs.assign(**names, **values, **vars(outcome(m, options.tenders)))
+    names = {
+        "market": loaded.names.array[market],
+        "technology": alternative.name,
+        "tenders": tenders.astype(int),
+    }
+    return inputs.assign(**names, **values, **vars(outcome(m, tenders)))
+
+
+def technology_names(
+    alternatives: Alternatives, technology: Ints
+) -> pd.api.extensions.ExtensionArray:
+    return pd.array([alternative.name for alternative in alternatives], dtype="str").take(
+        technology
+    )
+
+
+def chosen_table(alternatives: Alternatives, chosen: Options, named: bool) -> pd.DataFrame:
+    """The table of `size`, with each market on the alternative and count chosen for it."""
+    base = alternatives[-1].loaded
+    own = np.array([alternative.loaded is not base for alternative in alternatives])[
+        chosen.technology
+    ]
+    table = table_at(base, np.where(own, 0, chosen.tenders))
+    for index in np.unique(chosen.technology[own]).tolist():
+        here = chosen.technology == index
+        theirs = table_at(alternatives[index].loaded, np.where(here, chosen.tenders, 0))
+        for name in ("tenders", "tenders_continuous", *Outcome.__dataclass_fields__):
+            table[name] = np.where(here, theirs[name], table[name])
+    if named:
+        table.insert(
+            table.columns.get_loc("tenders"),
+            "technology",
+            technology_names(alternatives, chosen.technology),
+        )
+    return table

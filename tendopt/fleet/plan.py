@@ -8,10 +8,9 @@ import pandas as pd
 from tendopt.errors import SolverError, listing
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import amount, limit_name
-from tendopt.fleet.options import Options
+from tendopt.fleet.options import Options, chosen_table, technology_names
 from tendopt.fleet.problem import Supply, priced_quantity
 from tendopt.fleet.search import EXACT
-from tendopt.formulations.results import table_at
 from tendopt.model.markets import Floats
 
 
@@ -59,7 +58,7 @@ class Plan:
 
 def audit(
     definition: Definition,
-    tenders: Floats,
+    chosen: Options,
     supply: Supply | None = None,
     bought: Floats | None = None,
 ) -> Plan:
@@ -67,9 +66,11 @@ def audit(
 
     Unless `bought` says otherwise, the cheapest purchases that cover the plan are made.
     """
-    loaded, supply, problem = definition.loaded, supply or definition.supply, definition.problem
-    chosen = Options(np.arange(len(tenders)), tenders)
-    parts = [rows.sign * (rows.shares @ rows.use(loaded, chosen)) for rows in definition.rows]
+    supply, problem, options = supply or definition.supply, definition.problem, definition.options
+    parts = [
+        rows.sign * (rows.shares @ rows.use(definition.alternatives, chosen))
+        for rows in definition.rows
+    ]
     used = np.concatenate([np.zeros(0), *parts])
     if bought is None:
         bought, excess = supply.cover(used)
@@ -88,19 +89,24 @@ def audit(
     )
 
     alone = problem.cheapest(problem.cost)
-    markets = table_at(loaded, tenders)
-    markets["tenders_alone"] = definition.options.tenders[alone].astype(np.int64)
-    markets["changed"] = tenders != definition.options.tenders[alone]
+    taken = (options.tenders == chosen.tenders[options.market]) & (
+        options.technology == chosen.technology[options.market]
+    )
+    markets = chosen_table(definition.alternatives, chosen, definition.has_technologies)
+    if definition.has_technologies:
+        markets["technology_alone"] = technology_names(
+            definition.alternatives, options.technology[alone]
+        )
+    markets["tenders_alone"] = options.tenders[alone].astype(np.int64)
+    markets["changed"] = ~taken[alone]
     markets["added_cost"] = markets["total_cost"].to_numpy() - problem.cost[alone]
 
-    offered = np.bincount(problem.market, definition.options.tenders == tenders[problem.market])
+    offered = np.bincount(options.market, taken)
     violations = [
         f"{limit_name(row.limit, row.station)}: the plan has {amount(row.used)}, "
         f"and the limit is {amount(row.supply)}"
         for row in limits[~soft & (excess > 0)].itertuples()
-    ] + [
-        _not_allowed(definition, row, tenders[row]) for row in np.flatnonzero(offered == 0).tolist()
-    ]
+    ] + [_not_allowed(definition, row, chosen) for row in np.flatnonzero(offered == 0).tolist()]
     purchases = float(priced_quantity(supply.unit_cost, bought).sum())
     penalties = float(priced_quantity(supply.penalty, excess * soft).sum())
     unconstrained = float(problem.cost[alone].sum())
@@ -118,12 +124,18 @@ def audit(
     )
 
 
-def _not_allowed(definition: Definition, row: int, tenders: float) -> str:
-    options = definition.options
-    allowed = [f"{n:g}" if n else "diesel" for n in options.tenders[options.market == row]]
-    chosen = f"{tenders:g} tenders" if tenders else "diesel"
-    name = definition.loaded.names[row]
-    return f'market "{name}" may not have {chosen}; its options are {listing(allowed)}'
+def _not_allowed(definition: Definition, row: int, chosen: Options) -> str:
+    def described(options: Options) -> list[str]:
+        names = technology_names(definition.alternatives, options.technology)
+        kinds = [f" {name}" * definition.has_technologies for name in names]
+        return [
+            f"{n:g}{kind} tenders" if n else name
+            for n, name, kind in zip(options.tenders, names, kinds, strict=True)
+        ]
+
+    allowed = described(definition.options.take(np.flatnonzero(definition.options.market == row)))
+    name, given = definition.loaded.names[row], described(chosen.take(np.array([row])))[0]
+    return f'market "{name}" may not have {given}; its options are {listing(allowed)}'
 
 
 def proven(plan: Plan, bound: float, prices: Floats | None, gap: float) -> Plan:

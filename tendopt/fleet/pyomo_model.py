@@ -10,6 +10,9 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from tendopt.errors import InputError, suggest
 from tendopt.fleet import uses
 from tendopt.fleet.definition import Definition
+from tendopt.fleet.limits import Limit
+from tendopt.fleet.options import technology_names
+from tendopt.fleet.rows import rows_of
 from tendopt.model.markets import Floats, Ints
 
 
@@ -22,8 +25,10 @@ def build_model(definition: Definition) -> Any:
     model = pyo.ConcreteModel("tendopt fleet")
     model.data = loaded.table.frame.drop(columns="market", errors="ignore").set_axis(loaded.names)
     model.markets = pyo.Set(initialize=names)
-    pairs = zip(options.market.tolist(), options.tenders.tolist(), strict=True)
-    model.options = pyo.Set(dimen=2, initialize=[(names[m], int(n)) for m, n in pairs])
+    index = [[names[m] for m in options.market.tolist()], options.tenders.astype(int).tolist()]
+    if definition.has_technologies:
+        index.append(list(technology_names(definition.alternatives, options.technology)))
+    model.options = pyo.Set(dimen=len(index), initialize=list(zip(*index, strict=True)))
     model.choose = pyo.Var(model.options, domain=pyo.Binary)
     choose = list(model.choose.values())
 
@@ -36,7 +41,7 @@ def build_model(definition: Definition) -> Any:
     ones = np.ones(len(choose))
     model.one_option = pyo.Constraint(model.markets, rule=lambda _, m: of_market(ones, m) == 1)
     model.tenders = per_market(options.tenders)
-    model.on_diesel = per_market(ones * (options.tenders == 0))
+    model.on_diesel = per_market(ones * (options.technology == len(definition.alternatives) - 1))
     model.cost = per_market(problem.cost)
 
     known: dict[str, Floats] = {}
@@ -45,8 +50,8 @@ def build_model(definition: Definition) -> Any:
         if name not in known:
             if name not in uses.USES:
                 raise InputError(f'unknown use "{name}"; {suggest(name, uses.USES)}')
-            terms = uses.terms_for(name, loaded, np.ones(len(names), dtype=bool))
-            known[name] = uses.at_counts(terms, loaded.markets, options.market, options.tenders)
+            rows = rows_of(Limit(name, name, 0), definition.alternatives, None)
+            known[name] = rows.use(definition.alternatives, options)
         return of_market(known[name], market)
 
     model.use = pyo.Expression(

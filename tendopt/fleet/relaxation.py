@@ -30,7 +30,7 @@ class FleetRelaxation(Relaxation):
         self.total_cost: Any = cp.sum(self.cost)
         at_guess = np.arange(len(self.markets)), self._terms.guess
         for rows in definition.rows:
-            terms = uses.weighted_sum((rows.sign, rows.terms or {}))
+            terms = uses.weighted_sum((rows.sign, rows.terms[0] or {}))
             usual = rows.shares @ np.abs(uses.at_counts(terms, self._loaded.markets, *at_guess))
             size = np.where(usual > 0, usual, 1.0)
             room = rows.sign * rows.supply / size
@@ -75,6 +75,8 @@ def _require_convex(definition: Definition) -> None:
     reasons = []
     if definition.settings.allow_diesel:
         reasons.append("diesel or tenders is a yes-or-no choice")
+    if definition.has_technologies:
+        reasons.append("a technology is a yes-or-no choice")
     if definition.loaded.whole_stops:
         reasons.append("whole stops make the cost jump")
     reasons += filter(None, map(_why_not, definition.rows))
@@ -85,8 +87,8 @@ def _require_convex(definition: Definition) -> None:
 
 
 def _why_not(rows: Rows) -> str:
-    if rows.terms is None:
+    if (terms := rows.terms[0]) is None:
         return f'the use of "{rows.limit.name}" is a function of unknown shape'
-    if any(np.any(rows.sign * c < 0) for kind, c in rows.terms.items() if kind not in _CONSTANT):
+    if any(np.any(rows.sign * c < 0) for kind, c in terms.items() if kind not in _CONSTANT):
         return f'"{rows.limit.name}" puts a floor or a negative weight on a convex use'
     return ""

@@ -9,12 +9,13 @@ from scipy import sparse
 
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.reference import name_key
+from tendopt.assumptions.technologies import Alternative, Alternatives
 from tendopt.errors import suggest
 from tendopt.fleet import uses
 from tendopt.fleet.limits import Limit
 from tendopt.fleet.network import Network
-from tendopt.fleet.options import Options, option_frame
-from tendopt.model.markets import Bools, Floats, blocks
+from tendopt.fleet.options import Options, evaluate, option_frame
+from tendopt.model.markets import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -25,26 +26,24 @@ class Rows:
     stations: list[str]  # [""] for a limit on all the markets together
     supply: Floats
     shares: Any  # sparse, rows by markets, never negative
-    terms: uses.Terms | None  # None where the use is a function
+    terms: tuple[uses.Terms | None, ...]  # for each alternative; None where the use is a function
 
     @property
     def sign(self) -> float:
         """Turns a floor into a ceiling."""
         return -1.0 if self.limit.at_least else 1.0
 
-    def use(self, loaded: MarketTable, options: Options) -> Floats:
-        if self.terms is None:
-            return _call(self.limit, option_frame(loaded, options))
-        market, tenders = options.market, options.tenders
-        return np.concatenate(
-            [
-                uses.at_counts(self.terms, loaded.markets, market[p], tenders[p])
-                for p in blocks(len(market))
-            ]
-        )
+    def use(self, alternatives: Alternatives, options: Options) -> Floats:
+        def of_one(index: int, market: Ints, tenders: Floats) -> Floats:
+            if (terms := self.terms[index]) is None:
+                return _call(self.limit, option_frame(alternatives[index], market, tenders))
+            return uses.at_counts(terms, alternatives[index].loaded.markets, market, tenders)
+
+        return evaluate(options, of_one)
 
 
-def rows_of(limit: Limit, loaded: MarketTable, network: Network | None) -> Rows:
+def rows_of(limit: Limit, alternatives: Alternatives, network: Network | None) -> Rows:
+    loaded = alternatives[-1].loaded
     members = _members(limit, loaded)
     stations = list(limit.supplies)
     if stations == [""]:
@@ -58,12 +57,22 @@ def rows_of(limit: Limit, loaded: MarketTable, network: Network | None) -> Rows:
             raise limit.fault(f'unknown station "{unknown}"; {suggest(unknown, network.names)}')
         shares = sparse.csc_array(network.shares[at] @ sparse.diags_array(members * 1.0))
 
-    parts = [
-        (_weight(limit, given, loaded), uses.terms_for(name, loaded, members))
-        for name, given in limit.weights.items()
-    ]
+    names = [alternative.name for alternative in alternatives]
+    counted = [limit.technology] if isinstance(limit.technology, str) else limit.technology
+    for name in set(counted or ()) - set(names):
+        raise limit.fault(f'unknown technology "{name}"; {suggest(str(name), names)}')
+    weights = {name: _weight(limit, given, loaded) for name, given in limit.weights.items()}
+
+    def terms(alternative: Alternative) -> uses.Terms | None:
+        if counted is not None and alternative.name not in counted:
+            return {}
+        parts = [
+            (w, uses.terms_for(name, alternative.loaded, members)) for name, w in weights.items()
+        ]
+        return uses.weighted_sum(*parts) if parts else None
+
     supply = np.array(list(limit.supplies.values()), dtype=np.float64)
-    return Rows(limit, stations, supply, shares, uses.weighted_sum(*parts) if parts else None)
+    return Rows(limit, stations, supply, shares, tuple(map(terms, alternatives)))
 
 
 def _column(limit: Limit, name: str, loaded: MarketTable) -> pd.Series:

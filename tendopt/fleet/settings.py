@@ -1,5 +1,7 @@
 """The `[fleet]` table, and the limits that its keys stand for."""
 
+import itertools
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -9,6 +11,7 @@ from pydantic import Field, PositiveFloat
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.settings import Settings
 from tendopt.assumptions.table import LARGEST
+from tendopt.assumptions.technologies import Technology
 from tendopt.errors import InputError, suggest
 from tendopt.fleet.limits import Limit
 from tendopt.fleet.network import Network
@@ -33,6 +36,7 @@ class LimitSettings(Settings):
     use: Any
     supply: Any
     where: dict[str, Any] = Field(default_factory=dict)
+    technology: Any = None
     at_least: bool = False
     penalty: Amount | None = None
     unit_cost: Amount | None = None
@@ -57,14 +61,29 @@ class FleetSettings(Settings):
 
 
 def limits_of(
-    settings: FleetSettings, loaded: MarketTable, network: Network | None, own: list[Limit]
+    settings: FleetSettings,
+    loaded: MarketTable,
+    network: Network | None,
+    own: list[Limit],
+    technologies: Mapping[str, Technology],
 ) -> list[Limit]:
     """Every shared limit: the stations', the caps, then the user's own."""
     limits = _capacity("chargers", settings.chargers, settings.charger_cost, network)
     limits += _capacity("berths", settings.berths, None, network)
-    for key, use in CAPS.items():
-        if (supply := getattr(settings, key)) is not None:
-            limits.append(Limit(key, use, supply))
+    limits += [
+        Limit(key, use, supply)
+        for key, use in CAPS.items()
+        if (supply := getattr(settings, key)) is not None
+    ]
+    if technologies:  # only CO2 and capital are common to all; other fuels have their own equipment
+        batteries = [name for name, technology in technologies.items() if technology.is_battery]
+        limits = [
+            x if x.use in ("co2_tonnes", "capital") else replace(x, technology=batteries)
+            for x in limits
+        ]
+    for name, use in itertools.product(technologies, ("chargers", "berths")):
+        if given := _at_stations(f"{name}_{use}", network):
+            limits.append(Limit(f"{name}_{use}", use, given, technology=name))
     if settings.min_co2_cut is not None:
         diesel = float(on_diesel(loaded.markets).co2_tonnes.sum())
         limits.append(Limit("min_co2_cut", "co2_tonnes", diesel * (1 - settings.min_co2_cut)))
@@ -90,13 +109,17 @@ def _capacity(
     use: str, pool: float | None, unit_cost: float | None, network: Network | None
 ) -> list[Limit]:
     """A limit at each station that has a figure, and one on all together if there is a pool."""
-    limits = []
-    if network and use in network.stations:
-        supply = network.stations.numbers(use)
-        given = {at: n for at, n in zip(network.names, supply, strict=True) if not np.isnan(n)}
-        limits = [Limit(use, use, given, unit_cost=unit_cost)] if given else []
+    given = _at_stations(use, network)
+    limits = [Limit(use, use, given, unit_cost=unit_cost)] if given else []
     if not limits and unit_cost is not None:  # there is none yet, so all that is used is bought
         if network and pool is None:
             return [Limit(use, use, dict.fromkeys(network.names, 0.0), unit_cost=unit_cost)]
         return [Limit(use, use, pool or 0.0, unit_cost=unit_cost)]
     return limits if pool is None else [*limits, Limit(use, use, pool)]
+
+
+def _at_stations(column: str, network: Network | None) -> dict[str, float]:
+    if not network or column not in network.stations:
+        return {}
+    supply = network.stations.numbers(column)
+    return {at: n for at, n in zip(network.names, supply, strict=True) if not np.isnan(n)}

@@ -59,5 +59,5 @@ def solve_fast(definition: Definition, gap: float, clock: Clock) -> Plan:
         else max(state.bound, bound_at(definition, state.prices))
     )
     return proven(
-        audit(definition, definition.options.tenders[state.choice]), bound, state.prices, gap
+        audit(definition, definition.options.take(state.choice)), bound, state.prices, gap
     )

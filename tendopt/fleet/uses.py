@@ -53,7 +53,7 @@ def arrivals(t: MarketTable) -> Terms:
 
 
 def _berths(t: MarketTable) -> Terms:
-    return weighted_sum((t.markets.stop_hours / _busy_hours(t), arrivals(t)))
+    return weighted_sum((t.service_hours / _busy_hours(t), arrivals(t)))
 
 
 def _busy_hours(t: MarketTable) -> float:
@@ -104,6 +104,7 @@ USES: Mapping[str, Use] = {
     "locomotives": Use("locomotives", _locomotives, "equipment_utilization"),
     "energy_mwh": Use("MWh a year", _energy),
     "co2_tonnes": Use("tonnes a year", _co2),
+    "gallons": Use("gallons a year", lambda t: {"diesel": t.markets.diesel_gallons}),
     "capital": Use("dollars", _capital, "tender_price equipment_utilization"),
     "electrified_ton_miles": Use(
         "ton-miles a year", lambda t: {"electric": ton_miles(t)}, "tender_tons"
@@ -118,7 +119,7 @@ def at_counts(terms: Terms, markets: Markets, market: Ints, tenders: Floats) -> 
     n = np.where(electric, tenders, 1.0)
     trains = electric * m.annual_cars / (m.train_cars - m.tender_weight_ratio * n)
     train_stops = trains * stops_at(m, n)
-    work = {
+    work: Terms = {
         "trains": trains,
         "tender_trips": trains * n,
         "train_stops": train_stops,
@@ -132,8 +133,8 @@ def at_counts(terms: Terms, markets: Markets, market: Ints, tenders: Floats) -> 
 def as_curve(terms: Terms, markets: Markets) -> CostCurve:
     """P and H of the use, with fractional stops."""
     m = markets
-    share: Any = m.tender_weight_ratio / m.train_cars
-    c: defaultdict[str, Any] = defaultdict(float, terms)
+    share = m.tender_weight_ratio / m.train_cars
+    c: Terms = defaultdict(float, terms)
     stopping = c["train_stops"] * m.refills
     payload = c["trains"] + c["tender_trips"] / share + c["tender_stops"] * m.refills
     payload = payload + stopping * share

@@ -92,3 +92,15 @@ def optimum(markets: Markets) -> tuple[Floats, Floats]:
     if markets.whole_stops:
         return whole_stop_optimum(markets), continuous
     return cheaper_neighbour(markets, curve, continuous), continuous
+
+
+def least_cost(markets: Markets) -> tuple[Floats, Floats]:
+    """The best count and its cost; NaN and infinity where the market allows no count."""
+    lower, upper = integer_bounds(markets)
+    fits = lower <= upper
+    if fits.all():
+        tenders = optimum(markets)[0]
+        return tenders, with_tenders(markets, tenders).total_cost
+    tenders, cost = np.full(len(markets), np.nan), np.full(len(markets), np.inf)
+    tenders[fits], cost[fits] = least_cost(markets.take(fits))
+    return tenders, cost

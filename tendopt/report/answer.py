@@ -4,8 +4,9 @@ from typing import Any
 
 from tendopt.errors import counted, listing
 from tendopt.fleet.explain import limit_name
-from tendopt.report.blocks import dollars, large
+from tendopt.report.findings import findings
 from tendopt.report.style import cases_with
+from tendopt.report.words import dollars, large
 from tendopt.studies.study import Study
 from tendopt.studies.summaries import ALL, binding
 
@@ -50,15 +51,18 @@ def sentences(study: Study) -> list[str]:
             _cost(summary, f"In the case “{case}”, the" if several else "The"),
             _counts(study, case),
             _limits(study, case),
+            *findings(study, case),
         ]
     return [sentence for sentence in (*said, _spread(study) if several else "") if sentence]
 
 
 def _cost(s: dict[str, Any], opening: str) -> str:
     markets = counted(s["market_count"], "market")
-    if "unconstrained_cost" not in s:
+    if not s["settings"].get("fleet"):
         verb = "costs" if s["market_count"] == 1 else "cost"
-        text = f"{opening} {markets} {verb} {dollars(s['total_cost'])} a year at the best number of tenders"
+        text = (
+            f"{opening} {markets} {verb} {dollars(s['total_cost'])} a year, each at its best option"
+        )
     else:
         broken = " breaks a limit, and" * (s["status"] == "infeasible")
         text = f"{opening} plan for {markets}{broken} costs {dollars(s['total_cost'])} a year"

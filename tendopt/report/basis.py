@@ -64,11 +64,25 @@ def assumptions(study: Study) -> Section:
         for key, value in entries.items()
         if standard.get(key) != value
     ]
-    fleet = flat(settings.get("fleet") or {}, "fleet.")
+    further = flat(
+        {t: settings.get(t) or {} for t in ("fleet", "technologies", "uncertainty", "queues")}
+    )
+    guesses = [
+        f"{key.removesuffix('placeholders')}{name}"
+        for key, names in further.items()
+        if key.endswith(".placeholders")
+        for name in names
+    ]
     rows += [
-        (key, shown(value), "", "this scenario", "")
-        for key, value in fleet.items()
-        if value is not None
+        (
+            key,
+            shown(value),
+            "",
+            "this scenario",
+            "PLACEHOLDER, with no source" * (key.replace(".parameters", "") in guesses),
+        )
+        for key, value in further.items()
+        if value is not None and not key.endswith(".placeholders")
     ]
     table = pd.DataFrame(rows, columns=["name", "value", "unit", "source", "meaning"])
     columns: Any = {name: (name.capitalize(), str if name == "value" else None) for name in table}

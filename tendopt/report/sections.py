@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from tendopt.errors import counted
 from tendopt.fleet.explain import amount
 from tendopt.report import case_charts, fleet_charts, market_charts
-from tendopt.report.blocks import Format, Section, count_or_diesel, dollars
+from tendopt.report.blocks import Format, Section
+from tendopt.report.question_sections import question_sections
 from tendopt.report.style import COSTS, cases_with
+from tendopt.report.words import count_or_diesel, dollars
 from tendopt.studies.study import Study
 from tendopt.studies.summaries import ALL, MOST_CURVES, binding
 
@@ -15,8 +17,11 @@ MOST_IN_FULL = 4  # cases whose own charts are shown
 
 def sections(study: Study) -> Iterator[Section]:
     yield _cases(study)
+    for case, label in in_full(study, "commodities") or in_full(study, "queues"):
+        yield from question_sections(study, case, label)
     for case in cases_with(study, "limits")[:MOST_IN_FULL]:
-        yield _fleet(study, case)
+        if "cost_of_limits" in study.summary(case):  # an equilibrium has no prices
+            yield _fleet(study, case)
     yield _curves(study)
     yield _commodities(study)
     yield _costs(study)
@@ -161,13 +166,16 @@ def _fleet(study: Study, case: str) -> Section:
     }
     section.grid("Binding limits", limits, columns, most=10)
     markets = study.table("markets", case)
+    count: Format = "g" if "technology" in markets else count_or_diesel
     columns = {
         **{
             name: (name.capitalize(), None)
             for name in ("market", "commodity", "origin", "destination")
         },
-        "tenders_alone": ("Tenders alone", count_or_diesel),
-        "tenders": ("In the plan", count_or_diesel),
+        "technology_alone": ("Alone", None),
+        "tenders_alone": ("Tenders alone", count),
+        "technology": ("In the plan", None),
+        "tenders": ("Tenders in the plan", count),
         "added_cost": ("Added, $/year", ",.0f"),
     }
     changed = markets.loc[markets["changed"], [name for name in columns if name in markets]]

@@ -20,19 +20,23 @@ from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ABOUT, DERIVED
+from tendopt.assumptions.technologies import alternatives
 from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings, first_faults
 from tendopt.files import examples
 from tendopt.files.read import read
 from tendopt.files.toml import FORMAT
 from tendopt.fleet.clock import Clock, OutOfTime
 from tendopt.fleet.definition import Definition, define, routed_markets
-from tendopt.fleet.fleet import planned_counts
+from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.network import Network
 from tendopt.fleet.plan import Plan, audit
+from tendopt.fleet.settings import FleetSettings
 from tendopt.fleet.solve import solve_fast
 from tendopt.formulations.results import optimal_table
-from tendopt.studies import checks, summaries, synthetic
+from tendopt.studies import checks, questions, summaries, synthetic
 from tendopt.studies.cases import Case
+from tendopt.studies.comparison import cheapest_table
+from tendopt.studies.crowding import with_queues
 from tendopt.studies.extension import extension_from
 from tendopt.studies.inputs import Input, file_hash
 from tendopt.studies.result import Result
@@ -126,6 +130,11 @@ def _note(job: Job) -> str:
     markets, frame = job.settings.markets, job.inputs["markets"].table.frame
     notes = [markets.note, examples.NOTES[markets.example] if markets.example else ""]
     notes += [synthetic.MARKETS_NOTE] * synthetic.is_synthetic(frame)
+    technologies = job.settings.technologies.items()
+    if guesses := [
+        f"{name} ({', '.join(t.placeholders)})" for name, t in technologies if t.placeholders
+    ]:
+        notes.append(f"These figures are placeholders with no source: {'; '.join(guesses)}.")
     notes += [synthetic.NETWORK_NOTE] * job.settings.network.synthetic
     return " ".join(filter(None, notes))
 
@@ -139,36 +148,65 @@ def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
         settings.markets.whole_stops,
         sources.get("stations"),
         sources.get("links"),
-        placed=settings.fleet is not None,
+        settings.technologies,
+        placed=bool(settings.fleet or settings.queues),
     )
-    if settings.fleet:
-        clock = Clock(began + settings.fleet.time_limit_seconds)
-        try:
-            plan = _plan(define(loaded, routes, settings.fleet, []), job, clock)
-        finally:
-            summary["interrupted"] = clock.interrupted
-        summary |= summaries.totals(plan.markets) | _figures(plan)
-        tables |= {"markets": plan.markets, "limits": plan.limits} | _map(routes)
-        ran = checks.of_plan(plan, settings.fleet.gap)
-    else:
-        warn_of_overrides(loaded)
-        require_an_option(loaded)
-        tables["markets"] = optimal_table(loaded)
-        summary |= summaries.totals(tables["markets"]) | {"status": "optimal"}
-        ran = [checks.neighbours(loaded, tables["markets"])] if job.case.detailed else []
+    clock = Clock(began + (settings.fleet or FleetSettings()).time_limit_seconds)
+    try:
+        figures, found = _choose(job, loaded, routes, clock)
+    finally:
+        summary |= {"interrupted": clock.interrupted} if settings.fleet else {}
+    summary |= figures
+    tables |= found
+    if "markets" not in tables:
+        return
     if settings.markets.cross_check:
-        ran.append(checks.three_methods(loaded, settings.markets.cross_check))
-        summary["methods_agree"] = ran[-1]["passed"]
-    summary["checks"] = ran
+        summary["checks"].append(checks.three_methods(loaded, settings.markets.cross_check))
+        summary["methods_agree"] = summary["checks"][-1]["passed"]
+    figures, found = questions.answer(loaded, settings)
+    summary |= figures
+    tables |= found | _map(routes)
     if job.case.detailed and job.method.tables:
-        tables |= _details(loaded, tables["markets"])
+        tables |= _details(
+            loaded, tables["markets"], curves=not (settings.technologies or settings.queues)
+        )
+
+
+def _choose(
+    job: Job, loaded: MarketTable, routes: Network | None, clock: Clock
+) -> tuple[dict[str, Any], Tables]:
+    """Each market's option, by the method that the case calls for."""
+    settings = job.settings
+    if settings.fleet:
+        definition = define(loaded, routes, settings.fleet, [], settings.technologies)
+        if settings.queues:
+            return with_queues(
+                loaded, routes, settings.queues, (definition, lambda d: _plan(d, job, clock), clock)
+            )
+        plan = _plan(definition, job, clock)
+        figures = _figures(plan) | {"checks": checks.of_plan(plan, settings.fleet.gap)}
+        return summaries.totals(plan.markets) | figures, {
+            "markets": plan.markets,
+            "limits": plan.limits,
+        }
+
+    warn_of_overrides(loaded)
+    if settings.technologies:
+        markets, ran = cheapest_table(alternatives(loaded, settings.technologies)), []
+    else:
+        require_an_option(loaded)
+        if settings.queues:
+            return with_queues(loaded, routes, settings.queues, None)
+        markets = optimal_table(loaded)
+        ran = [checks.neighbours(loaded, markets)] if job.case.detailed else []
+    return {"status": "optimal", **summaries.totals(markets), "checks": ran}, {"markets": markets}
 
 
 def _plan(definition: Definition, job: Job, clock: Clock) -> Plan:
     method = job.method
     if method.plan:
         return audit(
-            definition, planned_counts(definition, read(method.plan, PLAN, job.settings.reading))
+            definition, planned_options(definition, read(method.plan, PLAN, job.settings.reading))
         )
     if not method.model:
         return solve_fast(definition, definition.settings.gap, clock)
@@ -206,11 +244,11 @@ def _map(routes: Network | None) -> Tables:
     }
 
 
-def _details(loaded: MarketTable, markets: pd.DataFrame) -> Tables:
+def _details(loaded: MarketTable, markets: pd.DataFrame, curves: bool) -> Tables:
     group = summaries.groups(loaded)
     details = {
         "commodities": summaries.commodities(markets, group),
         "statistics": summaries.statistics(markets, loaded, group),
-        "counts": summaries.counts(markets, loaded, group),
+        "counts": summaries.counts(markets, loaded, group) if curves else None,
     }
     return {name: table for name, table in details.items() if table is not None and len(table)}

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.columns import KINDS
+from tendopt.assumptions.columns import KINDS, stations_for
 from tendopt.assumptions.table import Table
 from tendopt.errors import InputError, collecting_warnings
 from tendopt.files import examples
@@ -54,13 +54,14 @@ class Inputs:
         if network.synthetic:
             wanted["stations"] = ("synthetic stations", synthetic.stations)
             wanted["links"] = ("synthetic links", synthetic.links)
+        kinds = KINDS | {"stations": stations_for(*settings.technologies)}
         sheets = {
             "markets": markets.sheet,
             "stations": network.stations_sheet,
             "links": network.links_sheet,
         }
         wanted |= {
-            role: (file, None, settings.reading, sheets[role])
+            role: (file, None, kinds[role], settings.reading, sheets[role])
             for role, file in settings.files.items()
         }
         for key in wanted.items():
@@ -75,11 +76,11 @@ class Inputs:
                 table = (
                     read(frame, KINDS[role], name=f"the {name}")
                     if make
-                    else read(frame, KINDS[role], arguments[0])
+                    else read(frame, *arguments[:2])
                 )
                 digest = _frame_hash(frame)
             else:
-                table = read(self.path(name), KINDS[role], *arguments)
+                table = read(self.path(name), *arguments)
                 digest = file_hash(self.path(name))
         return Input(table, name, digest, tuple(warnings))
 

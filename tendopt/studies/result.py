@@ -32,6 +32,15 @@ TABLES = (
     "counts",
     "statistics",
     "commodities",
+    "breakeven",
+    "frontier",
+    "abatement",
+    "uncertainty",
+    "chances",
+    "sensitivity",
+    "samples",
+    "technologies",
+    "queues",
 )
 OUTPUTS = (SUMMARY, INDEX, CASES, REPORT, *(f"{name}.csv" for name in TABLES))
 

@@ -5,9 +5,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from tendopt.assumptions.parameters import Parameters, defaults
-from tendopt.assumptions.settings import Settings
+from tendopt.assumptions.settings import Settings, parse
+from tendopt.assumptions.technologies import Technologies
 from tendopt.files.options import Reading
 from tendopt.fleet.settings import FleetSettings
+from tendopt.studies.breakeven import require_numeric
+from tendopt.studies.distributions import UncertaintySettings
+from tendopt.studies.queues import QueueSettings
 
 SOURCES = ("file", "example", "synthetic")
 
@@ -37,6 +41,22 @@ class NetworkSettings(Settings):
     synthetic: bool = False
 
 
+class BreakevenSettings(Settings):
+    parameter: str
+    against: str | None = None
+    values: list[float] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _can_break_even(self) -> Self:
+        for name in filter(None, (self.parameter, self.against)):
+            require_numeric(name)
+        if bool(self.against) != bool(self.values):
+            raise ValueError("a frontier needs both against and values; give both, or neither")
+        for value in self.values:
+            parse(Parameters, {str(self.against): value})
+        return self
+
+
 class CaseSettings(Settings):
     """Everything that a variant or a sweep can change."""
 
@@ -45,6 +65,16 @@ class CaseSettings(Settings):
     network: NetworkSettings = NetworkSettings()
     reading: Reading = Reading()
     fleet: FleetSettings | None = None
+    technologies: Technologies = Field(default_factory=dict)
+    breakeven: BreakevenSettings | None = None
+    uncertainty: UncertaintySettings | None = None
+    queues: QueueSettings | None = None
+
+    @model_validator(mode="after")
+    def _compatible(self) -> Self:
+        if self.queues and self.technologies:
+            raise ValueError('keys "queues" and "technologies" cannot be combined; remove one')
+        return self
 
     @property
     def files(self) -> dict[str, str]:

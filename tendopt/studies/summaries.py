@@ -7,6 +7,7 @@ import pandas as pd
 
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.reference import name_key
+from tendopt.assumptions.technologies import DIESEL
 from tendopt.formulations.sizing import by_count, counts_around
 from tendopt.model.closed_form import optimum
 from tendopt.model.markets import integer_bounds
@@ -28,10 +29,16 @@ def totals(markets: pd.DataFrame) -> dict[str, Any]:
         "total_cost": float(cost.sum()),
         **{name: float(markets[name].to_numpy().sum()) for name in _SUMS},
         "market_count": len(markets),
-        "diesel_market_count": int(np.count_nonzero(~electric)),
+        "diesel_market_count": int(np.count_nonzero(_on_diesel(markets))),
         "cheaper_than_diesel_count": int(np.count_nonzero(electric & (cost < diesel))),
         "mean_tenders": float(tenders[electric].mean()) if electric.any() else None,
     }
+
+
+def _on_diesel(markets: pd.DataFrame) -> Any:
+    return (
+        markets["technology"] == DIESEL if "technology" in markets else markets["tenders"] == 0
+    ).to_numpy()
 
 
 def groups(loaded: MarketTable) -> pd.DataFrame:
@@ -62,9 +69,7 @@ def groups(loaded: MarketTable) -> pd.DataFrame:
 
 def commodities(markets: pd.DataFrame, group: pd.DataFrame) -> pd.DataFrame:
     columns = markets[["total_cost", *_SUMS]].reset_index(drop=True)
-    columns = columns.assign(
-        market_count=1, diesel_market_count=(markets["tenders"] == 0).to_numpy()
-    )
+    columns = columns.assign(market_count=1, diesel_market_count=_on_diesel(markets))
     return columns.groupby(group["commodity"]).sum().reset_index()
 
 

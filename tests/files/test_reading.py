@@ -195,7 +195,10 @@ BAD = {
         "commodity,tons (thousands),miles\nCoal,5,90\n",
         "a unit that we cannot convert",
     ),
-    "mixed marks.csv": ("commodity;tons;miles\nCoal;5,5;90\nCoal;5.5;90\n", 'row 3, column "tons"'),
+    "mixed marks.csv": (
+        "commodity;tons;miles\nCoal;5,5;90\nCoal;5.5;90\n",
+        "write all its numbers alike",
+    ),
     "nan.csv": (HEAD + "a,Coal,5,90,NaN\n", 'row 2, column "stop_hours"'),
     "ref.csv": (HEAD + "#REF!,Coal,5,90,1\n", 'row 2, column "market": #REF!'),
     "ref.xlsx": (
@@ -211,6 +214,11 @@ BAD = {
     "cut off utf-16.csv": (HEAD.encode("utf-16")[:-1], "cut off"),
     "workbook.csv": (workbook(Data=ROWS), "a workbook"),
     "text.xlsx": (HEAD, "not an Excel workbook"),
+    "cyrillic.csv": ((HEAD + "Москва,Coal,5,90,1\n").encode("cp1251"), "--encoding"),
+    "mixed bytes.csv": (
+        (HEAD + "Montréal,Coal,5,90,1\n").encode() + b"\xe9,Coal,5,90,1",
+        "--encoding",
+    ),
     "pdf.csv": ("%PDF-1.7", "a PDF"),
     "binary.csv": (bytes(range(256)) * 9, "not text"),
 }
@@ -223,6 +231,11 @@ def test_a_bad_file_names_the_place(cli, name):
     assert ran.status == 2
     assert name in ran.err
     assert message in ran.err
+
+
+def test_a_named_code_page(tmp_path):
+    file = saved(tmp_path, "f.csv", (HEAD + "Łódź,Coal,5,90,1\n").encode("cp1250"))
+    assert tendopt.read_table(file, encoding="cp1250").market.item() == "Łódź"
 
 
 def test_a_chosen_sheet(cli):

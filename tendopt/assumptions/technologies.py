@@ -1,0 +1,186 @@
+"""A technology is data: a set of changes to the parameters, through which the one model runs."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    model_validator,
+)
+
+from tendopt.assumptions.derived import BTU_PER_KWH, refill_diesel_btu
+from tendopt.assumptions.market_table import MarketTable
+from tendopt.assumptions.parameters import ABOUT, Parameters
+from tendopt.assumptions.settings import Settings, merged, parse
+from tendopt.errors import suggest
+
+BATTERY, DIESEL = "battery", "diesel"
+_LIKE_DIESEL = {"btu_per_unit": 129_488, "efficiency_ratio": 1}
+
+# What is known of each; the user gives the rest. Hydrogen's figures are published with NUFRIEND.
+KNOWN: dict[str, dict[str, Any]] = {
+    BATTERY: {},
+    "swapping": {"stop_hours": 0.5},
+    "hydrogen": {"btu_per_unit": 113_738, "efficiency_ratio": 1.5, "tender_capacity": 4_000},
+    "biofuel": _LIKE_DIESEL,
+    "efuel": _LIKE_DIESEL,
+}
+
+_FUEL = ("price", "co2_kg_per_unit", "btu_per_unit", "efficiency_ratio")
+_TENDER = ("tender_tons", "tender_price", "stop_hours")
+_OWN_COLUMNS = ("stop_hours", "refill_price", "tender_rate", "locomotive_rate")
+
+
+class Technology(Settings):
+    """With no fuel, a battery with changes. With a fuel, it is carried in tenders if they have a
+    capacity, and otherwise burnt in a diesel locomotive."""
+
+    price: NonNegativeFloat | None = None
+    co2_kg_per_unit: NonNegativeFloat | None = None
+    btu_per_unit: PositiveFloat | None = None
+    efficiency_ratio: PositiveFloat | None = None
+    tender_capacity: PositiveFloat | None = None
+    tender_tons: PositiveFloat | None = None
+    tender_price: NonNegativeFloat | None = None
+    stop_hours: NonNegativeFloat | None = None
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    placeholders: list[str] = Field(default_factory=list)
+
+    @property
+    def is_battery(self) -> bool:
+        return all(getattr(self, key) is None for key in (*_FUEL, "tender_capacity"))
+
+    @property
+    def has_tenders(self) -> bool:
+        return self.is_battery or any(
+            getattr(self, k) is not None for k in (*_TENDER, "tender_capacity")
+        )
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        needed = (
+            ()
+            if self.is_battery
+            else (*_FUEL, "tender_capacity", *_TENDER)
+            if self.has_tenders
+            else _FUEL
+        )
+        if missing := [key for key in needed if getattr(self, key) is None]:
+            raise ValueError(f"the technology is incomplete; add {', '.join(missing)}")
+        given = [
+            key for key in (*_FUEL, "tender_capacity", *_TENDER) if getattr(self, key) is not None
+        ]
+        for key in set(self.placeholders) - {*given, *self.parameters}:
+            raise ValueError(f'placeholders names "{key}", which is not set; {suggest(key, given)}')
+        for key in set(self.parameters) - set(ABOUT):
+            raise ValueError(f'parameters has no "{key}"; {suggest(key, ABOUT)}')
+        parse(Parameters, self.changes())
+        return self
+
+    def changes(self) -> dict[str, Any]:
+        """The technology in the model's own terms."""
+        t: Any = self
+        changes = {key: getattr(t, key) for key in _TENDER if getattr(t, key) is not None}
+        if not self.has_tenders:
+            btu = t.btu_per_unit * t.efficiency_ratio
+            changes = {
+                "diesel_price": t.price,
+                "diesel_co2_kg_per_gallon": t.co2_kg_per_unit,
+                "diesel_btu_per_gallon": btu,
+            }
+        elif not self.is_battery:
+            kwh = t.btu_per_unit / BTU_PER_KWH
+            mwh = t.tender_capacity * kwh / 1000
+            changes |= {
+                "battery_mwh": mwh,
+                "charging_depth": 1,
+                "battery_efficiency": 1,
+                "battery_replacement_price": 0,
+                "efficiency_ratio": t.efficiency_ratio,
+                "electricity_price": t.price / kwh,
+                "grid_co2_kg_per_kwh": t.co2_kg_per_unit / kwh,
+                "charger_mw": mwh / max(t.stop_hours, mwh / 10_000),  # one filling point a tender
+            }
+        return changes | self.parameters
+
+
+def _with_known(given: Any) -> Any:
+    if isinstance(given, list):
+        given = {str(name): {} for name in given}
+    if not isinstance(given, dict):
+        return given
+    for name in (n for n, keys in given.items() if keys == {} and n not in KNOWN):
+        raise ValueError(
+            f'"{name}" is not a known technology; give its figures, or {suggest(str(name), KNOWN)}'
+        )
+    return {
+        n: merged(KNOWN.get(n, {}), keys) if isinstance(keys, dict) else keys
+        for n, keys in given.items()
+    }
+
+
+def _named_well(technologies: dict[str, Technology]) -> dict[str, Technology]:
+    for name in (n for n in technologies if n == DIESEL or not re.fullmatch(r"\w+", n)):
+        raise ValueError(
+            f'"{name}" cannot name a technology; use letters, digits and _, and not "{DIESEL}"'
+        )
+    return technologies
+
+
+Technologies = Annotated[
+    dict[str, Technology], BeforeValidator(_with_known), AfterValidator(_named_well)
+]
+TechnologiesLike = Mapping[str, Mapping[str, Any]] | Iterable[str] | None
+
+
+class _Holder(Settings):
+    technologies: Technologies
+
+
+def as_technologies(given: TechnologiesLike) -> dict[str, Technology]:
+    return parse(_Holder, {"technologies": given or {}}).technologies
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The markets as they would be on one technology."""
+
+    name: str
+    loaded: MarketTable
+    has_tenders: bool
+
+
+Alternatives = tuple[Alternative, ...]  # diesel is the last
+
+
+def alternatives(loaded: MarketTable, technologies: Mapping[str, Technology]) -> Alternatives:
+    named = technologies or {BATTERY: Technology()}
+    return (
+        *(Alternative(n, _on(loaded, t.changes()), t.has_tenders) for n, t in named.items()),
+        Alternative(DIESEL, loaded, False),
+    )
+
+
+def _on(loaded: MarketTable, changes: dict[str, Any]) -> MarketTable:
+    """Columns and outright values describe the battery. Range and weight are scaled to the new
+    tender; a rate that the technology bears on is derived afresh."""
+    if not changes:
+        return loaded
+    fed = {
+        column for name in changes for column in ABOUT[name].feeds.split() if column in _OWN_COLUMNS
+    }
+    old, new = loaded.parameters, loaded.varied(dict.fromkeys(fed) | changes)
+    given = {name: values for name, values in loaded.given.items() if name not in fed}
+    ratios = {
+        "miles_per_tender": refill_diesel_btu(new.parameters) / refill_diesel_btu(old),
+        "tender_weight_ratio": new.parameters.tender_tons / old.tender_tons,
+    }
+    return replace(
+        new, given=given | {name: given[name] * ratios[name] for name in ratios if name in given}
+    )

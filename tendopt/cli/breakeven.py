@@ -1,0 +1,43 @@
+"""`tendopt breakeven`."""
+
+from typing import Annotated
+
+import typer
+
+from tendopt._progress import progress
+from tendopt.cli import options as shared
+
+
+def breakeven(
+    parameter: Annotated[str, typer.Option(metavar="NAME", help="The numeric parameter to vary.")],
+    file: shared.File = None,
+    output: shared.Output = None,
+    whole_stops: shared.WholeStops = False,
+    assignments: shared.Set = None,
+    parameters_file: shared.ParametersFile = None,
+    example: shared.Example = False,
+    sheet: shared.Sheet = None,
+    decimal: shared.Decimal = None,
+    encoding: shared.Encoding = None,
+    limits: shared.Limits = None,
+) -> None:
+    """Find the value of a parameter at which battery and diesel cost the same."""
+    from tendopt.cli import show
+    from tendopt.cli.sizing import source_of
+    from tendopt.files.write import write_table
+    from tendopt.studies import breakeven as study
+
+    study.require_numeric(parameter)
+    shared.check_output(output, file, parameters_file)
+    chosen, source = (
+        shared.chosen_parameters(assignments, parameters_file),
+        source_of(file, example),
+    )
+    if file:
+        source = shared.read_markets(file, sheet, shared.reading(decimal, encoding, limits))
+    with progress("Searching"):
+        result = study.breakeven(source, parameter, chosen, whole_stops=whole_stops)
+        if output:
+            write_table(result, output, chosen)
+    show.breakeven(result, parameter, each=not output)
+    show.written(output)

@@ -1,0 +1,68 @@
+"""A plan that the user made, in whichever form it comes."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt.assumptions.columns import PLAN
+from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.errors import InputError, listing, suggest
+from tendopt.files.read import read
+from tendopt.fleet.definition import Definition
+from tendopt.fleet.options import Options
+from tendopt.formulations.sizing import checked_counts
+from tendopt.model.markets import Floats, Ints
+
+
+def planned_options(definition: Definition, given: Any) -> Options:
+    loaded, alternatives = definition.loaded, definition.alternatives
+    if isinstance(given, Mapping):
+        given = pd.DataFrame({"market": list(given), "tenders": list(given.values())})
+    elif isinstance(given, pd.Series) and not given.index.equals(loaded.table.frame.index):
+        given = pd.DataFrame({"market": given.index, "tenders": given.to_numpy()})
+    technology: Ints | None = None
+    if isinstance(given, str | os.PathLike | pd.DataFrame | Table):
+        tenders, technology = _from_table(definition, read(given, PLAN))
+    else:
+        tenders = checked_counts(loaded, given)
+    if technology is None:
+        if len(alternatives) > 2:
+            raise InputError(
+                "with several technologies, give the plan as a table of market, technology and tenders"
+            )
+        technology = ((tenders == 0) & alternatives[0].has_tenders).astype(np.int64)
+    for index, alternative in enumerate(alternatives):
+        checked_counts(alternative.loaded, np.where(technology == index, tenders, 0))
+    return Options(np.arange(len(tenders)), technology, tenders)
+
+
+def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | None]:
+    require_columns(table, ["market", "tenders"])
+    faults, names = Faults(table), definition.loaded.names.astype("str")
+    faults.check_names("market")
+    counts = faults.check_numbers(PLAN.columns[-1], required=True)
+    position = names.get_indexer(table.text("market"))
+    faults.add(
+        position < 0,
+        "market",
+        f"is no market of {definition.loaded.table.source}; correct or remove it",
+    )
+    technology = None
+    if "technology" in table:
+        known, written = [a.name for a in definition.alternatives], table.text("technology")
+        technology = pd.Index(known).get_indexer(written)
+        faults.add(
+            technology < 0,
+            "technology",
+            lambda row: f"unknown; {suggest(str(written.iloc[row]), known)}",
+        )
+    faults.raise_any()
+    if missing := names.difference(table.text("market")).tolist():
+        raise InputError(
+            f"{table.source}: there is no row for {listing(missing)}; add one for each"
+        )
+    order = np.argsort(position)
+    return counts[order], None if technology is None else technology[order]
