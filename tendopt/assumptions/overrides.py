@@ -12,17 +12,13 @@ from tendopt.errors import warn
 
 def warn_of_overrides(loaded: MarketTable, used_elsewhere: Collection[str] = ()) -> None:
     """Warn of each parameter that was set, but whose every market column is overridden."""
-    p = loaded.parameters
+    changed = loaded.parameters.changed
     for name in ABOUT:
-        if (
-            name in p.model_fields_set
-            and name not in used_elsewhere
-            and (why := in_vain(loaded, name))
-        ):
+        if name in changed and name not in used_elsewhere and (why := in_vain(loaded, name)):
             warn(f"setting {why}")
     if loaded.flows is None:
         for table in TABLES:
-            if table in p.changed:
+            if table in changed:
                 warn(f"setting {table} changes nothing: the market columns override that table")
 
 

@@ -142,11 +142,11 @@ class Parameters(Settings):
 
     @property
     def changed(self) -> set[str]:
-        """What the user set. The tables are always filled in, so they count only if they differ."""
+        """What the user set to something other than its default."""
         return {
             name
             for name in self.model_fields_set
-            if name not in TABLES or getattr(self, name) != getattr(defaults(), name)
+            if getattr(self, name) != getattr(defaults(), name)
         }
 
     @model_validator(mode="before")

@@ -89,7 +89,7 @@ def assumptions(study: Study) -> Section:
     ours = table["source"] == "this scenario"
     section.grid(
         "Set by this scenario" + f" (case “{summary['case']}”)" * (len(study.cases) > 1),
-        table[ours],
+        table[ours].drop(columns="source"),
         columns,
         100,
     )

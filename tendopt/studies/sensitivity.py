@@ -31,13 +31,14 @@ def sobol_indices(
     def indices(outputs: Floats) -> Floats:
         if np.ptp(outputs[:2]) <= 1e-12 * outputs.max():
             return np.zeros((2, size))
+        # SciPy fails on a single parameter, so an idle one is added and then dropped.
         f = {
             "f_A": outputs[:1].copy(),
             "f_B": outputs[1:2].copy(),
-            "f_AB": outputs[2:, None].copy(),
+            "f_AB": np.vstack([outputs[2:], outputs[:1]])[:, None],
         }
         found = stats.sobol_indices(func=f, n=outputs.shape[1])
-        return np.reshape([found.first_order, found.total_order], (2, size))
+        return np.array([found.first_order, found.total_order])[:, :size]
 
     outputs = total.reshape(len(designs), count)
     first, whole = indices(outputs)

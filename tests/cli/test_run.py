@@ -65,7 +65,7 @@ def test_no_plan_says_what_would_do(shipped):
         ("corridor.toml", "gap = 0", "gapp = 0", 'unknown key "fleet.gapp"; did you mean "gap"?'),
         ("corridor.toml", "gap = 0", "max_tenders = -1", '"fleet.max_tenders" is -1'),
         ("corridor.toml", "format = 1", "format = 2", "upgrade tendopt"),
-        ("corridor.toml", "gap = 0", "gap 0", "line 23"),
+        ("corridor.toml", "gap = 0", "gap 0", "line 22"),
         ("corridor_stations.csv", "2.2", "-2", 'stations.csv, row 3, column "chargers"'),
         (
             "corridor_markets.csv",
@@ -149,7 +149,7 @@ def solvers_of(process):
 
 
 def test_a_time_limit_gives_the_best_plan_so_far(cli):
-    Path("s.toml").write_text(ENDLESS % 10)
+    Path("s.toml").write_text(ENDLESS % 8)
     assert cli("run", "s.toml", "-o", "out", "--no-report").status == 0
     found = summary()
     assert found["status"] == "feasible"

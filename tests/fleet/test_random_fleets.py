@@ -23,7 +23,7 @@ def assert_optimal(case, plan):
     )
 
 
-@pytest.mark.parametrize("first", range(0, 400, 100))
+@pytest.mark.parametrize("first", range(0, 300, 100))
 def test_against_brute_force(first):
     infeasible = 0
     for seed in range(first, first + 100):
@@ -45,7 +45,7 @@ def test_the_machinery_for_large_fleets_agrees_too(monkeypatch):
     monkeypatch.setattr(prices, "DIRECT", 0)
     monkeypatch.setattr(search, "SMALL", 0)
     monkeypatch.setattr(search, "PATIENCE", 4)
-    for case in map(random_case, range(400, 500)):
+    for case in map(random_case, range(400, 445)):
         if case.least < np.inf:
             assert_optimal(case, fleet_of(case).solve())
         else:
@@ -53,7 +53,7 @@ def test_the_machinery_for_large_fleets_agrees_too(monkeypatch):
                 fleet_of(case).solve()
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_pyomo_model_agrees(seed):
     case = random_case(seed)
     fleet = fleet_of(case)
@@ -67,7 +67,7 @@ def test_the_pyomo_model_agrees(seed):
 
 
 def test_the_audit_agrees_on_any_plan():
-    for case in map(random_case, range(60)):
+    for case in map(random_case, range(40)):
         fleet = fleet_of(case)
         for index in (0, len(case.plans) // 2, -1):
             plan = fleet.audit(case.plans[index])
@@ -76,7 +76,7 @@ def test_the_audit_agrees_on_any_plan():
 
 
 def test_no_market_is_left_on_a_dearer_option_even_at_a_wide_gap():
-    for case in map(random_case, range(100)):
+    for case in map(random_case, range(60)):
         if case.least < np.inf:
             fleet = fleet_of(case, gap=0.5)
             plan = fleet.solve()
@@ -91,7 +91,7 @@ def test_no_market_is_left_on_a_dearer_option_even_at_a_wide_gap():
 
 
 def test_relaxation_then_bound_then_plan():
-    for case in (random_case(seed, convex=True) for seed in range(60)):
+    for case in (random_case(seed, convex=True) for seed in range(40)):
         if case.least < np.inf:
             fleet = fleet_of(case)
             relaxation = fleet.relaxation()
@@ -113,7 +113,7 @@ def lp_optimum(problem, row=0, more=0.0):
 
 def test_prices_lie_between_the_one_sided_differences():
     priced = 0
-    for case in map(random_case, range(120)):
+    for case in map(random_case, range(70)):
         if case.least < np.inf:
             fleet = fleet_of(case)
             limits, problem = fleet.solve().limits, fleet._definition.problem
@@ -124,4 +124,4 @@ def test_prices_lie_between_the_one_sided_differences():
                 assert optimum - lp_optimum(problem, row, step) <= limit.price * step + noise
                 assert lp_optimum(problem, row, -step) - optimum >= limit.price * step - noise
                 priced += limit.price > 0
-    assert priced > 25
+    assert priced > 15

@@ -1,3 +1,4 @@
+import re
 import shutil
 from pathlib import Path
 
@@ -67,7 +68,11 @@ def opened(browser, file, width):
 
 @pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda path: path.stem)
 def test_each_shipped_report_in_a_browser(browser, cli, scenario):
-    assert cli("run", scenario, "-o", "out").status == 0
+    tendopt.init(".")
+    copy = Path("scenarios", scenario.name)
+    if scenario.stem != "national":  # the same page from fewer markets; its limits need them all
+        copy.write_text(re.sub(r"synthetic = \d+_\d+", "synthetic = 600", copy.read_text()))
+    assert cli("run", copy, "-o", "out").status == 0
     for width in (1280, 360):
         opened(browser, Path("out/report.html").resolve(), width).close()
 

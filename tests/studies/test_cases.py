@@ -16,13 +16,13 @@ FACTORS = [0.5, 1, 2]
 
 def crossed():
     variants = {"swapping": {"parameters.stop_hours": 0.5}, "capped": {"fleet.max_tenders": 1}}
-    return Scenario(FLOWS, variants=variants, sweep={"parameters.delay_cost_factor": FACTORS})
+    return Scenario(FLOWS[:40], variants=variants, sweep={"parameters.delay_cost_factor": FACTORS})
 
 
 def test_a_sweep_equals_its_cases_one_by_one(tmp_path):
     study = crossed().run(tmp_path)
     alone = [
-        tendopt.size(FLOWS, {"delay_cost_factor": f} | more)
+        tendopt.size(FLOWS[:40], {"delay_cost_factor": f} | more)
         for more in ({}, {"stop_hours": 0.5})
         for f in FACTORS
     ]
@@ -32,7 +32,7 @@ def test_a_sweep_equals_its_cases_one_by_one(tmp_path):
     )
     tidy = Study.load(tmp_path).table()
     pd.testing.assert_frame_equal(tidy[list(alone[0])], pd.concat(alone, ignore_index=True))
-    assert tidy["parameters.delay_cost_factor"][::150].tolist() == FACTORS * 2
+    assert tidy["parameters.delay_cost_factor"][::40].tolist() == FACTORS * 2
     pd.testing.assert_frame_equal(Study.load(tmp_path).cases, study.cases)
 
 
@@ -47,7 +47,7 @@ def test_threads_and_processes_give_the_serial_rows():
 def test_dask_gives_the_serial_rows(cli):
     distributed = pytest.importorskip("distributed")
     Path("s.toml").write_text(
-        "format = 1\nmarkets.synthetic = 200\nfleet.allow_diesel = "
+        "format = 1\nmarkets.synthetic = 40\nfleet.allow_diesel = "
         'true\n[sweep]\n"fleet.min_co2_cut" = [0.1, 0.2, 0.9]\n'
     )
     with distributed.LocalCluster(

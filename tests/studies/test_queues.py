@@ -49,26 +49,35 @@ def crowded(cars, berths=1, **settings):
     )
 
 
-def test_waits_change_the_count_and_agree_with_it():
-    found = crowded(110_000, berth_cost=5e5)
-    row, station, m = (
-        found.markets.iloc[0],
-        found.stations.iloc[0],
-        MARKET | {"annual_cars": 110_000},
-    )
-    load = oracle.trains(m, row.tenders) * oracle.stops(m, row.tenders) * 2 / 8760
-    assert found.settled
-    assert row.wait_hours == pytest.approx(load / (1 - load))  # M/D/1 with two-hour stops
-    assert (
-        row.tenders
-        == oracle.best_count(m | {"stop_hours": 2 + row.wait_hours})
-        > oracle.best_count(m)
-    )
-    assert station.waiting_cost == pytest.approx(row.total_cost - oracle.cost(m, row.tenders))
-    hourly = station.waiting_cost / row.wait_hours
-    assert station.best_berths == min(
-        range(1, 9), key=lambda c: 5e5 * c + hourly * textbook(c, load)
-    )
+def load_of(m, n):
+    return oracle.trains(m, n) * oracle.stops(m, n) * 2 / 8760
+
+
+def equilibria(m):
+    """The counts that are best at the M/D/1 wait that they cause themselves, with two-hour stops."""
+    stable = {n: load / (1 - load) for n in oracle.counts(m) if (load := load_of(m, n)) < 1}
+    return {n: w for n, w in stable.items() if oracle.best_count(m | {"stop_hours": 2 + w}) == n}
+
+
+@pytest.mark.filterwarnings("ignore:counts and waits did not settle")
+def test_it_settles_wherever_brute_force_finds_an_equilibrium():
+    outcomes = set()
+    for cars in range(10_000, 160_000, 10_000):
+        m = MARKET | {"annual_cars": cars}
+        found, expected = crowded(cars, berth_cost=5e5), equilibria(m)
+        row, station = found.markets.iloc[0], found.stations.iloc[0]
+        assert found.settled == bool(expected)
+        outcomes.add(found.settled and row.tenders > oracle.best_count(m))
+        if found.settled:
+            assert row.wait_hours == pytest.approx(expected[row.tenders])
+            assert station.waiting_cost == pytest.approx(
+                row.total_cost - oracle.cost(m, row.tenders)
+            )
+            hourly, load = station.waiting_cost / row.wait_hours, load_of(m, row.tenders)
+            assert station.best_berths == min(
+                range(1, 9), key=lambda c: 5e5 * c + hourly * textbook(c, load)
+            )
+    assert True in outcomes  # somewhere, the waits raised the count
 
 
 def test_an_overloaded_station(cli):
@@ -85,7 +94,7 @@ def test_an_overloaded_station(cli):
 
 def test_counts_that_do_not_settle():
     with pytest.warns(TendoptWarning, match="did not settle"):
-        assert not crowded(110_000, max_rounds=1).settled
+        assert not crowded(110_000).settled
 
 
 def test_berths_must_be_whole():
@@ -95,14 +104,14 @@ def test_berths_must_be_whole():
 
 def test_with_a_fleet_waiting_holds_no_charger_and_there_is_no_gap(tmp_path):
     m = MARKET | {"annual_cars": 80_000}
-    chargers = uses(m, 6, False)["chargers"] * 1.0001
+    chargers = uses(m, 3, False)["chargers"] * 1.0001
     stations = pd.DataFrame({"station": ["A"], "berths": 1, "chargers": chargers})
     study = tendopt.Scenario(
         market(station="A", annual_cars=80_000), network={"stations": stations}, fleet={}, queues={}
     ).run(tmp_path)
-    assert study.table().tenders.item() == 6 < crowded(80_000).markets.tenders.item()
+    assert study.table().tenders.item() == 3 < crowded(80_000).markets.tenders.item()
     assert study.table("limits").used.tolist() == pytest.approx(
-        [uses(m, 6, False)[name] for name in ("chargers", "berths")]
+        [uses(m, 3, False)[name] for name in ("chargers", "berths")]
     )
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["status"], summary["settled"], summary["gap"], summary["bound"]) == (
