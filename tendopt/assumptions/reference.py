@@ -6,6 +6,7 @@ a commodity takes, are this project's planning assumptions: the paper does not p
 """
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Self
 
@@ -138,6 +139,7 @@ _ALIASES = {
 }
 
 
+@lru_cache(1024)
 def name_key(name: str) -> str:
     """The same key for every way of writing a name: any case or spacing, "&" or "and", in full or short."""
     return _ALIASES.get(_bare(name), _bare(name))

@@ -1,6 +1,6 @@
 """A quick proof that a million names are all different.
 
-A hash table of them takes longer than sizing the markets. Sorting fingerprints does not.
+A hash table of them takes longer than sizing the markets. Comparing fingerprints does not.
 """
 
 import numpy as np
@@ -18,10 +18,23 @@ _MASKS = np.array([(1 << 8 * length) - 1 for length in range(9)], dtype=np.uint6
 def all_different(names: pd.Series) -> bool:
     if len(names) > _FEW and isinstance(names.dtype, pd.StringDtype):
         prints = _fingerprints(pa.chunked_array(names).cast(pa.large_string()).combine_chunks())
-        prints.sort()
+        prints = np.sort(_crowded(prints))
         if (prints[1:] != prints[:-1]).all():
             return True
     return names.is_unique
+
+
+def _crowded(prints: np.ndarray) -> np.ndarray:
+    """The fingerprints that share their leading bits with another, as equal ones must."""
+    bits = len(prints).bit_length() + 1
+    slots = ((prints * _MIX) >> np.uint64(64 - bits)).astype(np.int64)
+    order = np.arange(len(prints), dtype=np.int32)
+    last = np.empty(1 << bits, np.int32)
+    last[slots] = order
+    owner = last[slots]
+    shared = owner != order
+    shared[owner[shared]] = True
+    return prints[shared]
 
 
 def _fingerprints(names: pa.Array) -> np.ndarray:

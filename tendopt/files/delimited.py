@@ -64,26 +64,30 @@ def read_delimited(path: Path, kind: Kind, options: Reading) -> Raw:
 
 
 def _read_utf8(path: Path, source: str, kind: Kind, options: Reading) -> Raw:
-    lines, quotes = _survey(path, source, options)
+    lines, quotes, seen = _survey(path, source, options)
     layout = _layout(path, source, kind, options)
     first = len(layout.above) + 2
     options.require("max_rows", lines - first + 1, source)
     note_title(source, [row for row in layout.above if not "".join(row).startswith("sep=")])
-    table = _by_arrow(path, layout) if quotes % 2 == 0 else None
+    table = _by_arrow(path, layout, b' "' in seen) if quotes % 2 == 0 else None
     if table is None or len(table) != lines - first + 1:  # some row is odd, or spans lines
         table = _by_python(path, source, layout, options)
-    frame = unescaped(table).to_pandas()
+    frame = (unescaped(table) if b"'" in seen else table).to_pandas()
     place = f"{source}, row {first - 1}"
     return Raw(
         frame, source, range(first, first + len(frame)), place, True, layout.delimiter == ","
     )
 
 
-def _survey(path: Path, source: str, options: Reading) -> tuple[int, int]:
-    """Counts lines and quotes, and checks the encoding and the limits, in constant memory."""
+def _survey(path: Path, source: str, options: Reading) -> tuple[int, int, set[bytes]]:
+    """Counts lines and quotes, and checks the encoding and the limits, in constant memory.
+
+    It also notes the rare signs that call for another pass over the cells.
+    """
     decoder = codecs.getincrementaldecoder("utf-8")()
     feeds = returns = quotes = unbroken = 0
     chunk = b""
+    seen: set[bytes] = set()
     for chunk in encoding.chunks(path):
         if b"\0" in chunk:
             line = max(feeds, returns) + chunk[: chunk.index(0)].count(b"\n") + 1
@@ -94,6 +98,10 @@ def _survey(path: Path, source: str, options: Reading) -> tuple[int, int]:
             decoder.decode(chunk)
         codes = np.frombuffer(chunk, np.uint8)
         before = feeds + returns
+        if b"'" in chunk:
+            seen.add(b"'")
+        if ((codes[:-1] == 32) & (codes[1:] == 34)).any() or codes[-1] == 32:
+            seen.add(b' "')
         feeds, returns, quotes = (
             n + int(np.count_nonzero(codes == c))
             for n, c in ((feeds, 10), (returns, 13), (quotes, 34))
@@ -108,7 +116,7 @@ def _survey(path: Path, source: str, options: Reading) -> tuple[int, int]:
             raise options.refusal(limit, f"{source}, row {max(feeds, returns) + 1}")
         options.require("max_rows", max(feeds, returns) - MOST_TITLE_ROWS, source)
     decoder.decode(b"", final=True)
-    return max(feeds, returns) + (chunk[-1:] not in b"\r\n"), quotes
+    return max(feeds, returns) + (chunk[-1:] not in b"\r\n"), quotes, seen
 
 
 def _records(
@@ -149,7 +157,7 @@ def _layout(path: Path, source: str, kind: Kind, options: Reading) -> _Layout:
     return best
 
 
-def _by_arrow(path: Path, layout: _Layout) -> pa.Table | None:
+def _by_arrow(path: Path, layout: _Layout, spaced: bool) -> pa.Table | None:
     names = [str(position) for position in range(len(layout.header))]
     try:
         table = pyarrow.csv.read_csv(
@@ -165,7 +173,7 @@ def _by_arrow(path: Path, layout: _Layout) -> pa.Table | None:
         )
     except pa.ArrowInvalid:
         return None
-    if any(pc.any(pc.starts_with(column, ' "')).as_py() for column in table.columns):
+    if spaced and any(pc.any(pc.starts_with(column, ' "')).as_py() for column in table.columns):
         return None  # a quoted cell after a space
     return table.rename_columns(layout.header)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from tendopt.assumptions.columns import UNITS, Kind
+from tendopt.assumptions.columns import FURTHER_RESULTS, RESULTS, Kind
 from tendopt.errors import InputError, first_faults, warn
 
 MILES_PER_KM = 1 / 1.609344
@@ -40,6 +40,7 @@ _METRIC = (
     (re.compile(r"(?<![a-z])(kms?|kilomet(?:er|re)s?)(?![a-z])"), "miles", MILES_PER_KM),
     (re.compile(r"(?<![a-z])(metric[\W_]*ton(?:ne)?s|tonnes)(?![a-z])"), "tons", TONS_PER_TONNE),
 )
+_OURS = {column.name for column in (*RESULTS, *FURTHER_RESULTS)}
 _BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]$", re.DOTALL)
 _SPELLINGS = {
     "mi": "miles",
@@ -145,7 +146,7 @@ def resolve(headers: Sequence[Any], kind: Kind, place: str) -> dict[int, Match]:
             warn(f'{place}: column "{texts[position]}" is taken as {best.column}{how}')
     absent = {_key(c.name): c.name for c in kind.columns if c.name not in rivals}
     for position, text in enumerate(texts):
-        stranger = position not in chosen and text not in UNITS
+        stranger = position not in chosen and text not in _OURS
         if stranger and (near := difflib.get_close_matches(_key(text.lower()), absent, 1, 0.82)):
             warn(f'{place}: column "{text}" is not used; if you meant {absent[near[0]]}, rename it')
     return chosen

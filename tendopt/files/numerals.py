@@ -85,8 +85,26 @@ def _split(column: pd.Series) -> tuple[Floats, pa.Array | None]:
     return numbers, pa.chunked_array(column)
 
 
-def trimmed(cells: pa.Array) -> pa.Array:
+def _is_trim(cells: pa.Array) -> bool:
+    """Whether each cell begins and ends in visible ASCII: far quicker to see than to trim."""
+    _, offsets, data = cells.buffers()
+    if not len(cells) or not pa.types.is_large_string(cells.type):
+        return False
+    edges = np.frombuffer(offsets, np.int64)[cells.offset : cells.offset + len(cells) + 1]
+    starts, ends = edges[:-1], edges[1:]
+    if cells.null_count:
+        filled = cells.is_valid().to_numpy(zero_copy_only=False)
+        starts, ends = starts[filled], ends[filled]
+    if not len(starts) or (starts == ends).any():
+        return not len(starts)
+    codes = np.frombuffer(data, np.int8)  # signed, so that bytes beyond ASCII are negative
+    return bool(codes.take(starts).min() > 32 and codes.take(ends - 1).min() > 32)
+
+
+def trimmed(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Without stray spaces, and null where nothing is left."""
+    if all(map(_is_trim, cells.chunks)):
+        return cells
     cells = pc.utf8_trim_whitespace(cells)
     empty = pc.equal(pc.binary_length(cells), 0)
     return pc.if_else(empty, None, cells) if pc.any(empty).as_py() else cells

@@ -17,20 +17,18 @@ from tendopt.files.numerals import parse_numbers, trimmed
 from tendopt.files.options import Reading
 from tendopt.files.raw import Raw
 
-_ERRORS = pa.array(
-    [
-        "#REF!",
-        "#DIV/0!",
-        "#N/A",
-        "#NAME?",
-        "#NULL!",
-        "#NUM!",
-        "#VALUE!",
-        "#SPILL!",
-        "#CALC!",
-        "#UNCOMPUTED!",
-    ]
-)
+_ERRORS = [
+    "#REF!",
+    "#DIV/0!",
+    "#N/A",
+    "#NAME?",
+    "#NULL!",
+    "#NUM!",
+    "#VALUE!",
+    "#SPILL!",
+    "#CALC!",
+    "#UNCOMPUTED!",
+]
 _TOTAL = re.compile(r"\W*((grand|sub) ?)?(totals?|sum|summe|gesamt|all)\b", re.IGNORECASE)
 # A number that comes back the same when written: no leading zero, no exponent, no padding.
 _FAITHFUL = r"^-?(0|[1-9]\d{0,14})(\.(0|\d*[1-9]))?$"
@@ -54,7 +52,8 @@ def tidy(raw: Raw, kind: Kind, options: Reading, from_file: bool) -> Table:
             frame[name] = values * factors[name]
     for name in frame.columns.difference(list(numeric), sort=False):
         if name in known:
-            frame[name] = _names(frame[name], from_file)
+            if (cleaned := _names(column := frame[name], from_file)) is not column:
+                frame[name] = cleaned
             unreadable |= _spreadsheet_errors(frame[name], name) if from_file else {}
         elif raw.untyped:
             frame[name] = _extra(frame[name], name)
@@ -69,12 +68,9 @@ def _without_blanks(raw: Raw, options: Reading) -> Raw:
     """Trims each cell and header, and leaves out empty rows and nameless empty columns."""
     columns, headers = [], []
     for position, (header, column) in enumerate(raw.frame.items()):
-        if column.dtype == object:
-            column = column.map(
-                lambda cell: cell.strip() or None if isinstance(cell, str) else cell
-            )
+        column = _without_spaces(column)
         if _is_text(column) and len(column):
-            cells = trimmed(pa.chunked_array(column))
+            cells = pa.chunked_array(column)
             if (pc.max(pc.binary_length(cells)).as_py() or 0) > options.max_cell_length:
                 lengths = pc.utf8_length(cells).fill_null(0).to_numpy()
                 options.require(
@@ -82,7 +78,6 @@ def _without_blanks(raw: Raw, options: Reading) -> Raw:
                     lengths.max(),
                     f'{raw.source}, row {raw.rows[lengths.argmax()]}, column "{header}"',
                 )
-            column = pd.Series(pd.array(cells, dtype="str"))
         if str(header).strip() or column.notna().any():
             columns.append(column)
             headers.append(str(header).strip() or f"column_{position + 1}")
@@ -101,19 +96,25 @@ def _names(column: pd.Series, from_file: bool) -> pd.Series:
         if column.dtype.kind == "f" and (column.dropna() % 1 == 0).all():
             column = column.astype("Int64")
         return column.astype("str")
-    if _is_text(column) and len(column):
-        return pd.Series(
-            pd.array(trimmed(pa.chunked_array(column)), dtype=column.dtype), column.index
-        )
+    return _without_spaces(column)
+
+
+def _without_spaces(column: pd.Series) -> pd.Series:
+    """The same object, if there was nothing to trim."""
     if column.dtype == object:
         return column.map(lambda cell: cell.strip() or None if isinstance(cell, str) else cell)
-    return column
+    if not _is_text(column) or not len(column):
+        return column
+    cells = trimmed(given := pa.chunked_array(column))
+    return (
+        column if cells is given else pd.Series(pd.array(cells, dtype=column.dtype), column.index)
+    )
 
 
 def _spreadsheet_errors(column: pd.Series, name: str) -> dict[Cell, str]:
-    if not column.str.startswith("#").any():
+    if not len(column) or not pc.any(pc.starts_with(pa.chunked_array(column), "#")).as_py():
         return {}
-    rows = np.flatnonzero(column.isin(_ERRORS.to_pylist()))[: MAX_FAULTS + 1].tolist()
+    rows = np.flatnonzero(column.isin(_ERRORS))[: MAX_FAULTS + 1].tolist()
     return {
         (row, name): f"{column.iloc[row]} is a spreadsheet error; mend its formula" for row in rows
     }

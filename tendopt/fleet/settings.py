@@ -3,10 +3,10 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, model_validator
 
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.settings import Settings
@@ -31,7 +31,7 @@ CAPS = {  # key: use
 
 
 class LimitSettings(Settings):
-    """A `Limit`, as far as a file can hold one. `Limit` checks the rest."""
+    """A `Limit`, as far as a file can hold one."""
 
     use: Any
     supply: Any
@@ -40,6 +40,14 @@ class LimitSettings(Settings):
     at_least: bool = False
     penalty: Amount | None = None
     unit_cost: Amount | None = None
+
+    @model_validator(mode="after")
+    def _is_a_limit(self) -> Self:
+        try:
+            Limit("", **vars(self))
+        except InputError as error:
+            raise ValueError(str(error).removeprefix('limit "": ')) from None
+        return self
 
 
 class FleetSettings(Settings):

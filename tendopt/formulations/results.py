@@ -1,18 +1,22 @@
 """The result table that every method returns."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 
 from tendopt.assumptions.columns import FURTHER_RESULTS, RESULTS
 from tendopt.assumptions.market_table import MarketTable
+from tendopt.errors import warn
 from tendopt.model.closed_form import continuous_optimum, cost_curve, optimum
-from tendopt.model.markets import Floats, Markets, blocks, integer_bounds
+from tendopt.model.markets import BLOCK, Floats, Markets, blocks, integer_bounds
 from tendopt.model.outcome import base_holding_cost, on_diesel, outcome
 
 _NAMES = [column.name for column in RESULTS]
-_STALE = _NAMES + [column.name for column in FURTHER_RESULTS]
+_FURTHER = [column.name for column in FURTHER_RESULTS]
+_WORTH_THREADS = 200_000  # markets
 
 
 def optimal_table(loaded: MarketTable) -> pd.DataFrame:
@@ -35,22 +39,37 @@ def _table(
     loaded: MarketTable, choose: Callable[[Markets, slice], tuple[Floats, Floats]]
 ) -> pd.DataFrame:
     values = np.empty((len(_NAMES), len(loaded.table)))
-    for rows in blocks(len(loaded.table)):
-        markets = loaded.markets.take(rows)
+    every = loaded.markets
+
+    def fill(rows: slice) -> None:
+        markets = every.take(rows)
         columns = _columns(markets, *choose(markets, rows))
         for position, name in enumerate(_NAMES):
             values[position, rows] = columns[name]
+
+    if len(every) < _WORTH_THREADS:
+        list(map(fill, blocks(len(every))))
+    else:
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+            list(pool.map(fill, blocks(len(every), 2 * BLOCK)))
 
     index = loaded.table.frame.index
     results = pd.DataFrame(values[1:].T, index=index, columns=_NAMES[1:], copy=False)
     whole = values[0].astype(np.int64)
     results.insert(0, "tenders", whole if np.array_equal(whole, values[0]) else values[0])
-    return beside_inputs(loaded, results)
+    return _beside_inputs(loaded, results)
 
 
-def beside_inputs(loaded: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
+def _beside_inputs(loaded: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
     """The user's columns, then ours. Results that an earlier run left among them are dropped."""
-    inputs = loaded.table.frame.drop(columns=[*_STALE, *results.columns], errors="ignore")
+    frame = loaded.table.frame
+    # Among the user's own columns, only `technology` could be mistaken for ours further on.
+    stale = [*_NAMES, *(_FURTHER if "tenders_continuous" in frame else ["technology"])]
+    inputs = frame.drop(columns=stale, errors="ignore")
+    if "technology" in frame and "tenders_continuous" not in frame:
+        warn(
+            f'{loaded.table.source}: column "technology" is a result\'s name; rename it to keep it'
+        )
     if "market" not in inputs:
         inputs.insert(0, "market", loaded.names.array)
     if "miles" not in inputs or inputs["miles"].hasnans:

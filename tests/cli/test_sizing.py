@@ -77,7 +77,7 @@ def test_a_result_reads_back_and_follows_new_parameters(cli):
 
 
 def test_a_frame_keeps_its_rows_and_is_left_alone():
-    frame = random_markets(0, 3).set_axis([7, 7, 2]).assign(market=[30, 10, 20], extra=[1, 2, 3])
+    frame = random_markets(0, 3).set_axis([7, 7, 2]).assign(market=[30, 10, 20], best=[1, 2, 3])
     before = frame.copy()
     pd.testing.assert_frame_equal(tendopt.size(frame)[list(frame)], before)
     pd.testing.assert_frame_equal(frame, before)

@@ -137,6 +137,10 @@ def test_a_variants_name_stays_inside_the_folder(tmp_path):
             },
             "125,000 cases",
         ),
+        (
+            {"fleet": {"limits": {"x": {"use": "trainz", "supply": 1}}}},
+            '"fleet.limits.x".*"trains"',
+        ),
         ({"flet": {}}, 'did you mean "fleet"'),
         ({"variants": {"Base": {}}}, "rename"),
     ],
