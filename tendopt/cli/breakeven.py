@@ -23,7 +23,7 @@ def breakeven(
 ) -> None:
     """Find the value of a parameter at which battery and diesel cost the same."""
     from tendopt.cli import show
-    from tendopt.cli.sizing import source_of
+    from tendopt.cli.source import source_of
     from tendopt.files.write import write_table
     from tendopt.studies import breakeven as study
 

@@ -7,12 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tendopt._progress import progress
 from tendopt.errors import InputError
 
 if TYPE_CHECKING:
     from tendopt.assumptions.parameters import Parameters
-    from tendopt.assumptions.table import Table
 
 File = Annotated[
     Path | None, typer.Argument(metavar="FILE", help="A table of flows or of markets.")
@@ -72,18 +70,6 @@ def reading(
     options = given | _assigned("--limit", limits)
     parse(Reading, options, "the command line")
     return options
-
-
-def read_markets(
-    file: Path, sheet: str | None, options: dict[str, Any], counts: str | None = None
-) -> "Table":
-    from tendopt.assumptions.columns import MARKETS
-    from tendopt.files.options import Reading
-    from tendopt.files.read import read
-    from tendopt.formulations.sizing import with_counts
-
-    with progress(f"Reading {file}"):
-        return read(file, with_counts(counts) if counts else MARKETS, Reading(**options), sheet)
 
 
 def chosen_parameters(assignments: list[str] | None, file: Path | None) -> "Parameters":

@@ -1,16 +1,12 @@
 """`tendopt size`, `check` and `parameters`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from tendopt._progress import progress
 from tendopt.cli import options as shared
 from tendopt.errors import InputError
-
-if TYPE_CHECKING:
-    from tendopt.files.read import Source
 
 
 def size(
@@ -42,6 +38,7 @@ def size(
 ) -> None:
     """Find the cheapest number of tenders for each market."""
     from tendopt.cli import show
+    from tendopt.cli.source import source_of
     from tendopt.files.write import write_table
     from tendopt.formulations import sizing
     from tendopt.formulations.results import optimal_table
@@ -59,9 +56,9 @@ def size(
     column = (
         tenders if tenders and not tenders.lstrip("-").replace(".", "", 1).isdecimal() else None
     )
-    source = source_of(file, example, as_printed, flow)
-    if file:
-        source = shared.read_markets(file, sheet, shared.reading(decimal, encoding, limits), column)
+    source = source_of(
+        file, example, sheet, shared.reading(decimal, encoding, limits), as_printed, flow, column
+    )
     if market and tenders:
         raise InputError("--market shows every count, and --tenders costs one; give only one")
 
@@ -107,6 +104,7 @@ def check(
 ) -> None:
     """Compare the closed form with CVXPY and a MIP, market by market."""
     from tendopt.cli import show
+    from tendopt.cli.source import source_of
     from tendopt.files.write import write_table
     from tendopt.formulations import crosscheck
 
@@ -144,31 +142,3 @@ def parameters(
 
     chosen = shared.chosen_parameters(assignments, parameters_file)
     show.parameters(catalog.parameters(chosen, tables=True), every_entry=tables)
-
-
-def source_of(
-    file: Path | None, example: bool, as_printed: bool = False, flow: dict[str, Any] | None = None
-) -> "Source":
-    import pandas as pd
-
-    from tendopt.assumptions.columns import MARKETS
-    from tendopt.files import examples
-    from tendopt.files.read import read
-
-    if as_printed and not example:
-        raise InputError("--as-printed goes with --example; add it")
-    if bool(file) + example + bool(flow) != 1:
-        one_flow = "" if flow is None else ", or one flow's --commodity, --miles and --tons"
-        raise InputError(f"give just one of: a FILE, or --example{one_flow}")
-    if file:
-        return file
-    if flow:
-        if missing := [f"--{name}" for name in ("commodity", "miles", "tons") if name not in flow]:
-            raise InputError(
-                f"one flow needs --commodity, --miles and --tons; add {', '.join(missing)}"
-            )
-        frame = pd.DataFrame({"market": flow["commodity"], **flow}, index=[1])
-        return read(frame, MARKETS, name="the command line")
-    inputs = "printed" if as_printed else "recovered"
-    typer.echo(f"Note: {examples.NOTES[inputs]}", err=True)
-    return examples.example(inputs)

@@ -86,7 +86,7 @@ def _survey(path: Path, source: str, options: Reading) -> tuple[int, int, set[by
     """
     decoder = codecs.getincrementaldecoder("utf-8")()
     feeds = returns = quotes = unbroken = 0
-    chunk = b""
+    last = b""
     seen: set[bytes] = set()
     for chunk in encoding.chunks(path):
         if b"\0" in chunk:
@@ -97,15 +97,15 @@ def _survey(path: Path, source: str, options: Reading) -> tuple[int, int, set[by
         if not chunk.isascii() or decoder.getstate()[0]:
             decoder.decode(chunk)
         codes = np.frombuffer(chunk, np.uint8)
+        across, last = last + chunk[:1] == b' "', chunk[-1:]
         before = feeds + returns
+        feeds += _count(codes, 10)
+        returns += _count(codes, 13) if b"\r" in chunk else 0
+        quotes += _count(codes, 34) if b'"' in chunk else 0
         if b"'" in chunk:
             seen.add(b"'")
-        if ((codes[:-1] == 32) & (codes[1:] == 34)).any() or codes[-1] == 32:
+        if (quotes and ((codes[:-1] == 32) & (codes[1:] == 34)).any()) or across:
             seen.add(b' "')
-        feeds, returns, quotes = (
-            n + int(np.count_nonzero(codes == c))
-            for n, c in ((feeds, 10), (returns, 13), (quotes, 34))
-        )
         unbroken = 0 if feeds + returns > before else unbroken + len(chunk)
         if unbroken > 4 * options.max_cell_length + 100 * options.max_columns + (8 << 20):
             limit = (
@@ -116,7 +116,11 @@ def _survey(path: Path, source: str, options: Reading) -> tuple[int, int, set[by
             raise options.refusal(limit, f"{source}, row {max(feeds, returns) + 1}")
         options.require("max_rows", max(feeds, returns) - MOST_TITLE_ROWS, source)
     decoder.decode(b"", final=True)
-    return max(feeds, returns) + (chunk[-1:] not in b"\r\n"), quotes, seen
+    return max(feeds, returns) + (last not in b"\r\n"), quotes, seen
+
+
+def _count(codes: np.ndarray, code: int) -> int:
+    return int(np.count_nonzero(codes == code))  # several times quicker than bytes.count
 
 
 def _records(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tendopt.errors import InputError, warn
 
-CHUNK = 1 << 20
+CHUNK = 1 << 18
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

@@ -1,6 +1,7 @@
 """From cells to a table: our headers, typed columns, and no empty or totals rows."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
@@ -67,8 +68,9 @@ def _is_text(column: pd.Series) -> bool:
 def _without_blanks(raw: Raw, options: Reading) -> Raw:
     """Trims each cell and header, and leaves out empty rows and nameless empty columns."""
     columns, headers = [], []
-    for position, (header, column) in enumerate(raw.frame.items()):
-        column = _without_spaces(column)
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        cleaned = list(pool.map(_without_spaces, [column for _, column in raw.frame.items()]))
+    for position, (header, column) in enumerate(zip(raw.frame.columns, cleaned, strict=True)):
         if _is_text(column) and len(column):
             cells = pa.chunked_array(column)
             if (pc.max(pc.binary_length(cells)).as_py() or 0) > options.max_cell_length:

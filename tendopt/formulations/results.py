@@ -1,8 +1,6 @@
 """The result table that every method returns."""
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -11,12 +9,11 @@ from tendopt.assumptions.columns import FURTHER_RESULTS, RESULTS
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import warn
 from tendopt.model.closed_form import continuous_optimum, cost_curve, optimum
-from tendopt.model.markets import BLOCK, Floats, Markets, blocks, integer_bounds
+from tendopt.model.markets import Floats, Markets, blocks, integer_bounds
 from tendopt.model.outcome import base_holding_cost, on_diesel, outcome
 
 _NAMES = [column.name for column in RESULTS]
 _FURTHER = [column.name for column in FURTHER_RESULTS]
-_WORTH_THREADS = 200_000  # markets
 
 
 def optimal_table(loaded: MarketTable) -> pd.DataFrame:
@@ -39,19 +36,11 @@ def _table(
     loaded: MarketTable, choose: Callable[[Markets, slice], tuple[Floats, Floats]]
 ) -> pd.DataFrame:
     values = np.empty((len(_NAMES), len(loaded.table)))
-    every = loaded.markets
-
-    def fill(rows: slice) -> None:
-        markets = every.take(rows)
+    for rows in blocks(len(loaded.table)):
+        markets = loaded.markets.take(rows)
         columns = _columns(markets, *choose(markets, rows))
         for position, name in enumerate(_NAMES):
             values[position, rows] = columns[name]
-
-    if len(every) < _WORTH_THREADS:
-        list(map(fill, blocks(len(every))))
-    else:
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-            list(pool.map(fill, blocks(len(every), 2 * BLOCK)))
 
     index = loaded.table.frame.index
     results = pd.DataFrame(values[1:].T, index=index, columns=_NAMES[1:], copy=False)

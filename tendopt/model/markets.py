@@ -12,7 +12,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 HOURS_PER_YEAR = 8760.0
-BLOCK = 16_384  # markets worked on at once, so that the temporaries stay in the CPU's cache
+BLOCK = 8_192  # markets worked on at once, so that the temporaries stay in the CPU's cache
 
 
 @dataclass(frozen=True)

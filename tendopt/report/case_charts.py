@@ -7,28 +7,21 @@ import altair as alt
 import pandas as pd
 
 from tendopt.assumptions.parameters import ABOUT
-from tendopt.errors import InputError, suggest
 from tendopt.report import style
 from tendopt.report.style import NothingToShow
 from tendopt.studies.study import Study
 
 MOST_BARS = 16
 MOST_POINTS = 200
-MEASURES = {
-    "total_cost": ("Total cost", "Dollars a year"),
-    "co2_tonnes": ("CO2", "Tonnes of CO2 a year"),
-    "mean_tenders": ("Mean count", "Tenders per train"),
-}
+MEASURES = style.TOTALS | {"mean_tenders": ("Mean count", "Tenders per train")}
 
 
 def cases(study: Study, measure: str = "total_cost") -> Any:
     """Each case's "total_cost", "co2_tonnes" or "mean_tenders": bars for a few, lines for a sweep."""
-    if measure not in MEASURES:
-        raise InputError(f'unknown measure "{measure}"; {suggest(measure, MEASURES)}')
+    name, axis = style.titles(measure, MEASURES)
     if measure not in study.cases or study.cases[measure].count() < 2:
         raise NothingToShow("this chart needs two cases with a plan")
     frame = study.cases.dropna(subset=measure)
-    name, axis = MEASURES[measure]
     numeric = [
         key
         for key in frame

@@ -180,12 +180,7 @@ def cost_shares(study: Study, case: str | None = None) -> Any:
 
 def against_diesel(study: Study, case: str | None = None, measure: str = "total_cost") -> Any:
     """Each commodity's "total_cost" or "co2_tonnes", beside the same traffic on diesel."""
-    titles = {
-        "total_cost": ("Cost", "Dollars a year"),
-        "co2_tonnes": ("CO2", "Tonnes of CO2 a year"),
-    }
-    if measure not in titles:
-        raise InputError(f'unknown measure "{measure}"; {suggest(measure, titles)}')
+    name, axis = style.titles(measure)
     frame = style.table_of(study, "commodities", case).sort_values("total_cost", ascending=False)
     fuels = {
         measure: "This plan" if frame["diesel_market_count"].any() else "With tenders",
@@ -194,7 +189,6 @@ def against_diesel(study: Study, case: str | None = None, measure: str = "total_
     frame = frame.assign(label=frame["commodity"].map(style.wrapped))
     bars = frame.melt(["commodity", "label"], list(fuels), "fuel", "value")
     bars = bars.assign(place=bars["fuel"] != measure).replace({"fuel": fuels})
-    name, axis = titles[measure]
     chart = (
         alt.Chart(bars)
         .mark_bar()

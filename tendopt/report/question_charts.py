@@ -6,7 +6,6 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from tendopt.errors import InputError, suggest
 from tendopt.report import style
 from tendopt.report.style import MONEY, NothingToShow
 from tendopt.studies.study import Study
@@ -107,12 +106,7 @@ def sensitivity(study: Study, case: str | None = None) -> Any:
 
 def technologies(study: Study, case: str | None = None, measure: str = "total_cost") -> Any:
     """The "total_cost" or "co2_tonnes" of putting every market on one technology."""
-    titles = {
-        "total_cost": ("Cost", "Dollars a year"),
-        "co2_tonnes": ("CO2", "Tonnes of CO2 a year"),
-    }
-    if measure not in titles:
-        raise InputError(f'unknown measure "{measure}"; {suggest(measure, titles)}')
+    name, axis = style.titles(measure)
     table = style.table_of(study, "technologies", case)
     shared = table.groupby("market")[measure].transform("count") == table["technology"].nunique()
     if not shared.any():
@@ -123,7 +117,6 @@ def technologies(study: Study, case: str | None = None, measure: str = "total_co
         .agg(value=(measure, "sum"), best=("best", "sum"))
         .reset_index()
     )
-    name, axis = titles[measure]
     chart = (
         alt.Chart(frame)
         .mark_bar(color=style.BLUE)

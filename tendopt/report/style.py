@@ -1,13 +1,13 @@
 """What every chart shares: colours, sizes, and the way to say that it has nothing to show."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
-from tendopt.errors import InputError
+from tendopt.errors import InputError, suggest
 from tendopt.studies.study import Study
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -36,6 +36,14 @@ _LOOK = {
     "axis": {"gridColor": "#E8ECEF", "domainColor": GREY, "tickColor": GREY, **_TEXT},
     "legend": _TEXT,
 }
+TOTALS = {"total_cost": ("Cost", "Dollars a year"), "co2_tonnes": ("CO2", "Tonnes of CO2 a year")}
+
+
+def titles(measure: str, known: Mapping[str, tuple[str, str]] = TOTALS) -> tuple[str, str]:
+    """A measure's name and the title of its axis."""
+    if measure not in known:
+        raise InputError(f'unknown measure "{measure}"; {suggest(measure, known)}')
+    return known[measure]
 
 
 class NothingToShow(InputError):
