@@ -29,12 +29,8 @@ def breakeven(
 
     study.require_numeric(parameter)
     shared.check_output(output, file, parameters_file)
-    chosen, source = (
-        shared.chosen_parameters(assignments, parameters_file),
-        source_of(file, example),
-    )
-    if file:
-        source = shared.read_markets(file, sheet, shared.reading(decimal, encoding, limits))
+    chosen = shared.chosen_parameters(assignments, parameters_file)
+    source = source_of(file, example, sheet, shared.reading(decimal, encoding, limits))
     with progress("Searching"):
         result = study.breakeven(source, parameter, chosen, whole_stops=whole_stops)
         if output:

@@ -109,12 +109,8 @@ def check(
     from tendopt.formulations import crosscheck
 
     shared.check_output(output, file, parameters_file)
-    chosen, source = (
-        shared.chosen_parameters(assignments, parameters_file),
-        source_of(file, example),
-    )
-    if file:
-        source = shared.read_markets(file, sheet, shared.reading(decimal, encoding, limits))
+    chosen = shared.chosen_parameters(assignments, parameters_file)
+    source = source_of(file, example, sheet, shared.reading(decimal, encoding, limits))
     outcome = crosscheck.check(
         source,
         chosen,

@@ -74,8 +74,15 @@ def _read_utf8(path: Path, source: str, kind: Kind, options: Reading) -> Raw:
         table = _by_python(path, source, layout, options)
     frame = (unescaped(table) if b"'" in seen else table).to_pandas()
     place = f"{source}, row {first - 1}"
+    rows = range(first, first + len(frame))
     return Raw(
-        frame, source, range(first, first + len(frame)), place, True, layout.delimiter == ","
+        frame,
+        source,
+        rows,
+        place,
+        untyped=True,
+        point_is_usual=layout.delimiter == ",",
+        may_hold_errors=b"#" in seen,
     )
 
 
@@ -102,8 +109,7 @@ def _survey(path: Path, source: str, options: Reading) -> tuple[int, int, set[by
         feeds += _count(codes, 10)
         returns += _count(codes, 13) if b"\r" in chunk else 0
         quotes += _count(codes, 34) if b'"' in chunk else 0
-        if b"'" in chunk:
-            seen.add(b"'")
+        seen.update(sign for sign in (b"'", b"#") if sign in chunk)
         if (quotes and ((codes[:-1] == 32) & (codes[1:] == 34)).any()) or across:
             seen.add(b' "')
         unbroken = 0 if feeds + returns > before else unbroken + len(chunk)

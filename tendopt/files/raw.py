@@ -34,6 +34,7 @@ class Raw:
     header_place: str
     untyped: bool = False  # every cell is text, so a column of numbers is not known as one
     point_is_usual: bool = True
+    may_hold_errors: bool = True  # such as #REF!
 
 
 def file_type(path: Path) -> str:

@@ -55,7 +55,8 @@ def tidy(raw: Raw, kind: Kind, options: Reading, from_file: bool) -> Table:
         if name in known:
             if (cleaned := _names(column := frame[name], from_file)) is not column:
                 frame[name] = cleaned
-            unreadable |= _spreadsheet_errors(frame[name], name) if from_file else {}
+            if from_file and raw.may_hold_errors:
+                unreadable |= _spreadsheet_errors(frame[name], name)
         elif raw.untyped:
             frame[name] = _extra(frame[name], name)
     return _without_totals(Table(frame, raw.source, raw.rows, unreadable), list(numeric))
