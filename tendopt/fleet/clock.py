@@ -27,8 +27,13 @@ class Clock:
         self, work: Callable[..., None], arguments: tuple[Any, ...], report: Callable[[Any], None]
     ) -> None:
         """Run apart until done, out of time or interrupted; what was reported stands."""
-        try:
+        with self.interruptible():
             run_apart(work, (*arguments, self.deadline), self.deadline, report)
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        try:
+            yield
         except KeyboardInterrupt:
             self.interrupted = True
 

@@ -1,7 +1,6 @@
 """The fast path: the search, kept to its time limit, and its audited plan."""
 
 import time
-from contextlib import suppress
 
 from tendopt._progress import progress
 from tendopt.fleet.bound import bound_at
@@ -20,7 +19,7 @@ def solve_fast(definition: Definition, gap: float, clock: Clock) -> Plan:
     problem = definition.problem
     state = State()
     conflict: Conflict | None = None
-    with progress("Pricing the limits") as update, suppress(KeyboardInterrupt):
+    with progress("Pricing the limits") as update, clock.interruptible():
 
         def hear(news: State | Conflict) -> None:
             nonlocal state, conflict
