@@ -1,5 +1,7 @@
 """The `tendopt` command: its subcommands, and the exit status of each kind of error."""
 
+import atexit
+import gc
 import sys
 import warnings
 from typing import Annotated, Any
@@ -52,6 +54,7 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    atexit.register(gc.freeze)  # collecting a large Pyomo model at exit takes seconds
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a name that the console's code page lacks

@@ -65,7 +65,13 @@ def run(
     if not no_report and study._has_fleet:
         # This process idles while a fleet is solved, and the report must not overrun the time limit.
         threading.Thread(target=_prepare_report).start()
-    method = Method(not summaries_only, model, plan, started)
+    method = Method(
+        not summaries_only,
+        model,
+        plan,
+        started,
+        reserve_seconds=0 if no_report and not model else 2.5,
+    )
     try:
         with dask_cluster(scheduler) if scheduler else nullcontext() as executor:
             results = study._run(output, method, executor, workers, resume=not fresh)

@@ -53,6 +53,9 @@ class Method:
     model: Path | Callable[[Any], None] | None = None
     plan: Path | None = None  # audit this instead of solving
     started: float | None = None  # when the time limit began to run, if before the case does
+    reserve_seconds: float = (
+        0.0  # of the time limit, for what follows the solve; a third of it at most
+    )
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,8 @@ def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
         settings.technologies,
         placed=bool(settings.fleet or settings.queues),
     )
-    clock = Clock(began + (settings.fleet or FleetSettings()).time_limit_seconds)
+    limit = (settings.fleet or FleetSettings()).time_limit_seconds
+    clock = Clock(began + limit - min(job.method.reserve_seconds, limit / 3))
     try:
         figures, found = _choose(job, loaded, routes, clock)
     finally:

@@ -69,7 +69,7 @@ def run_one(run: Run) -> Study:
 
 
 def run_many(run: Run, executor: Executor | None, workers: int | None, resume: bool) -> Study:
-    run = replace(run, method=replace(run.method, started=None))
+    run = replace(run, method=replace(run.method, started=None, reserve_seconds=0))
     first = run.job(next(iter(run.cases)))  # a bad file in the base case ends the run at once
     slow = (
         first.settings.fleet is not None
