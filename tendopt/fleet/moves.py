@@ -9,6 +9,7 @@ from tendopt.fleet.problem import TOLERANCE, Problem, Supply
 from tendopt.model.markets import Floats, Ints
 
 PASSES = 3
+LEEWAY = 1e-4  # of the audit's tolerance: enough for an exact fit, and too little to pack more in
 
 
 def _column_of_entries(moves: Any) -> Ints:
@@ -95,7 +96,7 @@ def worthwhile(
     """Moves, one a market at most, that can be made together and each save more than they add."""
     used = used.copy()
     all_hard = np.isinf(supply.top_price).all()
-    ceiling = supply.amount + 0.5 * TOLERANCE * np.abs(supply.amount)
+    ceiling = supply.amount + LEEWAY * TOLERANCE * np.abs(supply.amount)
 
     def added(entries: slice) -> Floats:
         rows = moves.indices[entries]
@@ -104,7 +105,7 @@ def worthwhile(
             return np.where((change > 0) & (used[rows] + change > ceiling[rows]), np.inf, 0)
         part = supply.take(rows)
         with np.errstate(invalid="ignore"):
-            return part.charges(used[rows] + moves.data[entries], 0.5) - part.charges(used[rows])
+            return part.charges(used[rows] + moves.data[entries], LEEWAY) - part.charges(used[rows])
 
     good = np.bincount(_column_of_entries(moves), added(slice(None)), len(saving)) < saving * (
         1 - 1e-9

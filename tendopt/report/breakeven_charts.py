@@ -128,15 +128,12 @@ def abatement(study: Study, case: str | None = None) -> Any:
         )
     chart = (
         alt.Chart(steps)
-        .mark_rect(strokeWidth=0.7)
+        .mark_rect(x2Offset=0.8)  # overlaps, so that no seams show
         .encode(
             alt.X("start:Q", **style.amounts("Tonnes of CO2 avoided a year")),
             alt.Y("shown:Q", **style.amounts("Dollars a tonne", False)),
             style.colours("kind", kinds, [style.BLUE, style.RED]).legend(
                 orient="top", title=None, columns=2
-            ),
-            stroke=alt.Stroke(
-                "kind:N", scale=alt.Scale(domain=kinds, range=[style.BLUE, style.RED]), legend=None
             ),
             x2="end:Q",
             y2=alt.datum(0),
