@@ -74,7 +74,7 @@ def station_map(study: Study, case: str | None = None, limit: str | None = None)
             study.table("links", case)
             .head(MOST_LINKS)
             .join(ends, on="from")
-            .join(ends, on="to", rsuffix="_to")
+            .join(ends.add_suffix("_to"), on="to")
         )
         lines = alt.Chart(links.drop(columns=["from", "to"]).dropna()).mark_rule(
             color="#C9D0D6", strokeWidth=1.2 if len(links) < 300 else 0.3

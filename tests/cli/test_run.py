@@ -134,6 +134,7 @@ network.synthetic = true
 [fleet]
 allow_diesel = true
 min_co2_cut = 0.25
+penalties.min_co2_cut = 5000  # soft, so that a first plan comes at once on any machine
 charger_cost = 3e6
 gap = 0
 time_limit_seconds = %s
