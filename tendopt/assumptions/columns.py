@@ -23,9 +23,9 @@ MARKET_OPTIONAL = (
     Column("dispatch_rate", "$/train", "Fixed price of running a train"),
 )
 MARKET_LIMITS = (
-    Column("max_trip_hours", "hours", "Longest trip, stops included"),
+    Column("max_trip_hours", "hours", "Longest trip, stops included", is_ceiling=True),
     Column("min_range_miles", "miles", "Least range"),
-    Column("max_tenders_per_train", "per train", "Most tenders"),
+    Column("max_tenders_per_train", "per train", "Most tenders", is_ceiling=True),
 )
 FLOW_NUMBERS = (
     Column("tons", "tons/year", "Demand, in short tons"),
@@ -86,8 +86,8 @@ FURTHER_RESULTS = (
 
 _STATIONS = (
     Column("station"),
-    Column("chargers", "chargers", "Average charging capacity"),
-    Column("berths", "berths", "Tracks where one train can stand"),
+    Column("chargers", "chargers", "Average charging capacity", is_ceiling=True),
+    Column("berths", "berths", "Tracks where one train can stand", is_ceiling=True),
     Column("latitude", "degrees", lowest=-90, highest=90),
     Column("longitude", "degrees", lowest=-180, highest=180),
 )
@@ -119,5 +119,9 @@ UNITS = {c.name: c.unit for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.unit
 @cache
 def stations_for(*technologies: str) -> Kind:
     """Stations, where each technology may have chargers and berths of its own."""
-    own = [Column(f"{name}_{use}", use) for name in technologies for use in ("chargers", "berths")]
+    own = [
+        Column(f"{name}_{use}", use, is_ceiling=True)
+        for name in technologies
+        for use in ("chargers", "berths")
+    ]
     return replace(STATIONS, columns=(*STATIONS.columns, *own))

@@ -1,6 +1,6 @@
 """From a table of markets or flows to checked markets."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -16,6 +16,7 @@ from tendopt.assumptions.columns import (
     MARKET_REQUIRED,
 )
 from tendopt.assumptions.flows import Flows, look_up, market_columns
+from tendopt.assumptions.names import aligned
 from tendopt.assumptions.parameters import Parameters, defaults
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import InputError
@@ -98,6 +99,15 @@ class MarketTable:
         flows = self.flows and Flows(*(values[rows] for values in vars(self.flows).values()))
         given = {name: values[rows] for name, values in self.given.items()}
         return replace(self, table=table, given=given, flows=flows)
+
+    def in_order(self, values: Any, what: str) -> Any:
+        """A dict or a Series in the order of the markets. Anything else is returned as it is."""
+        if isinstance(values, Mapping):
+            labels = pd.Index(list(values), dtype=object, name="market", tupleize_cols=False)
+            values = pd.Series(list(values.values()), labels)
+        if isinstance(values, pd.Series):
+            return aligned(values, self.names, self.table.frame.index, what)
+        return values
 
     def gives_refill_price(self) -> bool:
         in_column = "refill_price" in self.given and not np.isnan(self.given["refill_price"]).all()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tendopt.assumptions.names import as_text
 from tendopt.assumptions.repeats import all_different
 from tendopt.errors import MAX_FAULTS, InputError, TendoptError, first_faults
 from tendopt.model.markets import Bools, Floats
@@ -27,6 +28,7 @@ class Column:
     positive: bool = False
     lowest: float = 0.0
     highest: float = LARGEST
+    is_ceiling: bool = False  # infinity then means no limit, as an empty cell does
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Table:
         return self.frame[column].to_numpy(dtype=np.float64)
 
     def text(self, column: str) -> pd.Series:
-        return self.frame[column].astype("str")
+        return as_text(self.frame[column])
 
     def place(self, row: int, column: str) -> str:
         return f'{self.source}, row {self.row_labels[row]}, column "{column}"'
@@ -72,6 +74,8 @@ class Faults:
         lowest = SMALLEST if column.positive else column.lowest
         if not len(values) or (values.min() >= lowest and values.max() <= column.highest):
             return values
+        if column.is_ceiling:
+            values = np.where(values == np.inf, np.nan, values)
         if required:
             self.add(np.isnan(values), column.name, f"is empty; fill in a number ({column.unit})")
         wrong = (values < lowest) | (values > column.highest)
@@ -81,6 +85,8 @@ class Faults:
     def check_names(self, column: str) -> None:
         """Each row needs a name of its own."""
         names = self.table.frame[column]
+        if names.dtype == object:  # it may hold both 7 and "7"
+            names = as_text(names)
         if names.hasnans:
             self.add(names.isna().to_numpy(), column, f"is empty; give the {column} a name")
         if all_different(names):
@@ -99,6 +105,8 @@ class Faults:
 
 
 def _out_of_range(value: float, column: Column) -> str:
+    if column.is_ceiling and value > column.highest:
+        return f"{value:g} is too large; for no limit, leave the cell empty"
     if np.isinf(value):
         return f"{value} is not a finite number; give one in {column.unit}"
     if value > column.highest:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.assumptions.columns import PLAN
+from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import InputError, listing, suggest
 from tendopt.files.read import read
@@ -21,8 +22,6 @@ def planned_options(definition: Definition, given: Any) -> Options:
     loaded, alternatives = definition.loaded, definition.alternatives
     if isinstance(given, Mapping):
         given = pd.DataFrame({"market": list(given), "tenders": list(given.values())})
-    elif isinstance(given, pd.Series) and not given.index.equals(loaded.table.frame.index):
-        given = pd.DataFrame({"market": given.index, "tenders": given.to_numpy()})
     technology: Ints | None = None
     if isinstance(given, str | os.PathLike | pd.DataFrame | Table):
         tenders, technology = _from_table(definition, read(given, PLAN))
@@ -41,14 +40,19 @@ def planned_options(definition: Definition, given: Any) -> Options:
 
 def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | None]:
     require_columns(table, ["market", "tenders"])
-    faults, names = Faults(table), definition.loaded.names.astype("str")
+    faults, names = Faults(table), definition.loaded.names
     faults.check_names("market")
     counts = faults.check_numbers(PLAN.columns[-1], required=True)
-    position = names.get_indexer(table.text("market"))
+    position = find(table.text("market"), names)
     faults.add(
         position < 0,
         "market",
         f"is no market of {definition.loaded.table.source}; correct or remove it",
+    )
+    faults.add(
+        pd.Index(position).duplicated(),
+        "market",
+        "names the same market as a row above; remove one",
     )
     technology = None
     if "technology" in table:
@@ -60,7 +64,7 @@ def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | No
             lambda row: f"unknown; {suggest(str(written.iloc[row]), known)}",
         )
     faults.raise_any()
-    if missing := names.difference(table.text("market")).tolist():
+    if missing := sorted(map(str, names.delete(position))):
         raise InputError(
             f"{table.source}: there is no row for {listing(missing)}; add one for each"
         )

@@ -1,7 +1,7 @@
 """Stations, and the share of each market's charging that falls to each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from tendopt.assumptions.columns import LINKS, Kind, stations_for
+from tendopt.assumptions.names import as_ids, find
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import suggest
 from tendopt.files.read import Source, read
@@ -57,11 +58,13 @@ def _stations(source: Source, kind: Kind) -> Table:
     require_columns(table, ["station"])
     faults = Faults(table)
     faults.check_names("station")
-    for column in kind.columns:
-        if column.unit and column.name in table:
-            faults.check_numbers(column, required=False)
+    numbers = {
+        column.name: faults.check_numbers(column, required=False)
+        for column in kind.columns
+        if column.unit and column.name in table
+    }
     faults.raise_any()
-    return table
+    return replace(table, frame=table.frame.assign(**numbers))
 
 
 def _links(source: Source) -> Table:
@@ -72,13 +75,14 @@ def _links(source: Source) -> Table:
 
 def _named(table: Table, columns: list[str]) -> Table:
     """The stations that a table mentions, where there is no table of them."""
-    names = pd.concat([table.text(column) for column in columns]).dropna().unique()
+    written = pd.concat([table.text(column) for column in columns]).dropna().drop_duplicates()
+    names = written[~as_ids(written).duplicated().to_numpy()].array
     return Table(pd.DataFrame({"station": names}), table.source, range(len(names)))
 
 
 def _positions(faults: Faults, column: str, stations: Table) -> Ints:
     names, written = stations.text("station"), faults.table.text(column)
-    positions = pd.Index(names).get_indexer(written)
+    positions = find(written, names)
     faults.add(written.isna().to_numpy(), column, "is empty; name a station")
     faults.add(
         positions < 0,

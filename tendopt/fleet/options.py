@@ -10,6 +10,7 @@ import pandas as pd
 from tendopt.assumptions.columns import MARKET_OPTIONAL, MARKET_REQUIRED
 from tendopt.assumptions.market_table import listable_bounds
 from tendopt.assumptions.technologies import Alternative, Alternatives
+from tendopt.fleet.market_values import market_values
 from tendopt.formulations.results import table_at
 from tendopt.model.markets import Floats, Ints, blocks, in_time_without_stops, list_counts
 from tendopt.model.outcome import Outcome, outcome
@@ -66,7 +67,12 @@ def option_frame(alternative: Alternative, market: Ints, tenders: Floats) -> pd.
     loaded = alternative.loaded
     m = loaded.markets.take(market)
     inputs = loaded.table.frame.iloc[market].reset_index(drop=True)
-    values = {c.name: m.each(getattr(m, c.name)) for c in (*MARKET_REQUIRED, *MARKET_OPTIONAL)}
+    modelled = {column.name for column in (*MARKET_REQUIRED, *MARKET_OPTIONAL)}
+    values = {
+        name: value[market]
+        for name, value in market_values(loaded).items()
+        if name in modelled or name not in inputs
+    }
     names = {
         "market": loaded.names.array[market],
         "technology": alternative.name,

@@ -12,7 +12,7 @@ from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.settings import Settings
 from tendopt.assumptions.table import LARGEST
 from tendopt.assumptions.technologies import Technology
-from tendopt.errors import InputError, suggest
+from tendopt.errors import InputError, suggest, warn
 from tendopt.fleet.limits import Limit
 from tendopt.fleet.network import Network
 from tendopt.fleet.uses import SHARE
@@ -110,7 +110,27 @@ def limits_of(
         if name not in names:
             hint = suggest(name, names) if names else "set the limit too"
             raise InputError(f'key "fleet.penalties.{name}" names no limit that is set; {hint}')
-    return [replace(x, penalty=settings.penalties.get(x.name, x.penalty)) for x in limits]
+    for limit in limits:
+        _warn_if_idle(limit, settings)
+    return [
+        replace(limit, penalty=settings.penalties.get(limit.name, limit.penalty))
+        for limit in limits
+        if limit.supplies
+    ]
+
+
+def _warn_if_idle(limit: Limit, settings: FleetSettings) -> None:
+    if not limit.supplies:
+        warn(f'limit "{limit.name}" changes nothing: no station has a supply; give one a figure')
+    if limit.technology is not None and not len(limit.technology):
+        warn(
+            f'limit "{limit.name}" counts no technology. The keys of [fleet] count batteries '
+            "alone; to limit a fuel, name its technology in a limit of your own"
+        )
+    if limit.penalty not in (None, settings.penalties.get(limit.name, limit.penalty)):
+        warn(
+            f'limit "{limit.name}": its penalty is overridden by penalties.{limit.name}; remove one'
+        )
 
 
 def _capacity(

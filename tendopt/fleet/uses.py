@@ -98,14 +98,14 @@ SHARE = "electrified_share"  # ton-miles, which a limit divides by those of its 
 USES: Mapping[str, Use] = {
     "trains": Use("trains a year", lambda _: {"trains": 1.0}),
     "stops": Use("stops a year", lambda _: {"train_stops": 1.0}),
-    "chargers": Use("chargers", _chargers, "charger_mw battery_mwh charging_depth"),
-    "berths": Use("berths", _berths),
+    "chargers": Use("chargers", _chargers, "charger_mw battery_mwh charging_depth max_utilization"),
+    "berths": Use("berths", _berths, "max_utilization locomotives_per_train"),
     "tenders": Use("tenders", _tenders, "equipment_utilization"),
     "locomotives": Use("locomotives", _locomotives, "equipment_utilization"),
     "energy_mwh": Use("MWh a year", _energy),
     "co2_tonnes": Use("tonnes a year", _co2),
     "gallons": Use("gallons a year", lambda t: {"diesel": t.markets.diesel_gallons}),
-    "capital": Use("dollars", _capital, "tender_price equipment_utilization"),
+    "capital": Use("dollars", _capital, "tender_price locomotive_price equipment_utilization"),
     "electrified_ton_miles": Use(
         "ton-miles a year", lambda t: {"electric": ton_miles(t)}, "tender_tons"
     ),

@@ -71,10 +71,14 @@ def _beside_inputs(loaded: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
 
 
 def _columns(markets: Markets, tenders: Floats, continuous: Floats) -> dict[str, Floats]:
+    counts = {"tenders": tenders, "tenders_continuous": continuous}
+    return vars(outcome(markets, tenders)) | counts | fixed_columns(markets)
+
+
+def fixed_columns(markets: Markets) -> dict[str, Floats]:
+    """The result columns that are the same at every number of tenders."""
     diesel = on_diesel(markets)
-    return vars(outcome(markets, tenders)) | {
-        "tenders": tenders,
-        "tenders_continuous": continuous,
+    return {
         "base_holding_cost": base_holding_cost(markets),
         "diesel_trains_per_year": diesel.trains_per_year,
         "diesel_locomotive_cost": diesel.locomotive_cost,

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from tendopt.assumptions.columns import MARKETS, Kind
 from tendopt.assumptions.market_table import MarketTable, listable_bounds, market_table
+from tendopt.assumptions.names import find
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
@@ -49,7 +50,8 @@ def evaluate(
 ) -> pd.DataFrame:
     """The table of `size`, at counts that you choose; 0 is diesel.
 
-    `tenders` is one count for all, one for each row in order, or the name of a column.
+    `tenders` is one count for all, a list in the order of the rows, the name of a column, or a dict
+    or Series by market.
     """
     if isinstance(tenders, str):
         markets = read(markets, with_counts(tenders))
@@ -69,6 +71,7 @@ def checked_counts(loaded: MarketTable, tenders: ArrayLike | str) -> Floats:
         require_columns(table, [tenders])
         column, counts = tenders, table.numbers(tenders)
     else:
+        tenders = loaded.in_order(tenders, "tenders")
         try:
             column, counts = "tenders", loaded.markets.each(np.asarray(tenders, dtype=np.float64))
         except (TypeError, ValueError):
@@ -106,13 +109,14 @@ def costs_by_count(
 
 def only(loaded: MarketTable, market: str | None) -> MarketTable:
     """The table cut down to one market."""
-    names = loaded.names.astype("str")
+    names = loaded.names
     if market is None and len(names) > 1:
         raise InputError(f"{loaded.table.source} has {len(names):,} markets; name one")
-    if market is not None and str(market) not in names:
-        hint = suggest(str(market), names[:10_000])
+    rows = [0] if market is None else find([market], names).tolist()
+    if rows == [-1]:
+        hint = suggest(str(market), names[:10_000].astype("str"))
         raise InputError(f'{loaded.table.source} has no market "{market}"; {hint}')
-    return loaded.take([0 if market is None else names.get_loc(str(market))])
+    return loaded.take(rows)
 
 
 def by_count(one: MarketTable, counts: Iterable[int] | None = None) -> pd.DataFrame:
