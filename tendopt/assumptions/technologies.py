@@ -167,14 +167,18 @@ def alternatives(loaded: MarketTable, technologies: Mapping[str, Technology]) ->
     )
 
 
+def refreshed_columns(changes: Mapping[str, Any]) -> set[str]:
+    """The rates that a technology with these changes derives afresh, whatever the markets give."""
+    fed = {column for name in changes for column in ABOUT[name].feeds.split()}
+    return fed & set(_OWN_COLUMNS)
+
+
 def _on(loaded: MarketTable, changes: dict[str, Any]) -> MarketTable:
     """Columns and outright values describe the battery. Range and weight are scaled to the new
     tender; a rate that the technology bears on is derived afresh."""
     if not changes:
         return loaded
-    fed = {
-        column for name in changes for column in ABOUT[name].feeds.split() if column in _OWN_COLUMNS
-    }
+    fed = refreshed_columns(changes)
     old, new = loaded.parameters, loaded.varied(dict.fromkeys(fed) | changes)
     given = {name: values for name, values in loaded.given.items() if name not in fed}
     ratios = {

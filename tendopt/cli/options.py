@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tendopt.errors import InputError
+from tendopt.errors import InputError, listing, warn
 
 if TYPE_CHECKING:
     from tendopt.assumptions.parameters import Parameters
@@ -72,6 +72,12 @@ def reading(
     return options
 
 
+def warn_of_flag(option: str, why: str) -> None:
+    """Warn of an option for reading, under the name of its flag."""
+    flag = f"--{option}" if option in ("sheet", "decimal", "encoding") else f"--limit {option}"
+    warn(f"{flag} has no effect: {why}")
+
+
 def chosen_parameters(assignments: list[str] | None, file: Path | None) -> "Parameters":
     from tendopt.assumptions.parameters import Parameters, as_parameters
     from tendopt.assumptions.settings import merged, nested, parse
@@ -79,20 +85,31 @@ def chosen_parameters(assignments: list[str] | None, file: Path | None) -> "Para
 
     stored: dict[str, Any] = {}
     if file:
-        stored = read_toml(file).get("parameters", {})
+        content = read_toml(file)
+        stored = content.get("parameters", {})
         if not stored:
             raise InputError(f"{file}: there is no [parameters] table; put the values under one")
         parse(Parameters, stored, str(file), under="parameters")
+        if others := [
+            key for key in content if key not in ("format", "title", "notes", "parameters")
+        ]:
+            warn(
+                f"{file}: --parameters takes the [parameters] table alone, and not {listing(others)}; "
+                "to use the whole of a scenario, give it to tendopt run"
+            )
     return as_parameters(merged(stored, nested(_assigned("--set", assignments))), "--set")
 
 
 def _assigned(flag: str, assignments: list[str] | None) -> dict[str, Any]:
-    values = {}
+    values: dict[str, Any] = {}
     for assignment in assignments or []:
         name, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f'{flag} "{assignment}": write NAME=VALUE')
-        values[name.strip()] = _value(text.strip())
+        name, value = name.strip(), _value(text.strip())
+        if values.get(name, value) != value:
+            warn(f"{flag} gives {name} more than once, and the last value counts; give it once")
+        values[name] = value
     return values
 
 

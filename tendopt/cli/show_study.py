@@ -8,6 +8,7 @@ import pandas as pd
 from tendopt.cli.show import MOST_ROWS, number, table
 from tendopt.errors import MAX_FAULTS, counted
 from tendopt.fleet.explain import amount, limit_name
+from tendopt.fleet.settings import FleetSettings
 from tendopt.report.findings import findings
 from tendopt.studies.result import EXIT_STATUS
 from tendopt.studies.study import Study
@@ -29,6 +30,16 @@ def study(results: Study) -> None:
             print(f"{case.case}: " * (len(cases) > 1) + case.message, file=sys.stderr)
     if _disagree(cases):
         print("The methods DISAGREE on some markets; see tendopt check.", file=sys.stderr)
+
+
+def note_unused_search(results: Study) -> None:
+    """An audit is run on the scenario that is solved too, so these keys are no mistake."""
+    fleet, usual = results.summary()["settings"].get("fleet") or {}, FleetSettings()
+    for key in ("gap", "time_limit_seconds"):
+        if fleet.get(key, getattr(usual, key)) != getattr(usual, key):
+            print(
+                f"Note: --plan searches for nothing, so fleet.{key} has no effect.", file=sys.stderr
+            )
 
 
 def _disagree(cases: pd.DataFrame) -> bool:
@@ -60,6 +71,22 @@ def _cases(cases: pd.DataFrame) -> None:
         print(f"All {len(cases):,} cases are in cases.csv.")
 
 
+def _added_costs(summary: dict[str, Any]) -> None:
+    cause = "The limits"
+    if "plan" in summary["inputs"]:
+        cause = "This plan's choices"
+    elif "model" in summary["inputs"]:
+        cause = "The limits and your model's changes"
+    verb = "save" if round(summary["cost_of_limits"]) < 0 else "add"
+    print(
+        f"{cause} {verb} ${abs(summary['cost_of_limits']):,.0f}, and change the option of "
+        f"{counted(summary['changed_count'], 'market')}."
+    )
+    if extra := summary.get("extra_cost"):
+        verb = "take off" if extra < 0 else "add"
+        print(f"Apart from that, your own terms in the objective {verb} ${abs(extra):,.0f}.")
+
+
 def _case(results: Study, summary: dict[str, Any]) -> None:
     markets = counted(summary["market_count"], "market")
     print(f"{summary['status'].capitalize()}: ${summary['total_cost']:,.0f} a year for {markets}.")
@@ -68,10 +95,7 @@ def _case(results: Study, summary: dict[str, Any]) -> None:
     if "unconstrained_cost" not in summary:
         return
     print(f"No plan costs less than ${summary['bound']:,.0f}: a gap of {summary['gap']:.3%}.")
-    print(
-        f"The limits add ${summary['cost_of_limits']:,.0f}, and change the option of "
-        f"{counted(summary['changed_count'], 'market')}."
-    )
+    _added_costs(summary)
     if "limits" in results._result(None).tables and len(limits := binding(results.table("limits"))):
         rows = [
             (

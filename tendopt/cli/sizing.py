@@ -6,7 +6,7 @@ import typer
 
 from tendopt._progress import progress
 from tendopt.cli import options as shared
-from tendopt.errors import InputError
+from tendopt.errors import InputError, warn
 
 
 def size(
@@ -43,6 +43,9 @@ def size(
     from tendopt.formulations import sizing
     from tendopt.formulations.results import optimal_table
 
+    for flag, text in {"--market": market, "--tenders": tenders}.items():
+        if text == "":
+            warn(f"{flag} is empty, so it has no effect; give it a value, or leave it out")
     shared.check_output(output, file, parameters_file)
     chosen = shared.chosen_parameters(assignments, parameters_file)
     flow = {
@@ -68,6 +71,7 @@ def size(
             result = sizing.evaluate(
                 source, column or float(tenders), chosen, whole_stops=whole_stops
             )
+            _warn_of_own_limits({*chosen.changed, *result.dropna(axis=1, how="all")})
         else:
             loaded = sizing.load(source, chosen, whole_stops)
             loaded = sizing.only(loaded, market) if market else loaded
@@ -84,6 +88,16 @@ def size(
         show.markets(result)
     show.totals(result)
     show.written(output)
+
+
+def _warn_of_own_limits(given: set[str]) -> None:
+    from tendopt.assumptions.columns import MARKET_LIMITS
+
+    for name in (column.name for column in MARKET_LIMITS if column.name in given):
+        warn(
+            f"{name} is not enforced on the counts of --tenders; leave --tenders out to get the "
+            "best count within it"
+        )
 
 
 def check(

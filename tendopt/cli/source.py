@@ -8,11 +8,13 @@ import typer
 
 from tendopt._progress import progress
 from tendopt.assumptions.columns import MARKETS
+from tendopt.cli.options import warn_of_flag
 from tendopt.errors import InputError
 from tendopt.files import examples
 from tendopt.files.options import Reading
 from tendopt.files.read import Source, read
 from tendopt.formulations.sizing import with_counts
+from tendopt.studies.idle_reading import idle_reading
 
 
 def source_of(
@@ -29,6 +31,9 @@ def source_of(
     if bool(file) + example + bool(flow) != 1:
         one_flow = "" if flow is None else ", or one flow's --commodity, --miles and --tons"
         raise InputError(f"give just one of: a FILE, or --example{one_flow}")
+    for option in reading if sheet is None else ("sheet", *reading):
+        if why := idle_reading(option, [file] if file else []):
+            warn_of_flag(option, why)
     if file:
         with progress(f"Reading {file}"):
             return read(file, with_counts(counts) if counts else MARKETS, Reading(**reading), sheet)

@@ -51,8 +51,9 @@ def run(
     started = time.time()  # a time limit is the whole command's, imports included
     from tendopt.cli import show_study
     from tendopt.studies.case import Method
-    from tendopt.studies.extension import extension_from
+    from tendopt.studies.extension import ModelFile
     from tendopt.studies.parallel import dask_cluster
+    from tendopt.studies.places import Place
     from tendopt.studies.result import REPORT
     from tendopt.studies.scenario import Scenario
 
@@ -60,31 +61,36 @@ def run(
         raise InputError("--plan audits a plan, and --model solves for one; give only one")
     study = Scenario.load(scenario, markets=markets)
     study._reading(sheet, shared.reading(decimal, encoding, limits))
-    if model:
-        extension_from(model)  # its faults come before any work
+    folder, audited = Place.of(output), Place.of(plan) if plan else None
+    model_file = ModelFile.read(model) if model else None
+    if model_file:
+        model_file.extension()  # its faults come before any work
     if not no_report and study._has_fleet:
         # This process idles while a fleet is solved, and the report must not overrun the time limit.
         threading.Thread(target=_prepare_report).start()
     method = Method(
         not summaries_only,
-        model,
-        plan,
+        model_file,
+        audited,
         started,
         reserve_seconds=0 if no_report and not model else 2.5,
     )
     try:
         with dask_cluster(scheduler) if scheduler else nullcontext() as executor:
-            results = study._run(output, method, executor, workers, resume=not fresh)
+            results = study._run(folder, method, executor, workers, resume=not fresh)
     except KeyboardInterrupt:
         more = " Finished cases are kept; run the same command to go on." * (len(study) > 1)
         typer.echo(f"Interrupted.{more}", err=True)
         raise typer.Exit(4) from None
     show_study.study(results)
+    if plan:
+        show_study.note_unused_search(results)
     if not no_report:
         with progress("Drawing the report"):
             from tendopt.report.page import write_report
 
-            write_report(results, output / REPORT)
+            with folder.opened() as path:
+                write_report(results, path / REPORT)
     print(f"Wrote {output}" + f"; open {output / REPORT}" * (not no_report))
     raise typer.Exit(show_study.exit_status(results))
 

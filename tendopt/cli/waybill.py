@@ -33,9 +33,12 @@ def waybill(
     if year and average:
         raise InputError("--year picks one year, and --average takes them all; give only one")
     shared.check_output(output, *files)
-    found = read_waybills(
-        files, year=year, average=average, skip_bad=skip_bad, **shared.reading(limits=limits)
-    )
+    reading = shared.reading(limits=limits)
+    for option in (option for option in reading if option != "max_unpacked_mb"):
+        shared.warn_of_flag(
+            option, "waybill files are limited by max_unpacked_mb alone; leave it out"
+        )
+    found = read_waybills(files, year=year, average=average, skip_bad=skip_bad, **reading)
     if output:
         write_table(found.flows, output)
     rows = [

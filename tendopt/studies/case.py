@@ -8,22 +8,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from tendopt._version import __version__
-from tendopt.assumptions.columns import PLAN
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.overrides import warn_of_overrides
+from tendopt.assumptions.overrides import judged_by_the_study, warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ABOUT, DERIVED
 from tendopt.assumptions.technologies import alternatives
 from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings, first_faults
 from tendopt.files import examples
-from tendopt.files.read import read
 from tendopt.files.toml import FORMAT
 from tendopt.fleet.clock import Clock, OutOfTime
 from tendopt.fleet.definition import Definition, define, routed_markets
@@ -37,8 +34,9 @@ from tendopt.studies import checks, questions, summaries, synthetic
 from tendopt.studies.cases import Case
 from tendopt.studies.comparison import cheapest_table
 from tendopt.studies.crowding import with_queues
-from tendopt.studies.extension import extension_from
-from tendopt.studies.inputs import Input, file_hash
+from tendopt.studies.extension import ModelFile
+from tendopt.studies.inputs import Input
+from tendopt.studies.places import Place
 from tendopt.studies.result import Result
 from tendopt.studies.settings import CaseSettings
 
@@ -50,8 +48,8 @@ class Method:
     """How a run treats all its cases."""
 
     tables: bool = True
-    model: Path | Callable[[Any], None] | None = None
-    plan: Path | None = None  # audit this instead of solving
+    model: ModelFile | Callable[[Any], None] | None = None
+    plan: Place | None = None  # audit this instead of solving
     started: float | None = None  # when the time limit began to run, if before the case does
     reserve_seconds: float = (
         0.0  # of the time limit, for what follows the solve; a third of it at most
@@ -66,17 +64,20 @@ class Job:
     settings: CaseSettings
     inputs: Mapping[str, Input]
     method: Method
+    warnings: tuple[str, ...] = ()  # of keys and columns that are idle in the whole study
 
     @cached_property
     def record(self) -> dict[str, Any]:
         """What the result stores about how it was made."""
         inputs = {role: {"name": i.name, "sha256": i.sha256} for role, i in self.inputs.items()}
-        for role, file in (("model", self.method.model), ("plan", self.method.plan)):
-            if isinstance(file, Path) and file.is_file():
-                inputs[role] = {"name": file.name, "sha256": file_hash(file)}
+        if isinstance(model := self.method.model, ModelFile):
+            inputs["model"] = {"name": model.place.typed.name, "sha256": model.sha256}
+        elif model:  # what a function does cannot be hashed
+            inputs["model"] = {"name": getattr(model, "__name__", "a function"), "sha256": ""}
         made = {"settings": self.settings.model_dump(), "inputs": inputs, "versions": _versions()}
         text = json.dumps(
-            [made, self.case.name, self.case.detailed, self.method.tables], sort_keys=True
+            [made, self.case.name, self.case.detailed, self.method.tables, self.warnings],
+            sort_keys=True,
         )
         return made | {"fingerprint": hashlib.sha256(text.encode()).hexdigest()[:16]}
 
@@ -93,7 +94,7 @@ def run_case(job: Job, record_errors: bool = True) -> Result:
     """A case with no plan is a result too. So is one that fails, if `record_errors`."""
     figures: dict[str, Any] = {}
     tables: Tables = {}
-    with collecting_warnings() as warnings:
+    with collecting_warnings() as warnings, judged_by_the_study():
         try:
             _work(job, figures, tables)
         except InfeasibleError as error:
@@ -123,7 +124,7 @@ def _summary(job: Job, figures: dict[str, Any], warnings: list[str]) -> dict[str
         **dict.fromkeys(always),
         **figures,
         "note": _note(job) if job.inputs else "",
-        "warnings": list(dict.fromkeys(earlier + warnings)),
+        "warnings": list(dict.fromkeys([*earlier, *job.warnings, *warnings])),
         "derived": {name: float(v) for name, v in rates.items() if ABOUT[name].source == DERIVED},
         **job.record,
     }
@@ -138,7 +139,9 @@ def _note(job: Job) -> str:
         f"{name} ({', '.join(t.placeholders)})" for name, t in technologies if t.placeholders
     ]:
         notes.append(f"These figures are placeholders with no source: {'; '.join(guesses)}.")
-    notes += [synthetic.NETWORK_NOTE] * job.settings.network.synthetic
+    network = job.settings.network
+    if network.synthetic and not (network.stations and network.links):
+        notes.append(synthetic.NETWORK_NOTE)
     return " ".join(filter(None, notes))
 
 
@@ -209,15 +212,13 @@ def _choose(
 def _plan(definition: Definition, job: Job, clock: Clock) -> Plan:
     method = job.method
     if method.plan:
-        return audit(
-            definition, planned_options(definition, read(method.plan, PLAN, job.settings.reading))
-        )
+        return audit(definition, planned_options(definition, job.inputs["plan"].table))
     if not method.model:
         return solve_fast(definition, definition.settings.gap, clock)
     from tendopt.fleet.extended import solve_extended
     from tendopt.fleet.pyomo_model import build_model
 
-    extend = extension_from(method.model) if isinstance(method.model, Path) else method.model
+    extend = method.model.extension() if isinstance(method.model, ModelFile) else method.model
     with clock.enforced():
         extend(model := build_model(definition))
     return solve_extended(definition, model, "highs", definition.settings.gap, clock)

@@ -41,6 +41,11 @@ class Cases:
         keys = (key for changes in self.variants.values() for key in flat(changes))
         return list(dict.fromkeys([*self.sweep, *keys]))
 
+    def origin(self, case: Case, key: str) -> str:
+        """The variant that gives the case this dotted key; empty for the base and the sweep."""
+        own = (typed for typed in flat(self.variants[case.variant]) if typed not in self.sweep)
+        return case.variant if any(f"{typed}.".startswith(f"{key}.") for typed in own) else ""
+
     def __iter__(self) -> Iterator[Case]:
         short = [key.rsplit(".", 1)[-1] for key in self.sweep]
         labels = short if len(set(short)) == len(short) else list(self.sweep)
@@ -127,7 +132,21 @@ def list_cases(data: Mapping[str, Any], source: str) -> Cases:
             all(check(changed(settings, nested(firsts | {key: v})), "sweep") for v in values)
     if faults:
         raise InputError(first_faults(list(dict.fromkeys(faults))))
+    _warn_of_swept_over(flat(nested(base)), sweep, source)
     return Cases(base, variants, sweep, frozenset(files))
+
+
+def _warn_of_swept_over(
+    base: Mapping[str, Any], sweep: Mapping[str, list[Any]], source: str
+) -> None:
+    for key, values in sweep.items():
+        # The base may need the other keys, such as a limit's supply, to be valid by itself.
+        is_optional = re.fullmatch(r"(parameters|fleet|queues)\.\w+", key)
+        if is_optional and base.get(key) is not None and base[key] not in values:
+            warn(
+                f"{source}: no case has {key} = {_text(base[key])}, since the sweep sets that key; "
+                "add the value to the sweep's list, or leave it out"
+            )
 
 
 def _sweep(table: dict[str, Any] | None, source: str) -> dict[str, list[Any]]:

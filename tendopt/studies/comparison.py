@@ -36,7 +36,7 @@ def compare(
     """
     fuels = as_technologies(technologies)
     loaded = market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
-    warn_of_overrides(loaded)
+    warn_of_overrides(loaded, technologies=fuels)
     return comparison(alternatives(loaded, fuels))
 
 

@@ -1,29 +1,55 @@
 """The user's `extend(model)`, from a Python file. Only `--model` leads here; a scenario never does."""
 
-import runpy
+import sys
 import traceback
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import Any, Self
 
 from tendopt.errors import InputError
+from tendopt.studies.hashes import bytes_hash
+from tendopt.studies.places import Place
 
 
-def extension_from(path: Path) -> Callable[[Any], None]:
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file; check the path")
-    extend = _as_user_code(path, lambda: runpy.run_path(str(path))).get("extend")
-    if not callable(extend):
-        raise InputError(f"{path}: there is no function extend(model); define it")
-    return lambda model: _as_user_code(path, lambda: extend(model))
+@dataclass(frozen=True)
+class ModelFile:
+    """The file as it was when the run began, so that every case runs the same code."""
 
+    place: Place
+    code: bytes
 
-def _as_user_code(path: Path, call: Callable[[], Any]) -> Any:
-    try:
-        return call()
-    except Exception as error:
-        lines = [
-            f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
-        ]
-        line = lines[-1] if lines else getattr(error, "lineno", "?")
-        raise InputError(f"{path}, line {line}: {type(error).__name__}: {error}") from error
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such file; check the path")
+        try:
+            return cls(Place.of(path), path.read_bytes())
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}; check the path") from None
+
+    @property
+    def sha256(self) -> str:
+        return bytes_hash(self.code)
+
+    def extension(self) -> Callable[[Any], None]:
+        """Run the file, and return its `extend`."""
+        module = ModuleType(f"tendopt_model_{self.sha256[:16]}")
+        module.__file__ = str(self.place.path)
+        sys.modules[module.__name__] = module  # where dataclasses and pickle look for it
+        self._as_user_code(lambda: exec(compile(self.code, self.place.path, "exec"), vars(module)))
+        extend = getattr(module, "extend", None)
+        if not callable(extend):
+            raise InputError(f"{self.place}: there is no function extend(model); define it")
+        return lambda model: self._as_user_code(lambda: extend(model))
+
+    def _as_user_code(self, call: Callable[[], Any]) -> Any:
+        try:
+            return call()
+        except Exception as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [frame.lineno for frame in frames if frame.filename == str(self.place.path)]
+            line = lines[-1] if lines else getattr(error, "lineno", "?")
+            fault = f"{type(error).__name__}: {error}"
+            raise InputError(f"{self.place}, line {line}: {fault}") from error

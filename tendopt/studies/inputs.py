@@ -1,19 +1,22 @@
-"""The tables that a scenario's cases read. Each is read and hashed once."""
+"""The tables that a scenario's cases read. Each is read once in a run, with its hash."""
 
-import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.columns import KINDS, stations_for
+from tendopt.assumptions.columns import KINDS, Kind, stations_for
 from tendopt.assumptions.table import Table
-from tendopt.errors import InputError, collecting_warnings
+from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files import examples
+from tendopt.files.options import Reading
 from tendopt.files.read import read
 from tendopt.studies import synthetic
+from tendopt.studies.hashes import file_hash, frame_hash
+from tendopt.studies.places import Place
 from tendopt.studies.settings import CaseSettings
 
 
@@ -23,73 +26,107 @@ class Input:
     name: str
     sha256: str
     warnings: tuple[str, ...]
+    file: Path | None = None  # None for a DataFrame, the example and synthetic tables
 
 
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def place_of(folder: Place, file: str) -> Place:
+    return folder / file.replace("\\", "/")  # as written on Windows
+
+
+def hash_if_readable(path: Path) -> str | None:
+    """None for a file that is missing or too large, which reading it will report."""
+    with suppress(OSError, ValueError):
+        if path.is_file() and path.stat().st_size <= Reading().max_unpacked_mb * 1e6:
+            return file_hash(path)
+    return None
 
 
 @dataclass
 class Inputs:
-    folder: Path  # what the scenario's paths are relative to
+    folder: Place  # what the scenario's paths are relative to
     frames: Mapping[str, pd.DataFrame]  # given in Python, under the names that stand for them
+    first_hashes: dict[Path, str]  # of each file when the scenario first saw it; outlives the run
+    plan: Place | None = None
     _known: dict[Any, Input] = field(default_factory=dict)
-
-    def path(self, file: str) -> Path:
-        return self.folder / file.replace("\\", "/")  # as written on Windows
+    _hashes: dict[Path, str] = field(default_factory=dict)  # of each file in this run
 
     def of(self, settings: CaseSettings) -> dict[str, Input]:
         markets, network = settings.markets, settings.network
-        wanted: dict[str, tuple[Any, ...]] = {}
+        wanted: dict[str, tuple[Any, ...]] = {}  # each role's reader, and its arguments
         if markets.example:
-            wanted["markets"] = (f"{markets.example} line-hauls", examples.example, markets.example)
+            name = f"{markets.example} line-hauls"
+            wanted["markets"] = (_made, "markets", name, examples.example, markets.example)
         if markets.synthetic:
-            wanted["markets"] = (
-                "synthetic markets",
-                synthetic.synthetic_markets,
-                markets.synthetic,
-                markets.seed,
-            )
+            recipe = (synthetic.synthetic_markets, markets.synthetic, markets.seed)
+            wanted["markets"] = (_made, "markets", "synthetic markets", *recipe)
         if network.synthetic:
-            wanted["stations"] = ("synthetic stations", synthetic.stations)
-            wanted["links"] = ("synthetic links", synthetic.links)
+            wanted["stations"] = (_made, "stations", "synthetic stations", synthetic.stations)
+            wanted["links"] = (_made, "links", "synthetic links", synthetic.links)
         kinds = KINDS | {"stations": stations_for(*settings.technologies)}
-        sheets = {
-            "markets": markets.sheet,
-            "stations": network.stations_sheet,
-            "links": network.links_sheet,
-        }
-        wanted |= {
-            role: (file, None, kinds[role], settings.reading, sheets[role])
-            for role, file in settings.files.items()
-        }
-        for key in wanted.items():
-            if key not in self._known:
-                self._known[key] = self._read(key[0], *key[1])
-        return {role: self._known[role, how] for role, how in wanted.items()}
-
-    def _read(self, role: str, name: str, make: Any, *arguments: Any) -> Input:
-        with collecting_warnings() as warnings:
-            if make or name in self.frames:
-                frame = make(*arguments) if make else self.frames[name]
-                table = (
-                    read(frame, KINDS[role], name=f"the {name}")
-                    if make
-                    else read(frame, *arguments[:2])
-                )
-                digest = _frame_hash(frame)
+        for role, name in settings.files.items():
+            how = (kinds[role], settings.reading)
+            if name in self.frames:
+                wanted[role] = (self._frame, name, *how)
             else:
-                table = read(self.path(name), *arguments)
-                digest = file_hash(self.path(name))
-        return Input(table, name, digest, tuple(warnings))
+                place = place_of(self.folder, name)
+                wanted[role] = (self._file, name, place, *how, settings.sheets[role])
+        if self.plan:
+            name = self.plan.typed.name
+            wanted["plan"] = (self._file, name, self.plan, kinds["plan"], settings.reading, None)
+        return {role: self._once(*how) for role, how in wanted.items()}
+
+    def _once(self, reader: Callable[..., Input], *arguments: Any) -> Input:
+        if arguments not in self._known:
+            self._known[arguments] = reader(*arguments)
+        return self._known[arguments]
+
+    def _frame(self, name: str, kind: Kind, options: Reading) -> Input:
+        with collecting_warnings() as warnings:
+            table = read(self.frames[name], kind, options)
+        return Input(table, name, frame_hash(self.frames[name]), tuple(warnings))
+
+    def _file(
+        self, name: str, place: Place, kind: Kind, options: Reading, sheet: str | None
+    ) -> Input:
+        before = self._hashes.get(place.path) or self.first_hashes.get(place.path)
+        # The hash is that of the bytes read only if it is the same on both sides of the reading.
+        for _ in range(2):
+            with collecting_warnings() as warnings, place.opened() as path:
+                stamp = _stamp(path)
+                table = read(path, kind, options, sheet)
+            after = file_hash(path) if stamp and _stamp(path) == stamp else None
+            if after and after == before:
+                break
+            before = after or hash_if_readable(path)
+        else:
+            raise InputError(f"{place} changed while it was read; run again once it is saved")
+        self._compare_with_earlier(place, after)
+        table = replace(table, source=place.as_typed(table.source))
+        return Input(table, name, after, tuple(map(place.as_typed, warnings)), place.path)
+
+    def _compare_with_earlier(self, place: Place, sha256: str) -> None:
+        if self._hashes.get(place.path, sha256) != sha256:
+            raise InputError(f"{place} changed during the run, between two cases; run again")
+        first = self.first_hashes.setdefault(place.path, sha256)
+        if first != sha256 and place.path not in self._hashes:
+            warn(
+                f"{place} has changed since this Scenario was made, and is read as it is now; "
+                "to accept that, make the Scenario again"
+            )
+        self._hashes[place.path] = sha256
 
 
-def _frame_hash(frame: pd.DataFrame) -> str:
+def _stamp(path: Path) -> tuple[int, int, int] | None:
+    """What any writing to the file changes."""
     try:
-        rows = pd.util.hash_pandas_object(frame, index=False)
-    except TypeError:
-        raise InputError(
-            "a table holds lists or dicts, which cannot be stored; drop that column"
-        ) from None
-    return hashlib.sha256(repr(list(frame)).encode() + rows.to_numpy().tobytes()).hexdigest()
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _made(role: str, name: str, make: Callable[..., pd.DataFrame], *arguments: Any) -> Input:
+    with collecting_warnings() as warnings:
+        frame = make(*arguments)
+        table = read(frame, KINDS[role], name=f"the {name}")
+    return Input(table, name, frame_hash(frame), tuple(warnings))

@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from tendopt.errors import InputError
 from tendopt.files.atomic import clear_write_errors, scratch_beside
 from tendopt.files.stored import column_types, read_stored
 from tendopt.files.toml import check_format
 from tendopt.files.write import write_csv
-from tendopt.studies.inputs import file_hash
+from tendopt.studies.hashes import as_written, file_hash, summary_hash
+from tendopt.studies.places import Place
 
 SUMMARY = "summary.json"
 INDEX = "study.json"
@@ -57,11 +59,23 @@ class Result:
 class _StoredTables(Mapping[str, pd.DataFrame]):
     """Read when asked for, so that a study of many cases opens at once."""
 
-    folder: Path
+    folder: Place
     listed: Mapping[str, Any]
+    stamp: str  # the hash of the summary that lists them
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        return read_stored(self.folder / f"{name}.csv", self.listed[name]["types"])
+        try:
+            return read_checked(self.folder / f"{name}.csv", self.listed[name])
+        except InputError:
+            if self._replaced():
+                raise replaced(self.folder) from None
+            raise
+
+    def _replaced(self) -> bool:
+        try:
+            return summary_hash(read_json(self.folder.path / SUMMARY)) != self.stamp
+        except InputError:
+            return (self.folder.path / INDEX).exists()
 
     def __contains__(self, name: object) -> bool:
         return name in self.listed
@@ -71,6 +85,41 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
 
     def __len__(self) -> int:
         return len(self.listed)
+
+
+def replaced(folder: Place) -> InputError:
+    return InputError(
+        f"{folder}: a later run has replaced this study's files; open its results with Study.load, "
+        "and give each run a folder of its own to keep both"
+    )
+
+
+def read_checked(file: Place, entry: Mapping[str, Any]) -> pd.DataFrame:
+    """A stored table, if it still has the `sha256` of its entry. An early `study.json` has none."""
+    try:
+        content: bytes | None = file.path.read_bytes()
+    except FileNotFoundError:
+        raise gone(file) from None
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}; close the file elsewhere") from None
+    if content is not None and "sha256" in entry:
+        content = as_written(content, entry["sha256"])
+    if content is not None:
+        with suppress(InputError):
+            return read_stored(pa.BufferReader(content), entry["types"])
+    raise edited(file)
+
+
+def gone(file: Place) -> InputError:
+    return InputError(
+        f"{file} is missing: it was deleted or moved; put it back, or run the scenario again"
+    )
+
+
+def edited(file: Place) -> InputError:
+    return InputError(
+        f"{file} was edited or damaged after it was stored; restore it, or run the scenario again"
+    )
 
 
 def as_json(data: Mapping[str, Any]) -> str:
@@ -89,9 +138,12 @@ def read_json(path: Path) -> dict[str, Any]:
     return data
 
 
-def store(result: Result, folder: Path) -> None:
-    """Write everything aside first, so that a failure leaves an earlier result as it was."""
-    with clear_write_errors(folder):
+def store(result: Result, place: Place) -> str:
+    """Write everything aside first, so that a failure leaves an earlier result as it was.
+
+    Returns the hash of the stored summary.
+    """
+    with place.opened() as folder, clear_write_errors(folder):
         stage = scratch_beside(folder / SUMMARY)
         stage.mkdir(parents=True)
         try:
@@ -99,7 +151,8 @@ def store(result: Result, folder: Path) -> None:
             for name, table in result.tables.items():
                 write_csv(table, file := stage / f"{name}.csv")
                 listed[name] = {"sha256": file_hash(file), "types": column_types(table)}
-            (stage / SUMMARY).write_text(as_json(result.summary | {"tables": listed}))
+            text = as_json(result.summary | {"tables": listed})
+            (stage / SUMMARY).write_text(text)
             clear(folder)
             for name in (
                 *(f"{table}.csv" for table in listed),
@@ -108,6 +161,7 @@ def store(result: Result, folder: Path) -> None:
                 os.replace(stage / name, folder / name)
         finally:
             shutil.rmtree(stage, ignore_errors=True)
+    return summary_hash(json.loads(text))
 
 
 def clear(folder: Path) -> None:
@@ -120,18 +174,21 @@ def clear(folder: Path) -> None:
         (folder / file).unlink(missing_ok=True)
 
 
-def load(folder: Path) -> Result:
-    summary = read_json(folder / SUMMARY)
-    return Result(summary, _StoredTables(folder, summary.get("tables", {})))
+def load(folder: Place) -> Result:
+    with folder.opened() as path:
+        summary = read_json(path / SUMMARY)
+    return Result(summary, _StoredTables(folder, summary.get("tables", {}), summary_hash(summary)))
 
 
-def finished(folder: Path, fingerprint: str) -> Result | None:
+def finished(folder: Place, fingerprint: str) -> Result | None:
     """The stored result, if it is of these very inputs, is whole, and ran to its end."""
     with suppress(InputError, OSError, KeyError):
         result = load(folder)
         summary = result.summary
         ended = summary["status"] not in ("error", "timeout") and not summary.get("interrupted")
-        hashes = ((folder / f"{name}.csv", t["sha256"]) for name, t in summary["tables"].items())
+        hashes = (
+            (folder.path / f"{name}.csv", t["sha256"]) for name, t in summary["tables"].items()
+        )
         if (
             ended
             and summary["fingerprint"] == fingerprint

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 from tendopt._progress import progress
 from tendopt.assumptions.settings import parse
 from tendopt.errors import InputError, warn
-from tendopt.files.atomic import atomic, clear_write_errors, refuse_to_replace
-from tendopt.files.stored import column_types
-from tendopt.files.toml import FORMAT
-from tendopt.files.write import write_csv
+from tendopt.files.atomic import refuse_to_replace
 from tendopt.fleet.settings import FleetSettings
-from tendopt.studies import parallel
+from tendopt.studies import idle, parallel
 from tendopt.studies import result as stored
 from tendopt.studies.case import Job, Method, failed, run_case
 from tendopt.studies.cases import Case, Cases
-from tendopt.studies.inputs import Inputs
+from tendopt.studies.folder import Folder, note_leftovers
+from tendopt.studies.hashes import summary_hash
+from tendopt.studies.inputs import Inputs, place_of
+from tendopt.studies.places import Place
 from tendopt.studies.result import Result
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.study import Study, cases_table, figures, of_one
@@ -31,7 +31,7 @@ class Run:
     inputs: Inputs
     heading: dict[str, str]  # the title and the notes
     method: Method
-    output: Path | None
+    output: Place | None
 
     def settings(self, case: Case) -> CaseSettings:
         settings = parse(CaseSettings, case.settings)
@@ -40,22 +40,46 @@ class Run:
         return settings
 
     def job(self, case: Case) -> Job:
+        job = self._bare_job(case)
+        if not self._idle:
+            return job
+        found = self._verdicts(job).items()
+        return replace(job, warnings=tuple(why for key, why in found if key in self._idle))
+
+    def _bare_job(self, case: Case) -> Job:
         settings = self.settings(case)
         return Job(case, settings, self.inputs.of(settings), self.method)
 
-    def protect_inputs(self, *others: Path | None) -> None:
+    def _verdicts(self, job: Job) -> dict[tuple[str, str], str]:
+        """Under where each key was typed, since a variant's own key must matter in that variant."""
+        origin = self.cases.origin
+        return {(origin(job.case, key), key): why for key, why in idle.verdicts(job).items()}
+
+    @cached_property
+    def _idle(self) -> set[tuple[str, str]]:
+        """What has no effect in any case that is given it."""
+        given: set[tuple[str, str]] = set()
+        matters: set[tuple[str, str]] = set()
+        for case in self.cases:
+            with suppress(InputError):  # it is reported when the case is run
+                found = self._verdicts(self._bare_job(case))
+                given.update(found)
+                matters.update(key for key, why in found.items() if not why)
+        return given - matters
+
+    def protect_inputs(self, *others: Place | None) -> None:
         if self.output is None:
             return
-        if self.output.exists() and not self.output.is_dir():
+        if self.output.path.exists() and not self.output.path.is_dir():
             raise InputError(f"{self.output} is a file; name a folder for the results")
-        paths = [*map(self.inputs.path, self.cases.files), *filter(None, others)]
+        files = [place_of(self.inputs.folder, file) for file in self.cases.files]
+        paths = [place.path for place in (*files, *others) if place]
         inside = {path.resolve().parent for path in paths if path.name in stored.OUTPUTS}
-        folders = [self.output, *(self.output / case.folder for case in self.cases if inside)]
-        for folder in (
-            folder for folder in folders if folder.resolve() in inside or folder == self.output
-        ):
-            for name in stored.OUTPUTS:
-                refuse_to_replace(folder / name, paths)
+        with self.output.opened() as output:
+            of_cases = [output / case.folder for case in self.cases] if inside else []
+            for folder in (output, *(f for f in of_cases if f.resolve() in inside)):
+                for name in stored.OUTPUTS:
+                    refuse_to_replace(folder / name, paths)
 
 
 def run_one(run: Run) -> Study:
@@ -65,6 +89,7 @@ def run_one(run: Run) -> Study:
         warn(message)
     if run.output:
         stored.store(result, run.output)
+        note_leftovers(run.output, [])
     return of_one(result)
 
 
@@ -82,6 +107,7 @@ def run_many(run: Run, executor: Executor | None, workers: int | None, resume: b
 
     rows: dict[str, dict[str, Any]] = {}
     kept: dict[str, Result] = {}
+    hashes: dict[str, str] = {}  # of the stored summaries
     warned: set[str] = set()
     keys = run.cases.varied_keys
 
@@ -90,9 +116,12 @@ def run_many(run: Run, executor: Executor | None, workers: int | None, resume: b
 
         def note(job: Job, result: Result, reused: bool = False) -> None:
             case, summary = job.case, result.summary | run.heading
-            if run.output and not reused:
-                stored.store(replace(result, summary=summary), run.output / case.folder)
-            elif not run.output and (run.method.tables or case.detailed):
+            if reused:
+                hashes[case.name] = summary_hash(summary)
+            elif run.output:
+                place = run.output / case.folder
+                hashes[case.name] = stored.store(replace(result, summary=summary), place)
+            elif run.method.tables or case.detailed:
                 kept[case.name] = replace(result, summary=summary)
             varied = {key: _setting(summary["settings"], case, key) for key in keys}
             rows[case.name] = {
@@ -136,12 +165,11 @@ def run_many(run: Run, executor: Executor | None, workers: int | None, resume: b
         for job, result in stack.enter_context(closing(parallel.results(to_do(), executor, batch))):
             note(job, result)
 
-    study = Study(
-        cases_table(list(rows.values())), **run.heading, _folder=run.output, _results=kept
-    )
+    cases, folder = cases_table(list(rows.values())), None
     if run.output:
-        _write_index(study, run.output)
-    return study
+        folder = Folder.write(run.output, cases, run.heading, hashes)
+        note_leftovers(run.output, cases["folder"].tolist())
+    return Study(cases, **run.heading, _folder=folder, _results=kept)
 
 
 def _setting(resolved: Any, case: Case, key: str) -> Any:
@@ -152,17 +180,3 @@ def _setting(resolved: Any, case: Case, key: str) -> Any:
         if tree is not None:
             return tree
     return None
-
-
-def _write_index(study: Study, folder: Path) -> None:
-    index = {
-        "format": FORMAT,
-        "title": study.title,
-        "notes": study.notes,
-        "types": column_types(study.cases),
-    }
-    with atomic(folder / stored.INDEX) as index_file, atomic(folder / stored.CASES) as cases_file:
-        write_csv(study.cases, cases_file)
-        index_file.write_text(stored.as_json(index))
-        with clear_write_errors(folder):
-            stored.clear(folder)

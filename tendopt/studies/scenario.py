@@ -11,10 +11,13 @@ from typing import Any, Self
 import pandas as pd
 
 from tendopt.assumptions.settings import nested, plain
+from tendopt.errors import warn
 from tendopt.files.toml import read_toml
 from tendopt.studies.case import Method
 from tendopt.studies.cases import Cases, changed, list_cases
-from tendopt.studies.inputs import Inputs
+from tendopt.studies.extension import ModelFile
+from tendopt.studies.inputs import Inputs, hash_if_readable, place_of
+from tendopt.studies.places import Place
 from tendopt.studies.runner import Run, run_many, run_one
 from tendopt.studies.study import Study
 
@@ -26,6 +29,9 @@ class Scenario:
 
     `markets` is a DataFrame, a path, or the `[markets]` table. A DataFrame may stand wherever a file
     does. Every key is checked here, before any work.
+
+    What is passed in is copied, and paths are fixed against today's working folder. Files are read
+    at each run, with a warning for one that has changed since the scenario was made.
     """
 
     _cases: Cases
@@ -85,8 +91,9 @@ class Scenario:
             resume: reuse the cases in `output` that finished with these very inputs.
             model: a function `extend(model)` that edits each case's Pyomo model, or its file.
         """
-        method = Method(tables, model if model is None or callable(model) else Path(model))
-        return self._run(output, method, executor, workers, resume)
+        place = None if output is None else Place.of(Path(output))
+        extend = model if model is None or callable(model) else ModelFile.read(Path(model))
+        return self._run(place, Method(tables, extend), executor, workers, resume)
 
     def __len__(self) -> int:
         return len(self._cases)
@@ -102,28 +109,35 @@ class Scenario:
 
     def _run(
         self,
-        output: PathLike | None,
+        output: Place | None,
         method: Method,
         executor: Executor | None,
         workers: int | None,
         resume: bool,
     ) -> Study:
-        inputs = Inputs(self._file.parent if self._file else Path(), self._frames)
-        run = Run(
-            self._cases, inputs, self._heading, method, None if output is None else Path(output)
-        )
+        if executor and workers:
+            warn("workers has no effect beside an executor or --scheduler; leave it out")
+        elif len(self) == 1 and (executor or (workers or 1) > 1):
+            given = "the executor or --scheduler" if executor else "workers"
+            warn(f"{given} has no effect: the one case runs in this process; leave it out")
+        inputs = Inputs(self._folder, self._frames, self._hashes, method.plan)
+        run = Run(self._cases, inputs, self._heading, method, output)
         run.protect_inputs(self._file, method.plan)
         return run_one(run) if len(self) == 1 else run_many(run, executor, workers, resume)
 
     def _define(self, data: Mapping[str, Any], source: str, file: Path | None) -> None:
-        self._cases, self._file = list_cases(data, source), file
+        self._cases = list_cases(data, source)
+        self._file = Place.of(file) if file else None
+        self._folder = Place.of(file.parent if file else Path())
+        paths = (place_of(self._folder, name).path for name in self._cases.files)
+        self._hashes = {path: found for path in paths if (found := hash_if_readable(path))}
         title = data.get("title") or (file.stem if file else "Study")
         self._heading = {"title": title, "notes": data.get("notes", "").strip()}
 
     def _by_name(self, value: Any) -> Any:
         """The settings as a file could hold them: each DataFrame is set aside under a name."""
         if isinstance(value, pd.DataFrame):
-            self._frames[name := f"DataFrame {len(self._frames) + 1}"] = value.copy(deep=False)
+            self._frames[name := f"DataFrame {len(self._frames) + 1}"] = value.copy()
             return name
         if isinstance(value, Mapping):
             return {key: self._by_name(item) for key, item in value.items()}
@@ -142,6 +156,7 @@ def _swapped(data: dict[str, Any], file: str) -> dict[str, Any]:
     ):
         return data  # the check that follows names the fault
     data = changed(copy.deepcopy(data), swap)
+    data["markets"].pop("seed", None)  # it belongs to the markets that were replaced
     for name, changes in list(data.get("variants", {}).items()):
         markets = changes.get("markets") if isinstance(changes, dict) else None
         if isinstance(markets, dict):

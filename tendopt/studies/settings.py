@@ -86,6 +86,15 @@ class CaseSettings(Settings):
         }
         return {role: file for role, file in named.items() if file is not None}
 
+    @property
+    def sheets(self) -> dict[str, str | None]:
+        """The sheet of each role's workbook."""
+        return {
+            "markets": self.markets.sheet,
+            "stations": self.network.stations_sheet,
+            "links": self.network.links_sheet,
+        }
+
 
 class ScenarioSettings(CaseSettings):
     format: int = 1

@@ -1,23 +1,47 @@
 """The results of a scenario's cases."""
 
+import copy
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from tendopt.errors import InputError, suggest
-from tendopt.files.stored import read_stored
 from tendopt.studies import result as stored
 from tendopt.studies.cases import MOST_DETAILED
+from tendopt.studies.folder import Folder
+from tendopt.studies.places import Place
 from tendopt.studies.result import Result
 
 
+class _Copied:
+    """A field that hands out copies of its DataFrame, so that editing one changes no study."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: Any, owner: type) -> pd.DataFrame:
+        if instance is None:
+            raise AttributeError(self.name)  # tells `dataclass` that there is no default
+        return vars(instance)[self.name].copy()
+
+    def __set__(self, instance: Any, frame: pd.DataFrame) -> None:
+        vars(instance)[self.name] = frame.copy()
+
+
+class _WithCopiedCases:
+    cases: pd.DataFrame = _Copied()
+
+
 @dataclass(frozen=True, repr=False)
-class Study:
+class Study(_WithCopiedCases):
     """What `Scenario.run` and `Study.load` return.
+
+    Its figures never change. Each table or summary that it gives is a copy, and a stored file that
+    was replaced, edited or deleted raises an `InputError` when it is needed.
 
     Attributes:
         cases: a row for each case, with the settings that vary, its `status` and its totals.
@@ -27,22 +51,21 @@ class Study:
     cases: pd.DataFrame
     title: str
     notes: str
-    _folder: Path | None = None
+    _folder: Folder | None = None
     _results: dict[str, Result] = field(default_factory=dict)
 
     @staticmethod
     def load(folder: str | os.PathLike[str]) -> "Study":
         """Open the folder that a run wrote, in this release or any earlier one."""
-        folder = Path(folder)
-        if (folder / stored.INDEX).exists():
-            index = stored.read_json(folder / stored.INDEX)
-            cases = read_stored(folder / stored.CASES, index["types"])
-            return Study(cases, index["title"], index["notes"], folder)
-        return of_one(stored.load(folder))
+        place = Place.of(Path(folder))
+        if (place.path / stored.INDEX).exists():
+            opened = Folder.open(place)
+            return Study(opened.cases(), opened.index["title"], opened.index["notes"], opened)
+        return of_one(stored.load(place))
 
     def summary(self, case: str | None = None) -> dict[str, Any]:
         """A case's `summary.json`: its figures, settings, inputs and checks. The first by default."""
-        return self._result(case).summary
+        return copy.deepcopy(self._result(case).summary)
 
     def table(self, name: str = "markets", case: str | None = None) -> pd.DataFrame:
         """One case's table, or, with no `case`, every case's as one tidy table.
@@ -55,10 +78,11 @@ class Study:
             if name not in tables:
                 hint = suggest(name, tables) if tables else "see its status, and run with tables"
                 raise InputError(f'case "{case}" has no table "{name}"; {hint}')
-            return tables[name]
-        keys = self.cases[[c for c in self.cases if c in ("case", "variant") or "." in c]]
+            return tables[name].copy()
+        cases = self._cases
+        keys = cases[[c for c in cases if c in ("case", "variant") or "." in c]]
         parts = []
-        for row, label in enumerate(self.cases["case"]):
+        for row, label in enumerate(cases["case"]):
             if name in (tables := self._result(label).tables):
                 table = (
                     tables[name].drop(columns=list(keys), errors="ignore").reset_index(drop=True)
@@ -69,35 +93,35 @@ class Study:
         return (
             pd.concat(parts, ignore_index=True)
             if parts
-            else self.table(name, self.cases["case"].iloc[0])
+            else self.table(name, cases["case"].iloc[0])
         )
+
+    @property
+    def _cases(self) -> pd.DataFrame:
+        """The study's own table, without the cost of a copy."""
+        return vars(self)["cases"]
 
     @property
     def _detailed(self) -> list[str]:
         """The cases that have the tables for charts."""
-        return (
-            self.cases["case"]
-            .head(MOST_DETAILED if len(self.cases) <= MOST_DETAILED else 1)
-            .tolist()
-        )
+        names = self._cases["case"]
+        return names.head(MOST_DETAILED if len(names) <= MOST_DETAILED else 1).tolist()
 
     def _result(self, case: str | None) -> Result:
-        names = self.cases["case"]
+        names = self._cases["case"]
         case = names.iloc[0] if case is None else case
         if case in self._results:
             return self._results[case]
-        row = self.cases[names == case]
+        row = self._cases[names == case]
         if row.empty:
             raise InputError(f'there is no case "{case}"; {suggest(case, names[:1000])}')
         if self._folder is None:
             raise InputError(
                 "only the cases table was kept; run with tables=True, or give an output folder"
             )
-        result = stored.load(self._folder / Path(row["folder"].item()).name)
-        if result.summary["fingerprint"] != row["fingerprint"].item():
-            raise InputError(
-                f"{self._folder}: a later run was cut short here; run that scenario again"
-            )
+        result = self._folder.result(row.iloc[0])
+        heading = {"title": self.title, "notes": self.notes}  # a reused case has its first run's
+        result = replace(result, summary=result.summary | heading)
         if case in self._detailed:  # a report asks for these again and again
             self._results[case] = result
         return result

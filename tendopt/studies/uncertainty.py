@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt._progress import progress
+from tendopt.assumptions.idle_parameters import READ_BY_LIMITS
 from tendopt.assumptions.market_table import MOST_LISTED, MarketTable, refuse_carbon_change
 from tendopt.assumptions.overrides import in_vain
 from tendopt.assumptions.parameters import ParametersLike
@@ -76,7 +77,9 @@ def uncertainty_of(loaded: MarketTable, settings: UncertaintySettings) -> Uncert
     if "carbon_price" in draws and (draws["carbon_price"] != loaded.parameters.carbon_price).any():
         refuse_carbon_change(typical)
     for why in filter(None, (in_vain(typical, name) for name in draws)):
-        warn(f"the uncertain {why}")
+        warn(f"the uncertain {why}; remove one or the other")
+    for name in (name for name in draws if name in READ_BY_LIMITS):
+        warn(f"the uncertain {name} changes nothing: it is in no market's cost; leave it out")
 
     totals, rows, chances = np.zeros((2, settings.samples)), [], []
     with progress("Sampling futures", len(loaded.table)) as update:

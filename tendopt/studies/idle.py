@@ -1,0 +1,154 @@
+"""The keys and columns of a case that have no effect in it, each with its cause and its cure."""
+
+import re
+from collections.abc import Mapping
+
+from tendopt.assumptions.idle_columns import has_values, of_markets, of_misplaced, verdict
+from tendopt.assumptions.idle_parameters import (
+    Basis,
+    Verdicts,
+    is_filled,
+    of_parameters,
+    of_technologies,
+)
+from tendopt.assumptions.table import Table
+from tendopt.assumptions.technologies import BATTERY, KNOWN
+from tendopt.fleet.settings import CAPS
+from tendopt.fleet.uses import USES
+from tendopt.studies.case import Job
+from tendopt.studies.idle_reading import idle_reading
+from tendopt.studies.settings import CaseSettings
+
+_SHEET_KEYS = {
+    "markets": "markets.sheet",
+    "stations": "network.stations_sheet",
+    "links": "network.links_sheet",
+}
+_CAPACITY = re.compile(r"(?:(\w+)_)?(chargers|berths)")
+_ADD_FLEET = "add a [fleet] table, which may be empty (fleet={} in Python)"
+
+
+def verdicts(job: Job) -> Verdicts:
+    """A warning for each thing given that is idle in this case, and "" for those that are not."""
+    settings, markets = job.settings, job.inputs["markets"].table
+    basis, read = Basis(markets, settings.parameters), _read_by_limits(job)
+    asks_more = bool(settings.breakeven or settings.uncertainty or settings.markets.cross_check)
+    found = of_parameters(basis, read, settings.technologies, battery_too=asks_more)
+    found |= of_technologies(basis, read, settings.technologies)
+    for key, why in _keys(job).items():
+        found[key] = why and f'key "{key}" has no effect: {why}'
+    found |= of_markets(markets) | _network(job)
+    for column in _named_by_limits(settings):
+        found |= verdict(markets, column, "")
+    return found
+
+
+def _keys(job: Job) -> dict[str, str]:
+    """Why each of these keys, if it was given, has no effect."""
+    settings, network, why = job.settings, job.settings.network, {}
+    if "seed" in settings.markets.model_fields_set:
+        no_draw = "only synthetic markets are drawn from a seed; leave it out"
+        why["markets.seed"] = "" if settings.markets.synthetic else no_draw
+    for role, sheet in settings.sheets.items():
+        if sheet is not None:
+            from_file = role in job.inputs and job.inputs[role].file
+            no_file = f"the {role} come from no file; name a workbook, or leave the sheet out"
+            why[_SHEET_KEYS[role]] = "" if from_file else no_file
+    files = [source.file for source in job.inputs.values() if source.file]
+    for option in sorted(settings.reading.model_fields_set):
+        may_hold_text = option == "decimal" and settings.files  # as a DataFrame's numbers can
+        why[f"reading.{option}"] = "" if may_hold_text else idle_reading(option, files)
+    if network.synthetic:
+        replaced = "your own stations and links take its place; leave it out"
+        why["network.synthetic"] = replaced if network.stations and network.links else ""
+    if settings.breakeven and settings.breakeven.against:
+        no_table = "the frontier is a table, and none is kept; run with tables"
+        why["breakeven.against"] = "" if job.method.tables else no_table
+    return why
+
+
+def _network(job: Job) -> Verdicts:
+    settings, markets = job.settings, job.inputs["markets"].table
+    tables = {role: job.inputs[role].table for role in ("stations", "links") if role in job.inputs}
+    if not tables:
+        return {}
+    placed = settings.fleet or settings.queues
+    found: Verdicts = {}
+    for role, table in tables.items():
+        found |= of_misplaced(table, role)
+    limits = _capacities(tables["stations"], settings) if settings.network.stations else {}
+    gives_miles = "links" in tables and not is_filled(markets, "miles")
+    if placed or gives_miles or any(limits.values()):  # one warning is enough for one cure
+        found["network"] = ""
+    else:
+        found["network"] = (
+            'key "network" has no effect: without [fleet] or [queues] it only supplies missing '
+            f"miles along its links; {_ADD_FLEET}, or leave it out"
+        )
+    if placed:
+        routed = (
+            "places no market: with links, each charges along its route from origin to "
+            "destination. Leave out the links, or rename the column to keep it as a label"
+        )
+        found |= verdict(markets, "station", routed if "links" in tables else "")
+    if placed and "stations" in tables:
+        for one, other in (("latitude", "longitude"), ("longitude", "latitude")):
+            alone = f'draws no map without "{other}"; add that column'
+            found |= verdict(tables["stations"], one, "" if other in tables["stations"] else alone)
+    return found | limits
+
+
+def _capacities(stations: Table, settings: CaseSettings) -> Verdicts:
+    found: Verdicts = {}
+    for column in map(str, stations.frame.columns):
+        if not (match := _CAPACITY.fullmatch(column)):
+            continue
+        name, use = match.groups()
+        if name is None or name in settings.technologies or name in KNOWN:  # or else it is a label
+            found |= verdict(stations, column, _idle_capacity(name, use, settings))
+    return found
+
+
+def _idle_capacity(name: str | None, use: str, settings: CaseSettings) -> str:
+    if name and name not in settings.technologies:
+        if name == BATTERY and not settings.technologies:
+            return f'is not enforced without [technologies.{name}]; rename it "{use}"'
+        return (
+            f"is not enforced without [technologies.{name}]; add that table, or remove the column"
+        )
+    if name and not settings.technologies[name].has_tenders:
+        return f"limits nothing: {name} has no tenders to refill; remove the column"
+    if settings.fleet or (settings.queues and use == "berths"):
+        return ""
+    return f"is not enforced without [fleet]; {_ADD_FLEET}"
+
+
+def _read_by_limits(job: Job) -> set[str]:
+    """The parameters that the case's limits and queues read, or that its own model could."""
+    fleet, uses = job.settings.fleet, set()
+    if job.method.model:
+        uses = set(USES)
+    elif fleet:
+        keys = CAPS | {"chargers": "chargers", "charger_cost": "chargers", "berths": "berths"}
+        uses = {use for key, use in keys.items() if getattr(fleet, key) is not None}
+        for limit in fleet.limits.values():
+            uses |= {limit.use} if isinstance(limit.use, str) else set(limit.use)
+        if "stations" in job.inputs:
+            stations = job.inputs["stations"].table
+            prefixes = ["", *(f"{name}_" for name in job.settings.technologies)]
+            for use in ("chargers", "berths"):
+                if any(has_values(stations, prefix + use) for prefix in prefixes):
+                    uses.add(use)
+    read = {name for use in uses for name in USES[use].reads.split()}
+    if job.settings.queues:
+        read.add("locomotives_per_train")
+    return read | _named_by_limits(job.settings)
+
+
+def _named_by_limits(settings: CaseSettings) -> set[str]:
+    """The columns by which the user's own limits choose or weigh markets."""
+    names: set[str] = set()
+    for limit in settings.fleet.limits.values() if settings.fleet else ():
+        weights = limit.use.values() if isinstance(limit.use, Mapping) else ()
+        names |= {*limit.where, *(weight for weight in weights if isinstance(weight, str))}
+    return names
