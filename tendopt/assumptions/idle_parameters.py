@@ -117,7 +117,7 @@ def _on_every_technology(
     if technologies and not battery_too and ABOUT[name].feeds in _TENDER_RATES:
         return (
             f"{name} changes nothing: no technology listed takes it from the parameters; "
-            "add the technology battery, or leave it out"
+            "set it among a technology's own parameters, or leave it out"
         )
     return ""
 

@@ -64,7 +64,7 @@ class Job:
     settings: CaseSettings
     inputs: Mapping[str, Input]
     method: Method
-    warnings: tuple[str, ...] = ()  # of keys and columns that are idle in the whole study
+    warnings: tuple[str, ...] = ()  # those known before it runs, such as of idle keys
 
     @cached_property
     def record(self) -> dict[str, Any]:

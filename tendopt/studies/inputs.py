@@ -1,6 +1,6 @@
 """The tables that a scenario's cases read. Each is read once in a run, with its hash."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,6 +15,7 @@ from tendopt.files import examples
 from tendopt.files.options import Reading
 from tendopt.files.read import read
 from tendopt.studies import synthetic
+from tendopt.studies.given import SetAside
 from tendopt.studies.hashes import file_hash, frame_hash
 from tendopt.studies.places import Place
 from tendopt.studies.settings import CaseSettings
@@ -44,7 +45,7 @@ def hash_if_readable(path: Path) -> str | None:
 @dataclass
 class Inputs:
     folder: Place  # what the scenario's paths are relative to
-    frames: Mapping[str, pd.DataFrame]  # given in Python, under the names that stand for them
+    aside: SetAside
     first_hashes: dict[Path, str]  # of each file when the scenario first saw it; outlives the run
     plan: Place | None = None
     _known: dict[Any, Input] = field(default_factory=dict)
@@ -65,7 +66,7 @@ class Inputs:
         kinds = KINDS | {"stations": stations_for(*settings.technologies)}
         for role, name in settings.files.items():
             how = (kinds[role], settings.reading)
-            if name in self.frames:
+            if name in self.aside.frames:
                 wanted[role] = (self._frame, name, *how)
             else:
                 place = place_of(self.folder, name)
@@ -81,9 +82,10 @@ class Inputs:
         return self._known[arguments]
 
     def _frame(self, name: str, kind: Kind, options: Reading) -> Input:
+        frame = self.aside.frames[name]
         with collecting_warnings() as warnings:
-            table = read(self.frames[name], kind, options)
-        return Input(table, name, frame_hash(self.frames[name]), tuple(warnings))
+            table = read(frame, kind, options)
+        return Input(table, name, frame_hash(frame), tuple(warnings))
 
     def _file(
         self, name: str, place: Place, kind: Kind, options: Reading, sheet: str | None

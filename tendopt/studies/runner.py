@@ -9,7 +9,7 @@ from typing import Any
 
 from tendopt._progress import progress
 from tendopt.assumptions.settings import parse
-from tendopt.errors import InputError, warn
+from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.atomic import refuse_to_replace
 from tendopt.fleet.settings import FleetSettings
 from tendopt.studies import idle, parallel
@@ -41,10 +41,11 @@ class Run:
 
     def job(self, case: Case) -> Job:
         job = self._bare_job(case)
-        if not self._idle:
-            return job
-        found = self._verdicts(job).items()
-        return replace(job, warnings=tuple(why for key, why in found if key in self._idle))
+        with collecting_warnings() as warnings:
+            settings = self.inputs.aside.with_weights(job.settings, job.inputs["markets"].table)
+        if self._idle:
+            warnings += [why for key, why in self._verdicts(job).items() if key in self._idle]
+        return replace(job, settings=settings, warnings=tuple(warnings))
 
     def _bare_job(self, case: Case) -> Job:
         settings = self.settings(case)

@@ -10,12 +10,13 @@ from typing import Any, Self
 
 import pandas as pd
 
-from tendopt.assumptions.settings import nested, plain
+from tendopt.assumptions.settings import nested, plain, require_shallow
 from tendopt.errors import warn
 from tendopt.files.toml import read_toml
 from tendopt.studies.case import Method
 from tendopt.studies.cases import Cases, changed, list_cases
 from tendopt.studies.extension import ModelFile
+from tendopt.studies.given import SetAside
 from tendopt.studies.inputs import Inputs, hash_if_readable, place_of
 from tendopt.studies.places import Place
 from tendopt.studies.runner import Run, run_many, run_one
@@ -45,26 +46,28 @@ class Scenario:
         sweep: Mapping[str, Sequence[Any]] | None = None,
         **tables: Any,
     ) -> None:
+        for table in (markets, parameters, variants, sweep, tables):
+            require_shallow(table, "the scenario")
         tables |= {"markets": markets if isinstance(markets, Mapping) else {"file": markets}}
         tables |= {
             "parameters": parameters and nested(parameters),
             "variants": variants,
             "sweep": sweep,
         }
-        self._frames: dict[str, pd.DataFrame] = {}
+        self._aside = SetAside()
         given = {key: value for key, value in tables.items() if value is not None}
-        self._define(plain(self._by_name(given)), "the scenario", None)
+        self._define(plain(self._aside.named(given)), "the scenario", None)
 
     @classmethod
     def load(cls, path: PathLike, *, markets: pd.DataFrame | PathLike | None = None) -> Self:
         """Read a scenario file. `markets` takes the place of its own markets, in every case."""
         scenario = cls.__new__(cls)
-        scenario._frames = {}
+        scenario._aside = SetAside()
         data = read_toml(Path(path))
         if markets is not None:
             data = _swapped(
                 data,
-                scenario._by_name(
+                scenario._aside.named(
                     markets if isinstance(markets, pd.DataFrame) else Path(markets).resolve()
                 ),
             )
@@ -120,7 +123,7 @@ class Scenario:
         elif len(self) == 1 and (executor or (workers or 1) > 1):
             given = "the executor or --scheduler" if executor else "workers"
             warn(f"{given} has no effect: the one case runs in this process; leave it out")
-        inputs = Inputs(self._folder, self._frames, self._hashes, method.plan)
+        inputs = Inputs(self._folder, self._aside, self._hashes, method.plan)
         run = Run(self._cases, inputs, self._heading, method, output)
         run.protect_inputs(self._file, method.plan)
         return run_one(run) if len(self) == 1 else run_many(run, executor, workers, resume)
@@ -133,19 +136,6 @@ class Scenario:
         self._hashes = {path: found for path in paths if (found := hash_if_readable(path))}
         title = data.get("title") or (file.stem if file else "Study")
         self._heading = {"title": title, "notes": data.get("notes", "").strip()}
-
-    def _by_name(self, value: Any) -> Any:
-        """The settings as a file could hold them: each DataFrame is set aside under a name."""
-        if isinstance(value, pd.DataFrame):
-            self._frames[name := f"DataFrame {len(self._frames) + 1}"] = value.copy()
-            return name
-        if isinstance(value, Mapping):
-            return {key: self._by_name(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [self._by_name(item) for item in value]
-        if isinstance(value, pd.Series):
-            return value.tolist()
-        return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _swapped(data: dict[str, Any], file: str) -> dict[str, Any]:

@@ -113,7 +113,10 @@ def test_a_model_file(shipped):
     Path("m.py").write_text(
         "def extend(model):\n    model.choose['local', 3].fix(1)\n    model.objective.expr += 5\n"
     )
-    assert shipped(*CORRIDOR, "--model", "m.py").status == 0
+    ran = shipped(*CORRIDOR, "--model", "m.py")
+    assert ran.status == 0
+    assert "The limits and your model's changes add" in ran.out
+    assert "your own terms in the objective add $5." in ran.out
     assert pd.read_csv("out/markets.csv").tenders[2] == 3
     assert summary()["extra_cost"] == pytest.approx(5)
     Path("m.py").write_text("def extend(model):\n    model.nonesuch\n")

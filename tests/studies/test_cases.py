@@ -1,5 +1,6 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
+from functools import reduce
 from pathlib import Path
 
 import pandas as pd
@@ -141,6 +142,8 @@ def test_a_variants_name_stays_inside_the_folder(tmp_path):
             {"fleet": {"limits": {"x": {"use": "trainz", "supply": 1}}}},
             '"fleet.limits.x".*"trains"',
         ),
+        ({"fleet": {"limits": {"x": {"use": len, "supply": 1}}}}, 'x.use" is a function'),
+        ({"fleet": reduce(lambda inner, _: {"a": inner}, range(5000), {})}, "levels deep"),
         ({"flet": {}}, 'did you mean "fleet"'),
         ({"variants": {"Base": {}}}, "rename"),
     ],
