@@ -64,9 +64,9 @@ def test_what_goes_in_and_what_comes_out_are_copies():
     rates["stop_hours"] = 9
     prices.append(4)
     study = scenario.run()
-    study.table("markets", FIRST)["total_cost"] = 0
+    for table in (study.table("markets", FIRST), study.cases):
+        table.loc[0, "total_cost"] = 0
     study.summary()["settings"]["parameters"]["stop_hours"] = 9
-    study.cases.loc[0, "total_cost"] = 0
     assert study.cases.total_cost.tolist() == pytest.approx([BY_HAND] * 2)
     assert cost(study) == pytest.approx(BY_HAND)
     assert study.summary()["settings"]["parameters"]["stop_hours"] == 2
