@@ -9,7 +9,7 @@ import pandas as pd
 
 from tendopt.assumptions.derived import refill_diesel_btu
 from tendopt.assumptions.parameters import Parameters
-from tendopt.assumptions.reference import SYSTEM, name_key
+from tendopt.assumptions.reference import SYSTEM, commodity_group, name_key
 from tendopt.assumptions.table import Faults
 from tendopt.errors import suggest, warn
 from tendopt.model.markets import Floats, Ints
@@ -88,7 +88,10 @@ def _codes(faults: Faults, column: str, table: str, names: Iterable[str]) -> Int
         return np.full(len(faults.table), EMPTY)
     positions = {name_key(name): position for position, name in enumerate(names)}
     rows, written = pd.factorize(faults.table.frame[column])
-    found = [positions.get(name_key(str(name)), UNKNOWN) for name in written.tolist()]
+    meant = [str(name) for name in written.tolist()]
+    if column == "commodity":
+        meant = _as_groups(meant, names, faults.table.source)
+    found = [positions.get(name_key(name), UNKNOWN) for name in meant]
     codes = np.array([*found, EMPTY])[rows]
 
     def explain(row: int) -> str:
@@ -100,6 +103,19 @@ def _codes(faults: Faults, column: str, table: str, names: Iterable[str]) -> Int
 
     faults.add(codes == UNKNOWN, column, explain)
     return codes
+
+
+def _as_groups(written: list[str], commodities: Iterable[str], source: str) -> list[str]:
+    """The names, with each everyday one replaced by its group. Says what it took for what."""
+    groups = [commodity_group(name, commodities) or name for name in written]
+    taken = {
+        name_key(name): f'"{name}" is taken as {group}'
+        for name, group in zip(written, groups, strict=True)
+        if name_key(name) != name_key(group)
+    }
+    if taken:
+        warn(f"{source}: commodity {', '.join(taken.values())}")
+    return groups
 
 
 def _carriers(faults: Faults, p: Parameters) -> Ints:

@@ -6,6 +6,7 @@ a commodity takes, are this project's planning assumptions: the paper does not p
 """
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Self
@@ -143,3 +144,75 @@ _ALIASES = {
 def name_key(name: str) -> str:
     """The same key for every way of writing a name: any case or spacing, "&" or "and", in full or short."""
     return _ALIASES.get(_bare(name), _bare(name))
+
+
+# Everyday names, grouped by this project as the waybill reader groups their STCC codes. Words that
+# span groups, such as "oil", "minerals" and "scrap", are left out.
+_EVERYDAY = {
+    "Agricultural & Foods": (
+        "grain, wheat, corn, maize, soybeans, soy, barley, oats, rice, sorghum, canola, cereals, "
+        "oilseeds, flour, sugar, feed, animal feed, food, foodstuffs, food products, "
+        "grain products, grain mill products, farm products, agriculture, agricultural, "
+        "agricultural products, ag, ag products, food & kindred products"
+    ),
+    "Chemical & Petroleum": (
+        "chemicals, chemical products, chemicals & allied products, petrochemicals, petroleum, "
+        "petroleum products, crude, crude oil, crude petroleum, fuel oil, gasoline, lpg, propane, "
+        "ethanol, plastics, fertilizer, fertiliser, potash, soda ash"
+    ),
+    "Coal": "lignite, anthracite, bituminous coal, thermal coal, steam coal, coking coal, met coal",
+    "Forest Products": (
+        "lumber, timber, wood, logs, plywood, wood chips, wood products, lumber & wood, "
+        "lumber & wood products, paper, paper products, paperboard, pulp, pulp & paper, forest, "
+        "forestry"
+    ),
+    "Intermodal": "containers, trailers, containers & trailers, double stack, cofc, tofc",
+    "Metals & Ores": (
+        "steel, steel products, iron, iron & steel, metals, metal products, primary metals, "
+        "primary metal products, aluminum, aluminium, copper, ores, iron ore, metallic ores, "
+        "taconite, scrap metal, scrap steel"
+    ),
+    "Motor Vehicles": (
+        "autos, automobiles, cars, vehicles, finished vehicles, auto parts, autos & parts, "
+        "motor vehicles & parts, motor vehicles & equipment"
+    ),
+    "Nonmetallic Products": (
+        "sand, frac sand, gravel, sand & gravel, stone, crushed stone, limestone, aggregates, "
+        "cement, clay, glass, gypsum, nonmetallic minerals, stone clay & glass"
+    ),
+    "Others": "miscellaneous, misc, mixed freight, general freight",
+}
+
+
+def _singular(name: str) -> str:
+    return name_key(name).removesuffix("s")
+
+
+_GROUPS = {
+    _singular(word): group for group, words in _EVERYDAY.items() for word in words.split(",")
+}
+
+
+def commodity_group(name: str, commodities: Iterable[str]) -> str | None:
+    """The commodity that a name stands for.
+
+    Parameters
+    ----------
+    name
+        As the user wrote it, such as "metals and ores" or "Steel".
+    commodities
+        The names in the parameters. One of these wins over a group: where the user has added
+        "Steel", that is not "Metals & Ores".
+
+    Returns
+    -------
+    str or None
+        One of `commodities`, or None if the name is unknown.
+    """
+    exact = {name_key(commodity): commodity for commodity in commodities}
+    if name_key(name) in exact:
+        return exact[name_key(name)]
+    if _singular(name) not in _GROUPS:
+        return None
+    own = (commodity for commodity in exact.values() if _singular(commodity) == _singular(name))
+    return next(own, exact.get(name_key(_GROUPS[_singular(name)])))

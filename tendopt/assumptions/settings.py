@@ -10,6 +10,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from tendopt.errors import InputError, first_faults, suggest
 
+MOST_DEPTH = 32  # tables and lists inside one another; the deepest key of ours needs under 10
+_CONTAINERS = (Mapping, list, tuple, set, frozenset, np.ndarray)
+
 
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
@@ -20,49 +23,103 @@ S = TypeVar("S", bound=Settings)
 
 def parse(schema: type[S], data: Mapping[str, Any], source: str = "", under: str = "") -> S:
     """Check `data`, and report all its faults together. `under` is the key that holds it."""
+    require_shallow(data, source)
     try:
-        return schema.model_validate(plain(data))
+        return schema.model_validate(_plain(data))
     except ValidationError as error:
         prefix = f"{source}: " if source else ""
         faults = [prefix + _explain(schema, fault, under) for fault in error.errors()]
         raise InputError(first_faults(list(dict.fromkeys(faults)))) from None
 
 
+def require_shallow(value: Any, source: str = "") -> None:
+    """Refuse settings that are nested past `MOST_DEPTH`, or that contain themselves.
+
+    Call it before anything that walks, copies or prints the user's settings by recursion.
+
+    Parameters
+    ----------
+    value
+        Dicts and lists inside one another. Any other value passes.
+    source
+        What the message calls them, such as a file's name.
+    """
+    level = [value]
+    for _ in range(MOST_DEPTH + 1):
+        containers = {id(item): item for item in level if isinstance(item, _CONTAINERS)}
+        if not containers:
+            return
+        level = [item for container in containers.values() for item in _contents(container)]
+    raise too_deep(source)
+
+
+def _contents(container: Any) -> Any:
+    if isinstance(container, np.ndarray):
+        return container.flat if container.dtype == object else ()
+    return container.values() if isinstance(container, Mapping) else container
+
+
+def too_deep(place: str) -> InputError:
+    """The refusal of settings that are nested past `MOST_DEPTH` at this place."""
+    return InputError(
+        f"{place or 'the settings'}: tables, lists or dotted keys are nested more than "
+        f"{MOST_DEPTH} levels deep; no setting needs that, so remove the extra levels"
+    )
+
+
 def plain(value: Any) -> Any:
     """The same value in Python's own types, as TOML would have given it."""
+    require_shallow(value)
+    return _plain(value)
+
+
+def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
+        return value.item()
     if isinstance(value, list | tuple | range | np.ndarray):
-        return [plain(item) for item in value]
-    return value.item() if isinstance(value, np.generic) else value
+        return [_plain(item) for item in value]
+    return value
 
 
 def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
     """Turn {"a.b": 1} into {"a": {"b": 1}}."""
     tree: dict[str, Any] = {}
     for key, value in flat.items():
-        head, *rest = str(key).split(".")
+        head, *rest = str(key).split(".", MOST_DEPTH)
         for part in reversed(rest):
             value = {part: value}
-        tree = merged(tree, {head: value})
+        require_shallow({head: value}, f'key "{head[:60]}"')
+        tree = _merged(tree, {head: value})
     return tree
 
 
 def flat(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Turn {"a": {"b": 1}} into {"a.b": 1}."""
+    require_shallow(tree)
+    return _flat(tree, prefix)
+
+
+def _flat(tree: Mapping[str, Any], prefix: str) -> dict[str, Any]:
     leaves: dict[str, Any] = {}
     for key, value in tree.items():
         is_table = isinstance(value, Mapping)
-        leaves |= flat(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}
+        leaves |= _flat(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}
     return leaves
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """`base` with `changes` laid over it, table by table."""
+    require_shallow(changes)
+    return _merged(base, changes)
+
+
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     result = dict(base)
     for key, value in changes.items():
         both_tables = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
-        result[key] = merged(result[key], value) if both_tables else value
+        result[key] = _merged(result[key], value) if both_tables else value
     return result
 
 

@@ -1,76 +1,52 @@
-"""Excel workbooks in."""
+"""Workbooks in: .xlsx, .xls and .ods. Their contents tell which, whatever the name says."""
 
-import posixpath
-import re
+import io
+import struct
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from tendopt.assumptions.columns import Kind
-from tendopt.errors import MAX_FAULTS, InputError, first_faults, listing, suggest
+from tendopt.errors import InputError, counted, listing, suggest, warn
+from tendopt.files.formulas import judge_zeros
 from tendopt.files.headers import MOST_TITLE_ROWS, header_row, recognised
+from tendopt.files.ods import survey_ods
 from tendopt.files.options import Reading
-from tendopt.files.raw import Raw, note_title
+from tendopt.files.raw import OLE_START, UNCOMPUTED, Raw, note_title
+from tendopt.files.survey import Survey, protected, sheet_source
+from tendopt.files.xls import survey_xls
+from tendopt.files.xlsx import survey_sheet
+from tendopt.files.xlsx_parts import find_parts, repacked
 
-BYTES_A_CELL = 40  # the reader lays a sheet out in full, empty cells included
-
-_FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_ERROR = re.compile(
-    rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]+)(\d+)"[^>]*>.*?>(#[^<]*)<', re.DOTALL
-)
-_UNCOMPUTED = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, struct.error, ElementTree.ParseError),
+    *(LookupError, ValueError, CalamineError),
 )
 
 
 def read_excel(path: Path, kind: Kind, options: Reading, sheet: str | None) -> Raw:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            options.require(
-                "max_unpacked_mb", sum(f.file_size for f in archive.infolist()) / 1e6, path
-            )
-            parts = _sheet_parts(archive)
-            if sheet is not None and sheet not in parts:
-                raise InputError(f'{path} has no sheet "{sheet}"; {suggest(sheet, parts)}')
-            names = list(parts) if sheet is None else [sheet]
-            broken = {n: _survey(archive, parts[n], f'{path}, sheet "{n}"', options) for n in names}
-        with CalamineWorkbook.from_path(path) as book:
-            sheet = names[0] if len(names) == 1 else _only_fit(book, names, kind, path)
+    with _naming_damage(path):
+        surveys, content = _surveyed(path, options, sheet)
+        with content, CalamineWorkbook.from_filelike(content) as book:
+            sheet = _only_fit(book, list(surveys), kind, path)
             rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        KeyError,
-        ElementTree.ParseError,
-        CalamineError,
-        NotImplementedError,
-    ):
-        raise InputError(
-            f"{path}: this workbook is cut off or damaged, or is no workbook; save it again from Excel"
-        ) from None
 
-    source = f'{path}, sheet "{sheet}"'
+    survey = surveys[sheet]
+    source = survey.source
     if not rows:
         raise InputError(f"{source}: the sheet is empty; give it a header and at least one row")
     at = header_row(rows[:MOST_TITLE_ROWS], kind)
     options.require("max_rows", len(rows) - at - 1, source)
     note_title(source, rows[:at])
+    _show_errors(rows, at, survey, kind)
     header = [str(_plain(cell) or "") for cell in rows[at]]
-    for row, column, text in broken[sheet]:
-        if at < row < len(rows) and column < len(header):
-            rows[row][column] = text
-        elif row > at:
-            raise InputError(
-                first_faults(
-                    [f"{source}, row {row + 1}: {text} stands outside the table; clear it"]
-                )
-            )
     frame = pd.DataFrame(
         [[_plain(cell) for cell in row] for row in rows[at + 1 :]], columns=header, dtype=object
     )
@@ -83,68 +59,63 @@ def read_excel(path: Path, kind: Kind, options: Reading, sheet: str | None) -> R
     )
 
 
-def _plain(cell: Any) -> Any:
-    """Excel has only floats, but a market typed as 7 is not "7.0"."""
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
-        return int(cell)
-    return None if cell == "" else cell
+@contextmanager
+def _naming_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except NotImplementedError:
+        raise InputError(
+            f"{path}: this workbook is packed in a way that is not read; save it again from Excel"
+        ) from None
+    except BaseException as error:
+        # A panic in the reader is no Exception, and its class cannot be imported.
+        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"{path}: this workbook is cut off or damaged, or is no workbook; save it again from Excel"
+        ) from None
 
 
-def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The file inside the archive that holds each worksheet."""
-
-    def tree(name: str) -> ElementTree.Element:
-        with archive.open(name) as file:
-            return ElementTree.fromstring(file.read(1 << 25))
-
-    targets = {
-        link.get("Id"): link.attrib["Target"]
-        for link in tree("xl/_rels/workbook.xml.rels")
-        if link.attrib["Type"].endswith("/worksheet")
-    }
-    return {
-        sheet.attrib["name"]: posixpath.normpath(posixpath.join("/xl", targets[link]))[1:]
-        for sheet in tree("xl/workbook.xml").iterfind("{*}sheets/{*}sheet")
-        for key, link in sheet.items()
-        if key.endswith("}id") and link in targets
-    }
-
-
-def _survey(
-    archive: zipfile.ZipFile, part: str, source: str, options: Reading
-) -> list[tuple[int, int, str]]:
-    """Checks the limits, and finds the cells that the reader would show as empty though they are
-    not: errors such as #REF!, and formulas that were never computed."""
-    broken: list[tuple[int, int, str]] = []
-    height = width = 0
-    rest = b""
-    with archive.open(part) as file:
-        while chunk := file.read(1 << 20):
-            text = rest + chunk
-            end = max(text.rfind(b"c>") + 2, text.rfind(b'"/><row'), 0)
-            text, rest = text[:end], text[end:]
-            options.require("max_cell_length", (len(rest) - (8 << 20)) / 10, source)
-            if cells := _FILLED.findall(text):
-                height = max(height, int(cells[-1][1]))
-                width = max(width, *(_index(letters) + 1 for letters in {c[0] for c in cells}))
-            options.require("max_rows", height - MOST_TITLE_ROWS, source)
-            options.require("max_columns", width, source)
-            options.require("max_unpacked_mb", height * width * BYTES_A_CELL / 1e6, source)
-            if len(broken) <= 50 * MAX_FAULTS:
-                errors = _ERROR.findall(text) if b't="e"' in text else []
-                errors += (
-                    [(*at, b"#UNCOMPUTED!") for at in _UNCOMPUTED.findall(text)]
-                    if b"<f" in text
-                    else []
-                )
-                broken += [
-                    (int(row) - 1, _index(letters), what.decode()) for letters, row, what in errors
-                ]
-    return broken
+def _surveyed(
+    path: Path, options: Reading, sheet: str | None
+) -> tuple[dict[str, Survey], io.BufferedIOBase]:
+    """The survey of each sheet that may be the one, and the file to give the reader."""
+    with path.open("rb") as file:
+        is_xls = file.read(len(OLE_START)) == OLE_START
+    if is_xls:
+        surveys = survey_xls(path, options)
+    else:
+        with zipfile.ZipFile(path) as archive:
+            members = archive.infolist()
+            options.require("max_unpacked_mb", sum(m.file_size for m in members) / 1e6, path)
+            if any(member.flag_bits & 1 for member in members):
+                raise protected(path)
+            if "mimetype" not in archive.namelist():
+                return _surveyed_xlsx(archive, path, options, sheet)
+            surveys = survey_ods(archive, path, options)
+    names = _candidates(list(surveys), sheet, path)
+    return {name: surveys[name] for name in names}, path.open("rb")
 
 
-def _index(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+def _surveyed_xlsx(
+    archive: zipfile.ZipFile, path: Path, options: Reading, sheet: str | None
+) -> tuple[dict[str, Survey], io.BufferedIOBase]:
+    parts = find_parts(archive, path)
+    names = _candidates(list(parts.sheets), sheet, path)
+    surveys = {name: Survey(sheet_source(path, name), options) for name in names}
+    for name, survey in surveys.items():
+        survey_sheet(parts, name, survey)
+    return surveys, path.open("rb") if parts.is_usual else repacked(parts, names)
+
+
+def _candidates(names: list[str], sheet: str | None, path: Path) -> list[str]:
+    if not names:
+        raise InputError(f"{path}: this workbook has no sheet of cells; add one with the table")
+    if sheet is not None and sheet not in names:
+        raise InputError(f'{path} has no sheet "{sheet}" with cells; {suggest(str(sheet), names)}')
+    return names if sheet is None else [sheet]
 
 
 def _only_fit(book: Any, names: list[str], kind: Kind, path: Path) -> str:
@@ -152,9 +123,16 @@ def _only_fit(book: Any, names: list[str], kind: Kind, path: Path) -> str:
         rows = book.get_sheet_by_name(name).to_python(nrows=MOST_TITLE_ROWS)
         return any(set(needs) <= recognised(row, kind) for row in rows for needs in kind.marks)
 
+    if len(names) == 1:
+        return names[0]
     fitting = list(filter(fits, names))
     if len(fitting) > 1 and kind.name != "markets":  # a sheet of markets may pass for their links
         fitting = [name for name in fitting if name.lower() == kind.name] or fitting
+    hidden = {s.name for s in book.sheets_metadata if s.visible != SheetVisibleEnum.Visible}
+    visible = [name for name in fitting if name not in hidden]
+    if len(fitting) > 1 and len(visible) == 1:
+        warn(f'{path}: sheet "{visible[0]}" is read, as the others that fit are hidden')
+        return visible[0]
     if len(fitting) != 1:
         found = (
             f"sheets {listing(fitting)} could each hold"
@@ -165,3 +143,37 @@ def _only_fit(book: Any, names: list[str], kind: Kind, path: Path) -> str:
             f"{path}: {found} the {kind.name}; choose one with --sheet (sheet in read_table or a scenario)"
         )
     return fitting[0]
+
+
+def _show_errors(rows: list[list[Any]], at: int, survey: Survey, kind: Kind) -> None:
+    """Write each error and uncomputed formula into its cell, under the header in row `at`.
+
+    Like any other text, it is then refused in a column of ours, and carried along in another.
+    """
+    uncomputed, doubtful = judge_zeros(survey, rows)
+    errors = survey.errors | dict.fromkeys(uncomputed, UNCOMPUTED)
+    ours = {column for column, header in enumerate(rows[at]) if recognised([header], kind)}
+    if unsure := [row + 1 for row, column in doubtful if row > at and column in ours]:
+        warn(
+            f"{survey.source}: {counted(len(unsure), 'formula')}, the first in row {unsure[0]}, may "
+            "never have been computed; the stored 0 is used. To be sure, recalculate and save it"
+        )
+    if any(row == at for row, _ in errors):
+        warn(f"{survey.source}, row {at + 1}: a header is an error or an uncomputed formula")
+
+    # The reader leaves out the last rows and columns, where they hold nothing else.
+    height = max([len(rows), *(row + 1 for row, _ in errors)])
+    width = max([len(rows[0]), *(column + 1 for _, column in errors)])
+    rows.extend([] for _ in range(height - len(rows)))
+    for cells in rows:
+        cells.extend([""] * (width - len(cells)))
+    for (row, column), text in errors.items():
+        if row > at:
+            rows[row][column] = text
+
+
+def _plain(cell: Any) -> Any:
+    """Excel has only floats, but a market typed as 7 is not "7.0"."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
+        return int(cell)
+    return None if cell == "" else cell

@@ -10,9 +10,8 @@ from typing import Any
 
 from tendopt.assumptions.columns import FURTHER_RESULTS, RESULTS, Kind
 from tendopt.errors import InputError, first_faults, warn
+from tendopt.files.units import as_customary, is_unit_of
 
-MILES_PER_KM = 1 / 1.609344
-TONS_PER_TONNE = 1000 / 907.18474
 MOST_TITLE_ROWS = 30
 
 SYNONYMS = {
@@ -36,25 +35,8 @@ SYNONYMS = {
     "latitude": "lat",
     "longitude": "lon long lng",
 }
-_METRIC = (
-    (re.compile(r"(?<![a-z])(kms?|kilomet(?:er|re)s?)(?![a-z])"), "miles", MILES_PER_KM),
-    (re.compile(r"(?<![a-z])(metric[\W_]*ton(?:ne)?s|tonnes)(?![a-z])"), "tons", TONS_PER_TONNE),
-)
 _OURS = {column.name for column in (*RESULTS, *FURTHER_RESULTS)}
 _BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]$", re.DOTALL)
-_SPELLINGS = {
-    "mi": "miles",
-    "h": "hours",
-    "hr": "hours",
-    "hrs": "hours",
-    "hour": "hours",
-    "usd": "",
-    "yr": "",
-    "year": "",
-    "per": "",
-    "a": "",
-    "short": "",
-}
 
 
 @dataclass(frozen=True)
@@ -63,31 +45,26 @@ class Match:
     rank: int  # 0 for our own name; higher for a synonym or another unit
     factor: float = 1.0
     odd_unit: str = ""
+    states_unit: bool = False
 
 
 def _key(text: str) -> str:
     return re.sub(r"[\W_]+", "", text)
 
 
-def _unit_words(unit: str) -> set[str]:
-    return {_SPELLINGS.get(word, word) for word in re.findall(r"[^\W_]+", unit.lower())} - {""}
-
-
 @lru_cache(4096)
 def match(header: str, kind: Kind) -> Match | None:
     """Which of our columns a header stands for, if any."""
-    text, factor, metric = header.strip().lower(), 1.0, ""
-    for pattern, ours, ratio in _METRIC:
-        if pattern.search(text):
-            text, factor, metric = pattern.sub(ours, text), ratio, ours
+    text, factor, metric = as_customary(header)
     name, unit = found.groups() if (found := _BRACKETS.match(text)) else (text, "")
     for column in kind.columns:
         spellings = [_key(s.lower()) for s in (column.name, *SYNONYMS.get(column.name, "").split())]
         if _key(name) in spellings:
-            words = _unit_words(column.unit or "")
-            odd = column.unit is not None and not _unit_words(f"{unit} {metric}") <= words
+            odd = column.unit is not None and not is_unit_of(f"{unit} {metric}", column)
             rank = spellings.index(_key(name)) + bool(metric)
-            return Match(column.name, rank, factor, (unit or metric) * odd)
+            return Match(
+                column.name, rank, factor, (unit or metric) if odd else "", bool(unit or metric)
+            )
     return None
 
 

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from tendopt.assumptions.table import Cell
 from tendopt.errors import MAX_FAULTS, warn
+from tendopt.files.raw import UNCOMPUTED, explain_error
 from tendopt.model.markets import Bools, Floats
 
 _CURRENCY = r"US\$|USD|EUR|GBP|[$€£¥]"
@@ -161,6 +162,8 @@ def parse_numbers(
 
 def _why(column: _Written, row: int, mark: str, unsure: bool) -> str:
     cell = str(column.cells[row].as_py())[:60]
+    if cell == UNCOMPUTED:
+        return explain_error(cell)
     if unsure:
         one = _written(column.cells[row : row + 1])
         return (

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet
@@ -32,14 +33,34 @@ def read_parquet(path: Path, options: Reading) -> Raw:
             pc.sum(pc.binary_length(c.dictionary).take(c.indices)).as_py() or 0 for c in packed
         )
         options.require("max_unpacked_mb", spread / 1e6, path)
-        columns = [
-            c.cast(pa.large_string()) if pa.types.is_dictionary(c.type) else c
-            for c in table.columns
-        ]
+        columns = [_unpacked(column) for column in table.columns]
         frame = pa.table(columns, names=table.column_names).to_pandas()
     except (pa.ArrowException, OSError) as error:
         raise InputError(
             f"{path}: this Parquet file is cut off or damaged ({error}); write it again"
         ) from None
+    index = _pandas_index(schema, frame)
     frame = frame.loc[:, [not name.startswith("__index_level_") for name in frame.columns]]
-    return Raw(frame, str(path), range(1, len(frame) + 1), str(path))
+    return Raw(frame, str(path), range(1, len(frame) + 1), str(path), index=index)
+
+
+def _unpacked(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_dictionary(column.type):
+        return column.cast(pa.large_string())
+    # With gaps, integers become floats, which would round a long ID.
+    has_gaps = pa.types.is_integer(column.type) and column.null_count
+    if has_gaps and (pc.max(column).as_py() or 0) > 2**53:
+        return column.cast(pa.large_string())
+    return column
+
+
+def _pandas_index(schema: pa.Schema, frame: pd.DataFrame) -> pd.Index | None:
+    """The index, if pandas wrote one of a single level. Named levels are columns as it is."""
+    try:
+        (level,) = schema.pandas_metadata["index_columns"]
+        if isinstance(level, str):
+            return pd.Index(frame[level], name=level)
+        index = pd.RangeIndex(level["start"], level["stop"], level["step"], name=level["name"])
+    except (KeyError, TypeError, ValueError):
+        return None
+    return index if len(index) == len(frame) else None

@@ -14,6 +14,7 @@ from tendopt.files.delimited import read_delimited
 from tendopt.files.options import Reading
 from tendopt.files.raw import EXCEL, PARQUET, Raw, file_type
 from tendopt.files.tidy import tidy
+from tendopt.files.units_row import with_units_in_headers
 
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Table
 
@@ -21,7 +22,7 @@ Source: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Table
 def read_table(
     path: str | os.PathLike[str], kind: str = "markets", *, sheet: str | None = None, **options: Any
 ) -> pd.DataFrame:
-    """A CSV, TSV, Excel or Parquet file as a DataFrame, under our headers and in our units.
+    """A CSV, TSV, workbook or Parquet file as a DataFrame, under our headers and in our units.
 
     `kind` is "markets" (flows too), "stations", "links" or "plan". The options are `decimal`,
     `encoding`, `max_rows`, `max_columns`, `max_cell_length` and `max_unpacked_mb`.
@@ -46,7 +47,8 @@ def read(
         return source
     if isinstance(source, pd.DataFrame):
         name = name or f"the {kind.name} table"
-        return tidy(Raw(source, name, source.index, name), kind, options, from_file=False)
+        raw = Raw(with_units_in_headers(source), name, source.index, name, index=source.index)
+        return tidy(raw, kind, options, from_file=False)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"the {kind.name} must be a DataFrame or a path, not {type(source).__name__}"

@@ -1,9 +1,10 @@
 """From cells to a table: our headers, typed columns, and no empty or totals rows."""
 
-import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,33 +13,26 @@ import pyarrow.compute as pc
 
 from tendopt.assumptions.columns import UNITS, Kind
 from tendopt.assumptions.table import Cell, Table
-from tendopt.errors import MAX_FAULTS, warn
+from tendopt.errors import MAX_FAULTS
 from tendopt.files.headers import resolve
+from tendopt.files.index_names import with_index_columns
 from tendopt.files.numerals import parse_numbers, trimmed
 from tendopt.files.options import Reading
-from tendopt.files.raw import Raw
+from tendopt.files.raw import ERROR_CELLS, Raw, explain_error
+from tendopt.files.totals import without_totals
+from tendopt.files.units_row import without_units_row
 
-_ERRORS = [
-    "#REF!",
-    "#DIV/0!",
-    "#N/A",
-    "#NAME?",
-    "#NULL!",
-    "#NUM!",
-    "#VALUE!",
-    "#SPILL!",
-    "#CALC!",
-    "#UNCOMPUTED!",
-]
-_TOTAL = re.compile(r"\W*((grand|sub) ?)?(totals?|sum|summe|gesamt|all)\b", re.IGNORECASE)
 # A number that comes back the same when written: no leading zero, no exponent, no padding.
 _FAITHFUL = r"^-?(0|[1-9]\d{0,14})(\.(0|\d*[1-9]))?$"
 
 
 def tidy(raw: Raw, kind: Kind, options: Reading, from_file: bool) -> Table:
+    if raw.index is not None:
+        raw = replace(raw, frame=with_index_columns(raw.frame, raw.index, kind))
     if from_file:
         raw = _without_blanks(raw, options)
     matches = resolve(list(raw.frame.columns), kind, raw.header_place)
+    raw, matches = without_units_row(raw, matches, kind)
     names = [
         matches[i].column if i in matches else name for i, name in enumerate(raw.frame.columns)
     ]
@@ -59,7 +53,7 @@ def tidy(raw: Raw, kind: Kind, options: Reading, from_file: bool) -> Table:
                 unreadable |= _spreadsheet_errors(frame[name], name)
         elif raw.untyped:
             frame[name] = _extra(frame[name], name)
-    return _without_totals(Table(frame, raw.source, raw.rows, unreadable), list(numeric))
+    return without_totals(Table(frame, raw.source, raw.rows, unreadable), kind)
 
 
 def _is_text(column: pd.Series) -> bool:
@@ -95,11 +89,20 @@ def _without_blanks(raw: Raw, options: Reading) -> Raw:
 
 def _names(column: pd.Series, from_file: bool) -> pd.Series:
     """A file's names are text. A DataFrame's keep their type, so that results join back to it."""
-    if from_file:
-        if column.dtype.kind == "f" and (column.dropna() % 1 == 0).all():
-            column = column.astype("Int64")
-        return column.astype("str")
-    return _without_spaces(column)
+    if not from_file:
+        return _without_spaces(column)
+    if column.dtype.kind == "f" or column.dtype == object:
+        return pd.Series([_as_name(cell) for cell in column.tolist()], column.index, dtype="str")
+    return column.astype("str")
+
+
+def _as_name(cell: Any) -> str | None:
+    """A number that is stored as 7.0 is the name "7"."""
+    if cell is None or cell is pd.NA or cell != cell:
+        return None
+    if isinstance(cell, float | Decimal) and float(cell).is_integer():
+        return str(int(cell))
+    return str(cell)
 
 
 def _without_spaces(column: pd.Series) -> pd.Series:
@@ -117,10 +120,8 @@ def _without_spaces(column: pd.Series) -> pd.Series:
 def _spreadsheet_errors(column: pd.Series, name: str) -> dict[Cell, str]:
     if not len(column) or not pc.any(pc.starts_with(pa.chunked_array(column), "#")).as_py():
         return {}
-    rows = np.flatnonzero(column.isin(_ERRORS))[: MAX_FAULTS + 1].tolist()
-    return {
-        (row, name): f"{column.iloc[row]} is a spreadsheet error; mend its formula" for row in rows
-    }
+    rows = np.flatnonzero(column.isin(ERROR_CELLS))[: MAX_FAULTS + 1].tolist()
+    return {(row, name): explain_error(column.iloc[row]) for row in rows}
 
 
 def _extra(column: pd.Series, name: str) -> pd.Series:
@@ -137,49 +138,3 @@ def _extra(column: pd.Series, name: str) -> pd.Series:
         with suppress(pa.ArrowInvalid):
             return cells.cast(number).to_pandas()
     return column
-
-
-def _without_totals(table: Table, numeric: list[str]) -> Table:
-    """Leave out a last row that holds the sums of the others.
-
-    Real rows can add up by chance, so it must also be called a total, lack a name that every other
-    row has, or match in three columns or more.
-    """
-    last = len(table) - 1
-    if last < 1:
-        return table
-    texts = [
-        table.frame[name]
-        for name in table.frame
-        if name not in numeric and name not in UNITS and table.frame[name].dtype.kind == "O"
-    ]
-    called = any(isinstance(t.iloc[last], str) and _TOTAL.match(t.iloc[last]) for t in texts)
-    filled = [name for name in numeric if table.numbers(name)[last] > 0]
-
-    def adds_up(name: str) -> bool:
-        values = table.numbers(name)
-        return bool(
-            np.isclose(np.nansum(values[:last]), values[last], rtol=1e-3 if called else 1e-6)
-        )
-
-    if called:
-        is_total = (
-            any(map(adds_up, filled))
-            if last > 1 or len(filled) < len(numeric)
-            else all(map(adds_up, filled)) and any(pd.isna(t.iloc[last]) for t in texts)
-        )
-    else:
-        nameless = any(pd.isna(t.iloc[last]) and not t.iloc[:last].hasnans for t in texts)
-        telling = nameless or len(filled) >= 3 or not texts
-        is_total = last > 1 and bool(filled) and telling and all(map(adds_up, filled))
-    place = f"{table.source}, row {table.row_labels[last]}"
-    if not is_total:
-        if called and any(
-            str(t.iloc[last]).lower().strip(" :") in ("total", "totals", "grand total")
-            for t in texts
-        ):
-            warn(f"{place}: it is called a total, but its figures are not the sums, so it is kept")
-        return table
-    warn(f"{place}: it holds the totals of the rows above, and is left out")
-    unreadable = {cell: why for cell, why in table.unreadable.items() if cell[0] != last}
-    return Table(table.frame.iloc[:last], table.source, table.row_labels[:last], unreadable)

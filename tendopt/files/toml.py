@@ -6,20 +6,57 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from tendopt.assumptions.settings import MOST_DEPTH, require_shallow, too_deep
 from tendopt.errors import InputError
 from tendopt.files import encoding
 
 FORMAT = 1
 
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'[^'\n]*+'?"
+    r"|#[^\n]*",
+    re.DOTALL,
+)
+_LONG_KEY = re.compile(rf"(?:\.[\w \t-]++){{{MOST_DEPTH}}}")
+_PATH = re.compile(r'"[^"\n]*\.(?:csv|tsv|txt|xls[xmb]?|ods|parquet|pq)"', re.IGNORECASE)
+
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        data = tomllib.loads(_literal_paths(_text(path)))
+        data = parse_toml(_literal_paths(_text(path)), str(path))
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}; check the path") from None
     except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}; correct it") from None
     check_format(data, path)
+    return data
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    """`tomllib.loads`, with an InputError for text that is nested too deeply.
+
+    The depth is checked first, as the parser recurses on brackets and takes minutes on a long key.
+    """
+    bare = _STRING_OR_COMMENT.sub(lambda found: "_" + "\n" * found[0].count("\n"), text)
+
+    def refusal(found: re.Match[str]) -> InputError:
+        line = bare.count("\n", 0, found.start()) + 1
+        return too_deep(f"{source}, line {line}" if "\n" in text else source)
+
+    if key := _LONG_KEY.search(bare):
+        raise refusal(key)
+    depth = 0
+    for bracket in re.finditer(r"[\[\]{}]", bare):
+        depth += 1 if bracket[0] in "[{" else -1
+        if depth > MOST_DEPTH:
+            raise refusal(bracket)
+    data = tomllib.loads(text)
+    require_shallow(data, source)
     return data
 
 
@@ -41,9 +78,7 @@ def _literal_paths(text: str) -> str:
     def doubled(found: re.Match[str]) -> str:
         return re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", r"\\\\", found[0])
 
-    return re.sub(
-        r'"[^"\n]*\.(?:csv|tsv|txt|xlsx|xlsm|parquet|pq)"', doubled, text, flags=re.IGNORECASE
-    )
+    return _PATH.sub(doubled, text)
 
 
 def check_format(data: Mapping[str, Any], path: Path) -> None:

@@ -107,3 +107,34 @@ def test_one_entry_can_be_changed():
     assert row.total_cost == pytest.approx(
         oracle.cost(by_hand(90, 22.1, 109, 19.8, 8.42), 1), rel=1e-7
     )
+
+
+def flows_of(commodities):
+    return pd.DataFrame({"commodity": commodities, "railroad": "UP", "tons": 9e4, "miles": 900})
+
+
+def test_everyday_names_are_taken_as_their_group():
+    groups = {
+        "Grain": "Agricultural & Foods",
+        "chemicals": "Chemical & Petroleum",
+        "STEEL": "Metals & Ores",
+        "Lumber": "Forest Products",
+        "Autos": "Motor Vehicles",
+    }
+    with pytest.warns(tendopt.TendoptWarning, match='"STEEL" is taken as Metals & Ores'):
+        result = tendopt.size(flows_of(list(groups)))
+    assert result.commodity.tolist() == list(groups)
+    expected = tendopt.size(flows_of(list(groups.values())))
+    assert result.total_cost.tolist() == expected.total_cost.tolist()
+
+
+def test_an_own_commodity_wins_over_the_group():
+    own = {
+        "tons_per_car": 100,
+        "btu_per_ton_mile": {"Western": 310},  # twice the group's
+        "speed_row": "grain_unit",
+        "delay_row": "unit",
+    }
+    flows = flows_of(["Agricultural & Foods", "grain"])
+    gallons = tendopt.size(flows, {"commodities": {"Grain": own}}).diesel_gallons
+    assert gallons.tolist() == pytest.approx([9e4 * 900 * btu / 129_488 for btu in (155, 310)])

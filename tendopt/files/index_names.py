@@ -1,0 +1,45 @@
+"""Names, or other columns of ours, that sit in a pandas index."""
+
+import pandas as pd
+
+from tendopt.assumptions.columns import Kind
+from tendopt.files.headers import match, recognised
+
+_ROW_NAMES = {"markets": "market", "plan": "market", "stations": "station"}
+
+
+def with_index_columns(frame: pd.DataFrame, index: pd.Index, kind: Kind) -> pd.DataFrame:
+    """The frame, with the columns that it lacks and the index holds. Its own index stays.
+
+    A level counts as the column that it is named after. An index of unique texts under any other
+    name, or none, gives the names of the markets or stations.
+    """
+    present = recognised(list(frame.columns), kind)
+    added: dict[str, pd.Index] = {}
+    for level, name in enumerate(index.names):
+        found = match(name, kind) if isinstance(name, str) else None
+        if found is None:
+            row_name = _ROW_NAMES.get(kind.name)
+            if row_name and row_name not in present and _are_texts(index) and _are_names(index):
+                added[row_name] = index
+        elif found.column not in present:
+            values = index.get_level_values(level)
+            # Markets need no names, so an "id" that repeats is only an index.
+            if (kind.name, found.column) != ("markets", "market") or _are_names(values):
+                added[name] = values
+    if added:
+        frame = frame.copy(deep=False)
+        for position, (name, values) in enumerate(added.items()):
+            frame.insert(position, name, values.array, allow_duplicates=True)
+    return frame
+
+
+def _are_texts(index: pd.Index) -> bool:
+    labels = index.categories if isinstance(index, pd.CategoricalIndex) else index
+    return labels.inferred_type == "string"
+
+
+def _are_names(values: pd.Index) -> bool:
+    if _are_texts(values):
+        values = values.str.strip()
+    return values.is_unique and not values.hasnans and "" not in values

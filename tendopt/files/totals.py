@@ -1,0 +1,141 @@
+"""Telling a last row of totals from a real row whose figures add up by chance."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt.assumptions.columns import Kind
+from tendopt.assumptions.table import Table
+from tendopt.errors import warn
+from tendopt.files.raw import UNCOMPUTED, explain_error
+
+BEYOND_CHANCE = 5  # columns that all add up
+
+_TOTAL = r"(?:(?:grand|sub)\W?)?(?:totals?|totaal|total[et]|sums?|summ[ae]|gesamt(?:summe)?|all)"
+_OF_WHAT = (
+    r"(?:of|the|all|total|overall|annual|year|network|system|fleet|traffic|capacity|commodities"
+    r"|freight|demand|volume|distance|length|plan"
+    r"|(?:market|lane|flow|route|station|link|row|ton|tonne|car|mile|charger|berth|tender)s?"
+    r"|(?:19|20)\d\d|\(.*\))"
+)
+# "Total" and "All stations" name no real row; "Total Petroleum" and "All Others" may.
+_SAYS_TOTAL = re.compile(rf"^\W*(?:{_OF_WHAT}\W+)?{_TOTAL}(?:\W+{_OF_WHAT}){{0,4}}\W*$", re.I)
+_HINTS_AT_TOTAL = re.compile(rf"^\W*{_TOTAL}\b|\btotals?\W*$", re.I)
+
+_NAME_COLUMNS = {"stations": ["station"], "links": ["from", "to"]}
+_MARKETS_NEED = [
+    "base_hours",
+    "train_cars",
+    "miles_per_tender",
+    "annual_cars",
+    "tender_weight_ratio",
+]
+
+
+def without_totals(table: Table, kind: Kind) -> Table:
+    """Leave out a last row that holds the sums of the others, and say so.
+
+    Adding up is not enough. The row must also be called a total, be unfit to be a real row, or add
+    up in more columns than chance explains.
+    """
+    last = len(table) - 1
+    if last < 1:
+        return table
+    numeric = [column.name for column in kind.columns if column.unit and column.name in table]
+    filled = [name for name in numeric if table.numbers(name)[last] > 0]
+    names = _name_columns(table, kind)
+    lacking = [name for name in names if _is_blank(table.frame[name].iloc[last])]
+    cells = table.frame.iloc[last].tolist()
+    labels = [table.frame[name].iloc[last] for name in names]
+    if names in ([], ["commodity"]):  # with no names of rows, any column may hold the label
+        labels += [cell for cell in cells if "total" in str(cell).lower()]
+
+    called = _any_match(_SAYS_TOTAL, [*labels, table.row_labels[last]])
+    hinted = called or _any_match(_HINTS_AT_TOTAL, cells)
+    adding = [name for name in filled if _adds_up(table.numbers(name), 1e-3 if hinted else 1e-6)]
+    all_add_up = last > 1 and bool(filled) and adding == filled
+    lacks_figures = _lacks_figures(table)
+
+    if called or (hinted and (lacking or lacks_figures)):
+        # Under a single row, a copy of it adds up too.
+        is_copy = last == 1 and not lacking and len(filled) == len(numeric)
+        is_total = (bool(adding) and not is_copy) or (called and _is_uncomputed(table, filled))
+    elif lacks_figures or (names and lacking == names):
+        is_total = all_add_up
+    else:
+        is_total = all_add_up and (_are_joined(table, names) or _is_beyond_chance(table, filled))
+
+    place = f"{table.source}, row {table.row_labels[last]}"
+    if is_total:
+        warn(f"{place}: it holds the totals of the rows above, and is left out")
+        unreadable = {cell: why for cell, why in table.unreadable.items() if cell[0] != last}
+        return Table(table.frame.iloc[:last], table.source, table.row_labels[:last], unreadable)
+    if called and not adding and any("total" in str(label).lower() for label in labels):
+        warn(f"{place}: it is called a total, but its figures are not the sums, so it is kept")
+    elif kind.name == "markets" and all_add_up and not names:  # kept wrongly, it would count twice
+        warn(f"{place}: it is kept as a market, though it is the sum of the rows above")
+    elif kind.name == "markets" and last > 1 and _is_demand_summed(adding, labels):
+        warn(f"{place}: it is kept as a market, though its demand is the sum of the rows above")
+    return table
+
+
+def _name_columns(table: Table, kind: Kind) -> list[str]:
+    """The columns of names that no real row of this table leaves empty."""
+    usual = ["market", "commodity"] if _is_flows(table) and kind.name == "markets" else ["market"]
+    return [name for name in _NAME_COLUMNS.get(kind.name, usual) if name in table]
+
+
+def _is_flows(table: Table) -> bool:
+    return "commodity" in table and "tons" in table
+
+
+def _is_blank(cell: Any) -> bool:
+    return not cell.strip("-–— ") if isinstance(cell, str) else pd.isna(cell) is True
+
+
+def _lacks_figures(table: Table) -> bool:
+    """Whether the last row alone lacks a number that every market needs."""
+    names = ["tons"] if _is_flows(table) else list(_MARKETS_NEED)
+    has_route = "origin" in table and not _is_blank(table.frame["origin"].iloc[-1])
+    if "from" not in table and not has_route:  # a route's miles may come from the links
+        names.append("miles")
+    needed = (table.frame[name] for name in names if name in table)
+    return any(_is_blank(column.iloc[-1]) and not column.iloc[:-1].hasnans for column in needed)
+
+
+def _any_match(pattern: re.Pattern[str], cells: list[Any]) -> bool:
+    return any(pattern.search(cell) for cell in cells if isinstance(cell, str) and len(cell) < 100)
+
+
+def _adds_up(values: np.ndarray, tolerance: float) -> bool:
+    return bool(np.isclose(np.nansum(values[:-1]), values[-1], rtol=tolerance, atol=0))
+
+
+def _is_uncomputed(table: Table, filled: list[str]) -> bool:
+    """Whether the last row has no figures, only formulas that were never computed."""
+    faults = [why for (row, _), why in table.unreadable.items() if row == len(table) - 1]
+    return not filled and explain_error(UNCOMPUTED) in faults
+
+
+def _are_joined(table: Table, names: list[str]) -> bool:
+    """`DataFrame.sum` joins the names end to end. Two could be "A", "B" and a real "AB"."""
+    columns = [table.frame[name].tolist() for name in names]
+    return bool(columns) and all(
+        all(isinstance(cell, str) for cell in cells)
+        and len(cells[-1]) > 2
+        and "".join(cells[:-1]) == cells[-1]
+        for cells in columns
+    )
+
+
+def _is_beyond_chance(table: Table, adding: list[str]) -> bool:
+    """Equal rows followed by a multiple of them are one coincidence, however many the columns."""
+    above = table.frame[adding].iloc[:-1]
+    return len(adding) >= BEYOND_CHANCE and len(above.drop_duplicates()) > 1
+
+
+def _is_demand_summed(adding: list[str], labels: list[Any]) -> bool:
+    """Whether a row such as "Total coal" holds the demand of all the others."""
+    return bool({"tons", "annual_cars"} & set(adding)) and _any_match(_HINTS_AT_TOTAL, labels)
