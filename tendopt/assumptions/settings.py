@@ -1,5 +1,7 @@
 """Nested settings, from TOML, `--set` or Python, checked with messages that name the key."""
 
+import math
+import re
 import types
 import typing
 from collections.abc import Mapping, Sequence
@@ -7,11 +9,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
 
 from tendopt.errors import InputError, first_faults, suggest
 
 MOST_DEPTH = 32  # tables and lists inside one another; the deepest key of ours needs under 10
 _CONTAINERS = (Mapping, list, tuple, set, frozenset, np.ndarray)
+_LIMIT_KEY = re.compile(r"(max|min)_\w+|chargers|berths")
+_LIMITS_WITH_DEFAULTS = {
+    *("time_limit_seconds", "max_rounds"),
+    *("max_rows", "max_columns", "max_cell_length", "max_unpacked_mb"),
+}
+_NO_LIMIT_WORDS = {"", "inf", "infinite", "infinity", "none", "null", "unlimited", "no limit"}
 
 
 class Settings(BaseModel):
@@ -141,13 +150,45 @@ def _explain(schema: type[Settings], fault: Mapping[str, Any], under: str) -> st
         wanted = "it must be true or false"
     elif fault["type"] in ("model_type", "dict_type"):
         wanted = "it must be a table of keys and values"
-    return f'key "{key}" is {fault["input"]!r}; {wanted[0].lower()}{wanted[1:]}'
+    advice = _no_limit_advice(schema, fault)
+    return f'key "{key}" is {fault["input"]!r}; {wanted[0].lower()}{wanted[1:]}{advice}'
+
+
+def _no_limit_advice(schema: type[Settings], fault: Mapping[str, Any]) -> str:
+    """How to say "no limit", to someone who tried it with infinity, a huge number or a word."""
+    if not fault["loc"]:
+        return ""
+    *tables, name = map(str, fault["loc"])
+    given = fault["input"]
+    is_word = isinstance(given, str) and given.strip().lower() in _NO_LIMIT_WORDS
+    is_infinite = isinstance(given, float) and math.isinf(given)
+    is_huge = fault["type"] == "less_than_equal"
+    if name.startswith("min_"):
+        means_no_limit = is_word or (is_infinite and given < 0)
+    else:
+        means_no_limit = is_word or is_huge or (is_infinite and given > 0)
+    if not means_no_limit:
+        return ""
+    if name == "penalty" or tables[-1:] == ["penalties"]:
+        return ", or leave it out for a limit that cannot be passed"
+    field = _fields_at(schema, tables).get(name)
+    if field is not None and field.default is None and _LIMIT_KEY.fullmatch(name):
+        return ", or leave it out for no limit"
+    if name in _LIMITS_WITH_DEFAULTS:
+        return "; for no limit in practice, give a large one"
+    return ""
 
 
 def _keys_at(annotation: Any, path: Sequence[Any]) -> list[str]:
+    return list(_fields_at(annotation, path))
+
+
+def _fields_at(annotation: Any, path: Sequence[Any]) -> dict[str, FieldInfo]:
     if typing.get_origin(annotation) in (types.UnionType, typing.Union):
-        return _keys_at(typing.get_args(annotation)[0], path)
+        return _fields_at(typing.get_args(annotation)[0], path)
     if typing.get_origin(annotation) in (dict, list):
-        return _keys_at(typing.get_args(annotation)[-1], path[1:]) if path else []
+        return _fields_at(typing.get_args(annotation)[-1], path[1:]) if path else {}
     fields = getattr(annotation, "model_fields", {})
-    return _keys_at(fields[path[0]].annotation, path[1:]) if path else list(fields)
+    if not path:
+        return fields
+    return _fields_at(fields[path[0]].annotation, path[1:]) if path[0] in fields else {}
