@@ -146,3 +146,34 @@ def test_placeholders_are_marked():
         .run()
         .summary()["note"]
     )
+
+
+def shipped_fuels(tmp_path, without=()):
+    lines = (oracle.ROOT / "scenarios/fuels.toml").read_text(encoding="utf-8").splitlines()
+    kept = [line for line in lines if not line.startswith(without)]
+    (tmp_path / "fuels.toml").write_text("\n".join(kept), encoding="utf-8")
+    return tendopt.Scenario.load(tmp_path / "fuels.toml").run()
+
+
+def test_the_shipped_liquid_fuels_have_the_published_figures_and_an_assumed_supply(tmp_path):
+    study = shipped_fuels(tmp_path)
+    table = study.table("technologies").groupby("technology")[["total_cost", "co2_tonnes"]].sum()
+    gallons = table.co2_tonnes["diesel"] / 0.01236
+    for fuel, price, kg in [("biofuel", 3.60, 3.50), ("efuel", 5.19, 0.07)]:
+        dearer = (price + 0.125 * kg) - (2.47 + 0.125 * 12.36)
+        assert table.total_cost[fuel] - table.total_cost["diesel"] == pytest.approx(
+            gallons * dearer
+        )
+        assert table.co2_tonnes[fuel] == pytest.approx(gallons * kg / 1000)
+    # All 50 million gallons fall short of the cut, so some markets must take tenders.
+    assert 0.45 * gallons * 12.36 > 25e6 * (8.86 + 12.29)
+    assert study.table().tenders.any()
+    assert "supply of fuels and equipment are assumptions" in study.summary()["note"]
+
+
+def test_without_a_limit_on_supply_biofuel_makes_the_whole_cut(tmp_path):
+    study = shipped_fuels(tmp_path, without=("limits.biofuel_supply", "limits.efuel_supply"))
+    summary = study.summary()
+    assert set(study.table().technology) == {"biofuel", "diesel"}
+    gallons = 0.45 * summary["diesel_co2_tonnes"] / 0.00886
+    assert summary["cost_of_limits"] == pytest.approx(gallons * 0.0225, rel=0.01)
