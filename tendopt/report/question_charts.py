@@ -130,16 +130,16 @@ def technologies(study: Study, case: str | None = None, measure: str = "total_co
             ),
         )
     )
-    notes = [
-        "With no shared limits.",
-        "Over the markets that all can serve." * (not shared.all()),
-        "Some figures are placeholders." * ("placeholders" in study.summary(case)["note"]),
-    ]
+    notes = ["With no shared limits."]
+    if not shared.all():
+        notes.append("Over the markets that all can serve.")
+    if "placeholders" in study.summary(case)["note"]:
+        notes.append("Some figures are placeholders.")
     return style.finish(
         chart,
         study,
         f"{name}, with every market on one technology",
-        " ".join(filter(None, notes)),
+        " ".join(notes),
         28 * len(frame),
     )
 
@@ -167,7 +167,7 @@ def waits(study: Study, case: str | None = None) -> Any:
             ),
         )
     )
-    subtitle = "Overloaded stations have no finite wait, and are not drawn." * bool(
-        table["overloaded"].any()
-    )
+    subtitle = ""
+    if table["overloaded"].any():
+        subtitle = "Overloaded stations have no finite wait, and are not drawn."
     return style.finish(chart, study, "Waits by station", subtitle, 26 * len(frame))

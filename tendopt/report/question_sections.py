@@ -70,11 +70,30 @@ def _technologies(section: Section, study: Study, case: str) -> None:
     section.grid("What the markets run on in this case", chosen.reset_index(), columns)
 
 
-def _queues(section: Section, study: Study, case: str) -> None:
-    section.text.append(
-        "Each market takes the count that is best at the waits that all of them cause. Best berths "
-        "minimise berth cost plus waiting cost, with the traffic held as it is."
+def _queue_method(summary: dict[str, Any]) -> str:
+    if summary["total_cost"] is None:
+        return "These are the queues of counts that overload a station, so they are no plan."
+    if summary["status"] == "optimal":
+        return "No other counts have a lower total cost, waits included."
+    if summary.get("gap") is not None:
+        return (
+            "These counts have the least total cost, waits included, that a heuristic search "
+            f"found. Others may cost up to {summary['gap']:.2%} less."
+        )
+    state = "Every count is the best" if summary["settled"] else "Some counts are not the best"
+    return (
+        f"{state} with the waits held fixed. But a count changes the waits, so a market may gain "
+        "by changing alone, and another plan may cost far less. To search for it, set "
+        'objective = "total_cost" in [queues].'
     )
+
+
+def _queues(section: Section, study: Study, case: str) -> None:
+    section.text.append(_queue_method(study.summary(case)))
+    if "best_berths" in study.table("queues", case):
+        section.text.append(
+            "Best berths minimise berth cost plus waiting cost, with the traffic held as it is."
+        )
     section.chart(question_charts.waits, study, case)
 
     def finite(spec: str) -> Any:

@@ -1,6 +1,8 @@
-"""python -m tests.benchmarks.questions"""
+"""python -m tests.benchmarks.questions [queues]"""
 
 import sys
+import warnings
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 import tendopt
 from tendopt.studies.erlang import mean_wait
 from tests.benchmarks.timing import best_of, class1, python, show
+from tests.studies import small_queues
 from tests.studies.simulation import simulated_wait
 
 FORECASTS = {
@@ -43,7 +46,44 @@ def fixed_charging_times():
             )
 
 
+def queues_against_enumeration(name, objective, with_fleet, count=500):
+    cases = [small_queues.random_case(seed, with_fleet) for seed in range(count)]
+    is_true, excess = np.array([small_queues.judged(case, objective) for case in cases]).T
+    name += ", with a fleet" if with_fleet else ", no fleet"
+    dearer = f"{(excess > 1e-9).sum()} of {np.isfinite(excess).sum()}"
+    show(f"{name}: dearer than the best", f"{dearer}, by up to {np.nanmax(excess):.1%}")
+    show(f"{name}: missed or false", f"{np.flatnonzero(is_true == 0).tolist()}", "no seed")
+
+
+def large_queues(count=3_000):
+    """Each station has the berths that its traffic would just fill, were there no waits."""
+    flows = tendopt.synthetic_markets(count)
+    flows["tons"] *= 22_501 / count
+    stations, links = tendopt.synthetic_network()
+    ample = stations[["station"]].assign(berths=10_000)
+    load = tendopt.queues(flows, stations=ample, links=links).stations["utilization"] * 10_000
+    network = {"stations": ample.assign(berths=np.floor(load) + 1), "links": links}
+    settled = tendopt.queues(flows, **network).markets["total_cost"].sum()
+    found = tendopt.queues(flows, **network, objective="total_cost")
+    cost = found.markets["total_cost"].sum()
+    show(f"total_cost, {count:,} markets: saving", f"{1 - cost / settled:.1%}")
+    show(f"total_cost, {count:,} markets: gap", f"{1 - found.bound / cost:.1%}")
+
+
+def queues():
+    with warnings.catch_warnings(action="ignore", category=tendopt.TendoptWarning):
+        for with_fleet in (False, True):
+            for objective in ("equilibrium", "total_cost"):
+                queues_against_enumeration(objective, objective, with_fleet)
+            with mock.patch("tendopt.studies.queue_bounds.MOST_MARKETS", 0):
+                queues_against_enumeration("the heuristic alone", "total_cost", with_fleet)
+        large_queues()
+
+
 if __name__ == "__main__":
+    if sys.argv[1:] == ["queues"]:
+        queues()
+        sys.exit()
     sample = pd.read_csv(class1() / "flows.csv")
     if sys.argv[1:]:
         tendopt.uncertainty(

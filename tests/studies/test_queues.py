@@ -1,4 +1,6 @@
 import json
+import warnings
+from dataclasses import replace
 from fractions import Fraction
 from math import factorial
 from pathlib import Path
@@ -13,6 +15,7 @@ from tendopt.studies.erlang import mean_wait
 from tests import oracle
 from tests.fleet.brute import uses
 from tests.oracle import MARKET, market
+from tests.studies import small_queues
 from tests.studies.simulation import simulated_wait
 
 
@@ -122,3 +125,124 @@ def test_with_a_fleet_waiting_holds_no_charger_and_there_is_no_gap(tmp_path):
     )
     tendopt.write_report(study, tmp_path / "report.html")
     assert "not a proven optimum" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def small_market(route, **figures):
+    names = ("miles", "train_cars", "miles_per_tender", "annual_cars", "tender_weight_ratio")
+    given = dict(zip(names, figures.pop("sizes"), strict=True)) | figures
+    places = {"origin": route[0], "destination": route[1]}
+    rates = {"refill_price": 2240, "locomotive_rate": 236, "tender_rate": 58}
+    return MARKET | {"base_hours": 40, "max_trip_hours": 1e6} | places | rates | given
+
+
+LONE = small_queues.Case(
+    [small_market("AB", sizes=(1078, 34, 88, 30884, 3.4), holding_rate=21, stop_hours=6)],
+    berths=[3, 2, 1],
+    arrival_variability=0.5,
+    service_variability=1,
+)
+# Every best reply to any waits overloads a station, yet 16 plans do not.
+TIGHT = small_queues.Case(
+    [
+        small_market("BC", sizes=(1698, 79, 131, 59226, 17.7), holding_rate=27, stop_hours=2),
+        small_market("AB", sizes=(1381, 43, 149, 13844, 4.7), holding_rate=16, stop_hours=2),
+        small_market("BC", sizes=(441, 44, 146, 37972, 7.2), holding_rate=27, stop_hours=2),
+    ],
+    berths=[4, 2, 1],
+    arrival_variability=0.5,
+    service_variability=1,
+    whole_stops=True,
+)
+quietly = pytest.mark.filterwarnings("ignore::tendopt.TendoptWarning")
+
+
+@quietly
+def test_a_settled_market_can_gain_alone_and_the_total_cost_finds_it(tmp_path):
+    settled, dear = small_queues.solved(LONE, "equilibrium")
+    best, cheap = small_queues.solved(LONE, "total_cost")
+    assert (settled["settled"], settled["status"], best["status"]) == (True, "feasible", "optimal")
+    assert cheap == small_queues.least_cost(LONE) < 0.81 * dear
+    assert best["bound"] == best["total_cost"] == pytest.approx(cheap)
+    for objective, claim in [
+        ("equilibrium", "may gain by changing alone"),
+        ("total_cost", "No other counts have a lower total cost"),
+    ]:
+        tendopt.write_report(small_queues.scenario(LONE, objective).run(), tmp_path / "r.html")
+        assert claim in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@quietly
+def test_a_plan_is_found_where_every_best_reply_overloads():
+    summary, cost = small_queues.solved(TIGHT, "equilibrium")
+    assert (summary["status"], summary["settled"]) == ("feasible", False)
+    assert cost == pytest.approx(small_queues.total_cost(TIGHT, (2, 2, 4)))
+
+
+@quietly
+@pytest.mark.parametrize("with_fleet", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_against_enumeration(seed, with_fleet):
+    case = small_queues.random_case(seed, with_fleet)
+    is_true, excess = small_queues.judged(case, "total_cost")
+    assert is_true
+    assert np.isnan(excess) or excess < 1e-9
+    assert small_queues.judged(case, "equilibrium")[0]
+
+
+@quietly
+def test_the_heuristic_claims_no_proof(monkeypatch):
+    monkeypatch.setattr("tendopt.studies.queue_bounds.MOST_MARKETS", 0)
+    summary, cost = small_queues.solved(LONE, "total_cost")
+    assert summary["status"] == "feasible"
+    assert summary["bound"] < small_queues.least_cost(LONE) <= cost
+
+
+@quietly
+def test_none_exists_is_said_only_with_a_proof(monkeypatch):
+    case = replace(LONE, fleet={"limits": small_queues.floor_on_tenders(1e6)})
+    assert small_queues.least_cost(case) == np.inf
+    assert small_queues.solved(case, "total_cost")[0]["status"] == "infeasible"
+    monkeypatch.setattr("tendopt.studies.queue_bounds.MOST_MARKETS", 0)
+    summary = small_queues.solved(case, "total_cost")[0]
+    assert (summary["status"], "some may exist" in summary["message"]) == ("timeout", True)
+
+
+@quietly
+@pytest.mark.parametrize("fleet", [None, {}, {"chargers": 0.5}, {"max_tenders": 3}])
+def test_advice_is_in_whole_berths_and_gives_a_plan(fleet):
+    case = replace(LONE, berths=[1, 0, 1], fleet=fleet)
+    study = small_queues.scenario(case, "equilibrium").run()
+    assert (study.table("conflicts").needed_together % 1 == 0).all()
+    advised = small_queues.as_advised(case, study.summary()["message"])
+    assert small_queues.solved(advised, "equilibrium")[1] < np.inf
+
+
+@quietly
+def test_a_cut_in_co2_is_advised_as_a_share():
+    def run(cut):
+        case = replace(LONE, berths=[9, 9, 9], fleet={"min_co2_cut": cut})
+        return small_queues.scenario(case, "total_cost").run()
+
+    row = run(0.99).table("conflicts").iloc[0]
+    m = LONE.markets[0]
+    cut = 1 - uses(m, 1, False)["co2_tonnes"] / uses(m, 0, False)["co2_tonnes"]
+    assert (row.limit, row.supply) == ("min_co2_cut", 0.99)
+    assert cut - 1e-4 < row.needed_together <= cut
+    assert run(row.needed_together).summary()["status"] == "optimal"
+
+
+def test_the_size_of_a_train_is_not_called_idle():
+    stations, links = tendopt.synthetic_network()
+
+    def arrivals(locomotives):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            found = tendopt.queues(
+                tendopt.synthetic_markets(5),
+                {"locomotives_per_train": locomotives},
+                stations=stations[["station"]].assign(berths=99),
+                links=links,
+            )
+        assert not caught
+        return found.stations.arrivals_per_year.sum()
+
+    assert arrivals(2) == pytest.approx(2 * arrivals(4))
