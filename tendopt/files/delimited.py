@@ -207,6 +207,8 @@ def _by_python(path: Path, source: str, layout: _Layout, options: Reading) -> pa
         try:
             for row in _records(file, layout.delimiter, options, strict=True):
                 number += 1
+                if row == ["```"]:  # the end of a table that was copied from Markdown
+                    row = []
                 if len(row) != width:
                     if "".join(row[width:]).strip() or (len(row) < needed and "".join(row).strip()):
                         remedy = (

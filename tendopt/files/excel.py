@@ -19,7 +19,7 @@ from tendopt.files.formulas import judge_zeros
 from tendopt.files.headers import MOST_TITLE_ROWS, header_row, recognised
 from tendopt.files.ods import survey_ods
 from tendopt.files.options import Reading
-from tendopt.files.raw import OLE_START, UNCOMPUTED, Raw, note_title
+from tendopt.files.raw import MERGED, OLE_START, UNCOMPUTED, Raw, note_title
 from tendopt.files.survey import Survey, protected, sheet_source
 from tendopt.files.xls import survey_xls
 from tendopt.files.xlsx import survey_sheet
@@ -36,9 +36,11 @@ def read_excel(path: Path, kind: Kind, options: Reading, sheet: str | None) -> R
         surveys, content = _surveyed(path, options, sheet)
         with content, CalamineWorkbook.from_filelike(content) as book:
             sheet = _only_fit(book, list(surveys), kind, path)
-            rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            cells = book.get_sheet_by_name(sheet)
+            rows = cells.to_python(skip_empty_area=False)
+            survey = surveys[sheet]
+            survey.merges += cells.merged_cell_ranges or []  # it has none for .ods
 
-    survey = surveys[sheet]
     source = survey.source
     if not rows:
         raise InputError(f"{source}: the sheet is empty; give it a header and at least one row")
@@ -46,6 +48,7 @@ def read_excel(path: Path, kind: Kind, options: Reading, sheet: str | None) -> R
     options.require("max_rows", len(rows) - at - 1, source)
     note_title(source, rows[:at])
     _show_errors(rows, at, survey, kind)
+    _spread_merges(rows, at, survey, kind)
     header = [str(_plain(cell) or "") for cell in rows[at]]
     frame = pd.DataFrame(
         [[_plain(cell) for cell in row] for row in rows[at + 1 :]], columns=header, dtype=object
@@ -170,6 +173,22 @@ def _show_errors(rows: list[list[Any]], at: int, survey: Survey, kind: Kind) -> 
     for (row, column), text in errors.items():
         if row > at:
             rows[row][column] = text
+
+
+def _spread_merges(rows: list[list[Any]], at: int, survey: Survey, kind: Kind) -> None:
+    """A name that is merged over several rows is the name of each.
+
+    A number could be each row's or their sum, so it is marked, and then refused.
+    """
+    headers = [recognised([header], kind) for header in rows[at]]
+    numeric = {column.name for column in kind.columns if column.unit}
+    for (top, column), (bottom, _) in survey.merges:
+        is_ours = at < top < len(rows) and column < len(headers) and headers[column]
+        if not is_ours or rows[top][column] == "":
+            continue
+        for cells in rows[top + 1 : bottom + 1]:
+            if cells[column] == "" and any(cell != "" for cell in cells):
+                cells[column] = MERGED if headers[column] <= numeric else rows[top][column]
 
 
 def _plain(cell: Any) -> Any:

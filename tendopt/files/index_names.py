@@ -12,7 +12,8 @@ def with_index_columns(frame: pd.DataFrame, index: pd.Index, kind: Kind) -> pd.D
     """The frame, with the columns that it lacks and the index holds. Its own index stays.
 
     A level counts as the column that it is named after. An index of unique texts under any other
-    name, or none, gives the names of the markets or stations.
+    name, or none, gives the names of the markets or stations. Stations and plans cannot do without
+    names, so there an index of IDs does too.
     """
     present = recognised(list(frame.columns), kind)
     added: dict[str, pd.Index] = {}
@@ -20,7 +21,8 @@ def with_index_columns(frame: pd.DataFrame, index: pd.Index, kind: Kind) -> pd.D
         found = match(name, kind) if isinstance(name, str) else None
         if found is None:
             row_name = _ROW_NAMES.get(kind.name)
-            if row_name and row_name not in present and _are_texts(index) and _are_names(index):
+            may_name = _are_texts(index) or (kind.name != "markets" and _are_ids(index))
+            if row_name and row_name not in present and may_name and _are_names(index):
                 added[row_name] = index
         elif found.column not in present:
             values = index.get_level_values(level)
@@ -37,6 +39,11 @@ def with_index_columns(frame: pd.DataFrame, index: pd.Index, kind: Kind) -> pd.D
 def _are_texts(index: pd.Index) -> bool:
     labels = index.categories if isinstance(index, pd.CategoricalIndex) else index
     return labels.inferred_type == "string"
+
+
+def _are_ids(index: pd.Index) -> bool:
+    """Numbers, other than the row numbers from 0 that pandas gives to any table."""
+    return index.dtype.kind in "iuf" and not index.sort_values().equals(pd.RangeIndex(len(index)))
 
 
 def _are_names(values: pd.Index) -> bool:

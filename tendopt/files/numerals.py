@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from tendopt.assumptions.table import Cell
 from tendopt.errors import MAX_FAULTS, warn
-from tendopt.files.raw import UNCOMPUTED, explain_error
+from tendopt.files.raw import MERGED, UNCOMPUTED, explain_error
 from tendopt.model.markets import Bools, Floats
 
 _CURRENCY = r"US\$|USD|EUR|GBP|[$€£¥]"
@@ -25,7 +25,8 @@ def _form(mark: str) -> str:
     """A number with this decimal mark. Separators must part true groups of three digits."""
     grouped = "|".join(rf"[1-9]\d{{0,2}}({s}\d{{3}})+" for s in (re.escape(_OTHER[mark]), _SPACERS))
     point = re.escape(mark)
-    return rf"^[-+]?((\d+|{grouped})({point}\d*)?|{point}\d+)([eE][-+]?\d+)?$"
+    finite = rf"((\d+|{grouped})({point}\d*)?|{point}\d+)([eE][-+]?\d+)?"
+    return rf"^[-+]?({finite}|(?i:inf|infinity))$"  # a workbook can hold infinity only as text
 
 
 @dataclass(frozen=True)
@@ -162,7 +163,7 @@ def parse_numbers(
 
 def _why(column: _Written, row: int, mark: str, unsure: bool) -> str:
     cell = str(column.cells[row].as_py())[:60]
-    if cell == UNCOMPUTED:
+    if cell in (UNCOMPUTED, MERGED):
         return explain_error(cell)
     if unsure:
         one = _written(column.cells[row : row + 1])
@@ -172,6 +173,8 @@ def _why(column: _Written, row: int, mark: str, unsure: bool) -> str:
         )
     if column.fits[_OTHER[mark]][row]:
         return f'"{cell}" does not fit the column, which has {_NAMES[mark]}; write all its numbers alike'
-    if cell.lower().lstrip("+-") in ("inf", "infinity"):
-        return f'"{cell}" is not a finite number; correct it'
+    if cell.startswith("="):
+        return f'"{cell}" is a formula that was never computed; put its value in the cell'
+    if cell.lower() in ("unlimited", "no limit", "none", "infinite", "∞"):
+        return f'"{cell}" is not a number; for no limit, or for the default, leave the cell empty'
     return f'"{cell}" is not a number; correct it'

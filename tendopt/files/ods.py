@@ -52,6 +52,9 @@ def _survey_row(element: ElementTree.Element, rows: range, survey: Survey) -> in
         if not (shown or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula")):
             continue
         survey.reach(rows.stop, columns.stop)
+        if (height := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+            last = rows.start + height - 1, columns.start
+            survey.merges.append(((rows.start, columns.start), last))
         spaces = sum(int(run.get(f"{_TEXT}c", 1)) for run in cell.iter(f"{_TEXT}s"))
         length = max(len(shown) + spaces, len(cell.get(f"{_OFFICE}string-value", "")))
         survey.options.require("max_cell_length", length, f"{survey.source}, row {rows.start + 1}")
@@ -74,7 +77,9 @@ def _note_formula(
         survey.errors.update(dict.fromkeys(positions, UNCOMPUTED))
     elif float(cell.get(f"{_OFFICE}value") or 1) == 0:
         formula = cell.attrib[f"{_TABLE}formula"].partition("=")[2]
-        survey.zeros.update(dict.fromkeys(positions, re.sub(r"\[\.([$\w]+)\]", r"\1", formula)))
+        as_in_excel = re.sub(r"\[\.|(?<=:)\.|\]", "", formula).replace(";", ",")
+        survey.zeros.update(dict.fromkeys(positions, as_in_excel))
+        survey.is_unvouched |= f"{_CALC}value-type" in cell.attrib
         survey.is_unfinished |= not len(cell)  # a program that computes also stores what it shows
     elif shown or has_value:
         survey.has_results = True

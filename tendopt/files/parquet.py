@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet
 
-from tendopt.errors import InputError
+from tendopt.errors import InputError, listing, warn
 from tendopt.files.options import Reading
 from tendopt.files.raw import Raw
 
@@ -23,9 +23,14 @@ def read_parquet(path: Path, options: Reading) -> Raw:
             "max_unpacked_mb", max(stated, 8 * about.num_rows * about.num_columns) / 1e6, path
         )
 
+        nested = [field.name for field in schema if pa.types.is_nested(field.type)]
+        names = [name for name in schema.names if name not in nested]
+        if nested:
+            warn(f"{path}: columns of lists or records are left out: {listing(nested)}")
+
         # One long text, repeated, packs into almost nothing; it is measured before it is spread out.
-        with pyarrow.parquet.ParquetFile(path, read_dictionary=schema.names) as file:
-            table = file.read()
+        with pyarrow.parquet.ParquetFile(path, read_dictionary=names) as file:
+            table = file.read(names if nested else None)
         packed = [
             chunk for c in table.columns if pa.types.is_dictionary(c.type) for chunk in c.chunks
         ]

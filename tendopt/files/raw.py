@@ -32,9 +32,10 @@ _MARKUP = {
 }
 
 UNCOMPUTED = "#UNCOMPUTED!"  # stands in a cell whose formula has no stored value
+MERGED = "#MERGED!"  # stands in a cell that shares its number with the row above
 ERROR_CELLS = (
     *("#REF!", "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#VALUE!", "#SPILL!", "#CALC!"),
-    *("#ERROR!", UNCOMPUTED),
+    *("#ERROR!", UNCOMPUTED, MERGED),
 )
 
 
@@ -85,6 +86,8 @@ def explain_error(cell: str) -> str:
             f"its formula was never computed ({UNCOMPUTED}); open the workbook in a spreadsheet "
             "program, recalculate it and save it, or type the value in"
         )
+    if cell == MERGED:
+        return "it is merged with the cell above; unmerge them, and give each row its own number"
     return f"{cell} is a spreadsheet error; mend its formula"
 
 

@@ -25,10 +25,13 @@ class Survey:
     height: int = 0
     width: int = 0
     errors: dict[Position, str] = field(default_factory=dict)  # the text to show in the cell
-    # Formulas stored with 0, which is also what some programs write instead of computing them.
+    # Formulas stored with 0 or "", which is also what some programs write instead of computing them.
     zeros: dict[Position, str] = field(default_factory=dict)
     has_results: bool = False  # some formula is stored with another value
     is_unfinished: bool = False  # the file bears signs that no spreadsheet program has computed it
+    # It bears no sign either way. LibreOffice saves a stored 0 again without computing it.
+    is_unvouched: bool = False
+    merges: list[tuple[Position, Position]] = field(default_factory=list)  # first and last cell
 
     @property
     def megabytes(self) -> float:

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -25,16 +26,30 @@ _PATH = re.compile(r'"[^"\n]*\.(?:csv|tsv|txt|xls[xmb]?|ods|parquet|pq)"', re.IG
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = ""
     try:
-        data = parse_toml(_literal_paths(_text(path)), str(path))
+        text = _text(path)
+        data = parse_toml(_literal_paths(text), str(path))
     except InputError:
         raise
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}; check the path") from None
     except ValueError as error:
-        raise InputError(f"{path}: not valid TOML: {error}; correct it") from None
+        raise InputError(f"{path}: not valid TOML: {error}; {_remedy(text, error)}") from None
     check_format(data, path)
     return data
+
+
+def _remedy(text: str, error: ValueError) -> str:
+    """Signs that come with pasted text look right on the screen, so they are named."""
+    if place := re.search(r"at line (\d+), column (\d+)", str(error)):
+        line = text.split("\n")[int(place[1]) - 1]
+        sign = line[int(place[2]) - 1 :][:1]
+        if not sign.isascii():
+            return (
+                f"the sign there is a {unicodedata.name(sign, 'control').lower()}; type a plain one"
+            )
+    return "correct it"
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from tendopt.assumptions.table import Table
 from tendopt.errors import warn
 from tendopt.files.raw import UNCOMPUTED, explain_error
 
-BEYOND_CHANCE = 5  # columns that all add up
+SUSPECT, BEYOND_CHANCE = 3, 5  # columns that all add up
 
 _TOTAL = r"(?:(?:grand|sub)\W?)?(?:totals?|totaal|total[et]|sums?|summ[ae]|gesamt(?:summe)?|all)"
 _OF_WHAT = (
@@ -62,19 +62,24 @@ def without_totals(table: Table, kind: Kind) -> Table:
         # Under a single row, a copy of it adds up too.
         is_copy = last == 1 and not lacking and len(filled) == len(numeric)
         is_total = (bool(adding) and not is_copy) or (called and _is_uncomputed(table, filled))
-    elif lacks_figures or (names and lacking == names):
+    elif (names and lacking == names) or set(lacking) - {"market"}:
         is_total = all_add_up
+    elif lacks_figures:  # with a name, it may be a real row with a gap, which is then refused
+        is_total = all_add_up and (bool(lacking) or not names or len(filled) >= SUSPECT)
     else:
-        is_total = all_add_up and (_are_joined(table, names) or _is_beyond_chance(table, filled))
+        is_total = all_add_up and (
+            _are_joined(table, names) or _is_telling(table, filled, BEYOND_CHANCE)
+        )
 
     place = f"{table.source}, row {table.row_labels[last]}"
     if is_total:
         warn(f"{place}: it holds the totals of the rows above, and is left out")
         unreadable = {cell: why for cell, why in table.unreadable.items() if cell[0] != last}
         return Table(table.frame.iloc[:last], table.source, table.row_labels[:last], unreadable)
+    is_suspect = all_add_up and (not names or _is_telling(table, filled, SUSPECT))
     if called and not adding and any("total" in str(label).lower() for label in labels):
         warn(f"{place}: it is called a total, but its figures are not the sums, so it is kept")
-    elif kind.name == "markets" and all_add_up and not names:  # kept wrongly, it would count twice
+    elif kind.name == "markets" and is_suspect:  # kept wrongly, it would count twice
         warn(f"{place}: it is kept as a market, though it is the sum of the rows above")
     elif kind.name == "markets" and last > 1 and _is_demand_summed(adding, labels):
         warn(f"{place}: it is kept as a market, though its demand is the sum of the rows above")
@@ -130,10 +135,13 @@ def _are_joined(table: Table, names: list[str]) -> bool:
     )
 
 
-def _is_beyond_chance(table: Table, adding: list[str]) -> bool:
-    """Equal rows followed by a multiple of them are one coincidence, however many the columns."""
+def _is_telling(table: Table, adding: list[str], least: int) -> bool:
+    """Whether so many columns add up over rows that differ.
+
+    Equal rows followed by a multiple of them are one coincidence, however many the columns.
+    """
     above = table.frame[adding].iloc[:-1]
-    return len(adding) >= BEYOND_CHANCE and len(above.drop_duplicates()) > 1
+    return len(adding) >= least and len(above.drop_duplicates()) > 1
 
 
 def _is_demand_summed(adding: list[str], labels: list[Any]) -> bool:

@@ -14,6 +14,7 @@ from tendopt.files.raw import ERROR_CELLS, Raw
 from tendopt.files.units import as_customary, is_unit_of
 
 _NOTHING = re.compile(r"[-–—./\s]*|n/?a|none|nan|null", re.IGNORECASE)
+_DASHES = re.compile(r"[()\[\]\s]*[-–—][-–—()\[\]\s]*")
 _NUMBER = re.compile(r"(?:US\$|USD|EUR|GBP)?[\W\d]*\d[\W\d]*(?:e[-+]?\d+)? ?(?:USD|EUR|GBP)?", re.I)
 # What such a row has under a column of names.
 _CAPTIONS = {"unit", "units", "name", "text", "string", "id", "code", "type", "group", "label"}
@@ -32,7 +33,10 @@ def without_units_row(
     columns = {position: known[match.column] for position, match in matches.items()}
     cells = {position: _text(raw.frame.iat[0, position]) for position in columns}
     units = {p: cell for p, cell in cells.items() if cell and columns[p].unit}
-    if not units or any(_NUMBER.fullmatch(u) or u in ERROR_CELLS for u in units.values()):
+    if not units and _is_dashes(raw.frame.iloc[0, list(columns)].tolist()) and len(raw.frame) > 1:
+        warn(f"{raw.source}, row {raw.rows[0]}: it has only dashes, and is taken as a row of units")
+        return _without_first_row(raw), matches
+    if not units or any(map(_is_figure, units.values())):
         return raw, matches
 
     factors = {position: _factor(unit, columns[position]) for position, unit in units.items()}
@@ -71,10 +75,26 @@ def without_units_row(
         if match.factor != matches[p].factor
     )
     warn(f"{place}: it is taken as a row of units{conversions}")
+    return _without_first_row(raw), converted
+
+
+def _is_figure(text: str) -> bool:
+    """A number, or what a program writes in the place of one."""
+    is_infinite = text.lower().lstrip("+-") in ("inf", "infinity")
+    return bool(_NUMBER.fullmatch(text)) or is_infinite or text in ERROR_CELLS or text[0] == "="
+
+
+def _is_dashes(cells: list[Any]) -> bool:
+    """Whether the cells are dashes, as for "no unit" or a line under the header, or are empty."""
+    marks = "".join(str(cell) for cell in cells if pd.isna(cell) is not True)
+    return bool(_DASHES.fullmatch(marks))
+
+
+def _without_first_row(raw: Raw) -> Raw:
     frame = raw.frame.iloc[1:].infer_objects()
     if frame.index.equals(pd.Index(raw.rows[1:])):  # a DataFrame, which keeps its labels
-        return replace(raw, frame=frame, rows=raw.rows[1:]), converted
-    return replace(raw, frame=frame.reset_index(drop=True), rows=raw.rows[1:]), converted
+        return replace(raw, frame=frame, rows=raw.rows[1:])
+    return replace(raw, frame=frame.reset_index(drop=True), rows=raw.rows[1:])
 
 
 def with_units_in_headers(frame: pd.DataFrame) -> pd.DataFrame:

@@ -92,6 +92,9 @@ def _blocks(file: IO[bytes], source: str) -> Iterator[Block]:
 def _parse(codes: NDArray[np.uint8], ends: Ints, source: str, first_line: int) -> Block:
     starts = np.append(0, ends[:-1] + 1)[: len(ends)]
     lengths = ends - starts - ((codes[ends - 1] == 13) & (ends > starts))
+    for row in np.flatnonzero(lengths > LENGTH).tolist():
+        if not codes[starts[row] + LENGTH : ends[row]].tobytes().strip():  # padded with spaces
+            lengths[row] = LENGTH
     whole = np.flatnonzero(lengths == LENGTH)
     misfits = np.flatnonzero((lengths != LENGTH) & (lengths > 0))
     if len(misfits):  # a line of spaces is no record

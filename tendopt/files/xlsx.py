@@ -18,7 +18,7 @@ _REFERENCE = re.compile(r"\$?([A-Za-z]+)\$?(\d+)")
 
 def survey_sheet(parts: Parts, name: str, survey: Survey) -> None:
     """Fill in the survey of one worksheet."""
-    survey.is_unfinished = parts.is_unfinished
+    survey.is_unfinished, survey.is_unvouched = parts.is_unfinished, parts.is_unvouched
     if not _measure_plain(utf8_chunks(parts.archive, parts.sheets[name]), survey):
         for position, cell in _cells(utf8_chunks(parts.archive, parts.sheets[name])):
             survey.reach(position[0] + 1, position[1] + 1)
@@ -66,8 +66,10 @@ def _note(cell: ElementTree.Element, position: Position, survey: Survey) -> None
     stored = (children["v"].text or "").strip() if "v" in children else None
     if cell_type == "e" and (stored or formula is None):
         survey.errors[position] = stored if stored in ERROR_CELLS else "#ERROR!"
-    elif formula is None or "is" in children or (cell_type == "str" and stored == ""):
-        return  # a plain value, or a formula that came to "" or to inline text
+    elif formula is None or "is" in children:
+        return  # a plain value, or a formula that came to inline text
+    elif cell_type == "str" and stored == "":  # a true result of "", or a stand-in for one
+        survey.zeros[position] = formula.text or ""
     elif not stored:
         survey.errors.update(dict.fromkeys(_filled_by(formula, position, survey), UNCOMPUTED))
     elif cell_type in ("n", "str") and re.fullmatch(r"0(\.0*)?", stored):

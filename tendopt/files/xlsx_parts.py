@@ -28,6 +28,7 @@ class Parts:
     sheets: dict[str, str]  # by the worksheet's name
     shared: dict[str, str]  # "sharedStrings" and "styles", where they are there
     is_unfinished: bool  # the workbook asks to be computed when it is opened
+    is_unvouched: bool  # no sign of being computed, or saved by LibreOffice
     hidden: frozenset[str]
     is_usual: bool  # laid out as Excel does it
 
@@ -66,6 +67,8 @@ def find_parts(archive: zipfile.ZipFile, path: Path) -> Parts:
         or calculation.get("calcOnSave") in ("0", "false")
         for calculation in book.iterfind("{*}calcPr")
     )
+    by_calc = book.find("{*}fileVersion[@appName='Calc']") is not None
+    is_unvouched = by_calc or book.find("{*}calcPr") is None
     is_usual = (
         bool(roots)
         and members[main] == _WORKBOOK
@@ -74,7 +77,7 @@ def find_parts(archive: zipfile.ZipFile, path: Path) -> Parts:
         and _has_plain_links(archive)
         and not any(_is_utf16(archive, name) for name in (*sheets.values(), *shared.values()))
     )
-    return Parts(archive, sheets, shared, is_unfinished, frozenset(hidden), is_usual)
+    return Parts(archive, sheets, shared, is_unfinished, is_unvouched, frozenset(hidden), is_usual)
 
 
 def utf8_chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""Settings that are nested too deeply, and paths in TOML."""
+"""Settings that are nested too deeply, and paths and pasted signs in TOML."""
 
 import pytest
 
@@ -53,3 +53,9 @@ def test_the_stated_depth_is_the_limit():
 def test_a_windows_path_to_a_workbook(tmp_path, extension):
     (tmp_path / "s.toml").write_text(f'format = 1\nfile = "data\\new.{extension}"')
     assert read_toml(tmp_path / "s.toml")["file"] == f"data\\new.{extension}"
+
+
+def test_a_pasted_sign_is_named(tmp_path):
+    (tmp_path / "s.toml").write_text("format = 1\ntitle =\u00a0'a'", encoding="utf-8")
+    with pytest.raises(InputError, match=r"line 2.*no-break space"):
+        read_toml(tmp_path / "s.toml")

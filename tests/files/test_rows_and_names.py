@@ -1,6 +1,7 @@
 """Rows of units and of totals, and names in an index or stored as numbers."""
 
 import io
+import math
 from decimal import Decimal
 
 import pandas as pd
@@ -56,7 +57,14 @@ def test_a_real_last_row_is_kept(tmp_path, frame, kind):
         assert len(table(source, kind)) == 3
 
 
-@pytest.mark.parametrize("frame", [DOUBLED, FLOWS.assign(market=["a", "b", "Total Petroleum"])])
+@pytest.mark.parametrize(
+    "frame",
+    [
+        DOUBLED,
+        FLOWS.assign(market=["a", "b", "Total Petroleum"]),
+        FLOWS.assign(market=["a", "b", "Network"], cars=[1, 2, 3]),
+    ],
+)
 def test_a_market_that_might_be_a_total_is_kept_with_a_note(frame):
     with pytest.warns(TendoptWarning, match="kept as a market"):
         assert len(table(frame)) == 3
@@ -71,6 +79,7 @@ def test_a_market_that_might_be_a_total_is_kept_with_a_note(frame):
         (with_row(PLAN, {"market": "Grand Total:", "tenders": 4}), "plan"),
         (with_row(FLOWS, {"commodity": "Total rail business", "tons": 400}), "markets"),
         (with_row(FLOWS, {"commodity": "Coal", "origin": "Total", "tons": 400}), "markets"),
+        (with_row(FLOWS.assign(market=list("abc")), {"market": "合計", "tons": 400}), "markets"),
         (with_row(FLOWS, FLOWS.sum()), "markets"),
         (with_row(MARKETS, MARKETS.sum()), "markets"),
         (with_row(MARKETS, MARKETS[["annual_cars"]].sum()), "markets"),
@@ -80,6 +89,25 @@ def test_true_totals_are_left_out(tmp_path, frame, kind):
     for source in in_every_form(frame, tmp_path):
         with pytest.warns(TendoptWarning, match="holds the totals"):
             assert len(table(source, kind)) == 3
+
+
+def test_a_real_last_row_with_a_gap_is_refused_not_dropped():
+    with pytest.raises(InputError, match='row 2, column "miles": is empty'):
+        tendopt.size(FLOWS.assign(miles=[50, 60, None]))
+
+
+def test_infinity_is_no_limit_in_every_form(tmp_path):
+    stations = pd.DataFrame({"station": ["a", "b"], "chargers": [math.inf, 2.5]})
+    for source in in_every_form(stations, tmp_path):
+        assert table(source, "stations").chargers.tolist() == [math.inf, 2.5]
+    with pytest.raises(InputError, match=r"for no limit.*leave the cell empty"):
+        tendopt.size(FLOWS.assign(max_trip_hours=[50, "unlimited", 60]))
+
+
+def test_a_table_that_was_copied_from_markdown(tmp_path):
+    (tmp_path / "t.csv").write_text(f"```csv\n{LINKS.to_csv(index=False)}```\n")
+    with pytest.warns(TendoptWarning, match="the header is in row 2"):
+        assert table(tmp_path / "t.csv", "links").miles.tolist() == [100, 200, 300]
 
 
 def under_header(*cells):
@@ -92,6 +120,7 @@ def under_header(*cells):
         ((None, None, "tons/yr", "mi"), 100, 50),
         (("Units", "-", "(tonnes a year)", "[km]"), 110.231131, 31.068560),
         ((None, None, None, "km"), 100, 31.068560),
+        ((None, "-", "-", "---"), 100, 50),
     ],
 )
 def test_a_row_of_units(tmp_path, cells, tons, miles):
@@ -171,6 +200,21 @@ def test_a_text_index_names_the_rows(tmp_path, name):
     assert table(flows.assign(market=list("abc"))).market.tolist() == list("abc")
 
 
+def test_an_index_of_ids_names_stations_and_a_plan():
+    stations = pd.DataFrame({"berths": [4, 5]}, index=[30, 10])
+    assert table(stations, "stations").station.tolist() == [30, 10]
+    assert "station" not in table(stations.set_axis([1, 0]), "stations")
+    fleet = tendopt.Fleet(MARKETS.assign(market=[10, 20, 30]))
+    audited = fleet.audit(pd.DataFrame({"tenders": [3, 1, 2]}, index=[30, 10, 20]))
+    assert audited.markets.tenders.tolist() == [1, 2, 3]
+
+
+def test_lists_and_records_in_parquet_are_left_out(tmp_path):
+    FLOWS.assign(via=[["a"], ["b"], []], box=[{"x": 1}] * 3).to_parquet(tmp_path / "t.parquet")
+    with pytest.warns(TendoptWarning, match="left out.*via.*box"):
+        assert table(tmp_path / "t.parquet").to_dict("list") == FLOWS.to_dict("list")
+
+
 @pytest.mark.parametrize("index", [pd.Index(list("xxy")), pd.Index([5, 5, 6], name="id")])
 def test_an_index_that_repeats_names_nothing(index):
     assert tendopt.size(FLOWS.set_axis(index)).market.tolist() == [1, 2, 3]
@@ -188,3 +232,39 @@ def test_an_index_that_repeats_names_nothing(index):
 def test_ids_that_are_stored_as_numbers(tmp_path, cells, names):
     FLOWS.assign(origin=cells).to_parquet(tmp_path / "t.parquet")
     assert table(tmp_path / "t.parquet").origin.fillna("").tolist() == names
+
+
+def as_form(frame, columns, form):
+    """The IDs in these columns as integers, floats or texts."""
+    return frame.assign(
+        **{name: frame[name].astype("Int64").map(form, "ignore") for name in columns}
+    )
+
+
+def stored_as(frame, path):
+    if not path.suffix:
+        return frame
+    writers = {".csv": frame.to_csv, ".xlsx": frame.to_excel, ".parquet": frame.to_parquet}
+    writers[path.suffix](path, index=False)
+    return path
+
+
+@pytest.mark.parametrize("extension", ["", ".csv", ".xlsx", ".parquet"])
+@pytest.mark.parametrize("turn", range(4))
+def test_an_id_is_the_same_in_every_table(tmp_path, extension, turn):
+    forms = ([int, float, str, lambda number: f"{number:.1f}"] * 2)[turn : turn + 4]
+
+    def given(frame, name, columns):
+        return stored_as(as_form(frame, columns, forms.pop()), tmp_path / f"{name}{extension}")
+
+    markets = MARKETS.assign(market=[1, 2, 3], origin=[1, 1, 2], destination=[2, 4, 4], miles=None)
+    fleet = tendopt.Fleet(
+        given(markets, "markets", ["market", "origin", "destination"]),
+        stations=given(
+            pd.DataFrame({"station": [1, 2, 3, 4], "berths": 1e4}), "stations", ["station"]
+        ),
+        links=given(LINKS, "links", ["from", "to"]),
+    )
+    audited = fleet.audit(given(PLAN.iloc[::-1], "plan", ["market"]))
+    assert audited.markets.route_miles.tolist() == [100, 600, 500]
+    assert audited.markets.tenders.tolist() == [1, 1, 2]

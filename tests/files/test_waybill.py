@@ -106,3 +106,8 @@ def test_bad_records_are_reported_by_line(cli, monkeypatch):
     )
     with pytest.warns(TendoptWarning, match="3 record"):
         assert tendopt.read_waybills("w.txt", skip_bad=True).account.records.sum() == 10
+
+
+def test_spaces_after_a_record_are_passed_over(tmp_path):
+    (tmp_path / "w.txt").write_bytes(f"{record(tons=500)} \r\n{record(tons=70)}   \r\n".encode())
+    assert tendopt.read_waybills(tmp_path / "w.txt").flows.tons.sum() == 570

@@ -159,6 +159,9 @@ def test_a_layout_is_read_with_its_errors_and_limits(read, layout):
         with_cell('<c r="E3"><f>1+1</f><v /></c>'),
         with_cell('<c r="E3"><f>1+1</f></c>', computed=True),
         with_cell('<c r="E3"><f>$E$2*2</f><v>0</v></c>', computed=True),
+        with_cell('<c r="E3"><f>SUM(C2:D2,1)/2</f><v>0</v></c>', computed=True),
+        with_cell('<c r="E3" t="str"><f>MAX(1,2)</f><v></v></c>'),
+        with_cell('<c r="E3" t="inlineStr"><is><t>=1+1</t></is></c>'),
         with_cell('<c r="E3"><f t="shared" si="0"/><v>0</v></c>'),
         with_cell('<c s="0" t="str" r="E3">\n <f>"2"</f>\n</c>'),
         xlsx_parts(lambda _, sheet: sheet.write_array_formula("E2:E3", "{=D2:D3/10}")),
@@ -174,6 +177,7 @@ def test_an_uncomputed_formula_is_refused(read, parts):
     ("parts", "value"),
     [
         (with_cell('<c r="E3"><f>MAX(0,-1)</f><v>0</v></c>', computed=True), 0),
+        (with_cell('<c r="E3"><f>SUM(B2:D2)-590</f><v>0</v></c>'), 0),
         (with_cell('<c r="E3"><f>E2-1</f><v>0</v></c>'), 0),
         (with_cell('<c r="E3"><f>MAX(1,3)</f><v>3</v></c>'), 3),
     ],
@@ -189,6 +193,35 @@ def test_a_zero_among_stored_results_is_used_with_a_note(read):
 
     with pytest.warns(TendoptWarning, match="1 formula, the first in row 3"):
         assert_is_the_table(read(xlsx_parts(edit)), 0)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("<calcPr[^>]*>", ""), ('appName="xl"', 'appName="Calc"')]
+)
+def test_a_zero_that_no_program_vouches_for_is_used_with_a_note(read, old, new):
+    parts = with_cell('<c r="E3"><f>MAX(0,-1)</f><v>0</v></c>', computed=True)
+    parts["xl/workbook.xml"] = re.sub(old, new, parts["xl/workbook.xml"])
+    with pytest.warns(TendoptWarning, match="may never have been computed"):
+        assert_is_the_table(read(parts), 0)
+
+
+def test_a_formula_that_came_to_nothing_is_an_empty_cell(read):
+    parts = with_cell('<c r="E3" t="str"><f>IF(E2=1,"",2)</f><v></v></c>', computed=True)
+    assert read(parts).stop_hours.isna().tolist() == [False, True]
+
+
+def test_a_merged_name_is_repeated_and_a_merged_number_refused(read):
+    assert_is_the_table(
+        read(xlsx_parts(lambda book, sheet: sheet.merge_range("B2:B3", "Coal", book.add_format())))
+    )
+    with pytest.raises(InputError, match='row 3, column "stop_hours": it is merged'):
+        read(xlsx_parts(lambda book, sheet: sheet.merge_range("E2:E3", 1, book.add_format())))
+    parts = zipfile.ZipFile(io.BytesIO(ods(">")))
+    parts = {name: parts.read(name) for name in parts.namelist()}
+    spanned = b'office:value="1" table:number-rows-spanned="2"'
+    parts["content.xml"] = parts["content.xml"].replace(b'office:value="1"', spanned)
+    with pytest.raises(InputError, match='row 3, column "stop_hours": it is merged'):
+        read(parts, "f.ods")
 
 
 def test_an_uncomputed_formula_is_carried_along_in_another_column(read):
@@ -267,6 +300,10 @@ REFUSED = {
     "text.xls": (b"market\ttons", "plain text"),
     "formula.ods": (ods('table:formula="of:=1+1">'), "never computed"),
     "zero.ods": (ods(f'table:formula="of:=SUM(1;1)" {ZERO}'), "never computed"),
+    "sum.ods": (
+        ods(f'table:formula="of:=SUM([.C2:.D2])" {ZERO}<text:p>0</text:p>'),
+        "never computed",
+    ),
     "error.ods": (ods(f'table:formula="of:=1/0" {ZERO}<text:p>#DIV/0!</text:p>'), "#DIV/0!"),
     "password.ods": (ods(manifest="<manifest:encryption-data/>"), "password-protected"),
     "huge.ods": (ods(after=repeated('office:value-type="float"')), "max_unpacked_mb"),
