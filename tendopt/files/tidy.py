@@ -91,9 +91,15 @@ def _names(column: pd.Series, from_file: bool) -> pd.Series:
     """A file's names are text. A DataFrame's keep their type, so that results join back to it."""
     if not from_file:
         return _without_spaces(column)
+    if column.dtype.kind == "f" and _are_whole(column.dropna()):  # the quick way
+        return column.astype("Int64").astype("str")
     if column.dtype.kind == "f" or column.dtype == object:
         return pd.Series([_as_name(cell) for cell in column.tolist()], column.index, dtype="str")
     return column.astype("str")
+
+
+def _are_whole(numbers: pd.Series) -> bool:
+    return bool((numbers.abs() < 2**63).all() and (numbers % 1 == 0).all())
 
 
 def _as_name(cell: Any) -> str | None:

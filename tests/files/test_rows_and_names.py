@@ -223,6 +223,7 @@ def test_an_index_that_repeats_names_nothing(index):
 @pytest.mark.parametrize(
     ("cells", "names"),
     [
+        ([7.0, None, 8.0], ["7", "", "8"]),
         ([7.0, None, 7.5], ["7", "", "7.5"]),
         (pd.array([7, None, 2**53 + 1], "Int64"), ["7", "", "9007199254740993"]),
         ([Decimal("7.00"), None, Decimal("8.00")], ["7", "", "8"]),
