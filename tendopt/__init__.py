@@ -100,6 +100,16 @@ _HOMES = {
 }
 
 
+def _load(home: str, name: str) -> Any:
+    """A public name. A function gets its check of arguments here, and a class where it is defined."""
+    from tendopt.assumptions.arguments import checked
+
+    found = getattr(import_module(f"tendopt.{home}"), name)
+    if not isinstance(found, type):
+        found = checked(found, __name__)
+    return globals().setdefault(name, found)
+
+
 def __dir__() -> list[str]:
     return __all__
 
@@ -111,5 +121,5 @@ if not TYPE_CHECKING:  # so that a type checker still catches a misspelt name
             return import_module("tendopt.charts")
         for home, names in _HOMES.items():
             if name in names:
-                return getattr(import_module(f"tendopt.{home}"), name)
+                return _load(home, name)
         raise AttributeError(f"module 'tendopt' has no attribute '{name}'")

@@ -95,7 +95,8 @@ class MarketTable:
         """Some of the rows, under the names and row numbers that they have here."""
         rows = np.asarray(rows)
         frame = self.table.frame.iloc[rows].assign(market=self.names.array[rows])
-        table = Table(frame, self.table.source, pd.Index(self.table.row_labels)[rows])
+        labels = pd.Index(self.table.row_labels)[rows]
+        table = Table(frame, self.table.source, labels, factors=self.table.factors)
         flows = self.flows and Flows(*(values[rows] for values in vars(self.flows).values()))
         given = {name: values[rows] for name, values in self.given.items()}
         return replace(self, table=table, given=given, flows=flows)

@@ -45,10 +45,10 @@ def as_ids(names: pd.Series) -> pd.Series:
 
 def find(wanted: Iterable[Any], known: Iterable[Any]) -> Ints:
     """The position of each wanted name among the known ones, or -1. An exact spelling wins."""
-    wanted, known = _as_series(wanted), _as_series(known)
-    positions = _first_positions(as_text(wanted), as_text(known))
+    these, those = _as_series(wanted), _as_series(known)
+    positions = _first_positions(as_text(these), as_text(those))
     if (missed := positions < 0).any():
-        positions[missed] = _first_positions(as_ids(wanted[missed]), as_ids(known))
+        positions[missed] = _first_positions(as_ids(these[missed]), as_ids(those))
     return positions
 
 

@@ -1,42 +1,136 @@
-"""Explains a market whose own limits leave it no option."""
+"""A market's own limits: what to change if they leave it no option, and counts that break them."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from tendopt.assumptions.advice import offered
 from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.table import Faults
-from tendopt.errors import MAX_FAULTS, InfeasibleError
-from tendopt.model.markets import Markets, floor, in_time_without_stops, integer_bounds, room
+from tendopt.assumptions.parameters import valid_range
+from tendopt.assumptions.table import LARGEST, Faults
+from tendopt.errors import MAX_FAULTS, InfeasibleError, listing, warn
+from tendopt.model.markets import (
+    Bools,
+    Floats,
+    Markets,
+    ceil,
+    floor,
+    in_time_without_stops,
+    integer_bounds,
+    least_for_trip_time,
+    room,
+)
 from tendopt.model.outcome import with_tenders
+
+TIME, RANGE, COUNT = "max_trip_hours", "min_range_miles", "max_tenders_per_train"
+ROUNDING = 1e-9  # of a count
+
+
+def _has_limits(m: Markets) -> bool:
+    limits = (m.max_trip_hours < np.inf, m.min_range_miles > 0, m.max_tenders_per_train < np.inf)
+    return any(limit.any() for limit in limits)
 
 
 def require_an_option(loaded: MarketTable, allow_diesel: bool = False) -> None:
-    m = loaded.markets
-    limits = (m.max_trip_hours < np.inf, m.min_range_miles > 0, m.max_tenders_per_train < np.inf)
-    if not any(limit.any() for limit in limits):
+    """Raise `InfeasibleError` for the markets with no option, with values that give each one."""
+    if not _has_limits(loaded.markets):
         return
-    lower, upper = integer_bounds(m)
-    stuck = (lower > upper) & ~(allow_diesel & in_time_without_stops(m))
-    faults = Faults(loaded.table)
-    for row in np.flatnonzero(stuck)[: MAX_FAULTS + 1].tolist():
-        column, why = _conflict(m.take(slice(row, row + 1)), lower[row], allow_diesel)
-        faults.found[row, column] = f'no count fits market "{loaded.names[row]}": {why}'
+    lower, upper = integer_bounds(loaded.markets)
+    rows = np.flatnonzero((lower > upper) & ~(allow_diesel & in_time_without_stops(loaded.markets)))
+    if not len(rows):
+        return
+    stuck = loaded.take(rows)
+    m, least, most = stuck.markets, lower[rows], upper[rows]
+    if allow_diesel:  # diesel is the quickest, and has to meet nothing else
+        cures = [_cure(stuck, TIME, m.each(m.base_hours), np.ones(len(m), dtype=bool))]
+    else:
+        cures = _cures_with_tenders(stuck, least, most)
+    # More tenders are the other way out, for the trains that have room for them.
+    has_room = least <= floor(room(m))
+    shared = _takes_the_parameter(stuck, COUNT)
+    longer = _cure(stuck, COUNT, least, has_room & (most >= 1) & (~shared | has_room[shared].all()))
+
+    faults = Faults(stuck.table)
+    for row in range(min(len(rows), MAX_FAULTS + 1)):
+        needed = [cure for cure in cures if cure.applies[row]]
+        why = " and ".join(cure.in_words(row) for cure in needed)
+        if longer.applies[row]:
+            why += f", or {longer.in_words(row)}"
+        if most[row] >= 1 and not allow_diesel:
+            why = f"it may have {most[row]:.0f} tenders at most; {why}"
+        faults.found[row, needed[0].name] = f'no count fits market "{stuck.names[row]}": {why}'
     faults.raise_any(InfeasibleError)
 
 
-def _conflict(one: Markets, least: float, allow_diesel: bool) -> tuple[str, str]:
-    fits = floor(room(one)).item()
-    most = min(fits, floor(one.max_tenders_per_train).item())
-    if most < 1:
-        return "max_tenders_per_train", "raise max_tenders_per_train to 1 or more"
-    best = with_tenders(one, np.array([most]))
-    hours = (one.base_hours if allow_diesel else best.trip_hours).item()
-    remedies = {}
-    if hours > one.max_trip_hours:
-        remedies["max_trip_hours"] = f"raise max_trip_hours to {np.ceil(hours * 100) / 100:g}"
-    if (best.range_miles < one.min_range_miles and not allow_diesel) or not remedies:
-        miles = np.floor(best.range_miles.item() * 100) / 100
-        remedies["min_range_miles"] = f"lower min_range_miles to {miles:g}"
-    more = f", or raise max_tenders_per_train to {least:g}" if least <= fits else ""
-    return next(
-        iter(remedies)
-    ), f"it may have {most:g} tenders at most; {' and '.join(remedies.values())}{more}"
+@dataclass(frozen=True)
+class _Cure:
+    """The value of one limit that each market needs, in the unit that was typed."""
+
+    name: str
+    applies: Bools
+    typed: Floats
+    needed: Floats
+    highest: Floats  # that may be typed
+    converted: Bools
+
+    def in_words(self, row: int) -> str:
+        needed, typed = float(self.needed[row]), float(self.typed[row])
+        if not needed <= self.highest[row]:
+            return f"remove {self.name}"
+        if self.name == COUNT:
+            return f"raise {COUNT} to {needed:.0f}"
+        if self.name == TIME:
+            return f"raise {TIME} to {offered(needed, 1, typed)}"
+        unit = " km" if self.converted[row] else ""
+        return f"lower {RANGE} to {offered(needed, -1, typed)}{unit}"
+
+
+def _cures_with_tenders(stuck: MarketTable, least: Floats, most: Floats) -> list[_Cure]:
+    m = stuck.markets
+    count = np.where(most >= 1, most, np.minimum(least, floor(room(m))))
+    best = with_tenders(m, count)
+    return [
+        _cure(stuck, COUNT, count, most < 1),
+        _cure(stuck, TIME, best.trip_hours, ceil(least_for_trip_time(m)) > count),
+        _cure(stuck, RANGE, best.range_miles, ceil(_least_for_range(m)) > count),
+    ]
+
+
+def _least_for_range(m: Markets) -> Floats:
+    return m.each(m.min_range_miles / m.miles_per_tender)
+
+
+def _takes_the_parameter(loaded: MarketTable, name: str) -> Bools:
+    return np.isnan(loaded.given.get(name, np.full(len(loaded.table), np.nan)))
+
+
+def _cure(stuck: MarketTable, name: str, needed: Floats, applies: Bools) -> _Cure:
+    """A parameter is typed once, so the markets that take it are offered what does for them all."""
+    m, shared = stuck.markets, _takes_the_parameter(stuck, name)
+    if (shared & applies).any():
+        loosest = np.min if name == RANGE else np.max
+        needed = np.where(shared, loosest(needed[shared & applies]), needed)
+    factor = np.where(shared, 1.0, stuck.table.factors.get(name, 1.0))
+    highest = np.where(shared, valid_range(name)[1], LARGEST)
+    return _Cure(name, applies, getattr(m, name) / factor, needed / factor, highest, factor != 1)
+
+
+def warn_of_broken_limits(loaded: MarketTable, tenders: Floats) -> None:
+    """Name the markets whose counts, chosen by the user, break their own limits. 0 is diesel."""
+    m, electric = loaded.markets, tenders > 0
+    if not _has_limits(m):
+        return
+    too_slow = np.where(
+        electric, tenders + ROUNDING < least_for_trip_time(m), ~in_time_without_stops(m)
+    )
+    broken = {
+        TIME: too_slow,
+        RANGE: electric & (tenders + ROUNDING < _least_for_range(m)),
+        COUNT: tenders - ROUNDING > m.max_tenders_per_train,
+    }
+    for name, where in broken.items():
+        if where.any():
+            warn(
+                f"{loaded.table.source}: {name} is not enforced on counts that you choose, and they "
+                f"break it for {listing(loaded.names[where].tolist())}; size() keeps to it"
+            )

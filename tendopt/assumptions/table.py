@@ -39,6 +39,7 @@ class Table:
     source: str
     row_labels: Sequence[Any]  # as the user sees them: spreadsheet rows, or a DataFrame's index
     unreadable: Mapping[Cell, str] = field(default_factory=dict)
+    factors: Mapping[str, float] = field(default_factory=dict)  # from a column's typed unit to ours
 
     def __len__(self) -> int:
         return len(self.frame)

@@ -8,8 +8,9 @@ import pandas as pd
 from tendopt.cli.show import MOST_ROWS, number, table
 from tendopt.errors import MAX_FAULTS, counted
 from tendopt.fleet.explain import amount, limit_name
-from tendopt.fleet.settings import FleetSettings
+from tendopt.fleet.settings import CUT, FleetSettings
 from tendopt.report.findings import findings
+from tendopt.report.words import added_costs
 from tendopt.studies.result import EXIT_STATUS
 from tendopt.studies.study import Study
 from tendopt.studies.summaries import binding
@@ -71,20 +72,10 @@ def _cases(cases: pd.DataFrame) -> None:
         print(f"All {len(cases):,} cases are in cases.csv.")
 
 
-def _added_costs(summary: dict[str, Any]) -> None:
-    cause = "The limits"
-    if "plan" in summary["inputs"]:
-        cause = "This plan's choices"
-    elif "model" in summary["inputs"]:
-        cause = "The limits and your model's changes"
-    verb = "save" if round(summary["cost_of_limits"]) < 0 else "add"
-    print(
-        f"{cause} {verb} ${abs(summary['cost_of_limits']):,.0f}, and change the option of "
-        f"{counted(summary['changed_count'], 'market')}."
-    )
-    if extra := summary.get("extra_cost"):
-        verb = "take off" if extra < 0 else "add"
-        print(f"Apart from that, your own terms in the objective {verb} ${abs(extra):,.0f}.")
+def _row_name(row: Any) -> str:
+    if row.limit == CUT:  # typed as a share, but priced by the tonne
+        return f"{CUT}, as {row.unit}"
+    return limit_name(row.limit, row.station)
 
 
 def _case(results: Study, summary: dict[str, Any]) -> None:
@@ -95,11 +86,12 @@ def _case(results: Study, summary: dict[str, Any]) -> None:
     if "unconstrained_cost" not in summary:
         return
     print(f"No plan costs less than ${summary['bound']:,.0f}: a gap of {summary['gap']:.3%}.")
-    _added_costs(summary)
+    for sentence in added_costs(summary, "${:,.0f}".format):
+        print(sentence)
     if "limits" in results._result(None).tables and len(limits := binding(results.table("limits"))):
         rows = [
             (
-                limit_name(x.limit, x.station),
+                _row_name(x),
                 amount(x.supply),
                 f"{x.bought:,.0f}",
                 amount(x.used),

@@ -1,12 +1,62 @@
 """The lower bound that any prices give, with no solver."""
 
-import numpy as np
+from collections.abc import Mapping
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from tendopt.assumptions.names import aligned, as_ids, name_text
+from tendopt.errors import InputError
 from tendopt.fleet import uses
 from tendopt.fleet.definition import Definition
+from tendopt.fleet.explain import limit_name
 from tendopt.model.closed_form import CostCurve, cheaper_neighbour, continuous_optimum, cost_curve
 from tendopt.model.markets import Floats, in_time_without_stops, integer_bounds
 from tendopt.model.outcome import outcome
+
+
+def checked_prices(definition: Definition, given: Any) -> Floats:
+    """The user's prices in the order of the rows. A dict or a Series is matched by its labels."""
+    count = len(definition.labels)
+    fault = InputError(f"give {count} prices of 0 or more, one for each row of plan.limits")
+    if isinstance(given, Mapping):
+        given = pd.Series(list(given.values()), pd.Index(list(given), tupleize_cols=False))
+    if isinstance(given, pd.Series) and len(given) == count:
+        given = _in_order(given, definition.labels)
+    try:
+        prices = np.asarray(given, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise fault from None
+    if prices.shape != (count,) or not (np.isfinite(prices) & (prices >= 0)).all():
+        raise fault
+    return prices
+
+
+def _in_order(prices: pd.Series, rows: pd.DataFrame) -> pd.Series:
+    """The labels may be the rows of `plan.limits`, its limits, its stations, or pairs of the two."""
+    labels = prices.index
+    if labels.names == ["station", "limit"]:
+        labels = labels.swaplevel()
+    if any(isinstance(label, tuple) for label in labels):
+        labels = pd.Index([_pair_name(label) for label in labels], name="limit")
+    written = as_ids(pd.Series(labels))
+    for column in ("limit", "station"):
+        names = as_ids(rows[column])
+        if labels.name == column and written.equals(names):  # in order, so names may repeat
+            return prices
+    by_station = labels.name != "limit" and written.isin(as_ids(rows["station"])).all()
+    if by_station and rows["station"].is_unique:
+        names = pd.Index(rows["station"])
+    else:
+        names = pd.Index(list(map(limit_name, rows["limit"], rows["station"])), name="limit")
+    return aligned(prices.set_axis(labels), names, rows.index, "prices")
+
+
+def _pair_name(label: Any) -> str:
+    if isinstance(label, tuple) and len(label) == 2:
+        return limit_name(name_text(label[0]), name_text(label[1]))
+    return name_text(label)
 
 
 def bound_at(definition: Definition, prices: Floats) -> float:

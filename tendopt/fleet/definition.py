@@ -19,7 +19,7 @@ from tendopt.fleet.network import Network, network
 from tendopt.fleet.options import Options, list_options, option_costs
 from tendopt.fleet.problem import Problem, Supply
 from tendopt.fleet.rows import Rows, rows_of
-from tendopt.fleet.settings import FleetSettings, limits_of
+from tendopt.fleet.settings import FleetSettings, diesel_tonnes, limits_of
 from tendopt.fleet.uses import USES
 from tendopt.model.markets import Floats
 
@@ -69,6 +69,15 @@ class Definition:
             supply=self.supply,
         )
 
+    @property
+    def diesel_tonnes(self) -> float:
+        return diesel_tonnes(self.loaded)
+
+    def used(self, chosen: Options) -> Floats:
+        """What a plan takes of each row, from the model's equations. A floor's use is negative."""
+        parts = [r.sign * (r.shares @ r.use(self.alternatives, chosen)) for r in self.rows]
+        return np.concatenate([np.zeros(0), *parts])
+
 
 def routed_markets(
     markets: Source,
@@ -99,9 +108,8 @@ def define(
     limits = limits_of(settings, loaded, routes, own, technologies)
     rows = tuple(rows_of(limit, choices, routes) for limit in limits)
     named = {name for r in rows for name in r.limit.weights}
-    warn_of_overrides(
-        loaded, [parameter for name in named for parameter in USES[name].reads.split()]
-    )
+    read_by_limits = [parameter for name in named for parameter in USES[name].reads.split()]
+    warn_of_overrides(loaded, read_by_limits, technologies)
     definition = Definition(loaded, routes, settings, rows, choices, bool(technologies))
     served = np.bincount(definition.options.market, minlength=len(loaded.table))
     if not served.all():

@@ -1,76 +1,179 @@
-"""Limits and their conflicts, in words."""
+"""Limits and their conflicts, in words, in the units that were typed."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Context
 
 import numpy as np
 import pandas as pd
 
-from tendopt.errors import MAX_FAULTS, InfeasibleError
+from tendopt.assumptions.advice import NOISE, as_typed, offered
+from tendopt.assumptions.table import LARGEST
+from tendopt.errors import MAX_FAULTS, InfeasibleError, InputError
 from tendopt.fleet.conflict import Conflict
 from tendopt.fleet.definition import Definition
-from tendopt.fleet.uses import SHARE
+from tendopt.fleet.options import Options
+from tendopt.fleet.settings import CUT
+from tendopt.model.markets import Floats, in_time_without_stops
+
+CUT_UNIT = "of diesel's CO2"
 
 
 def limit_name(limit: str, station: str) -> str:
     return f"{limit} at {station}" if station else limit
 
 
-def amount(value: float, direction: float = 0) -> str:
-    """A figure to five digits, rounded up or down if asked, so that what "would do" does."""
-    rounding = {1: ROUND_CEILING, -1: ROUND_FLOOR}.get(int(direction))
+def amount(value: float) -> str:
+    """A figure for a table: five digits or all the whole ones, with commas."""
     digits = max(5, len(f"{abs(value):.0f}"))
-    return f"{float(Context(digits, rounding).create_decimal(f'{value:.12g}')):,.15g}"
+    return f"{float(Context(digits).create_decimal(f'{value:.12g}')):,.15g}"
 
 
-def no_plan(definition: Definition, conflict: Conflict | None) -> InfeasibleError:
+@dataclass(frozen=True)
+class _Typed:
+    """One row of the problem as the user wrote it. Most rows are in that unit already."""
+
+    name: str
+    unit: str
+    value: float
+    direction: float  # 1 if a higher figure is looser, and -1 if a lower one is
+    diesel_tonnes: float | None = None  # of which the figure is the share that is cut
+
+    def of(self, used: float) -> float:
+        """The figure that just admits this use."""
+        if self.diesel_tonnes is None or not np.isfinite(used):
+            return used
+        if not self.diesel_tonnes:
+            return -np.inf
+        cut = 1 - used / self.diesel_tonnes
+        return 0.0 if abs(cut) < NOISE else cut
+
+    def rounded(self, figure: float) -> str:
+        # The noise of a share is that of the tonnes which it leaves.
+        noise = None if self.diesel_tonnes is None or not figure else NOISE * abs(1 - figure)
+        return offered(figure, self.direction, self.value, noise)
+
+    def cure(self, used: float) -> str:
+        figure = self.of(used)
+        if not 0 <= figure <= LARGEST:
+            return "removing it"
+        change = offered(abs(figure - self.value), 1, 0, NOISE * max(figure, self.value))
+        return f"{self.rounded(figure)} ({change} {'more' if self.direction > 0 else 'less'})"
+
+
+def _typed(definition: Definition, row: int) -> _Typed:
+    limit, station, unit, sign = definition.labels.iloc[row]
+    if limit == CUT and (cut := definition.settings.min_co2_cut) is not None:
+        return _Typed(CUT, CUT_UNIT, cut, -1, definition.diesel_tonnes)
+    value = sign * definition.supply.amount[row]
+    return _Typed(limit_name(limit, station), unit, value, sign)
+
+
+def violation(definition: Definition, row: int, used: float) -> str:
+    """A limit that a plan breaks. The plan's figure, if typed as the limit, lets it pass."""
+    typed = _typed(definition, row)
+    figure, limit = typed.of(used), as_typed(typed.value)
+    if typed.diesel_tonnes is not None and figure < 0:
+        return f"{typed.name}: the plan emits more than diesel, and the limit is {limit}"
+    return f"{typed.name}: the plan has {typed.rounded(figure)}, and the limit is {limit}"
+
+
+def no_plan(
+    definition: Definition, conflict: Conflict | None, edited: bool = False
+) -> InfeasibleError:
+    """The error for limits in conflict, with the changes that would do.
+
+    Parameters
+    ----------
+    definition, conflict
+        The fleet, and its diagnosis if there was time for one.
+    edited
+        Whether the user's own constraints hold too. They may forbid diesel, so it is not offered.
+    """
     if conflict is None or not conflict.involved.any():
         return InfeasibleError("No plan fits. Allow more time, to learn which limits conflict.")
-    signs, supply = definition.signs, definition.supply.amount
-    table = definition.labels.assign(
-        supply=signs * supply,
-        needed_together=signs * (supply + conflict.together),
-        needed_alone=signs * (supply + conflict.alone),
-    )[conflict.involved]
-    lines = [
-        "No plan fits. "
-        + ("These limits conflict:" if len(table) > 1 else "This limit is too tight:")
-    ]
-    order = np.argsort(
-        -conflict.together[conflict.involved] / (abs(table["supply"]) + 1e-12), kind="stable"
-    )
-    shown = table.iloc[order[:MAX_FAULTS]]
-    lines += [f"  {_one(row)}" for row in shown.itertuples()]
-    if len(table) > len(shown):
-        lines.append(
-            f"  and {len(table) - len(shown):,} more, listed in conflicts.csv or the error's conflicts"
-        )
-    if (shown["needed_together"] != shown["supply"]).any() and not np.isfinite(
-        shown["needed_alone"]
-    ).any():
-        lines.append("All of those changes together would do.")
-    for_diesel = ("co2_tonnes", SHARE)
-    helped = {r.limit.name for r in definition.rows if r.limit.use not in for_diesel}
-    if not definition.settings.allow_diesel and set(table["limit"]) <= helped:
+    rows = np.flatnonzero(conflict.involved)
+    lines = _conflict_lines(definition, conflict)
+    if not edited and _diesel_would_do(definition):
         lines.append("Or try allow_diesel = true.")
-
     error = InfeasibleError("\n".join(lines))
-    error.conflicts = (
-        table.drop(columns="sign").replace([np.inf, -np.inf], np.nan).reset_index(drop=True)
-    )
+
+    typed = [_typed(definition, row) for row in rows.tolist()]
+    table = definition.labels.iloc[rows][["limit", "station"]].reset_index(drop=True)
+    table["unit"] = pd.array([one.unit for one in typed], dtype="str")
+    table["supply"] = [one.value + 0.0 for one in typed]
+    for column, more in {
+        "needed_together": conflict.together,
+        "needed_alone": conflict.alone,
+    }.items():
+        needed = _needed(definition, more)
+        table[column] = [
+            one.of(needed[row]) if more[row] else one.value
+            for one, row in zip(typed, rows, strict=True)
+        ]
+    error.conflicts = table.replace([np.inf, -np.inf], np.nan)
     return error
 
 
-def _one(row: pd.Series) -> str:
-    has = f"{limit_name(row.limit, row.station)} is {amount(row.supply)}"
+def _needed(definition: Definition, more: Floats) -> Floats:
+    """Each row's supply, in its use's unit, once it is eased by this much."""
+    supply = definition.supply.amount
+    eased = supply + more
+    # A floor far above what can be reached leaves the sum few true digits.
+    error = 2 * np.spacing(np.abs(supply))
+    eased = np.where((eased != 0) & (error > 1e3 * NOISE * np.abs(eased)), eased + error, eased)
+    return definition.signs * eased + 0.0
 
-    def change(needed: float) -> str:
-        more = "more" if row.sign > 0 else "less"
-        return f"{amount(needed, row.sign)} ({amount(abs(needed - row.supply), 1)} {more})"
 
-    if np.isfinite(row.needed_alone):
-        return f"{has}; {change(row.needed_alone)} would do, with no other change"
-    if row.needed_together != row.supply:
-        return f"{has}; with the other changes, {change(row.needed_together)} would do"
-    return f"{has}; " + (
-        "easing it alone is not enough" if np.isinf(row.needed_alone) else "it can stay"
+def _conflict_lines(definition: Definition, conflict: Conflict) -> list[str]:
+    rows = np.flatnonzero(conflict.involved)
+    has_together = bool(np.isfinite(conflict.together).all() and conflict.together.any())
+    together = conflict.together if has_together else np.zeros(len(conflict.together))
+    alone = conflict.alone
+    if np.count_nonzero(together) == 1:
+        alone = np.where((together > 0) & ~np.isfinite(alone), together, alone)
+
+    urgency = together[rows] / np.maximum(np.abs(definition.supply.amount[rows]), 1e-100)
+    singly = np.isfinite(alone) & (alone > 0)
+    shown = rows[np.lexsort((-urgency, ~singly[rows]))][:MAX_FAULTS]
+    # The changes that go together are of use only if all are stated, so the two kinds are not mixed.
+    jointly = has_together and not singly[rows].any()
+    needed = _needed(definition, together if jointly else alone)
+
+    what = "These limits conflict:" if len(rows) > 1 else "This limit is too tight:"
+    lines = [f"No plan fits. {what}"]
+    for row in shown:
+        typed = _typed(definition, row)
+        if singly[row]:
+            advice = f"; {typed.cure(needed[row])} would do, with no other change"
+        elif jointly and together[row]:
+            advice = f"; with the other changes, {typed.cure(needed[row])} would do"
+        elif np.isinf(alone[row]):
+            advice = "; easing it alone is not enough"
+        elif has_together and not together[row]:
+            advice = "; it can stay"
+        else:
+            advice = ""
+        lines.append(f"  {typed.name} is {as_typed(typed.value)}{advice}")
+    if hidden := len(rows) - len(shown):
+        lines.append(f"  and {hidden:,} more, listed in conflicts.csv or the error's conflicts")
+    if jointly:
+        lines.append("All of those changes together would do.")
+    elif not singly[rows].any():
+        lines.append("Allow more time, to learn how much would do.")
+    return lines
+
+
+def _diesel_would_do(definition: Definition) -> bool:
+    """Whether every limit is met with diesel wherever it is in time, and few tenders elsewhere."""
+    if definition.settings.allow_diesel:
+        return False
+    fewest = definition.options.take(definition.problem.first)
+    can = in_time_without_stops(definition.loaded.markets)
+    diesel = len(definition.alternatives) - 1
+    plan = Options(
+        fewest.market, np.where(can, diesel, fewest.technology), np.where(can, 0, fewest.tenders)
     )
+    with suppress(InputError):  # a limit's function may have no value for diesel
+        return bool(np.isfinite(definition.supply.charges(definition.used(plan))).all())
+    return False

@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tendopt.assumptions.arguments import checked_methods
+from tendopt.assumptions.idle_columns import of_misplaced
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.settings import nested, parse
 from tendopt.assumptions.technologies import TechnologiesLike, as_technologies
-from tendopt.errors import InputError
+from tendopt.errors import warn
 from tendopt.files.read import Source
-from tendopt.fleet.bound import bound_at
+from tendopt.fleet import idle
+from tendopt.fleet.bound import bound_at, checked_prices
 from tendopt.fleet.clock import Clock
 from tendopt.fleet.definition import define, routed_markets
 from tendopt.fleet.hand_plan import planned_options
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     from tendopt.fleet.relaxation import FleetRelaxation
 
 
+@checked_methods
 class Fleet:
     """Markets that share chargers, equipment, money or a carbon budget.
 
@@ -48,12 +52,19 @@ class Fleet:
         checked = parse(FleetSettings, nested(settings))
         fuels = as_technologies(technologies)
         own = list(limits) if isinstance(limits, Iterable) else [limits]
-        if not all(isinstance(limit, Limit) for limit in own):
-            raise InputError("limits must be a list of tendopt.Limit")
         loaded, routes = routed_markets(
             markets, as_parameters(parameters), whole_stops, stations, links, fuels
         )
         self._definition = define(loaded, routes, checked, own, fuels)
+        chooses_by_station = any("station" in rows.limit.where for rows in self._definition.rows)
+        verdicts = idle.of_station_column(
+            loaded.table, links is not None and not chooses_by_station
+        )
+        if routes:
+            verdicts |= of_misplaced(routes.stations, "stations")
+            verdicts |= idle.of_technology_columns(routes.stations, fuels)
+        for message in filter(None, verdicts.values()):
+            warn(message)
 
     def solve(self, model: Any = None, *, solver: str = "highs") -> Plan:
         """The cheapest plan, to the fleet's `gap`, or the best one at its time limit or at Ctrl-C.
@@ -76,13 +87,12 @@ class Fleet:
         """
         return audit(self._definition, planned_options(self._definition, tenders))
 
-    def bound(self, prices: ArrayLike) -> float:
-        """The closed-form lower bound at these prices, one for each row of a plan's `limits`."""
-        values, top = np.asarray(prices, dtype=np.float64), self._definition.supply.top_price
-        if values.shape != top.shape or not (np.isfinite(values) & (values >= 0)).all():
-            raise InputError(
-                f"give {len(top)} prices of 0 or more, one for each row of plan.limits"
-            )
+    def bound(self, prices: ArrayLike | Mapping[Any, float]) -> float:
+        """The closed-form lower bound at these prices, one for each row of a plan's `limits`.
+
+        A list is taken in order. A Series or dict is matched by row, limit, or (limit, station).
+        """
+        values, top = checked_prices(self._definition, prices), self._definition.supply.top_price
         return bound_at(self._definition, np.minimum(values, top))
 
     def model(self) -> Any:

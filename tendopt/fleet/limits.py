@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.names import as_id, name_text
 from tendopt.assumptions.table import LARGEST
 from tendopt.errors import InputError, suggest
 from tendopt.fleet.uses import USES
 
 
+@checked_methods
 @dataclass(frozen=True, eq=False)
 class Limit:
     """A sum over markets that must stay within a supply.
@@ -22,8 +24,9 @@ class Limit:
     Attributes:
         name: how results and messages call it.
         use: the name of a use; or a dict from such names to weights, each a number, the name
-            of a column or derived value, or one number for each market; or a function from a DataFrame of options (a row
-            for each market and count, with `tenders` 0 for diesel) to one number for each row.
+            of a column or derived value, or one number for each market; or a function from a
+            DataFrame of options (a row for each market and count, with `tenders` 0 for diesel) to
+            one number for each row.
         supply: a number for all the markets together, or a dict with one for each station.
             A station that is left out, empty or infinite has no limit.
         where: keeps to the markets whose columns have these values, as in `{"railroad": "UP"}`.
@@ -44,16 +47,14 @@ class Limit:
     unit_cost: float | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str | int):
-            raise InputError(f"a limit's name must be text, not {self.name!r}")
         self._check_use()
         self._check_numbers()
         if not isinstance(self.where, Mapping):
             raise self.fault(f'where is {self.where!r}; give a dict such as {{"railroad": "UP"}}')
-        if self.at_least not in (True, False):
-            raise self.fault(f"at_least is {self.at_least!r}; give true or false")
-        named = self.technology
-        names = list(named) if pd.api.types.is_list_like(named) else [named]  # type: ignore[arg-type]
+        named: Any = self.technology
+        if pd.api.types.is_list_like(named) and not isinstance(named, pd.DataFrame):
+            object.__setattr__(self, "technology", named := list(named))
+        names = named if isinstance(named, list) else [named]
         if named is not None and not all(isinstance(name, str) for name in names):
             raise self.fault(f"technology is {named!r}; give a name or a list of names")
 
@@ -117,4 +118,4 @@ class Limit:
 
 
 def _is_amount(value: Any) -> bool:
-    return isinstance(value, Real) and 0 <= float(value) <= LARGEST
+    return isinstance(value, Real) and 0 <= value <= LARGEST  # type: ignore[operator]

@@ -10,8 +10,8 @@ from tendopt.assumptions.columns import MARKET_LIMITS, MARKET_OPTIONAL, MARKET_R
 from tendopt.assumptions.flows import DEFAULT_REGION
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.names import as_id, as_ids
-from tendopt.assumptions.reference import name_key
-from tendopt.errors import suggest
+from tendopt.assumptions.reference import commodity_group, name_key
+from tendopt.errors import suggest, warn
 from tendopt.fleet.limits import Limit
 from tendopt.formulations.results import fixed_columns
 from tendopt.model.markets import Bools, Floats
@@ -33,11 +33,13 @@ def members_of(limit: Limit, loaded: MarketTable) -> Bools:
     members = np.ones(len(loaded.table), dtype=bool)
     for name, wanted in limit.where.items():
         codes, present = pd.factorize(_column(limit, name, loaded))
-        keys = _keys(name, pd.Series(present), loaded)
+        keys = _keys(name, pd.Series(present))
         values = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
-        wanted_keys = _keys(name, pd.Series(values, dtype=object), loaded)
+        wanted_keys = _keys(name, pd.Series(values, dtype=object))
+        if name == "commodity":
+            wanted_keys = _commodities_meant(limit, wanted_keys, keys, loaded)
         if (unknown := ~wanted_keys.isin(keys).to_numpy()).any():
-            value = as_id(values[unknown.argmax()])
+            value = as_id(values[wanted_keys.index[unknown.argmax()]])
             hint = suggest(value, map(as_id, present[:10_000]))
             raise limit.fault(f'no market has {name} "{value}"; {hint}')
         members &= np.append(keys.isin(wanted_keys), False)[codes]  # an empty cell's code is -1
@@ -46,7 +48,32 @@ def members_of(limit: Limit, loaded: MarketTable) -> Bools:
     return members
 
 
-def _keys(column: str, names: pd.Series, loaded: MarketTable) -> pd.Series:
+def _commodities_meant(
+    limit: Limit, wanted: pd.Series, present: pd.Series, loaded: MarketTable
+) -> pd.Series:
+    """The table's commodities that each wanted one stands for, under the label of that one.
+
+    Among flows, a group takes in its everyday names. An everyday name is its group only where no
+    row bears it, so that a limit on "Wheat" leaves out "Corn".
+    """
+    known = loaded.parameters.commodities
+    groups = present.map(lambda key: commodity_group(key, known), na_action="ignore")
+
+    def meant(key: str) -> list[str]:
+        group = commodity_group(key, known)
+        if group is None or not (groups == group).any():
+            return [key]
+        is_group = key == name_key(group)
+        if (present == key).any() and not (is_group and loaded.flows):
+            return [key]
+        if not is_group:
+            warn(f'limit "{limit.name}": commodity "{key}" is taken as all of {group}')
+        return present[groups == group].tolist()
+
+    return wanted.astype(object).map(meant, na_action="ignore").explode()
+
+
+def _keys(column: str, names: pd.Series) -> pd.Series:
     ids = as_ids(names)
     if column in ("commodity", "railroad", "region"):
         return ids.map(name_key, na_action="ignore")
@@ -78,7 +105,7 @@ def _column(limit: Limit, name: str, loaded: MarketTable) -> pd.Series:
         values = pd.Series(derived[name])
         return frame[name].astype(object).fillna(values) if name in frame else values
     if name not in frame:
-        hint = suggest(name, [*map(str, frame), *derived])
+        hint = suggest(str(name), [*map(str, frame), *derived])
         raise limit.fault(f'{loaded.table.source} has no column "{name}"; {hint}')
     return frame[name]
 
@@ -127,7 +154,7 @@ def _in_order_of(limit: Limit, values: pd.Series, options: pd.DataFrame) -> pd.S
 def _finite(limit: Limit, values: Any, length: int, wanted: str) -> Floats:
     try:
         numbers = np.broadcast_to(np.array(values, dtype=np.float64), length)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise limit.fault(wanted) from None
     if not np.isfinite(numbers).all():
         raise limit.fault(wanted)

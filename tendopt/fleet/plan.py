@@ -7,7 +7,7 @@ import pandas as pd
 
 from tendopt.errors import SolverError, listing
 from tendopt.fleet.definition import Definition
-from tendopt.fleet.explain import amount, limit_name
+from tendopt.fleet.explain import violation
 from tendopt.fleet.options import Options, chosen_table, technology_names
 from tendopt.fleet.problem import Supply, priced_quantity
 from tendopt.fleet.search import EXACT
@@ -49,8 +49,8 @@ class Plan:
 
     @property
     def cost_of_limits(self) -> float:
-        """What the shared limits add to `unconstrained_cost`."""
-        return self.total_cost - self.unconstrained_cost
+        """What the shared limits add to `unconstrained_cost`; `extra_cost` is no part of it."""
+        return self.total_cost - self.extra_cost - self.unconstrained_cost
 
     def __repr__(self) -> str:
         return f"<Plan: {self.status}, ${self.total_cost:,.0f} a year, gap {self.gap:.3%}>"
@@ -67,11 +67,7 @@ def audit(
     Unless `bought` says otherwise, the cheapest purchases that cover the plan are made.
     """
     supply, problem, options = supply or definition.supply, definition.problem, definition.options
-    parts = [
-        rows.sign * (rows.shares @ rows.use(definition.alternatives, chosen))
-        for rows in definition.rows
-    ]
-    used = np.concatenate([np.zeros(0), *parts])
+    used = definition.used(chosen)
     if bought is None:
         bought, excess = supply.cover(used)
     else:
@@ -102,11 +98,11 @@ def audit(
     markets["added_cost"] = markets["total_cost"].to_numpy() - problem.cost[alone]
 
     offered = np.bincount(options.market, taken)
-    violations = [
-        f"{limit_name(row.limit, row.station)}: the plan has {amount(row.used)}, "
-        f"and the limit is {amount(row.supply)}"
-        for row in limits[~soft & (excess > 0)].itertuples()
-    ] + [_not_allowed(definition, row, chosen) for row in np.flatnonzero(offered == 0).tolist()]
+    broken = np.flatnonzero(~soft & (excess > 0)).tolist()
+    violations = [violation(definition, row, signs[row] * used[row]) for row in broken]
+    violations += [
+        _not_allowed(definition, row, chosen) for row in np.flatnonzero(offered == 0).tolist()
+    ]
     purchases = float(priced_quantity(supply.unit_cost, bought).sum())
     penalties = float(priced_quantity(supply.penalty, excess * soft).sum())
     unconstrained = float(problem.cost[alone].sum())

@@ -21,6 +21,7 @@ from tendopt.model.outcome import on_diesel
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
+CUT = "min_co2_cut"  # typed as a share, and held as a limit on tonnes
 CAPS = {  # key: use
     "max_tenders": "tenders",
     "max_locomotives": "locomotives",
@@ -93,8 +94,7 @@ def limits_of(
         if given := _at_stations(f"{name}_{use}", network):
             limits.append(Limit(f"{name}_{use}", use, given, technology=name))
     if settings.min_co2_cut is not None:
-        diesel = float(on_diesel(loaded.markets).co2_tonnes.sum())
-        limits.append(Limit("min_co2_cut", "co2_tonnes", diesel * (1 - settings.min_co2_cut)))
+        limits.append(Limit(CUT, "co2_tonnes", diesel_tonnes(loaded) * (1 - settings.min_co2_cut)))
     if settings.min_electrified_share is not None:
         share = settings.min_electrified_share
         limits.append(Limit("min_electrified_share", SHARE, share, at_least=True))
@@ -117,6 +117,11 @@ def limits_of(
         for limit in limits
         if limit.supplies
     ]
+
+
+def diesel_tonnes(loaded: MarketTable) -> float:
+    """The CO2 of a year with every market on diesel."""
+    return float(on_diesel(loaded.markets).co2_tonnes.sum())
 
 
 def _warn_if_idle(limit: Limit, settings: FleetSettings) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import cvxpy as cp
 import pandas as pd
 
+from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.files.read import Source
@@ -14,6 +15,7 @@ from tendopt.formulations.results import table_at
 from tendopt.formulations.sizing import load
 
 
+@checked_methods
 class Relaxation:
     """The markets as one CVXPY problem, with a continuous count and fractional stops.
 

@@ -11,7 +11,7 @@ from tendopt.assumptions.columns import MARKETS, Kind
 from tendopt.assumptions.market_table import MarketTable, listable_bounds, market_table
 from tendopt.assumptions.names import find
 from tendopt.assumptions.overrides import warn_of_overrides
-from tendopt.assumptions.own_limits import require_an_option
+from tendopt.assumptions.own_limits import require_an_option, warn_of_broken_limits
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.table import Column, Faults, require_columns
 from tendopt.errors import InputError, suggest
@@ -51,13 +51,15 @@ def evaluate(
     """The table of `size`, at counts that you choose; 0 is diesel.
 
     `tenders` is one count for all, a list in the order of the rows, the name of a column, or a dict
-    or Series by market.
+    or Series by market. A count that breaks a market's own limits is costed, with a warning.
     """
     if isinstance(tenders, str):
         markets = read(markets, with_counts(tenders))
     loaded = market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
     warn_of_overrides(loaded)
-    return table_at(loaded, checked_counts(loaded, tenders))
+    counts = checked_counts(loaded, tenders)
+    warn_of_broken_limits(loaded, counts)
+    return table_at(loaded, counts)
 
 
 def with_counts(column: str) -> Kind:
@@ -74,7 +76,7 @@ def checked_counts(loaded: MarketTable, tenders: ArrayLike | str) -> Floats:
         tenders = loaded.in_order(tenders, "tenders")
         try:
             column, counts = "tenders", loaded.markets.each(np.asarray(tenders, dtype=np.float64))
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise InputError(f"tenders must be one number, or {len(table):,}: one a row") from None
     fits = room(loaded.markets)
     most = np.maximum(fits, floor(fits))

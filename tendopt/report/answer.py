@@ -6,7 +6,7 @@ from tendopt.errors import counted, listing
 from tendopt.fleet.explain import limit_name
 from tendopt.report.findings import findings
 from tendopt.report.style import cases_with
-from tendopt.report.words import dollars, large
+from tendopt.report.words import added_costs, dollars, dollars_a_year, large
 from tendopt.studies.study import Study
 from tendopt.studies.summaries import ALL, binding
 
@@ -94,11 +94,10 @@ def _limits(study: Study, case: str) -> str:
     s = study.summary(case)
     if "unconstrained_cost" not in s or s["status"] == "infeasible":
         return ""
-    changed = counted(s["changed_count"], "market")
-    text = f"The shared limits add {dollars(s['cost_of_limits'])} a year, and change {changed}."
+    text = " ".join(added_costs(s, dollars_a_year))
     if case in cases_with(study, "limits") and len(limits := binding(study.table("limits", case))):
         first = limits.iloc[0]
-        text += f" The one with most at stake is {limit_name(first['limit'], first['station'])}."
+        text += f" The limit with most at stake is {limit_name(first['limit'], first['station'])}."
     return text
 
 

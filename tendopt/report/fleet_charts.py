@@ -6,6 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from tendopt.errors import suggest
 from tendopt.report import style
 from tendopt.report.style import MONEY, NothingToShow
 from tendopt.studies.study import Study
@@ -18,9 +19,14 @@ MOST_STATIONS = 2_000
 def _at_stations(study: Study, case: str | None, limit: str | None) -> pd.DataFrame:
     """The rows of one limit that is set by station: by default, the one with most money at stake."""
     limits = style.table_of(study, "limits", case)
-    limits = limits[(limits["station"] != "") & ((limits["limit"] == limit) | (limit is None))]
+    limits = limits[limits["station"] != ""]
     if limits.empty:
         raise NothingToShow("this chart needs a limit that is set by station")
+    if limit is not None:
+        names = limits["limit"].unique().tolist()
+        if limit not in names:
+            raise NothingToShow(f'no limit "{limit}" is set by station; {suggest(limit, names)}')
+        limits = limits[limits["limit"] == limit]
     stake = (limits["price"].fillna(0) * limits["used"]).groupby(limits["limit"], sort=False).sum()
     return limits[limits["limit"] == stake.idxmax()]
 

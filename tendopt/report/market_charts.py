@@ -5,6 +5,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
+from tendopt.assumptions.names import as_text, find
 from tendopt.errors import InputError, suggest
 from tendopt.report import style
 from tendopt.report.style import COSTS, MONEY, NothingToShow
@@ -21,12 +22,12 @@ MEASURES = {
 def cost_curve(study: Study, market: str | None = None, case: str | None = None) -> Any:
     """One market's costs against the count, with the optimum marked: Figures 2 to 5."""
     counts = style.table_of(study, "counts", case)
-    names = counts["market"].astype(str)
-    market = names.iloc[0] if market is None else str(market)
-    if market not in set(names):
-        raise InputError(
-            f'no costs by count were kept for "{market}"; {suggest(market, names.unique())}'
-        )
+    names = as_text(counts["market"])
+    row = 0 if market is None else find([market], names)[0]
+    if row < 0:
+        hint = suggest(str(market), names.unique())
+        raise InputError(f'no costs by count were kept for market "{market}"; {hint}')
+    market = names.iloc[row]
     counts = counts[names == market]
     kind = counts["commodity"].iloc[0]
     label = market if kind in (market, EVERY) else f"{market}, {kind}"

@@ -8,7 +8,7 @@ from tendopt.report import case_charts, fleet_charts, market_charts
 from tendopt.report.blocks import Format, Section
 from tendopt.report.question_sections import question_sections
 from tendopt.report.style import COSTS, cases_with
-from tendopt.report.words import count_or_diesel, dollars
+from tendopt.report.words import added_costs, count_or_diesel, dollars_a_year
 from tendopt.studies.study import Study
 from tendopt.studies.summaries import ALL, MOST_CURVES, binding
 
@@ -146,11 +146,13 @@ def _fleet(study: Study, case: str) -> Section:
     section = Section("The limits" + f": {case}" * (len(study.cases) > 1))
     every = study.table("limits", case)
     limits = binding(every)
-    section.text.append(
-        f"Of {counted(len(every), 'limit')}, {len(limits):,} bind{'s' * (len(limits) == 1)}. They add "
-        f"{dollars(summary['cost_of_limits'])} a year to each market's cheapest allowed option. A price "
-        "is what one more unit saves in a year, at the margin."
-    )
+    verb = "binds" if len(limits) == 1 else "bind"
+    sentences = [
+        f"Of {counted(len(every), 'limit')}, {len(limits):,} {verb}.",
+        *added_costs(summary, dollars_a_year),
+        "A price is what one more unit saves in a year, at the margin.",
+    ]
+    section.text.append(" ".join(sentences))
     section.chart(fleet_charts.station_map, study, case)
     section.chart(fleet_charts.limit_prices, study, case)
     columns: dict[str, tuple[str, Format]] = {

@@ -14,6 +14,7 @@ from tendopt.files.stored import column_types
 from tendopt.files.toml import FORMAT
 from tendopt.files.write import write_csv
 from tendopt.studies import result as stored
+from tendopt.studies.as_found import AsFound
 from tendopt.studies.hashes import file_hash, summary_hash
 from tendopt.studies.places import Place
 from tendopt.studies.result import Result
@@ -25,11 +26,12 @@ class Folder:
 
     place: Place
     index: Mapping[str, Any]
+    found: AsFound | None = None
 
     @classmethod
-    def open(cls, place: Place) -> Self:
+    def open(cls, place: Place, found: AsFound | None = None) -> Self:
         with place.opened() as path:
-            return cls(place, stored.read_json(path / stored.INDEX))
+            return cls(place, stored.read_json(path / stored.INDEX), found)
 
     @classmethod
     def write(
@@ -59,14 +61,14 @@ class Folder:
         return cls(place, index)
 
     def cases(self) -> pd.DataFrame:
-        return stored.read_checked(self.place / stored.CASES, self.index)
+        return stored.read_checked(self.place / stored.CASES, self.index, self.found)
 
     def result(self, row: Mapping[str, Any]) -> Result:
         """The case in this row of the cases table, if its folder still holds that very result."""
         place = self.place / Path(row["folder"]).name
         if not (place.path / stored.SUMMARY).exists():
             raise stored.gone(place / stored.SUMMARY)
-        result = stored.load(place)
+        result = stored.load(place, self.found)
         if self._is_ours(result.summary, row):
             return result
         if self._replaced():
@@ -76,6 +78,9 @@ class Folder:
                 f"{place} holds the result of a later run, which was cut short, is still going or "
                 "was given this very folder; run the scenario again"
             )
+        if self.found and self.found.is_unchanged(place.path / stored.SUMMARY):
+            stored.warn_of_edit(place / stored.SUMMARY)
+            return result
         raise InputError(
             f"{place / stored.SUMMARY} was edited after it was stored, or rewritten by a run that "
             "did not finish; run the scenario again"

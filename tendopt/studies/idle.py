@@ -1,6 +1,5 @@
 """The keys and columns of a case that have no effect in it, each with its cause and its cure."""
 
-import re
 from collections.abc import Mapping
 
 from tendopt.assumptions.idle_columns import has_values, of_markets, of_misplaced, verdict
@@ -12,7 +11,7 @@ from tendopt.assumptions.idle_parameters import (
     of_technologies,
 )
 from tendopt.assumptions.table import Table
-from tendopt.assumptions.technologies import BATTERY, KNOWN
+from tendopt.fleet.idle import of_station_column, of_technology_columns
 from tendopt.fleet.settings import CAPS
 from tendopt.fleet.uses import USES
 from tendopt.studies.case import Job
@@ -24,7 +23,6 @@ _SHEET_KEYS = {
     "stations": "network.stations_sheet",
     "links": "network.links_sheet",
 }
-_CAPACITY = re.compile(r"(?:(\w+)_)?(chargers|berths)")
 _ADD_FLEET = "add a [fleet] table, which may be empty (fleet={} in Python)"
 
 
@@ -86,11 +84,7 @@ def _network(job: Job) -> Verdicts:
             f"miles along its links; {_ADD_FLEET}, or leave it out"
         )
     if placed:
-        routed = (
-            "places no market: with links, each charges along its route from origin to "
-            "destination. Leave out the links, or rename the column to keep it as a label"
-        )
-        found |= verdict(markets, "station", routed if "links" in tables else "")
+        found |= of_station_column(markets, "links" in tables)
     if placed and "stations" in tables:
         for one, other in (("latitude", "longitude"), ("longitude", "latitude")):
             alone = f'draws no map without "{other}"; add that column'
@@ -99,28 +93,10 @@ def _network(job: Job) -> Verdicts:
 
 
 def _capacities(stations: Table, settings: CaseSettings) -> Verdicts:
-    found: Verdicts = {}
-    for column in map(str, stations.frame.columns):
-        if not (match := _CAPACITY.fullmatch(column)):
-            continue
-        name, use = match.groups()
-        if name is None or name in settings.technologies or name in KNOWN:  # or else it is a label
-            found |= verdict(stations, column, _idle_capacity(name, use, settings))
-    return found
-
-
-def _idle_capacity(name: str | None, use: str, settings: CaseSettings) -> str:
-    if name and name not in settings.technologies:
-        if name == BATTERY and not settings.technologies:
-            return f'is not enforced without [technologies.{name}]; rename it "{use}"'
-        return (
-            f"is not enforced without [technologies.{name}]; add that table, or remove the column"
-        )
-    if name and not settings.technologies[name].has_tenders:
-        return f"limits nothing: {name} has no tenders to refill; remove the column"
-    if settings.fleet or (settings.queues and use == "berths"):
-        return ""
-    return f"is not enforced without [fleet]; {_ADD_FLEET}"
+    unenforced = "" if settings.fleet else f"is not enforced without [fleet]; {_ADD_FLEET}"
+    found = verdict(stations, "chargers", unenforced)
+    found |= verdict(stations, "berths", "" if settings.queues else unenforced)
+    return found | of_technology_columns(stations, settings.technologies, unenforced)
 
 
 def _read_by_limits(job: Job) -> set[str]:

@@ -13,11 +13,12 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from tendopt.errors import InputError
+from tendopt.errors import InputError, warn
 from tendopt.files.atomic import clear_write_errors, scratch_beside
 from tendopt.files.stored import column_types, read_stored
 from tendopt.files.toml import check_format
 from tendopt.files.write import write_csv
+from tendopt.studies.as_found import AsFound
 from tendopt.studies.hashes import as_written, file_hash, summary_hash
 from tendopt.studies.places import Place
 
@@ -62,10 +63,11 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
     folder: Place
     listed: Mapping[str, Any]
     stamp: str  # the hash of the summary that lists them
+    found: AsFound | None
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         try:
-            return read_checked(self.folder / f"{name}.csv", self.listed[name])
+            return read_checked(self.folder / f"{name}.csv", self.listed[name], self.found)
         except InputError:
             if self._replaced():
                 raise replaced(self.folder) from None
@@ -94,20 +96,34 @@ def replaced(folder: Place) -> InputError:
     )
 
 
-def read_checked(file: Place, entry: Mapping[str, Any]) -> pd.DataFrame:
-    """A stored table, if it still has the `sha256` of its entry. An early `study.json` has none."""
+def read_checked(file: Place, entry: Mapping[str, Any], found: AsFound | None) -> pd.DataFrame:
+    """A stored table, if it has the `sha256` of its entry or is as `Study.load` found it.
+
+    An early `study.json` has no hash.
+    """
     try:
-        content: bytes | None = file.path.read_bytes()
+        content = file.path.read_bytes()
     except FileNotFoundError:
         raise gone(file) from None
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}; close the file elsewhere") from None
-    if content is not None and "sha256" in entry:
-        content = as_written(content, entry["sha256"])
-    if content is not None:
-        with suppress(InputError):
-            return read_stored(pa.BufferReader(content), entry["types"])
-    raise edited(file)
+    written = as_written(content, entry["sha256"]) if "sha256" in entry else content
+    if written is None and not (found and found.is_unchanged(file.path)):
+        raise edited(file)
+    try:
+        table = read_stored(pa.BufferReader(written or content), entry["types"])
+    except InputError:
+        raise edited(file) from None
+    if written is None:
+        warn_of_edit(file)
+    return table
+
+
+def warn_of_edit(file: Place) -> None:
+    warn(
+        f"{file} was edited after it was stored. It is read as it is, and may disagree with the "
+        "study's other figures; run the scenario again to restore it"
+    )
 
 
 def gone(file: Place) -> InputError:
@@ -174,10 +190,11 @@ def clear(folder: Path) -> None:
         (folder / file).unlink(missing_ok=True)
 
 
-def load(folder: Place) -> Result:
+def load(folder: Place, found: AsFound | None = None) -> Result:
     with folder.opened() as path:
         summary = read_json(path / SUMMARY)
-    return Result(summary, _StoredTables(folder, summary.get("tables", {}), summary_hash(summary)))
+    listed = summary.get("tables", {})
+    return Result(summary, _StoredTables(folder, listed, summary_hash(summary), found))
 
 
 def finished(folder: Place, fingerprint: str) -> Result | None:

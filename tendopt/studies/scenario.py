@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.settings import nested, plain, require_shallow
 from tendopt.errors import warn
 from tendopt.files.toml import read_toml
@@ -25,6 +26,7 @@ from tendopt.studies.study import Study
 PathLike = str | os.PathLike[str]
 
 
+@checked_methods
 class Scenario:
     """A base case, its variants and a sweep. The keywords are the tables of a scenario file.
 

@@ -9,8 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from tendopt.assumptions.arguments import checked_methods
 from tendopt.errors import InputError, suggest
 from tendopt.studies import result as stored
+from tendopt.studies.as_found import AsFound
 from tendopt.studies.cases import MOST_DETAILED
 from tendopt.studies.folder import Folder
 from tendopt.studies.places import Place
@@ -36,12 +38,13 @@ class _WithCopiedCases:
     cases: pd.DataFrame = _Copied()
 
 
+@checked_methods
 @dataclass(frozen=True, repr=False)
 class Study(_WithCopiedCases):
     """What `Scenario.run` and `Study.load` return.
 
     Its figures never change. Each table or summary that it gives is a copy, and a stored file that
-    was replaced, edited or deleted raises an `InputError` when it is needed.
+    has since been replaced, edited or deleted raises an `InputError` when it is needed.
 
     Attributes:
         cases: a row for each case, with the settings that vary, its `status` and its totals.
@@ -56,12 +59,16 @@ class Study(_WithCopiedCases):
 
     @staticmethod
     def load(folder: str | os.PathLike[str]) -> "Study":
-        """Open the folder that a run wrote, in this release or any earlier one."""
+        """Open the folder that a run wrote, in this release or any earlier one.
+
+        A file that was edited before this call is read as it is, with a warning.
+        """
         place = Place.of(Path(folder))
+        found = AsFound.under(place.path)
         if (place.path / stored.INDEX).exists():
-            opened = Folder.open(place)
+            opened = Folder.open(place, found)
             return Study(opened.cases(), opened.index["title"], opened.index["notes"], opened)
-        return of_one(stored.load(place))
+        return of_one(stored.load(place, found))
 
     def summary(self, case: str | None = None) -> dict[str, Any]:
         """A case's `summary.json`: its figures, settings, inputs and checks. The first by default."""

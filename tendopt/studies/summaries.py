@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.reference import name_key
+from tendopt.assumptions.names import as_text
+from tendopt.assumptions.reference import commodity_group, name_key
 from tendopt.assumptions.technologies import DIESEL
 from tendopt.formulations.sizing import by_count, counts_around
 from tendopt.model.closed_form import optimum
@@ -54,8 +55,11 @@ def groups(loaded: MarketTable) -> pd.DataFrame:
         return pd.Series(values.take(codes, allow_fill=True))
 
     commodity = spelt("commodity", {name: name for name in p.commodities})
+    if loaded.flows:  # among markets, a commodity is only the user's label
+        grouped = {name: commodity_group(name, p.commodities) for name in commodity.unique()}
+        commodity = commodity.map(grouped).astype("str")
     if "commodity" not in table and len(table) <= MOST_GROUPS:
-        commodity = pd.Series(loaded.names.astype("str"))
+        commodity = as_text(pd.Series(loaded.names))
     common = commodity.value_counts().index[:MOST_GROUPS]
     commodity = commodity.where(commodity.isin(common), "The rest" if len(common) else EVERY)
     region = spelt("railroad", {name: railroad.region for name, railroad in p.railroads.items()})

@@ -73,8 +73,8 @@ def synthetic_markets(count: int = 22_501, seed: int = 0) -> pd.DataFrame:
     Lanes follow a gravity model between the hubs, and tons a lognormal law for each commodity. The
     default count is that of the paper's markets, which are not public.
     """
-    if count < 1 or seed < 0:
-        raise InputError("count must be 1 or more, and seed 0 or more")
+    if count < 1 or not 0 <= seed < 2**32:
+        raise InputError(f"count must be 1 or more, and seed from 0 to {2**32 - 1}")
     random = np.random.RandomState(seed)  # unlike default_rng, its stream is frozen across releases
     hubs, lines = _hubs(), links()
     names = pd.Index(hubs["station"])

@@ -114,7 +114,8 @@ def test_the_figures_are_the_stored_tables(tmp_path):
     Scenario.load(ROOT / "scenarios/corridor.toml").run(tmp_path)
     limits = pd.read_csv(tmp_path / "limits.csv")
     limits.assign(price=123_456).to_csv(tmp_path / "limits.csv", index=False)
-    tendopt.write_report(tendopt.Study.load(tmp_path), tmp_path / "r.html")
+    with pytest.warns(tendopt.TendoptWarning, match=r"limits\.csv was edited"):
+        tendopt.write_report(tendopt.Study.load(tmp_path), tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "123,456" in page
     assert "630,720" not in page

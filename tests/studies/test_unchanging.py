@@ -134,18 +134,39 @@ def test_runs_that_differ_only_in_their_model():
     assert scenario.run("out").cases.total_cost.tolist() == pytest.approx([BY_HAND] * 2, abs=0.01)
 
 
+def shows_the_edit(study):
+    seen = (study.cases.status[0], study.summary()["status"], study.table().market[0])
+    return seen != ("optimal", "optimal", "fast")
+
+
 @pytest.mark.parametrize(
     "file", ["cases.csv", f"base,{FIRST}/markets.csv", f"base,{FIRST}/summary.json"]
 )
 def test_an_edited_or_deleted_file_is_named(file):
     run("out", sweep=SWEEP)
     path = Path("out", file)
+    before = Study.load("out")
     path.write_bytes(path.read_bytes().replace(b"optimal", b"feasible").replace(b"fast", b"quick"))
-    with pytest.raises(InputError, match=f"{path.name} was edited"):
-        Study.load("out").table()
+    with pytest.warns(TendoptWarning, match=f"{path.name} was edited"):
+        assert shows_the_edit(Study.load("out"))
+    if path.name == "cases.csv":  # it was read whole when the study was opened
+        assert not shows_the_edit(before)
+    else:
+        with pytest.raises(InputError, match=f"{path.name} was edited"):
+            before.table()
     path.unlink()
     with pytest.raises(InputError, match=f"{path.name} is missing"):
         Study.load("out").table()
+
+
+def test_a_second_edit_after_loading_is_refused():
+    run("out")
+    path = Path("out/markets.csv")
+    path.write_bytes(path.read_bytes().replace(b"fast", b"quick"))
+    study = Study.load("out")
+    path.write_bytes(path.read_bytes().replace(b"quick", b"speedy"))
+    with pytest.raises(InputError, match=r"markets\.csv was edited"):
+        study.table()
 
 
 def test_changed_line_ends_are_no_edit():
