@@ -16,6 +16,7 @@ from tendopt.studies.queue_problem import QueueProblem, queue_problem
 from tendopt.studies.queue_traffic import QueueNetwork
 
 NO_PLAN = "No plan meets the limits with the waits that it causes."
+ROOM = 1.1  # for a limit that waits add to: the search can miss a plan that only just fits
 
 
 def no_plan(network: QueueNetwork, fleet: QueuedFleet | None) -> InfeasibleError:
@@ -102,6 +103,10 @@ def _on_time(network: QueueNetwork, problem: QueueProblem, choice: Ints) -> Queu
 def _lacking(fleet: QueuedFleet, network: QueueNetwork, tenders: Floats) -> pd.DataFrame:
     """The hard limits that the counts break, and round figures that they meet, as typed."""
     limits = fleet.audit(without_trip_limit(network.delayed(tenders)), tenders).limits
+    grows = [(use.per_wait_hour > 0).any() for use in fleet.uses]
+    limits["used"] *= np.repeat(
+        np.where(grows, ROOM, 1), [use.shares.shape[0] for use in fleet.uses]
+    )
     broken = limits[np.isinf(fleet.definition.supply.penalty) & (limits["excess"] > 0)].copy()
     is_floor = broken["used"] < broken["supply"]
     if (is_cut := broken["limit"] == "min_co2_cut").any():

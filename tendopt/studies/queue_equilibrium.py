@@ -32,11 +32,14 @@ def unrest(network: QueueNetwork, tenders: Floats, reply: Reply) -> tuple[int, i
     return int(jammed.sum()), int(((again != tenders) & clear).sum())
 
 
-def nearest_equilibrium(network: QueueNetwork, reply: Reply) -> tuple[Floats, int] | None:
+def nearest_equilibrium(
+    network: QueueNetwork, reply: Reply, give_up: Callable[[Floats], bool] = lambda _: False
+) -> tuple[Floats, int] | None:
     """The counts of least `unrest` that were met, and how many markets would choose again.
 
     Markets answer a guess of the waits. The guess moves towards the waits that their answer
-    causes, in steps that shrink wherever it overshoots, since counts move in jumps.
+    causes, in steps that shrink wherever it overshoots, since counts move in jumps. It ends
+    early if `give_up` says so of the nearest counts so far.
     """
     stations = len(network.berths)
     guess, step, last = np.zeros(stations), np.ones(stations), np.zeros(stations)
@@ -49,8 +52,8 @@ def nearest_equilibrium(network: QueueNetwork, reply: Reply) -> tuple[Floats, in
             tried, score = tenders, unrest(network, tenders, reply)
             if nearest is None or score < nearest[0]:
                 nearest = (score, tenders)
-            if score == (0, 0):
-                break
+        if nearest and (nearest[0] == (0, 0) or give_up(nearest[1])):
+            break
         traffic = network.traffic(tenders)
         furthest = np.minimum(2 * guess + traffic.service_hours, LONGEST_WAIT)
         change = np.minimum(traffic.waits(network.berths, network.settings), furthest) - guess

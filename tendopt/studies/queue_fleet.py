@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -34,6 +34,11 @@ class QueuedFleet:
     definition: Definition
     solve: Callable[[Definition], Plan]
     clock: Clock
+    began: float = field(default_factory=time.time)
+
+    def past_half_time(self) -> bool:
+        """Whether half of the time that the fleet had is gone."""
+        return time.time() > (self.began + self.clock.deadline) / 2
 
     def out_of_time(self) -> bool:
         """Whether the time limit has passed, or the user pressed Ctrl-C."""

@@ -28,9 +28,16 @@ class Counts:
 def choose_counts(network: QueueNetwork, fleet: QueuedFleet | None) -> Counts:
     """The equilibrium; or the least total cost, if that is asked for or no best reply fits."""
     reply = fleet.reply if fleet else alone
-    nearest, restless = nearest_equilibrium(network, reply) or (None, 0)
     wants_equilibrium = network.settings.objective == "equilibrium"
-    if wants_equilibrium and nearest is not None and fits(network, fleet, nearest):
+
+    def will_do(tenders: Floats) -> bool:
+        return wants_equilibrium and fits(network, fleet, tenders)
+
+    def leave_time_to_search(tenders: Floats) -> bool:
+        return fleet is not None and fleet.past_half_time() and not will_do(tenders)
+
+    nearest, restless = nearest_equilibrium(network, reply, leave_time_to_search) or (None, 0)
+    if nearest is not None and will_do(nearest):
         warn_of_unrest(restless)
         return Counts(nearest, settled=not restless)
 

@@ -69,15 +69,20 @@ class _Search:
     def run(self) -> None:
         """Planning a fleet again is slow, so that is left for the cases that need it."""
         quiet = quietest(self.problem, self.floor.market_waits)
-        self.improve([self.best.choice, quiet])
-        if self.fleet and not self.stop():
+        starts = [self.best.choice, quiet]
+        self.best.offer(quiet)
+        if self.fleet:
+            self.improve([self.best.choice])
+            if self.stop():
+                return
             self.bound_by_fleet(self.fleet)
             answer = self.price_waits(self.fleet, quiet)
-            self.improve([self.best.choice, answer])
+            starts = [self.best.choice, answer, quiet]
+        self.improve(starts)
 
     def improve(self, starts: list[Ints]) -> None:
         """Local search from each start; then branch and bound, if the case is small."""
-        for start in np.unique(starts, axis=0):
+        for start in starts:
             local = Incumbent(self.problem, start)
             local.offer(start)
             descend(local, self.stop)

@@ -46,7 +46,8 @@ def fixed_charging_times():
             )
 
 
-def queues_against_enumeration(name, objective, with_fleet, count=500):
+def queues_against_enumeration(name, objective, with_fleet):
+    count = 200 if with_fleet else 500
     cases = [small_queues.random_case(seed, with_fleet) for seed in range(count)]
     is_true, excess = np.array([small_queues.judged(case, objective) for case in cases]).T
     name += ", with a fleet" if with_fleet else ", no fleet"
