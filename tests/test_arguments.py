@@ -43,6 +43,7 @@ def public_calls():
             if inspect.isfunction(found := getattr(module, name)):
                 yield pytest.param(found, id=f"{module.__name__}.{name}")
     made = (Fleet(LANES), Limit("cap", "trains", 1), Relaxation(LANES), Scenario(LANES), STUDY)
+    made += (tendopt.MIP(LANES),)
     for thing in made:
         kind = type(thing)
         if kind is not Study:  # which only a run makes

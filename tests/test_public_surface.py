@@ -1,6 +1,8 @@
 """What users may rely on. A line may be added to the pinned file, and none may ever leave it."""
 
 import inspect
+import itertools
+import re
 
 import pandas as pd
 import typer
@@ -9,6 +11,8 @@ import tendopt
 from tendopt.cli.app import app
 from tendopt.studies.settings import ScenarioSettings
 from tests.oracle import FIXTURES, market
+
+PINNED = FIXTURES / "public_surface.txt"
 
 
 def signature(function):
@@ -42,6 +46,17 @@ def keys(schema):
     ]
 
 
+def pyomo_components():
+    models = {
+        "fleet": tendopt.Fleet(market(), chargers=9).model(),
+        "MIP": tendopt.MIP(market()).model,
+        "MIP whole_stops": tendopt.MIP(market(), whole_stops=True).model,
+    }
+    for name, model in models.items():
+        yield from (f"component {name} {part.name}" for part in model.component_objects())
+    yield from (f"attribute fleet {name}" for name in ["data"] if hasattr(models["fleet"], name))
+
+
 def surface():
     yield from describe("tendopt", tendopt)
     for name, command in typer.main.get_command(app).commands.items():
@@ -65,8 +80,32 @@ def surface():
         market(station="A"), stations=pd.DataFrame({"station": ["A"], "berths": 1}), berth_cost=1
     )
     yield from (f"column queues {name}" for name in crowded.stations)
+    yield from pyomo_components()
     yield from (f"column check {name}" for name in tendopt.check(market()).markets)
 
 
+def extends(line, pinned):
+    """Whether a signature is a pinned one with optional arguments added where they break no call."""
+    (name, _, new), (pinned_name, _, old) = line.partition("("), pinned.partition("(")
+    new, old = (re.findall(r"(?:[^, (]|\(.*?\))+", text[:-1]) for text in (new, old))
+    in_order = list(itertools.takewhile(lambda argument: argument[0] != "*", old))
+    added = set(new) - set(old) - {"*"}
+    kept = name == pinned_name and set(old) <= set(new) and new[: len(in_order)] == in_order
+    return kept and all("=" in argument for argument in added)
+
+
+def test_what_counts_as_an_extension():
+    assert extends("f(a, b=(), c=1, *, d=2)", "f(a, b=())")
+    for breaking in ("f(a, c=1, b=())", "f(a, b=(), c)", "f(a)", "f(a, b=1)", "g(a, b=())"):
+        assert not extends(breaking, "f(a, b=())")
+
+
 def test_the_surface_is_the_pinned_one():
-    assert sorted(surface()) == (FIXTURES / "public_surface.txt").read_text().splitlines()
+    now, pinned = set(surface()), set(PINNED.read_text().splitlines())
+    assert not now - pinned, "pin these with: python -m tests.test_public_surface"
+    assert not [old for old in pinned - now if not any(extends(line, old) for line in now)]
+
+
+if __name__ == "__main__":
+    lines = sorted({*surface(), *PINNED.read_text().splitlines()})
+    PINNED.write_text("\n".join(lines) + "\n")

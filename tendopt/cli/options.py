@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-import tomllib
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -119,9 +118,14 @@ def _value(text: str) -> Any:
     for number in (int, float):
         with suppress(ValueError):
             return number(text)
-    with suppress(ValueError):
-        return tomllib.loads(f"value = {text}")["value"]
-    return text
+    from tendopt.files.toml import parse_toml
+
+    try:
+        return parse_toml(f"value = {text}", "--set")["value"]
+    except InputError:  # such as a value nested too deep; it is a ValueError too
+        raise
+    except ValueError:
+        return text
 
 
 def check_output(output: Path | None, *inputs: Path | None) -> None:

@@ -53,7 +53,7 @@ def tidy(raw: Raw, kind: Kind, options: Reading, from_file: bool) -> Table:
                 unreadable |= _spreadsheet_errors(frame[name], name)
         elif raw.untyped:
             frame[name] = _extra(frame[name], name)
-    return without_totals(Table(frame, raw.source, raw.rows, unreadable), kind)
+    return without_totals(Table(frame, raw.source, raw.rows, unreadable, factors), kind)
 
 
 def _is_text(column: pd.Series) -> bool:

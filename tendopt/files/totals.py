@@ -75,7 +75,8 @@ def without_totals(table: Table, kind: Kind) -> Table:
     if is_total:
         warn(f"{place}: it holds the totals of the rows above, and is left out")
         unreadable = {cell: why for cell, why in table.unreadable.items() if cell[0] != last}
-        return Table(table.frame.iloc[:last], table.source, table.row_labels[:last], unreadable)
+        frame, rows = table.frame.iloc[:last], table.row_labels[:last]
+        return Table(frame, table.source, rows, unreadable, table.factors)
     is_suspect = all_add_up and (not names or _is_telling(table, filled, SUSPECT))
     if called and not adding and any("total" in str(label).lower() for label in labels):
         warn(f"{place}: it is called a total, but its figures are not the sums, so it is kept")

@@ -68,7 +68,7 @@ def bound_at(definition: Definition, prices: Floats) -> float:
     """
     m, problem = definition.loaded.markets, definition.problem
     if definition.has_technologies or any(rows.limit.technology for rows in definition.rows):
-        return problem.bound(prices)
+        return problem.lagrangian_bound(prices)
     by_limit = zip(definition.rows, problem.by_block(prices), strict=True)
     priced = [
         (rows.sign * (part @ rows.shares), rows.terms[0]) for rows, part in by_limit if part.any()
@@ -79,7 +79,7 @@ def bound_at(definition: Definition, prices: Floats) -> float:
     curve = CostCurve(cost.payload + charge.payload, cost.stopping + charge.stopping)
     convex = (curve.payload >= 0).all() and (curve.stopping >= 0).all()
     if m.whole_stops or len(named) < len(priced) or not convex:
-        return problem.bound(prices)
+        return problem.lagrangian_bound(prices)
 
     def reply(tenders: Floats) -> Floats:
         return outcome(m, tenders).total_cost + uses.at_counts(terms, m, np.arange(len(m)), tenders)
@@ -92,4 +92,4 @@ def bound_at(definition: Definition, prices: Floats) -> float:
         least = np.minimum(
             least, np.where(in_time_without_stops(m), reply(np.zeros(len(m))), np.inf)
         )
-    return float(least.sum() - prices @ problem.supply.amount)
+    return float(least.sum() - problem.supply.worth(prices).sum())

@@ -1,7 +1,7 @@
 """A fleet's checked inputs, from which every method starts."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,11 +17,13 @@ from tendopt.files.read import Source, read
 from tendopt.fleet.limits import Limit
 from tendopt.fleet.network import Network, network
 from tendopt.fleet.options import Options, list_options, option_costs
-from tendopt.fleet.problem import Problem, Supply
 from tendopt.fleet.rows import Rows, rows_of
-from tendopt.fleet.settings import FleetSettings, diesel_tonnes, limits_of
+from tendopt.fleet.settings import CUT, FleetSettings, diesel_tonnes, limits_of
 from tendopt.fleet.uses import USES
 from tendopt.model.markets import Floats
+from tendopt.search.blocks import FactoredBlock, Groups
+from tendopt.search.problem import Problem
+from tendopt.search.supply import Supply
 
 
 @dataclass(frozen=True)
@@ -59,15 +61,29 @@ class Definition:
         return Supply(*np.nan_to_num(table, nan=np.inf).T)
 
     @cached_property
-    def problem(self) -> Problem:
-        """The problem over every option, none pruned."""
-        return Problem(
-            market=self.options.market,
-            cost=option_costs(self.alternatives, self.options),
-            shares=tuple(rows.shares for rows in self.rows),
-            uses=tuple(rows.sign * rows.use(self.alternatives, self.options) for rows in self.rows),
-            supply=self.supply,
+    def blocks(self) -> tuple[FactoredBlock, ...]:
+        """What every option uses of each limit. A floor's use is negative."""
+        return tuple(
+            FactoredBlock(rows.shares, rows.sign * rows.use(self.alternatives, self.options))
+            for rows in self.rows
         )
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The problem over every option, none pruned. Each market is a group."""
+        cost = option_costs(self.alternatives, self.options)
+        return Problem(Groups(self.options.market), cost, self.blocks, self.supply)
+
+    def with_amounts(self, amounts: Floats) -> "Definition":
+        """The fleet with other amounts in its `supply`."""
+        if np.array_equal(amounts, self.supply.amount):
+            return self
+        rows, settings = [], self.settings
+        for old, part in zip(self.rows, self.problem.by_block(amounts), strict=True):
+            rows.append(replace(old, supply=old.sign * part))
+            if old.limit.name == CUT and settings.min_co2_cut is not None and self.diesel_tonnes:
+                settings = settings.model_copy(update={CUT: 1 - part[0] / self.diesel_tonnes})
+        return replace(self, rows=tuple(rows), settings=settings)
 
     @property
     def diesel_tonnes(self) -> float:

@@ -10,11 +10,11 @@ import pandas as pd
 from tendopt.assumptions.advice import NOISE, as_typed, offered
 from tendopt.assumptions.table import LARGEST
 from tendopt.errors import MAX_FAULTS, InfeasibleError, InputError
-from tendopt.fleet.conflict import Conflict
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.options import Options
 from tendopt.fleet.settings import CUT
 from tendopt.model.markets import Floats, in_time_without_stops
+from tendopt.search.infeasibility import Conflict
 
 CUT_UNIT = "of diesel's CO2"
 
@@ -168,7 +168,7 @@ def _diesel_would_do(definition: Definition) -> bool:
     """Whether every limit is met with diesel wherever it is in time, and few tenders elsewhere."""
     if definition.settings.allow_diesel:
         return False
-    fewest = definition.options.take(definition.problem.first)
+    fewest = definition.options.take(definition.problem.groups.first)
     can = in_time_without_stops(definition.loaded.markets)
     diesel = len(definition.alternatives) - 1
     plan = Options(

@@ -16,13 +16,13 @@ from tendopt.errors import warn
 from tendopt.files.read import Source
 from tendopt.fleet import idle
 from tendopt.fleet.bound import bound_at, checked_prices
-from tendopt.fleet.clock import Clock
 from tendopt.fleet.definition import define, routed_markets
 from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.limits import Limit
 from tendopt.fleet.plan import Plan, audit
 from tendopt.fleet.settings import FleetSettings
-from tendopt.fleet.solve import solve_fast
+from tendopt.fleet.solve import solve
+from tendopt.solvers.clock import Clock
 
 if TYPE_CHECKING:
     from tendopt.fleet.relaxation import FleetRelaxation
@@ -73,12 +73,7 @@ class Fleet:
         and `SolverError` if none was found in time.
         """
         clock = Clock(time.time() + self._definition.settings.time_limit_seconds)
-        if model is None and solver.lower() == "highs":
-            return solve_fast(self._definition, self._definition.settings.gap, clock)
-        from tendopt.fleet.extended import solve_extended
-
-        model = self.model() if model is None else model
-        return solve_extended(self._definition, model, solver, self._definition.settings.gap, clock)
+        return solve(self._definition, clock, model, solver)
 
     def audit(self, tenders: ArrayLike | Mapping[Any, int] | Source) -> Plan:
         """Cost a plan of your own and check it against every limit, with no solver.

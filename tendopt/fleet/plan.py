@@ -9,9 +9,9 @@ from tendopt.errors import SolverError, listing
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import violation
 from tendopt.fleet.options import Options, chosen_table, technology_names
-from tendopt.fleet.problem import Supply, priced_quantity
-from tendopt.fleet.search import EXACT
 from tendopt.model.markets import Floats
+from tendopt.search.incumbent import EXACT
+from tendopt.search.supply import Supply, priced_quantity
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,8 +71,7 @@ def audit(
     if bought is None:
         bought, excess = supply.cover(used)
     else:
-        fixed = Supply(supply.amount + bought, supply.penalty, np.full(len(used), np.inf))
-        excess = fixed.cover(used)[1]
+        excess = supply.excess(used, bought)
     soft = np.isfinite(supply.penalty)
     signs = definition.signs
     limits = definition.labels[["limit", "station"]].assign(
@@ -84,7 +83,7 @@ def audit(
         unit=definition.labels["unit"],
     )
 
-    alone = problem.cheapest(problem.cost)
+    alone = problem.cheapest()
     taken = (options.tenders == chosen.tenders[options.market]) & (
         options.technology == chosen.technology[options.market]
     )

@@ -1,75 +1,117 @@
-"""The fleet as a Pyomo model with every option in it, for users to edit."""
+"""The fleet as a Pyomo model with every option in it, for users to edit.
 
-from collections.abc import Sequence
+No component is built from a local function, so that the model can be pickled.
+"""
+
+import hashlib
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from tendopt.errors import InputError, suggest
 from tendopt.fleet import uses
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits import Limit
-from tendopt.fleet.options import technology_names
+from tendopt.fleet.options import Options, technology_names
 from tendopt.fleet.rows import rows_of
-from tendopt.model.markets import Floats, Ints
+from tendopt.model.markets import Floats
+from tendopt.solvers.named import linear_sum
 
 
 def build_model(definition: Definition) -> Any:
-    loaded, options, problem = definition.loaded, definition.options, definition.problem
+    loaded, options = definition.loaded, definition.options
     names = loaded.names.tolist()
-    edges = np.append(problem.first, len(problem.cost))
-    span = {name: np.arange(edges[i], edges[i + 1]) for i, name in enumerate(names)}
-
     model = pyo.ConcreteModel("tendopt fleet")
+    model.fingerprint = fingerprint(definition)
     model.data = loaded.table.frame.drop(columns="market", errors="ignore").set_axis(loaded.names)
     model.markets = pyo.Set(initialize=names)
     index = [[names[m] for m in options.market.tolist()], options.tenders.astype(int).tolist()]
     if definition.has_technologies:
         index.append(list(technology_names(definition.alternatives, options.technology)))
-    model.options = pyo.Set(dimen=len(index), initialize=list(zip(*index, strict=True)))
+    keys = list(zip(*index, strict=True))
+    model.options = pyo.Set(dimen=len(index), initialize=keys)
     model.choose = pyo.Var(model.options, domain=pyo.Binary)
     choose = list(model.choose.values())
 
-    def of_market(values: Floats, market: Any) -> Any:
-        return _linear(values[span[market]], span[market], choose)
+    edges = np.append(definition.problem.groups.first, len(keys)).tolist()
+    spans = {name: range(edges[i], edges[i + 1]) for i, name in enumerate(names)}
 
-    def per_market(values: Floats) -> Any:
-        return pyo.Expression(model.markets, rule=lambda _, m: of_market(values, m))
+    def sums(values: Floats) -> dict[Any, Any]:
+        return {
+            market: linear_sum(values[span.start : span.stop], np.array(span), choose)
+            for market, span in spans.items()
+        }
 
-    ones = np.ones(len(choose))
-    model.one_option = pyo.Constraint(model.markets, rule=lambda _, m: of_market(ones, m) == 1)
-    model.tenders = per_market(options.tenders)
-    model.on_diesel = per_market(ones * (options.technology == len(definition.alternatives) - 1))
-    model.cost = per_market(problem.cost)
+    model.one_option = pyo.Constraint(model.markets)
+    for market, total in sums(np.ones(len(keys))).items():
+        model.one_option[market] = total == 1
+    on_diesel = options.technology == len(definition.alternatives) - 1
+    by_option = {
+        "tenders": options.tenders,
+        "on_diesel": on_diesel * 1.0,
+        "cost": definition.problem.cost,
+    }
+    for name, values in by_option.items():
+        model.add_component(name, expressions := pyo.Expression(model.markets))
+        for market, total in sums(values).items():
+            expressions[market] = total
 
-    known: dict[str, Floats] = {}
-
-    def use(_: Any, name: str, market: Any) -> Any:
-        if name not in known:
-            if name not in uses.USES:
-                raise InputError(f'unknown use "{name}"; {suggest(name, uses.USES)}')
-            rows = rows_of(Limit(name, name, 0), definition.alternatives, None)
-            known[name] = rows.use(definition.alternatives, options)
-        return of_market(known[name], market)
-
-    model.use = pyo.Expression(
-        pyo.Any, rule=use
-    )  # built on demand: there are many, and most go unused
+    rule = _UseRule(definition.alternatives, options, keys, spans, known={})
+    model.use = pyo.Expression(pyo.Any, rule=rule.expression)
     charges = _add_limits(model, definition, choose)
     model.total_cost = pyo.Expression(expr=pyo.quicksum(model.cost.values()) + charges)
     model.objective = pyo.Objective(expr=model.total_cost)
     return model
 
 
+@dataclass(frozen=True)
+class _UseRule:
+    """Builds `use[name, market]` on demand: there are many, and most go unused."""
+
+    alternatives: Any
+    options: Options
+    keys: list[Any]
+    spans: dict[Any, range]
+    known: dict[str, Floats]
+
+    def expression(self, model: Any, name: str, market: Any) -> Any:
+        if name not in uses.USES:
+            raise InputError(f'unknown use "{name}"; {suggest(str(name), uses.USES)}')
+        if market not in self.spans:
+            raise InputError(f"unknown market {market!r}; use one from model.markets")
+        if name not in self.known:
+            rows = rows_of(Limit(name, name, 0), self.alternatives, None)
+            self.known[name] = rows.use(self.alternatives, self.options)
+        span = self.spans[market]
+        variables = [model.choose[self.keys[option]] for option in span]
+        return linear_sum(self.known[name][span.start : span.stop], np.arange(len(span)), variables)
+
+    def __deepcopy__(self, memo: Any) -> "_UseRule":
+        return self  # a clone of the model shares the markets' data
+
+
+def fingerprint(definition: Definition) -> str:
+    """What tells this fleet's model from another's."""
+    options, supply = definition.options, definition.supply
+    digest = hashlib.sha256(repr([definition.loaded.names.tolist(), row_keys(definition)]).encode())
+    arrays = [options.market, options.technology, options.tenders, definition.problem.cost]
+    arrays += [supply.amount, supply.penalty, supply.unit_cost]
+    for block in definition.blocks:
+        arrays += [block.use, block.shares.data, block.shares.indices, block.shares.indptr]
+    for array in arrays:
+        digest.update(np.asarray(array, dtype=np.float64).tobytes())
+    return digest.hexdigest()
+
+
 def row_keys(definition: Definition) -> list[tuple[str, str]]:
     return list(zip(definition.labels["limit"], definition.labels["station"], strict=True))
 
 
-def _add_limits(model: Any, definition: Definition, choose: Sequence[Any]) -> Any:
+def _add_limits(model: Any, definition: Definition, choose: list[Any]) -> Any:
     """Adds `used`, `limit`, `bought` and `excess`, and returns what the last two cost."""
-    problem, supply, keys = definition.problem, definition.supply, row_keys(definition)
+    supply, keys = definition.supply, row_keys(definition)
     unit_cost = {k: c for k, c in zip(keys, supply.unit_cost.tolist(), strict=True) if c < np.inf}
     penalty = {k: c for k, c in zip(keys, supply.penalty.tolist(), strict=True) if c < np.inf}
     model.limits = pyo.Set(dimen=2, initialize=keys)
@@ -77,23 +119,14 @@ def _add_limits(model: Any, definition: Definition, choose: Sequence[Any]) -> An
     model.excess = pyo.Var(list(penalty), domain=pyo.NonNegativeReals, initialize=0)
     model.used = pyo.Expression(model.limits)
     model.limit = pyo.Constraint(model.limits)
-    for rows, use in zip(definition.rows, problem.uses, strict=True):
-        shares = rows.shares[:, problem.market].tocsr()
-        for i, station in enumerate(rows.stations):
-            key, entries = (rows.limit.name, station), slice(*shares.indptr[i : i + 2])
-            columns = shares.indices[entries]
-            model.used[key] = _linear(
-                rows.sign * use[columns] * shares.data[entries], columns, choose
-            )
-            more = sum(var[key] for var in (model.bought, model.excess) if key in var)
-            body, amount = model.used[key] - rows.sign * more, float(rows.supply[i])
-            model.limit[key] = (amount, body, None) if rows.limit.at_least else (None, body, amount)
+    matrix = definition.problem.columns(np.arange(len(choose))).tocsr()
+    sides = zip(keys, definition.signs.tolist(), supply.amount.tolist(), strict=True)
+    for row, (key, sign, amount) in enumerate(sides):
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        model.used[key] = linear_sum(sign * matrix.data[entries], matrix.indices[entries], choose)
+        more = sum(var[key] for var in (model.bought, model.excess) if key in var)
+        body = model.used[key] - sign * more
+        model.limit[key] = (None, body, amount) if sign > 0 else (-amount + 0.0, body, None)
     model.limits_as_built = {key: model.limit[key].expr for key in keys}
     bought = pyo.quicksum(cost * model.bought[key] for key, cost in unit_cost.items())
     return bought + pyo.quicksum(cost * model.excess[key] for key, cost in penalty.items())
-
-
-def _linear(coefficients: Floats, columns: Ints, variables: Sequence[Any]) -> Any:
-    """A sum built directly, which is several times quicker than by operators."""
-    pairs = zip(coefficients.tolist(), columns.tolist(), strict=True)
-    return LinearExpression([MonomialTermExpression((c, variables[j])) for c, j in pairs if c])

@@ -6,6 +6,7 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
+from tendopt.assumptions.arguments import checked_methods
 from tendopt.errors import InputError, suggest
 from tendopt.fleet import uses
 from tendopt.fleet.definition import Definition
@@ -13,6 +14,7 @@ from tendopt.fleet.rows import Rows
 from tendopt.formulations.relaxation import Relaxation
 
 
+@checked_methods
 class FleetRelaxation(Relaxation):
     """A `Relaxation` whose problem holds the fleet's limits. Purchases may be fractions here.
 

@@ -1,62 +1,124 @@
-"""The fast path: the search, kept to its time limit, and its audited plan."""
+"""The one path from a fleet, or a user's edit of its model, to an audited plan."""
 
 import time
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
 
 from tendopt._progress import progress
+from tendopt.errors import InfeasibleError, SolverError, warn
 from tendopt.fleet.bound import bound_at
-from tendopt.fleet.clock import Clock, closing_gap
-from tendopt.fleet.conflict import Conflict, search_or_diagnose
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import no_plan
 from tendopt.fleet.plan import Plan, audit, proven
-from tendopt.fleet.search import State
+from tendopt.search.incumbent import SearchResult
+from tendopt.search.infeasibility import Conflict, search_or_diagnose
+from tendopt.search.run import without_search
+from tendopt.solvers import worker
+from tendopt.solvers.clock import Clock
 
-TINY = 1_000  # options; a process of its own would take longer to start than these to solve
-TINY_SECONDS = 1.0
+TINY = 1_000  # options; for these, a worker's start is not counted against the time limit
 
 
-def solve_fast(definition: Definition, gap: float, clock: Clock) -> Plan:
-    problem = definition.problem
-    state = State()
-    conflict: Conflict | None = None
+def solve(definition: Definition, clock: Clock, model: Any = None, solver: str = "highs") -> Plan:
+    """Solve within the clock's time, or raise `InfeasibleError` or `SolverError`."""
+    if model is None and solver.lower() == "highs":
+        return _solve_as_defined(definition, clock)
+    return _solve_model(definition, clock, model, solver)
+
+
+def _solve_as_defined(definition: Definition, clock: Clock) -> Plan:
+    gap = definition.settings.gap
+    if (result := without_search(definition.problem)) is None:
+        job = (definition.problem, gap)
+        result, conflict = _run(definition, clock, search_or_diagnose, job)
+        if result.infeasible:
+            raise no_plan(definition, conflict)
+    bound = result.bound
+    if result.prices is not None:  # the same bound again, from the closed form
+        bound = max(bound, bound_at(definition, result.prices))
+    plan = audit(definition, definition.options.take(result.solution.choice))
+    return proven(plan, bound, result.prices, gap)
+
+
+def _solve_model(definition: Definition, clock: Clock, model: Any, solver_name: str) -> Plan:
+    # Pyomo takes a second to import, so only those who use it wait.
+    from tendopt.fleet import edited
+    from tendopt.fleet.pyomo_model import build_model
+    from tendopt.search.programs import search_program_or_diagnose
+    from tendopt.solvers.named import NamedSolver, solver_named
+    from tendopt.solvers.pyomo_bridge import NotLinear, solve_nonlinear
+
+    solver, gap, is_edited = solver_named(solver_name), definition.settings.gap, model is not None
+    if is_edited:
+        edited.check_model(definition, model)
+    else:
+        model = build_model(definition)
+    is_named = isinstance(solver, NamedSolver)
+    try:
+        with nullcontext() if is_named else clock.enforced(), progress("Compiling the model"):
+            linear = edited.as_linear(definition, model)
+    except InfeasibleError:  # a constraint that has no variable left in it
+        if is_edited:
+            raise
+        return _solve_as_defined(definition, clock)
+    except NotLinear:
+        if not isinstance(solver, NamedSolver):
+            raise
+        bound = solve_nonlinear(model, solver, clock.deadline)
+        return proven(edited.audit_nonlinear(definition, model), bound, None, gap)
+
+    job = (linear.problem, solver, gap)
+    result, conflict = _run(definition, clock, search_program_or_diagnose, job, is_named)
+    if result.infeasible:
+        raise edited.no_plan_for(linear.definition, conflict, is_edited)
+    return proven(linear.plan(result.solution), result.bound, linear.prices(result.prices), gap)
+
+
+def _run(
+    definition: Definition,
+    clock: Clock,
+    work: Callable[..., None],
+    arguments: tuple[Any, ...],
+    keeps_own_time: bool = False,
+) -> tuple[SearchResult, Conflict | None]:
+    """What a search reports before it ends, runs out of time, is interrupted or crashes.
+
+    The result has a solution or proves that there is none. A solver that `keeps_own_time` reports
+    only at its end, so it is not cut off.
+    """
+    best, conflict = SearchResult(), None
     with progress("Pricing the limits") as update, clock.interruptible():
 
-        def hear(news: State | Conflict) -> None:
-            nonlocal state, conflict
+        def callback(news: SearchResult | Conflict) -> None:
+            nonlocal best, conflict
             if isinstance(news, Conflict):
                 conflict = news
-                return
-            best, prices = news if news.value < state.value else state, news.prices
-            state = State(
-                best.choice,
-                best.value,
-                max(news.bound, state.bound),
-                state.prices if prices is None else prices,
-            )
-            update(
-                description="Finding the limits in conflict"
-                if state.infeasible
-                else closing_gap(state.value, state.bound)
-            )
+            else:
+                best = best.merged(news)
+                update(description=_stage(best))
 
-        fits = not problem.supply.charges(problem.used(problem.cheapest(problem.cost))).any()
-        settled = False
-        if fits or len(problem.cost) <= TINY:
-            soon = min(clock.deadline, time.time() + TINY_SECONDS)
-            search_or_diagnose(problem, gap, soon, hear)
-            settled = state.within(gap) or (state.infeasible and time.time() < soon)
-        if not settled:
-            clock.run(search_or_diagnose, (problem, gap), hear)
-
-    if state.infeasible:
-        raise no_plan(definition, conflict)
-    if state.choice is None:
+        deadline = clock.deadline
+        if len(definition.problem.cost) <= TINY:
+            deadline += worker.warm_up(work)
+        try:
+            cut_off = float("inf") if keeps_own_time else deadline
+            worker.run(work, (*arguments, deadline), cut_off, callback)
+        except worker.Crashed as crash:
+            if best.solution is None and not best.infeasible:
+                raise
+            warn(f"{crash}. What it had found by then was checked, and stands")
+        if best.solution is None and not best.infeasible and time.time() < deadline:
+            raise SolverError("the solver found neither a plan nor a proof that there is none")
+    if best.solution is None and not best.infeasible:
         raise clock.no_plan_yet()
-    bound = (
-        state.bound
-        if state.prices is None
-        else max(state.bound, bound_at(definition, state.prices))
-    )
-    return proven(
-        audit(definition, definition.options.take(state.choice)), bound, state.prices, gap
-    )
+    return best, conflict
+
+
+def _stage(best: SearchResult) -> str:
+    if best.infeasible:
+        return "Finding the limits in conflict"
+    if best.solution is None:
+        return "Looking for a first plan"
+    gap = min((best.cost - best.bound) / (abs(best.cost) or 1), 1)
+    return f"Best plan ${best.cost:,.0f}, gap {gap:.3%} (Ctrl-C keeps it)"

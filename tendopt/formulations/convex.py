@@ -4,7 +4,6 @@ The variable is each count over a rough guess of it, so it is near 1 whether a t
 two tenders or a million.
 """
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,11 +13,7 @@ import numpy as np
 from tendopt.errors import InfeasibleError, InputError, SolverError, suggest
 from tendopt.formulations.direct import annual_cost, count_range
 from tendopt.model.markets import Floats, Markets
-
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "CLARABEL": {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-10},
-    "SCS": {"eps": 1e-9},
-}
+from tendopt.solvers.cvxpy_bridge import solve_cvxpy
 
 
 @dataclass(frozen=True)
@@ -114,12 +109,7 @@ def solve_convex(problem: Any, solver: str) -> None:
         raise InputError(
             "the problem is not convex by CVXPY's rules (DCP); restate it, or use a MIP"
         )
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Solution may be inaccurate")  # callers verify it
-            problem.solve(solver=name, **_OPTIONS.get(name, {}))
-    except cp.SolverError as error:
-        raise SolverError(f"{name} failed on the relaxation: {error}") from None
+    solve_cvxpy(problem, name)
     if problem.status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
         raise InfeasibleError("No counts meet the constraints, even as fractions; loosen one.")
     if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):

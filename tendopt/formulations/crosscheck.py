@@ -10,11 +10,12 @@ from tendopt.assumptions.market_table import MarketTable, listable_bounds
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.files.read import Source
 from tendopt.formulations import convex, secants
-from tendopt.formulations.pyomo_bridge import HIGHS, solve_model
 from tendopt.formulations.sizing import load
 from tendopt.model.closed_form import optimum
 from tendopt.model.markets import Bools, Floats, Markets
 from tendopt.model.outcome import with_tenders
+from tendopt.solvers.named import HIGHS
+from tendopt.solvers.pyomo_bridge import solve_model
 
 COST_TOLERANCE = 1e-7  # relative; counts whose costs are this close are a tie
 COUNT_TOLERANCE = 1e-3  # relative; the optimum is flat, so a solver places it loosely

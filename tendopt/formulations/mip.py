@@ -4,16 +4,19 @@ from typing import Any
 
 import pandas as pd
 
+from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.market_table import listable_bounds
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.errors import InputError
 from tendopt.files.read import Source
-from tendopt.formulations.pyomo_bridge import HIGHS, solve_model
 from tendopt.formulations.results import table_at
 from tendopt.formulations.secants import build_model, chosen_counts
 from tendopt.formulations.sizing import checked_counts, load
+from tendopt.solvers.named import HIGHS
+from tendopt.solvers.pyomo_bridge import solve_model
 
 
+@checked_methods
 class MIP:
     """The markets as one Pyomo model, with a whole count for each.
 

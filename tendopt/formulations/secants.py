@@ -1,4 +1,4 @@
-"""The Pyomo model over a whole count for each market."""
+"""The Pyomo model over a whole count for each market. It has no local rules, so it pickles."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from tendopt.errors import InputError
 from tendopt.formulations.direct import annual_cost, count_range
 from tendopt.model.markets import Floats, Markets, ceil, floor, list_counts
 
@@ -18,10 +19,13 @@ def build_model(markets: Markets, names: Sequence[str]) -> Any:
     costs = _costs_by_count(markets, names)
     model = pyo.ConcreteModel("tendopt")
     model.markets = pyo.Set(initialize=list(names))
-    model.tenders = pyo.Var(
-        model.markets, domain=pyo.Integers, bounds=lambda _, m: (min(costs[m]), max(costs[m]))
-    )
-    (_link_binaries if markets.whole_stops else _bound_by_secants)(model, costs)
+    bounds = {m: (min(by_count), max(by_count)) for m, by_count in costs.items()}
+    model.tenders = pyo.Var(model.markets, domain=pyo.Integers, bounds=bounds)
+    model.cost = pyo.Expression(model.markets)
+    if markets.whole_stops:
+        _link_binaries(model, costs)
+    else:
+        _bound_by_secants(model, costs)
     model.total_cost = pyo.Expression(expr=pyo.quicksum(model.cost.values()))
     model.objective = pyo.Objective(expr=model.total_cost)
     return model
@@ -42,10 +46,10 @@ def _bound_by_secants(model: Any, costs: CostByCount) -> None:
     highest of those lines meets it at every whole count."""
     scale = {m: min(by_count.values()) or 1.0 for m, by_count in costs.items()}
     model.relative_cost = pyo.Var(model.markets, domain=pyo.NonNegativeReals)
-    model.cost = pyo.Expression(model.markets, rule=lambda _, m: scale[m] * model.relative_cost[m])
     model.secants = pyo.ConstraintList()
     for m, by_count in costs.items():
         height, n = model.relative_cost[m], model.tenders[m]
+        model.cost[m] = scale[m] * height
         points = [(count, cost / scale[m]) for count, cost in by_count.items()]
         if len(points) == 1:
             height.setlb(points[0][1])
@@ -58,18 +62,21 @@ def _link_binaries(model: Any, costs: CostByCount) -> None:
     """Whole stops make the cost jump, so each count gets a binary."""
     model.options = pyo.Set(dimen=2, initialize=[(m, n) for m in costs for n in costs[m]])
     model.choose = choose = pyo.Var(model.options, domain=pyo.Binary)
-    model.one_count = pyo.Constraint(
-        model.markets, rule=lambda _, m: sum(choose[m, n] for n in costs[m]) == 1
-    )
-    model.link = pyo.Constraint(
-        model.markets, rule=lambda _, m: sum(n * choose[m, n] for n in costs[m]) == model.tenders[m]
-    )
-    model.cost = pyo.Expression(
-        model.markets, rule=lambda _, m: sum(cost * choose[m, n] for n, cost in costs[m].items())
-    )
+    model.one_count = pyo.Constraint(model.markets)
+    model.link = pyo.Constraint(model.markets)
+    for m, by_count in costs.items():
+        model.one_count[m] = sum(choose[m, n] for n in by_count) == 1
+        model.link[m] = sum(n * choose[m, n] for n in by_count) == model.tenders[m]
+        model.cost[m] = sum(cost * choose[m, n] for n, cost in by_count.items())
 
 
 def chosen_counts(model: Any) -> Floats:
     """The solved counts. A count that appears nowhere in the model takes its least value."""
-    counts = [n.lb if n.value is None else n.value for n in model.tenders.values()]
-    return np.rint(np.array(counts, dtype=np.float64))
+    variables = [*model.tenders.values(), *getattr(model, "choose", {}).values()]
+    values = np.array([v.lb if v.value is None else v.value for v in variables], dtype=np.float64)
+    if (split := np.abs(values - np.rint(values)) > 1e-5).any():
+        raise InputError(
+            f"the solution is no plan: {variables[split.argmax()].name} is "
+            f"{values[split.argmax()]:.6g}. Keep it whole; for fractions, use tendopt.Relaxation"
+        )
+    return np.rint(values[: len(model.tenders)])

@@ -22,18 +22,18 @@ from tendopt.assumptions.technologies import alternatives
 from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings, first_faults
 from tendopt.files import examples
 from tendopt.files.toml import FORMAT
-from tendopt.fleet.clock import Clock, OutOfTime
 from tendopt.fleet.definition import Definition, define, routed_markets
 from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.network import Network
 from tendopt.fleet.plan import Plan, audit
 from tendopt.fleet.settings import FleetSettings
-from tendopt.fleet.solve import solve_fast
+from tendopt.fleet.solve import solve
 from tendopt.formulations.results import optimal_table
+from tendopt.solvers.clock import Clock, OutOfTime
 from tendopt.studies import checks, questions, summaries, synthetic
 from tendopt.studies.cases import Case
 from tendopt.studies.comparison import cheapest_table
-from tendopt.studies.crowding import with_queues
+from tendopt.studies.crowding import Own, with_queues
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.inputs import Input
 from tendopt.studies.places import Place
@@ -187,9 +187,11 @@ def _choose(
     if settings.fleet:
         definition = define(loaded, routes, settings.fleet, [], settings.technologies)
         if settings.queues:
-            return with_queues(
-                loaded, routes, settings.queues, (definition, lambda d: _plan(d, job, clock), clock)
-            )
+            fleet = (definition, lambda d: _plan(d, job, clock), clock)
+            if job.method.plan:
+                return with_queues(loaded, routes, settings.queues, fleet, "plan")
+            own: Own | None = "model" if job.method.model else None
+            return with_queues(loaded, routes, settings.queues, fleet, own)
         plan = _plan(definition, job, clock)
         figures = _figures(plan) | {"checks": checks.of_plan(plan, settings.fleet.gap)}
         return summaries.totals(plan.markets) | figures, {
@@ -214,14 +216,13 @@ def _plan(definition: Definition, job: Job, clock: Clock) -> Plan:
     if method.plan:
         return audit(definition, planned_options(definition, job.inputs["plan"].table))
     if not method.model:
-        return solve_fast(definition, definition.settings.gap, clock)
-    from tendopt.fleet.extended import solve_extended
+        return solve(definition, clock)
     from tendopt.fleet.pyomo_model import build_model
 
     extend = method.model.extension() if isinstance(method.model, ModelFile) else method.model
     with clock.enforced():
         extend(model := build_model(definition))
-    return solve_extended(definition, model, "highs", definition.settings.gap, clock)
+    return solve(definition, clock, model)
 
 
 def _figures(plan: Plan) -> dict[str, Any]:

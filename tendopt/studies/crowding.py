@@ -7,10 +7,10 @@ import pandas as pd
 
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import InputError, SolverError, listing, warn
-from tendopt.fleet.clock import Clock
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.network import Network
 from tendopt.fleet.plan import Plan
+from tendopt.solvers.clock import Clock
 from tendopt.studies import checks, summaries
 from tendopt.studies.queue_advice import no_plan
 from tendopt.studies.queue_equilibrium import nearest_equilibrium

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from tendopt._progress import silence
 from tendopt.errors import InputError
-from tendopt.formulations.apart import end_all
+from tendopt.solvers.worker import end_all
 from tendopt.studies.case import Job, failed, run_case
 from tendopt.studies.result import Result
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from tendopt.assumptions.table import LARGEST
 from tendopt.errors import MAX_FAULTS, InfeasibleError
-from tendopt.fleet.clock import OutOfTime
 from tendopt.fleet.limits import Limit
 from tendopt.model.markets import Floats, Ints
 from tendopt.model.outcome import on_diesel
+from tendopt.solvers.clock import OutOfTime
 from tendopt.studies.queue_fleet import QueuedFleet, counts_of, without_trip_limit
 from tendopt.studies.queue_problem import QueueProblem, queue_problem
 from tendopt.studies.queue_traffic import QueueNetwork

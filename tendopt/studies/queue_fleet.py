@@ -10,12 +10,12 @@ import numpy as np
 
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import InfeasibleError, InputError, collecting_warnings
-from tendopt.fleet.clock import Clock, OutOfTime
 from tendopt.fleet.definition import Definition, define
 from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.limits import Limit
 from tendopt.fleet.plan import Plan, audit
 from tendopt.model.markets import Floats
+from tendopt.solvers.clock import Clock, OutOfTime
 
 
 @dataclass(frozen=True)

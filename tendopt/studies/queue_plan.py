@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tendopt.errors import InfeasibleError, counted, warn
-from tendopt.fleet.clock import OutOfTime
 from tendopt.model.markets import Floats, integer_bounds
+from tendopt.solvers.clock import OutOfTime
 from tendopt.studies.queue_advice import no_plan
 from tendopt.studies.queue_equilibrium import alone, nearest_equilibrium, unrest
 from tendopt.studies.queue_fleet import QueuedFleet

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from tendopt.assumptions.market_table import listable_bounds
-from tendopt.fleet.problem import Supply
 from tendopt.model.markets import Floats, Ints, blocks, list_counts
 from tendopt.model.outcome import outcome
+from tendopt.search.supply import Supply
 from tendopt.studies.queue_fleet import QueuedFleet, WaitingUse
 from tendopt.studies.queue_settings import QueueSettings
 from tendopt.studies.queue_traffic import LONGEST_WAIT, QueueNetwork, Traffic

@@ -7,9 +7,9 @@ import numpy as np
 
 from tendopt.errors import InfeasibleError
 from tendopt.fleet import uses
-from tendopt.fleet.clock import OutOfTime
 from tendopt.fleet.limits import Limit
 from tendopt.model.markets import HOURS_PER_YEAR, Floats, Ints
+from tendopt.solvers.clock import OutOfTime
 from tendopt.studies.queue_bounds import Floor, branch_and_bound, floor_of
 from tendopt.studies.queue_fleet import QueuedFleet, counts_of
 from tendopt.studies.queue_moves import descend, marginal_prices, quietest

@@ -87,7 +87,7 @@ def supplies(use, parameters, place, from_zero=False):
     problem = fleet._definition.problem
     least = 0 if from_zero else problem.least_used()
     return stations.assign(
-        **{use: least + place * (problem.used(problem.cheapest(problem.cost)) - least) + 1e-9}
+        **{use: least + place * (problem.used(problem.cheapest()) - least) + 1e-9}
     )
 
 

@@ -72,12 +72,17 @@ class Case:
     values: np.ndarray
 
 
-def random_case(seed, convex=False):
+def random_case(seed, convex=False, hostile=False):
+    """A `hostile` fleet has demand scaled by 1e-6 to 1e6, markets of very different sizes, prices
+    of any size on any limit, and supplies within a hair of some plan's use."""
     rng = np.random.default_rng(seed)
     count = rng.integers(2, 5)
     whole, diesel = (False, False) if convex else (rng.random(2) < 0.4).tolist()
     frame = oracle.random_markets(seed, count, most_tenders=6)
     frame["annual_cars"] = rng.uniform(500, 20_000, count)
+    if hostile:
+        uneven = 10 ** rng.uniform(-4, 0, count) if rng.random() < 0.4 else 1
+        frame["annual_cars"] *= 10 ** rng.uniform(-6, 6) * uneven
     frame[["origin", "destination"]] = [
         rng.choice(STATIONS, 2, replace=False) for _ in range(count)
     ]
@@ -106,37 +111,51 @@ def random_case(seed, convex=False):
         )
 
     values, penalties = total("cost"), {}
-    spread = np.ptp(values) + 1
+    spread = np.ptp(values) + (0.01 * values.min() if hostile else 1)
     arguments = {"whole_stops": whole, "allow_diesel": diesel, "limits": [], "penalties": penalties}
 
-    def limit(name, used, sign=1, unit_cost=None):
+    def fair_price(used):
+        """One at which a limit matters about as much as the costs; if hostile, often far from it."""
+        if not hostile:
+            return spread / (np.ptp(used) + 0.01) * rng.uniform(0.1, 2)
+        price = spread / (np.ptp(used) or np.abs(used).max() or 1) * rng.uniform(0.1, 2)
+        return min(price * 10 ** rng.choice([0, rng.uniform(-6, 6)]), 1e15)
+
+    def limit(name, used, sign=1, unit_cost=None, most=1e15):
         """Draws a supply near what the plans use, and charges each plan for going beyond it."""
         nonlocal values
         supply = max(
             np.quantile(sign * used, rng.uniform(0, 0.7)) * sign * rng.uniform(0.97, 1.03), 0
         )
-        supply = min(supply, 1) if "share" in name else supply
-        if name not in drawn and rng.random() < 0.2:
-            penalties[name] = spread / (np.ptp(used) + 0.01) * rng.uniform(0.1, 2)
+        if hostile and rng.random() < 0.5:
+            hair = rng.choice([0, 1e-10, 3e-9, 8e-9, 1.05e-8, 2e-8, 1e-7, 1e-6, 1])
+            supply = max(rng.choice(used) * (1 - sign * hair), 0)
+        supply = min(supply, 1 if "share" in name else most)
+        if name not in drawn and rng.random() < (0.35 if hostile else 0.2):
+            penalties[name] = fair_price(used)
         drawn.add(name)
+        fine = penalties.get(name, math.inf)
 
-        def charge(over):
-            purchases = range(math.ceil(max(over, 0)) + 1) if unit_cost else [0]
-            fine = penalties.get(name, math.inf)
+        def charge(use):
+            # The docs' rule: a hard limit may be passed by 1e-8 of itself.
+            allowed = (1e-8 * supply if fine == math.inf else 0) + 1e-12 * max(supply, abs(use))
+            over = sign * (use - supply)
+            enough = max(math.ceil(over - allowed), 0)
+            purchases = {0, max(enough - 1, 0), enough} if unit_cost else {0}
             return min(
-                k * (unit_cost or 0) + (fine * (over - k) if over - k > 1e-12 else 0)
+                k * (unit_cost or 0) + (fine * (over - k) if over - k > allowed else 0)
                 for k in purchases
             )
 
-        values = values + [charge(over) for over in sign * (used - supply)]
+        values = values + [charge(use) for use in used]
         return float(supply)
 
     drawn, stations = set(), pd.DataFrame({"station": STATIONS})
     caps = ["tenders", "locomotives", "energy_mwh", "co2_tonnes", "capital"]
     kinds = [*caps, "chargers", "berths", "buy", "pool", "share", "group", "sum"]
-    for kind in rng.choice(
-        kinds + ([] if convex else ["function", "floor"]), rng.integers(1, 4), replace=False
-    ):
+    kinds += [] if convex else ["function", "floor"]
+    kinds += ["cut", "charger pool"] if hostile else []
+    for kind in rng.choice(kinds, rng.integers(1, 6 if hostile else 4), replace=False):
         if kind in caps:
             arguments[f"max_{kind}"] = limit(f"max_{kind}", total(kind))
         elif kind in ("chargers", "berths", "buy"):
@@ -144,6 +163,8 @@ def random_case(seed, convex=False):
             if use in stations:
                 continue
             price = spread * rng.uniform(0.01, 0.5) if kind == "buy" else None
+            if price and hostile:
+                price = min(price, fair_price(total(use)), 1e15)
             arguments |= {"charger_cost": price} if price else {}
             at = rng.choice(STATIONS, 2, replace=False)
             supply = {
@@ -153,6 +174,12 @@ def random_case(seed, convex=False):
             stations[use] = stations.station.map(supply)
         elif kind == "pool":
             arguments["berths"] = limit("berths", total("berths"))
+        elif kind == "charger pool":
+            arguments["chargers"] = limit("chargers", total("chargers"))
+        elif kind == "cut":
+            all_diesel = sum(uses(m, 0, whole)["co2_tonnes"] for m in markets)
+            tonnes = limit("min_co2_cut", total("co2_tonnes"), most=all_diesel)
+            arguments["min_co2_cut"] = 1 - tonnes / all_diesel
         elif kind == "share":
             everything = sum(uses(m, 1, whole)["ton_miles"] for m in markets)
             arguments["min_electrified_share"] = limit(
@@ -171,7 +198,9 @@ def random_case(seed, convex=False):
                 "function": (total("odd"), {"use": lambda options: options.tenders % 2}),
                 "floor": (total("tenders"), {"use": "tenders", "at_least": True}),
             }[kind]
-            supply = limit(str(kind), used, -1 if kind == "floor" else 1)
+            if hostile and rng.random() < 0.3:
+                keywords["unit_cost"] = min(spread, fair_price(used))
+            supply = limit(str(kind), used, -1 if kind == "floor" else 1, keywords.get("unit_cost"))
             arguments["limits"].append({"name": str(kind), "supply": supply, **keywords})
     links = pd.DataFrame({"from": STATIONS[:-1], "to": STATIONS[1:], "miles": LINK_MILES})
     arguments |= {"markets": frame, "stations": stations, "links": links}

@@ -12,8 +12,8 @@ import tendopt
 from tendopt import Fleet, InfeasibleError, Limit, TendoptWarning
 from tendopt.assumptions.columns import MARKETS
 from tendopt.files.read import read
-from tendopt.fleet.conflict import Conflict
 from tendopt.fleet.explain import no_plan
+from tendopt.search.infeasibility import Conflict
 from tests import oracle
 from tests.fleet.brute import random_case, uses
 from tests.oracle import MARKET, market

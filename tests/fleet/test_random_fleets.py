@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import tendopt
-from tendopt.fleet import prices, search
-from tendopt.fleet.restricted import restrict
-from tendopt.formulations import highs
+from tendopt.search.restricted import restricted_lp
+from tendopt.search.run import search
+from tendopt.search.tuning import Tuning
+from tendopt.solvers import highs
+from tendopt.solvers.program import SolveOptions
 from tests.fleet.brute import random_case
 
 
@@ -41,16 +43,12 @@ def test_against_brute_force(first):
     assert 5 < infeasible < 60
 
 
-def test_the_machinery_for_large_fleets_agrees_too(monkeypatch):
-    monkeypatch.setattr(prices, "DIRECT", 0)
-    monkeypatch.setattr(search, "SMALL", 0)
-    monkeypatch.setattr(search, "PATIENCE", 4)
+def test_the_machinery_for_large_fleets_agrees_too():
+    as_if_large = Tuning(direct_lp_moves=0, direct_mip_moves=0, lns_patience=4)
     for case in map(random_case, range(400, 445)):
-        if case.least < np.inf:
-            assert_optimal(case, fleet_of(case).solve())
-        else:
-            with pytest.raises(tendopt.InfeasibleError):
-                fleet_of(case).solve()
+        result = search(fleet_of(case)._definition.problem, 0, np.inf, tuning=as_if_large)
+        assert result.cost == pytest.approx(case.least, rel=1e-9)
+        assert result.bound == pytest.approx(case.least, rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -105,10 +103,9 @@ def lp_optimum(problem, row=0, more=0.0):
     amount = problem.supply.amount.copy()
     amount[row] += more
     problem = replace(problem, supply=replace(problem.supply, amount=amount))
-    answer = highs.solve(
-        restrict(problem, problem.first, np.ones(len(problem.cost), bool), False).program
-    )
-    return answer.bound if answer.status == "optimal" else np.inf
+    lp = restricted_lp(problem, problem.groups.first, np.ones(len(problem.cost), bool))
+    result = highs.solve(lp.program, SolveOptions())
+    return result.bound if result.status == "optimal" else np.inf
 
 
 def test_prices_lie_between_the_one_sided_differences():

@@ -5,8 +5,8 @@ import pyomo.environ as pyo
 import pytest
 
 import tendopt
-from tendopt.formulations import parts
-from tendopt.formulations.highs import Answer
+from tendopt.solvers import pyomo_bridge
+from tendopt.solvers.program import SolveResult
 from tests import oracle
 from tests.oracle import market, random_markets
 
@@ -88,6 +88,9 @@ def test_a_huge_coefficient_is_kept_and_a_nan_refused():
 
 
 def test_a_solver_that_lies_is_caught(monkeypatch):
-    monkeypatch.setattr(parts.highs, "solve", lambda p: Answer("optimal", np.zeros(len(p.cost))))
+    def liar(program, options):
+        return SolveResult("optimal", np.zeros(len(program.cost)))
+
+    monkeypatch.setattr(pyomo_bridge, "solver_named", lambda name: liar)
     with pytest.raises(tendopt.SolverError, match="breaks secants"):
         tendopt.MIP(market()).solve()

@@ -3,13 +3,12 @@
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from tendopt.errors import SolverError
-from tendopt.formulations.apart import run_apart
 
 
 class _Alarm(BaseException):
@@ -22,13 +21,6 @@ class Clock:
 
     deadline: float
     interrupted: bool = False
-
-    def run(
-        self, work: Callable[..., None], arguments: tuple[Any, ...], report: Callable[[Any], None]
-    ) -> None:
-        """Run apart until done, out of time or interrupted; what was reported stands."""
-        with self.interruptible():
-            run_apart(work, (*arguments, self.deadline), self.deadline, report)
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -44,10 +36,7 @@ class Clock:
         def ring(*_: Any) -> None:
             raise _Alarm
 
-        armed = (
-            hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-        )
-        armed = armed and not signal.getitimer(signal.ITIMER_REAL)[0]  # someone else's alarm stays
+        armed = _alarm_is_free()
         if armed:
             handler = signal.signal(signal.SIGALRM, ring)
             signal.setitimer(signal.ITIMER_REAL, min(max(self.deadline - time.time(), 0.5), 1e8))
@@ -68,10 +57,13 @@ class Clock:
 
 
 class OutOfTime(SolverError):
-    pass
+    """No plan was found before the deadline or Ctrl-C."""
 
 
-def closing_gap(value: float, bound: float) -> str:
-    if value == float("inf"):
-        return "Looking for a first plan"
-    return f"Best plan ${value:,.0f}, gap {min((value - bound) / (abs(value) or 1), 1):.3%} (Ctrl-C keeps it)"
+def _alarm_is_free() -> bool:
+    if (
+        not hasattr(signal, "setitimer")
+        or threading.current_thread() is not threading.main_thread()
+    ):
+        return False
+    return not signal.getitimer(signal.ITIMER_REAL)[0]

@@ -4,29 +4,30 @@ One MIP over many markets lets a small market be wrong within the tolerances of 
 that share nothing can each be scaled alike, and solved in batches whose time grows linearly.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from tendopt.formulations import highs
-from tendopt.formulations.highs import Answer, Program
+from tendopt.solvers.program import Program, SolveOptions, Solver, SolveResult, without_variables
 
 BATCH = 1_000  # columns, about
 
 
-def solve_in_parts(program: Program) -> Answer:
+def solve_in_parts(program: Program, solver: Solver) -> SolveResult:
     """An exact solution, with no bound or duals."""
     matrix = sparse.csr_array(program.matrix)
     height, width = matrix.shape
     if not width:
-        return highs.solve(program)
+        return without_variables(program)
     links = sparse.block_array([[None, matrix.T], [matrix, None]])
     count, part = connected_components(links, directed=False)
 
     # The least cost in a part is its natural scale: for one market, that of its optimum.
     scale = np.full(count, np.inf)
     np.minimum.at(scale, part[:width], np.where(program.cost, np.abs(program.cost), np.inf))
-    cost = program.cost / scale[part[:width]]
+    program = replace(program, cost=program.cost / scale[part[:width]], matrix=matrix)
 
     sizes = np.bincount(part[:width], minlength=count)
     batch = ((np.cumsum(sizes) - sizes) // BATCH)[part]
@@ -34,18 +35,8 @@ def solve_in_parts(program: Program) -> Answer:
     for number in np.unique(batch):
         columns = np.flatnonzero(batch[:width] == number)
         rows = np.flatnonzero(batch[width : width + height] == number)
-        answer = highs.solve(
-            Program(
-                cost[columns],
-                matrix[rows][:, columns],
-                program.row_lower[rows],
-                program.row_upper[rows],
-                program.lower[columns],
-                program.upper[columns],
-                program.integer[columns],
-            )
-        )
-        if answer.status != "optimal" or answer.x is None:
-            return Answer(answer.status)
-        x[columns] = answer.x
-    return Answer("optimal", x)
+        result = solver(program.part(rows, columns), SolveOptions())
+        if result.status != "optimal" or result.x is None:
+            return SolveResult(result.status)
+        x[columns] = result.x
+    return SolveResult("optimal", x)

@@ -1,0 +1,216 @@
+"""A Pyomo model that the user has edited: which parts are still ours, and the plan that it holds."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import SumExpression
+from scipy import sparse
+
+from tendopt.errors import InfeasibleError, InputError, warn
+from tendopt.fleet.definition import Definition
+from tendopt.fleet.explain import no_plan
+from tendopt.fleet.plan import Plan, audit
+from tendopt.fleet.pyomo_model import fingerprint, row_keys
+from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.search.infeasibility import Conflict
+from tendopt.search.local_search import improving_moves
+from tendopt.search.programs import EditedProblem
+from tendopt.search.supply import Supply
+from tendopt.solvers.pyomo_bridge import Compiled, compiled
+
+NEARLY_WHOLE = 1e-6
+
+
+def check_model(definition: Definition, model: Any) -> None:
+    if getattr(model, "fingerprint", None) != fingerprint(definition):
+        raise InputError("the model is not this fleet's; start from fleet.model()")
+    for name in ("choose", "bought", "excess"):
+        if not isinstance(model.component(name), pyo.Var):
+            raise InputError(f"the model has lost model.{name}; keep it, or fix its values")
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1 or not objectives[0].is_minimizing():
+        raise InputError(
+            "the model must minimise one objective; add terms with model.objective.expr += ..."
+        )
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """A model as arrays.
+
+    Attributes
+    ----------
+    definition
+        The fleet's, with any supply that the user has changed in the model.
+    rows
+        The program's row for each limit, rewritten or not; -1 if it has none.
+    """
+
+    definition: Definition
+    model: Any
+    form: Compiled
+    problem: EditedProblem
+    rows: Ints
+
+    def prices(self, duals: Floats | None) -> Floats | None:
+        return None if duals is None else np.append(duals, 0.0)[self.rows]
+
+    def plan(self, x: Floats) -> Plan:
+        """Load a solution into the model, and audit it."""
+        self.form.load(self._polished(x.copy()))
+        return _audited(self.definition, self.model, waived=self.problem.limits < 0)
+
+    def _polished(self, x: Floats) -> Floats:
+        """Within a gap, a small market may sit on a costly option; move it where every row allows."""
+        program, groups = self.form.program, self.definition.problem.groups
+        column = self.form.columns_of(self.model.choose.values())
+        movable = np.append(program.binary & (program.lower < program.upper), False)[column]
+        if not movable.any():
+            return x
+        matrix = sparse.vstack([program.matrix, -program.matrix], format="csc")
+        sides = np.concatenate([program.row_upper, -program.row_lower])
+        supply = Supply(sides, *np.full((2, len(sides)), np.inf))
+        while True:
+            current = np.full(len(groups), -1)
+            taken = movable & (x[column] > 0.5)
+            current[groups.of[taken]] = column[taken]
+            saving = program.cost[current[groups.of]] - program.cost[column]
+            better = np.flatnonzero(movable & (current[groups.of] >= 0) & (saving > 0))
+            market, saving = groups.of[better], saving[better]
+            old, new = current[market], column[better]
+            changes = matrix[:, new] - matrix[:, old]
+            made = improving_moves(changes, saving, -saving, market, matrix @ x, supply)
+            if not made:
+                return x
+            x[old[made]], x[new[made]] = 0, 1
+
+
+def as_linear(definition: Definition, model: Any) -> LinearModel:
+    """Raises `NotLinear` for a model that is not.
+
+    A limit is still ours if its row has our coefficients, whatever its right-hand side.
+    """
+    ours = [model.choose, model.bought, model.excess]
+    try:
+        form = compiled(model, keep=[variable for var in ours for variable in var.values()])
+    except InfeasibleError as error:
+        raise InfeasibleError(f"No plan fits. {error}") from None
+    program, supply, signs = form.program, definition.supply, definition.signs
+    limits = dict(getattr(model, "limit", {}).items())
+    rows = form.rows_of(limits.get(key) for key in row_keys(definition))
+    slacks = form.columns_of([*model.bought.values(), *model.excess.values()])
+
+    present = np.flatnonzero(rows >= 0)
+    sides = np.array([program.row_upper[rows[present]], -program.row_lower[rows[present]]])
+    side, other_side = np.where(signs[present] > 0, sides, sides[::-1])
+    is_ours = np.isfinite(side) & np.isinf(other_side)
+    is_ours &= _has_our_coefficients(definition, model, form, rows)[present]
+    is_ours &= np.array([_is_one_sided(form.constraints[row]) for row in rows[present]], dtype=bool)
+    kept, amount = np.full(len(rows), -1), supply.amount.copy()
+    kept[present[is_ours]], amount[present[is_ours]] = rows[present[is_ours]], side[is_ours]
+
+    problem = EditedProblem(program, kept, np.isinf(supply.penalty), slacks[slacks >= 0])
+    return LinearModel(definition.with_amounts(amount), model, form, problem, rows)
+
+
+def _is_one_sided(constraint: Any) -> bool:
+    return not (constraint.has_lb() and constraint.has_ub())
+
+
+def _has_our_coefficients(definition: Definition, model: Any, form: Compiled, rows: Ints) -> Bools:
+    problem, supply, width = definition.problem, definition.supply, len(form.variables)
+    eased = -sparse.eye_array(len(rows), format="csc")
+    parts = [problem.columns(np.arange(len(problem.cost)))]
+    parts += [eased[:, np.isfinite(price)] for price in (supply.unit_cost, supply.penalty)]
+    variables = [*model.choose.values(), *model.bought.values(), *model.excess.values()]
+    built = sparse.coo_array(sparse.hstack(parts))
+    if built.shape[1] != len(variables):
+        return np.zeros(len(rows), dtype=bool)
+
+    # One more row and column stand for whatever the program lacks.
+    column = form.columns_of(variables)[built.col] % (width + 1)
+    signed = built.data * definition.signs[built.row]
+    expected = sparse.csr_array((signed, (built.row, column)), shape=(len(rows), width + 1))
+    padded = sparse.block_diag([form.program.matrix, sparse.csr_array((1, 1))], format="csr")
+    difference = abs(sparse.csr_array(padded)[rows] - expected) - 1e-12 * abs(expected)
+    return (difference > 0).sum(axis=1) == 0
+
+
+def audit_nonlinear(definition: Definition, model: Any) -> Plan:
+    """With no coefficients to compare, a limit is ours if it has the expression that we built."""
+    limits = getattr(model, "limit", {})
+    is_ours = [
+        key in limits and limits[key].active and limits[key].expr is as_built
+        for key, as_built in model.limits_as_built.items()
+    ]
+    return _audited(definition, model, waived=~np.array(is_ours, dtype=bool))
+
+
+def _audited(definition: Definition, model: Any, waived: Bools) -> Plan:
+    """Our costs and limits are recomputed, and the user's terms evaluated at the solution.
+
+    A limit that is `waived` was switched off or rewritten, and has been checked as the user's own.
+    """
+    keys, penalty = row_keys(definition), np.where(waived, 0.0, definition.supply.penalty)
+    chosen = definition.options.take(_chosen(definition, model))
+    bought, excess = (
+        np.array([(var[key].value or 0.0) if key in var else 0.0 for key in keys])
+        for var in (model.bought, model.excess)
+    )
+    plan = audit(definition, chosen, definition.supply.with_penalty(penalty), bought)
+
+    # The solver's excess may differ from ours by rounding, which is no term of the user's.
+    claimed = float(excess @ np.where(np.isfinite(penalty), penalty, 0))
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    extra = float(pyo.value(objective)) - (plan.total_cost - plan.penalty_cost + claimed)
+    if abs(extra) <= 1e-11 * plan.total_cost:
+        return plan
+    if not _adds_to_our_costs(model, objective.expr):
+        warn(
+            "the model's objective is not model.total_cost plus terms of your own, so the plan's "
+            "total_cost and bound are that objective, and extra_cost is its difference from the cost"
+        )
+    return replace(plan, extra_cost=extra, total_cost=plan.total_cost + extra)
+
+
+def _chosen(definition: Definition, model: Any) -> Ints:
+    """The option that each market takes. Its binaries are left exactly whole."""
+    market, variables = definition.options.market, list(model.choose.values())
+    if len(variables) != len(market):
+        raise InputError("model.choose has lost or gained options; fix one at 0 to rule it out")
+    values = np.array([variable.value or 0.0 for variable in variables])
+    whole = np.round(values)
+    if (split := np.abs(values - whole) > NEARLY_WHOLE).any():
+        raise InputError(
+            f"the solution is no plan: {variables[split.argmax()].name} is "
+            f"{values[split.argmax()]:.3g}. Keep model.choose binary; for a bound from fractions, "
+            "use fleet.relaxation() or solve the model with Pyomo itself"
+        )
+    is_odd = (np.bincount(market, whole) != 1) | (np.bincount(market, np.abs(whole)) != 1)
+    if is_odd.any():
+        raise InputError(
+            f'the solution is no plan: market "{definition.loaded.names[is_odd.argmax()]}" does not '
+            "have exactly one option. Keep model.one_option"
+        )
+    for index in np.flatnonzero(values != whole).tolist():
+        variables[index].set_value(whole[index], skip_validation=True)
+    return np.flatnonzero(whole)
+
+
+def _adds_to_our_costs(model: Any, expression: Any) -> bool:
+    if isinstance(expression, SumExpression):
+        return any(_adds_to_our_costs(model, term) for term in expression.args)
+    if not hasattr(expression, "parent_component") or not expression.is_named_expression_type():
+        return False
+    name = expression.parent_component().local_name
+    return name in ("total_cost", "cost") or _adds_to_our_costs(model, expression.expr)
+
+
+def no_plan_for(definition: Definition, conflict: Conflict | None, is_edited: bool) -> Exception:
+    if conflict is not None and not conflict.involved.any():
+        return InfeasibleError(
+            "No plan fits, whatever the shared limits; loosen the model's own constraints."
+        )
+    return no_plan(definition, conflict, is_edited)

@@ -1,0 +1,123 @@
+"""Solving a large master LP from a few of its columns."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from tendopt.model.markets import Bools, Floats
+from tendopt.search.master import LpSolution, NoLpSolution, solve_master
+from tendopt.search.problem import Problem
+from tendopt.search.tuning import Tuning
+
+
+def solve_lp(problem: Problem, deadline: float, tuning: Tuning) -> LpSolution:
+    """The LP over all options, by whichever method suits its size. Raises `NoLpSolution`."""
+    is_large = problem.move_count > tuning.direct_lp_moves and problem.cost.any()
+    if is_large and (found := generate_columns(problem, deadline, tuning)):
+        return found
+    everything = np.ones(len(problem.cost), dtype=bool)
+    return solve_master(problem, problem.cheapest(), everything, deadline)
+
+
+def generate_columns(problem: Problem, deadline: float, tuning: Tuning) -> LpSolution | None:
+    """Column generation with box-step stabilisation; None if it does not converge.
+
+    Each row may be exceeded at a little over its estimated price, which is the top of its box. That
+    keeps the small LP feasible and its prices near the truth; a huge penalty would throw them far
+    off and call in every column.
+    """
+    supply, groups = problem.supply, problem.groups
+    prices, step = estimate_prices(problem)
+    box = 1.2 * prices + 0.3 * step
+    values = problem.priced(prices)
+    allowed = _nearly_best(problem, values, tuning.first_columns)
+    for _ in range(tuning.column_rounds):
+        if _proves_infeasible(problem, prices):
+            raise NoLpSolution("infeasible")
+        boxed = replace(problem, supply=supply.with_penalty(np.minimum(supply.penalty, box)))
+        found = solve_master(boxed, groups.argmin(values), allowed, deadline)
+        prices, values = found.prices, problem.priced(found.prices)
+
+        best_allowed = groups.least(np.where(allowed, values, np.inf))
+        improving = values < (best_allowed - 1e-11 * np.abs(best_allowed))[groups.of]
+        at_box = (prices >= box * (1 - 1e-9)) & (box < supply.top_price)
+        if not improving.any() and not at_box.any():
+            return found
+        allowed |= improving & (values == groups.least(values)[groups.of])
+        box = np.where(at_box, 3 * box, box)
+    return None
+
+
+def _nearly_best(problem: Problem, values: Floats, least_count: int) -> Bools:
+    """Each group's best option, and those that the least change of prices would make best."""
+    best = problem.groups.argmin(values)[problem.groups.of]
+    priced_use = values - problem.cost
+    swing = np.abs(priced_use - priced_use[best]) + np.abs(problem.cost - problem.cost[best])
+    closeness = np.divide(
+        values - values[best], swing, out=np.full(len(values), np.inf), where=swing > 0
+    )
+    keep = min(max(least_count, len(problem.groups) // 20), len(values) - 1)
+    allowed = closeness <= np.partition(closeness, keep)[keep]
+    allowed[best] = True
+    return allowed
+
+
+def _proves_infeasible(problem: Problem, prices: Floats) -> bool:
+    """Farkas' lemma: at these weights, the least possible use is more than the capacity."""
+    weights = np.where(np.isinf(problem.supply.top_price), prices, 0)
+    least = problem.groups.least(problem.priced_use(weights)).sum()
+    capacity = problem.supply.capacity
+    return least - weights @ capacity > 1e-7 * (weights @ np.abs(capacity))
+
+
+def estimate_prices(problem: Problem) -> tuple[Floats, Floats]:
+    """Prices that maximise a smoothed Lagrangian bound, and a natural size for each.
+
+    A soft minimum over each group's options makes the bound differentiable, so L-BFGS can climb it
+    at the cost of a few passes over the options a step.
+    """
+    from scipy.optimize import Bounds, minimize
+
+    groups, supply = problem.groups, problem.supply
+    size = np.maximum(groups.least(problem.cost), 1e-9 * problem.cost.max())
+    scale, step = _price_scales(problem, size)
+    capacity = supply.capacity + supply.least_bought
+
+    def negated_bound(scaled: Floats, softness: Floats) -> tuple[float, Floats]:
+        prices = scaled * scale
+        values = problem.priced(prices)
+        least = groups.least(values)
+        odds = np.exp(np.maximum((least[groups.of] - values) / softness[groups.of], -40))
+        total = groups.total(odds)
+        used = problem.used_by_shares(odds / total[groups.of])
+        bound = (least - softness * np.log(total)).sum() - prices @ capacity
+        return -bound / size.sum(), (capacity - used) * scale / size.sum()
+
+    scaled = np.zeros(len(scale))
+    for softness in (1e-2, 2e-3):
+        scaled = minimize(
+            negated_bound,
+            scaled,
+            args=(softness * size,),
+            method="L-BFGS-B",
+            jac=True,
+            bounds=Bounds(0, np.minimum(supply.top_price, 1e6 * step) / scale),
+            options={"maxiter": 20, "maxfun": 30},
+        ).x
+    return np.minimum(scaled * scale, supply.top_price), step
+
+
+def _price_scales(problem: Problem, size: Floats) -> tuple[Floats, Floats]:
+    """For each row: the unit of price that gives the smoothed bound an even curvature, and the
+    price at which the range of its groups' use is worth a tenth of their cost."""
+    curvatures, steps = [], []
+    for block in problem.blocks:
+        least, most = block.extremes(problem.groups)
+        spread = sparse.csr_array(most - least)
+        by_group, by_row = spread.sum(axis=0), spread.sum(axis=1)
+        cost_at_stake = spread @ (size / np.where(by_group > 0, by_group, 1))
+        curvatures.append(spread.power(2) @ (1 / size))
+        steps.append(0.1 * cost_at_stake / np.where(by_row > 0, by_row, 1) + 1e-9)
+    curvature = np.concatenate(curvatures)
+    return np.sqrt(size.sum() / np.where(curvature > 0, curvature, 1)), np.concatenate(steps)

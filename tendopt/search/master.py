@@ -1,0 +1,35 @@
+"""The master LP: the linear relaxation, whose duals are the limits' shadow prices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.search.problem import Problem
+from tendopt.search.restricted import restricted_lp
+from tendopt.solvers import highs
+from tendopt.solvers.program import SolveOptions, Status
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    prices: Floats
+    shares: Floats  # the share of its group that each option takes
+
+
+class NoLpSolution(Exception):
+    """The LP is infeasible, or time ran out, or the solver failed; `status` says which."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+def solve_master(problem: Problem, base: Ints, allowed: Bools, deadline: float) -> LpSolution:
+    """The LP over the allowed options."""
+    lp = restricted_lp(problem, base, allowed)
+    result = highs.solve(lp.program, SolveOptions(deadline=deadline, highs={"presolve": "off"}))
+    if result.duals is None or result.x is None:
+        raise NoLpSolution(result.status)
+    top = problem.supply.top_price
+    prices = np.clip(-result.duals[: len(top)], 0, top) + 0.0  # adding 0 clears a sign of zero
+    return LpSolution(prices, lp.shares(result.x))

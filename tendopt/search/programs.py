@@ -1,0 +1,198 @@
+"""Searching a program that a user has edited. It may hold anything, so no column is pruned."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from tendopt.errors import InputError
+from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.search.incumbent import Incumbent, SearchResult
+from tendopt.search.infeasibility import Conflict
+from tendopt.search.supply import ROUNDING, TOLERANCE
+from tendopt.search.tuning import TUNING
+from tendopt.search.verified import solve_verified
+from tendopt.solvers import highs
+from tendopt.solvers.program import Program, SolveOptions, Solver, SolveResult
+from tendopt.solvers.slacks import relax_vast, tighten
+
+
+@dataclass(frozen=True)
+class EditedProblem:
+    """A program in which we know which parts are ours.
+
+    Attributes
+    ----------
+    program
+        With each limit at its amount, before any tolerance.
+    limits
+        The row of each limit; -1 where the user has removed or rewritten it.
+    hard
+        Whether each limit has no penalty.
+    slacks
+        The columns of the purchases and excesses.
+    """
+
+    program: Program
+    limits: Ints
+    hard: Bools
+    slacks: Ints
+
+    def at_capacity(self) -> Program:
+        """The program with the tolerance of each hard limit, as `Supply.capacity` has it."""
+        rows = self.limits[(self.limits >= 0) & self.hard]
+        lower, upper = self.program.row_lower.copy(), self.program.row_upper.copy()
+        lower[rows] -= TOLERANCE * np.abs(lower[rows])
+        upper[rows] += TOLERANCE * np.abs(upper[rows])
+        return replace(self.program, row_lower=lower, row_upper=upper)
+
+
+def search_program_or_diagnose(
+    problem: EditedProblem,
+    solver: Solver,
+    gap: float,
+    deadline: float,
+    report: Callable[[SearchResult | Conflict], None],
+) -> None:
+    """A worker's job."""
+    if search_program(problem, solver, Incumbent(gap, deadline, report)).infeasible:
+        _diagnose(problem, deadline, report)
+
+
+def search_program(problem: EditedProblem, solver: Solver, incumbent: Incumbent) -> SearchResult:
+    """The solution is a value for each column, and the prices are the LP's duals of all rows."""
+    program = problem.at_capacity()
+    lp = highs.solve(program.relaxed(), SolveOptions(deadline=incumbent.deadline))
+    if lp.duals is not None:
+        incumbent.set_prices(np.abs(lp.duals))
+        incumbent.raise_bound(lp.bound)
+    elif lp.status == "infeasible":
+        incumbent.raise_bound(np.inf)
+
+    def offer(x: Floats) -> None:
+        if (settled := _settled(problem, program, x)) is not None:
+            incumbent.accept(settled, program.objective(settled))
+
+    mip = relax_vast(tighten(program, problem.slacks), problem.slacks)
+    if solver is highs.solve and not incumbent.finished:
+        _solve_core(mip, lp, incumbent, offer)
+    if not incumbent.finished:
+        start = incumbent.best.solution
+        if solve_verified(mip, program.binary, incumbent, offer, solver, start) == "unbounded":
+            raise InputError(
+                "the model is unbounded or has no solution; give your variables bounds"
+            )
+    return incumbent.best
+
+
+def _settled(problem: EditedProblem, program: Program, x: Floats) -> Floats | None:
+    """The best solution with the binaries of x, if there is one.
+
+    With the binaries fixed, the other columns are solved for again at their own scale. That removes
+    what a solver's tolerance let through, and any purchase or excess that is not needed.
+    """
+    x = program.rounded(x)
+    free = np.flatnonzero(~program.binary)
+    candidates = [x]
+    if len(free):
+        fixed = np.where(program.binary, x, 0)
+        used, noise = program.matrix @ fixed, 1e-15 * (abs(program.matrix) @ fixed)
+        shifted = replace(
+            program,
+            row_lower=program.row_lower - used - noise,
+            row_upper=program.row_upper - used + noise,
+        )
+        rest = shifted.part(np.unique(sparse.coo_array(program.matrix[:, free]).row), free)
+        rest = tighten(rest, np.flatnonzero(np.isin(free, problem.slacks)))
+        options = SolveOptions(deadline=time.time() + 10, highs={"mip_max_nodes": 1_000})
+        if (values := highs.solve(rest, options).x) is not None:
+            fixed[free] = rest.rounded(values)
+            candidates.append(fixed)
+    fitting = [point for point in candidates if _fits(problem, program, point)]
+    return min(fitting, key=program.objective, default=None)
+
+
+def _fits(problem: EditedProblem, program: Program, x: Floats) -> bool:
+    """Our limits have their tolerance in their capacity already, so they get no more."""
+    used, rounding = program.matrix @ x, ROUNDING * (abs(program.matrix) @ np.abs(x))
+    beyond = np.maximum(used - program.row_upper, program.row_lower - used) > rounding
+    return not (beyond[problem.limits[problem.limits >= 0]].any() or program.broken_rows(x).any())
+
+
+def _solve_core(
+    program: Program, lp: SolveResult, incumbent: Incumbent, offer: Callable[[Floats], None]
+) -> None:
+    """In a large program, get a first incumbent from the binaries of least reduced cost."""
+    if lp.x is None or lp.duals is None:
+        return
+    size, unused = TUNING.program_core, program.binary & (lp.x < 1e-9)
+    if unused.sum() <= 2 * size:
+        return
+    reduced = (program.cost - program.matrix.T @ lp.duals) / np.sqrt(np.abs(program.cost) + 1e-30)
+    far = unused & (reduced > np.partition(reduced[unused], size)[size])
+    options = SolveOptions(
+        incumbent.gap / 2, incumbent.deadline, incumbent.target, highs={"mip_max_nodes": 50}
+    )
+
+    def callback(result: SolveResult) -> None:
+        if result.x is not None:
+            offer(result.x)
+
+    callback(
+        highs.solve(replace(program, upper=np.where(far, 0, program.upper)), options, callback)
+    )
+
+
+def _diagnose(problem: EditedProblem, deadline: float, report: Callable[[Conflict], None]) -> None:
+    """If no limit is involved, the user's own constraints cannot be met."""
+    deadline = min(deadline, time.time() + TUNING.diagnosis_seconds)
+    hard = (problem.limits >= 0) & problem.hard
+    alone = np.full(len(hard), np.nan)
+    together, priced = _least_excess(problem, hard, deadline)
+    if np.isinf(together).any() or not hard.any():
+        report(Conflict(np.zeros(len(hard), dtype=bool), together, alone))
+    if not np.isfinite(together).all() or not hard.any():
+        return
+    involved = (together > 0) | priced
+    report(Conflict(involved, together, alone))
+
+    if hard.sum() <= TUNING.most_tried_alone:
+        for limit in np.flatnonzero(hard):
+            alone = alone.copy()
+            alone[limit] = _least_excess(problem, np.arange(len(hard)) == limit, deadline)[0][limit]
+            report(Conflict(involved | np.isfinite(alone), together, alone))
+
+
+def _least_excess(problem: EditedProblem, eased: Bools, deadline: float) -> tuple[Floats, Bools]:
+    """By the elastic relaxation: how much more of these limits would do, and which have a price."""
+    program, rows = problem.program, problem.limits[eased]
+    sign = np.where(np.isfinite(program.row_upper[rows]), 1.0, -1.0)
+    amount = np.where(sign > 0, program.row_upper[rows], -program.row_lower[rows])
+    size = np.maximum(
+        np.abs(amount), 1e-3 * abs(program.matrix).sum(axis=1)[rows] / len(program.cost)
+    )
+    count, width = len(rows), len(program.cost)
+    excesses = sparse.csc_array((-sign, (rows, np.arange(count))), (len(program.row_upper), count))
+    elastic = replace(
+        program,
+        cost=np.append(np.zeros(width), 1 / np.where(size > 0, size, 1)),
+        matrix=sparse.hstack([program.matrix, excesses], format="csc"),
+        lower=np.append(program.lower, np.zeros(count)),
+        upper=np.append(program.upper, np.full(count, np.inf)),
+        integer=np.append(program.integer, np.zeros(count, dtype=bool)),
+        offset=0.0,
+    )
+    slacks = np.append(problem.slacks, width + np.arange(count))
+    relaxation = EditedProblem(elastic, problem.limits, problem.hard & ~eased, slacks)
+    result = search_program(relaxation, highs.solve, Incumbent(1e-3, deadline))
+
+    excess, priced = np.zeros(len(eased)), np.zeros(len(eased), dtype=bool)
+    if result.solution is None:
+        return excess + (np.inf if result.infeasible else np.nan), priced
+    over = sign * (program.matrix @ result.solution[:width])[rows] - amount
+    excess[eased] = np.where(over > TOLERANCE * np.abs(amount), over, 0)
+    if result.prices is not None:
+        priced[eased] = result.prices[rows] > 0
+    return excess, priced

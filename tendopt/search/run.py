@@ -1,0 +1,112 @@
+"""The search's phases, in order.
+
+1. The master LP gives shadow prices and a Lagrangian bound, by column generation if it is large.
+2. Its solution is rounded, repaired and polished into a first incumbent.
+3. Growing cores and large neighbourhood search (LNS) improve the incumbent, and a partial
+   relaxation raises the bound.
+4. If the gap is still open, branch and bound takes all that reduced-cost fixing leaves.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from tendopt.search.column_generation import solve_lp
+from tendopt.search.context import Context
+from tendopt.search.cores import solve_core, solve_exactly, solve_partial_relaxation
+from tendopt.search.incumbent import Incumbent, SearchResult
+from tendopt.search.lns import large_neighbourhood_search
+from tendopt.search.master import LpSolution, NoLpSolution
+from tendopt.search.problem import Problem
+from tendopt.search.tuning import TUNING, Tuning
+
+
+def search(
+    problem: Problem,
+    gap: float,
+    deadline: float,
+    callback: Callable[[SearchResult], None] | None = None,
+    tuning: Tuning = TUNING,
+) -> SearchResult:
+    """Search until the gap is proven or `time.time()` passes `deadline`."""
+    if (obvious := without_search(problem)) is not None:
+        if callback:
+            callback(obvious)
+        return obvious
+    kept = problem.undominated()
+
+    def restored(result: SearchResult) -> SearchResult:
+        if result.solution is None:
+            return result
+        return replace(
+            result, solution=replace(result.solution, choice=kept[result.solution.choice])
+        )
+
+    incumbent = Incumbent(gap, deadline, callback and (lambda result: callback(restored(result))))
+    if context := relax(problem.with_options(kept), incumbent, tuning):
+        context.offer(context.problem.cheapest())
+        context.round_and_repair(context.lp.shares)
+        if context.problem.move_count > tuning.direct_mip_moves:
+            _improve(context)
+        solve_exactly(context)
+    return restored(incumbent.best)
+
+
+def without_search(problem: Problem) -> SearchResult | None:
+    """The optimum, if each group's cheapest option fits as it is."""
+    cheapest = problem.cheapest()
+    if problem.supply.charges(problem.used(cheapest)).any():
+        return None
+    cost, no_prices = problem.cost_of(cheapest), np.zeros(len(problem.supply.amount))
+    return SearchResult(problem.completed(cheapest), cost, cost, no_prices)
+
+
+def relax(problem: Problem, incumbent: Incumbent, tuning: Tuning) -> Context | None:
+    """Solve the LP and take its bound. Returns None if there is no solution, or no time."""
+    cheapest, least_used, supply = problem.cheapest(), problem.least_used(), problem.supply
+    incumbent.accept(problem.completed(cheapest), problem.cost_of(cheapest))
+    incumbent.raise_bound(float(problem.cost[cheapest].sum() + supply.charges(least_used).sum()))
+    if incumbent.best.infeasible:
+        return None
+
+    # Units that every solution must buy are bought whole, which the LP alone would not do.
+    forced = np.where(np.isinf(supply.penalty), supply.cover(least_used)[0], 0)
+    try:
+        lp = solve_lp(problem, incumbent.deadline, tuning)
+        incumbent.set_prices(lp.prices)
+        incumbent.raise_bound(problem.lagrangian_bound(lp.prices))
+        if forced.any():
+            problem = replace(problem, supply=replace(supply, least_bought=forced))
+            lp = solve_lp(problem, incumbent.deadline, tuning)
+            incumbent.raise_bound(problem.lagrangian_bound(lp.prices))
+    except NoLpSolution as failure:
+        if failure.status == "infeasible" and incumbent.best.solution is None:
+            incumbent.raise_bound(np.inf)
+        if incumbent.finished:
+            return None
+        # The solver failed. Prices of 0 are valid too, and branch and bound may fare better.
+        lp = LpSolution(
+            np.zeros(len(forced)), np.isin(np.arange(len(problem.cost)), cheapest).astype(float)
+        )
+    return Context(problem, lp, incumbent, tuning)
+
+
+def _improve(context: Context) -> None:
+    """A core is quick if few rows bind, and LNS is quicker if many do."""
+    tuning = context.tuning
+    if context.choice is None:
+        solve_core(context, tuning.rescue_core)
+    size = tuning.first_core
+    if np.count_nonzero(context.lp.prices) > tuning.many_rows:
+        large_neighbourhood_search(context, tuning.lns_patience // 4)
+        size = tuning.first_core_of_many_rows
+    for whole_moves in tuning.whole_moves:
+        hopeful = solve_core(context, size)
+        if context.incumbent.gap and context.choice is not None:
+            solve_partial_relaxation(context, whole_moves)
+        if hopeful:
+            large_neighbourhood_search(context, tuning.lns_patience)
+        if size > context.problem.move_count:
+            return
+        size *= tuning.core_growth

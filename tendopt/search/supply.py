@@ -1,0 +1,86 @@
+"""What each limit allows, and what going beyond it costs. This alone decides what "fits" means."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from tendopt.model.markets import Floats
+
+TOLERANCE = 1e-8  # a hard limit may be passed by this share of it, as when a figure is retyped
+ROUNDING = 1e-12  # the share of a sum that floating point may have got wrong
+
+
+@dataclass(frozen=True)
+class Supply:
+    """One entry for each row. A ≥ limit is negated into a ≤ limit.
+
+    Attributes
+    ----------
+    amount
+        The limit, as it was given.
+    penalty
+        The cost of each unit beyond it; infinite for a hard limit.
+    unit_cost
+        The cost of buying one more whole unit; infinite if none is for sale.
+    least_bought
+        Units that every solution is known to need. They tighten the Lagrangian bound.
+    """
+
+    amount: Floats
+    penalty: Floats
+    unit_cost: Floats
+    least_bought: Floats | float = 0.0
+
+    @cached_property
+    def capacity(self) -> Floats:
+        """The most that fits without a purchase or penalty. Solvers and bounds all use this."""
+        return self.amount + np.where(np.isinf(self.penalty), TOLERANCE * np.abs(self.amount), 0)
+
+    @property
+    def top_price(self) -> Floats:
+        """A shadow price cannot exceed the cost of buying a unit, or the penalty for going without."""
+        return np.minimum(self.penalty, self.unit_cost)
+
+    def cover(self, used: Floats, strict: bool = False) -> tuple[Floats, Floats]:
+        """The cheapest whole units to buy in each row, and the excess that then remains."""
+        short = self._shortage(used, strict)
+        can_buy = np.isfinite(self.unit_cost) & (self.unit_cost <= self.penalty)
+        bought = np.where(can_buy, np.maximum(np.ceil(short), 0), 0)
+        last = short - (bought - 1)  # what the last unit covers may be cheaper to pay for
+        bought -= (bought > 0) & (priced_quantity(self.penalty, last) < self.unit_cost)
+        return bought, np.where(short > bought, used - self.amount - bought, 0.0)
+
+    def excess(self, used: Floats, bought: Floats) -> Floats:
+        """What each row lacks after these purchases; 0 where it fits."""
+        return np.where(self._shortage(used, False) > bought, used - self.amount - bought, 0.0)
+
+    def _shortage(self, used: Floats, strict: bool) -> Floats:
+        rounding = ROUNDING * np.maximum(np.abs(self.amount), np.abs(used))
+        return used - (self.amount if strict else self.capacity) - rounding
+
+    def charges(self, used: Floats, strict: bool = False) -> Floats:
+        """Each row's cost of purchases and excess; infinite if a hard row is broken.
+
+        With `strict` the tolerance is left unused, so that no heuristic packs more into it.
+        """
+        bought, excess = self.cover(used, strict)
+        return priced_quantity(self.unit_cost, bought) + priced_quantity(self.penalty, excess)
+
+    def worth(self, prices: Floats) -> Floats:
+        """Each row's term in the Lagrangian bound: its capacity at these prices, less sunk cost."""
+        least = np.broadcast_to(self.least_bought, prices.shape)
+        return prices * self.capacity - priced_quantity(self.unit_cost - prices, least)
+
+    def take(self, rows: Any) -> Self:
+        least = np.broadcast_to(self.least_bought, self.amount.shape)
+        return type(self)(self.amount[rows], self.penalty[rows], self.unit_cost[rows], least[rows])
+
+    def with_penalty(self, penalty: Floats) -> Self:
+        return replace(self, penalty=penalty)
+
+
+def priced_quantity(price: Floats, quantity: Floats) -> Floats:
+    """Price times quantity, where none of something costs nothing even at an infinite price."""
+    return np.where(quantity > 0, price, 0.0) * quantity

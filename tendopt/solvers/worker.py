@@ -1,0 +1,260 @@
+"""Running solvers in a worker process, which a time limit or Ctrl-C can end and a crash cannot leave.
+
+HiGHS can overrun its own time limit by minutes. The worker is a fresh interpreter: forking after a
+solve hangs, and multiprocessing would run the user's script again. It stays for a few seconds after
+a job, so that a loop of small solves starts only one.
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NoReturn
+
+import cloudpickle
+
+from tendopt.errors import SolverError, TendoptError
+
+Report = Callable[[Any], None]
+
+IDLE_SECONDS = 10.0  # after which a worker leaves
+LONG_JOB_SECONDS = 5.0  # after such a job no worker is kept, for the memory that it holds
+ATTEMPTS = 3  # at one job, if workers crash on it
+_START = (
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
+    "from tendopt.solvers.worker import serve; serve()"
+)
+_idle: list["_Worker"] = []
+_busy: set["_Worker"] = set()
+_crashes = 0
+
+
+class Crashed(SolverError):
+    """The worker died, and so did any that took over."""
+
+
+def call(work: Callable[..., Any], *arguments: Any) -> Any:
+    """The result of `work(*arguments)`, run in a worker with no time limit."""
+    results: list[Any] = []
+    run(_report_result, (work, arguments), float("inf"), results.append)
+    return results[-1]
+
+
+def warm_up(work: Callable[..., Any]) -> float:
+    """Have a worker ready, with what this work imports, and return the seconds that took."""
+    began = time.time()
+    call(callable, work)
+    return time.time() - began
+
+
+def _report_result(work: Callable[..., Any], arguments: tuple[Any, ...], report: Report) -> None:
+    report(work(*arguments))
+
+
+def run(
+    work: Callable[..., None], arguments: tuple[Any, ...], deadline: float, report: Report
+) -> None:
+    """Call `work(*arguments, report)` in a worker, until it returns or `time.time()` is `deadline`.
+
+    After a crash the work starts again, and can ask `crashes()` in order to take more care.
+    """
+    job = cloudpickle.dumps((work, arguments), pickle.HIGHEST_PROTOCOL)
+    for crashes_so_far in range(ATTEMPTS):
+        worker = _idle_worker() or _Worker()
+        if worker.do((_surroundings(), crashes_so_far, job), deadline, report):
+            return
+        if worker.was_killed():
+            raise Crashed("the solver's process ended early; it may have run out of memory")
+    raise Crashed(f"the solver crashed, with each of {ATTEMPTS} settings; try another solver")
+
+
+def crashes() -> int:
+    """In a worker, how many others have crashed on its job."""
+    return _crashes
+
+
+def end_all() -> None:
+    """End the solves of every thread; Ctrl-C reaches only the main one."""
+    for worker in list(_busy):
+        worker.kill()
+
+
+def _surroundings() -> tuple[str | None, dict[str, str], list[str]]:
+    """What may have changed since a worker started, and decides which solver is found."""
+    folder = None
+    with suppress(OSError):  # it may have been deleted
+        folder = os.getcwd()
+    return folder, dict(os.environ), sys.path
+
+
+def _idle_worker() -> "_Worker | None":
+    with suppress(IndexError):
+        while True:
+            worker = _idle.pop()
+            fresh = time.monotonic() - worker.idle_since < IDLE_SECONDS - 2
+            if fresh and worker.process.poll() is None:
+                return worker
+            worker.close()
+    return None
+
+
+class _Worker:
+    """The parent's side."""
+
+    def __init__(self) -> None:
+        self.process: Any = subprocess.Popen(
+            [sys.executable, "-c", _START, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,  # so that a solver's own processes can be ended with it
+        )
+        self.idle_since = 0.0
+        self.killed = False
+
+    def do(self, job: Any, deadline: float, report: Report) -> bool:
+        """Returns False if the worker died."""
+        messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        talker = threading.Thread(target=self._talk, args=(job, messages), daemon=True)
+        kind, began = "report", time.monotonic()
+        try:
+            _busy.add(self)
+            talker.start()
+            while kind == "report" and (left := deadline - time.time()) > 0:
+                try:
+                    kind, content = messages.get(timeout=min(left, 0.2))
+                except queue.Empty:
+                    continue
+                if kind == "error":
+                    raise content
+                if kind == "report":
+                    report(content)
+            return kind != "died"
+        finally:
+            _busy.discard(self)
+            if kind in ("done", "error") and time.monotonic() - began < LONG_JOB_SECONDS:
+                self.idle_since = time.monotonic()
+                _idle.append(self)
+            else:
+                self.close(talker, patience=1.0 if kind == "died" else 0.0)
+                _close_idle()
+
+    def _talk(self, job: Any, messages: "queue.SimpleQueue[tuple[str, Any]]") -> None:
+        try:
+            pickle.dump(job, self.process.stdin, pickle.HIGHEST_PROTOCOL)
+            self.process.stdin.flush()
+            kind = "report"
+            while kind in ("report", "alive"):
+                kind, content = pickle.load(self.process.stdout)
+                if kind != "alive":
+                    messages.put((kind, content))
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            messages.put(("died", None))
+
+    def was_killed(self) -> bool:
+        """Whether it was ended from outside, as by a system that is out of memory."""
+        return self.killed or self.process.returncode == -9
+
+    def kill(self) -> None:
+        self.killed = True
+        self._end_processes()
+
+    def _end_processes(self) -> None:
+        if hasattr(os, "killpg") and self.process.returncode is None:
+            with suppress(OSError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.kill()
+
+    def close(self, talker: threading.Thread | None = None, patience: float = 0.0) -> None:
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(patience)  # to learn how it died
+        self._end_processes()
+        self.process.wait()
+        if talker and talker.is_alive():
+            talker.join()
+        for pipe in (self.process.stdin, self.process.stdout):
+            with suppress(OSError):
+                pipe.close()
+
+
+@atexit.register
+def _close_idle() -> None:
+    with suppress(IndexError):
+        while True:
+            _idle.pop().close()
+
+
+def _disown() -> None:
+    """A forked child must not share its parent's workers."""
+    for worker in (*_idle, *_busy):
+        worker.process.returncode = 0
+    _idle.clear()
+    _busy.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown)
+
+
+def serve() -> None:
+    """The worker's side."""
+    global _crashes
+    jobs, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # whatever a solver prints must stay out of the channel
+    lock = threading.Lock()
+    leave_at = float("inf")
+
+    def send(kind: str, content: Any = None) -> None:
+        message = pickle.dumps((kind, content), pickle.HIGHEST_PROTOCOL)
+        with lock:
+            channel.write(message)
+            channel.flush()
+
+    def beat() -> None:
+        # A write fails once the parent is gone. A thread that waited to read would tell as much,
+        # but on Windows that can hang the import of a compiled library.
+        with suppress(OSError):
+            while time.monotonic() < leave_at:
+                time.sleep(0.5)
+                send("alive")
+        _leave()
+
+    threading.Thread(target=beat, daemon=True).start()
+    with suppress(OSError, EOFError):
+        while True:
+            surroundings, _crashes, job = pickle.load(jobs)
+            leave_at = float("inf")
+            send(*_outcome(job, surroundings, lambda content: send("report", content)))
+            del job
+            leave_at = time.monotonic() + IDLE_SECONDS
+    _leave()
+
+
+def _outcome(job: bytes, surroundings: Any, report: Report) -> tuple[str, Any]:
+    folder, environment, sys.path[:] = surroundings
+    os.environ.update(environment)
+    try:
+        os.chdir(folder or os.sep)
+        work, arguments = pickle.loads(job)
+        work(*arguments, report)
+    except TendoptError as error:
+        return "error", error
+    except Exception as error:
+        return "error", SolverError(f"the solve failed: {error!r}")
+    finally:
+        os.chdir(os.sep)  # on Windows, a folder that a process stands in cannot be deleted
+    return "done", None
+
+
+def _leave() -> NoReturn:
+    if hasattr(os, "killpg"):
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(0)
