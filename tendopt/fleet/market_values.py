@@ -35,6 +35,8 @@ def members_of(limit: Limit, loaded: MarketTable) -> Bools:
         codes, present = pd.factorize(_column(limit, name, loaded))
         keys = _keys(name, pd.Series(present))
         values = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
+        if any(map(pd.api.types.is_list_like, values)):
+            raise limit.fault(f"where.{name} is nested; give a value, or one list of values")
         wanted_keys = _keys(name, pd.Series(values, dtype=object))
         if name == "commodity":
             wanted_keys = _commodities_meant(limit, wanted_keys, keys, loaded)

@@ -188,10 +188,12 @@ def test_bad_limits_and_plans(make, message):
     ],
 )
 def test_reference_problems(data, name, settings, bound):
+    """The LP bounds and the best plans known are the figures that came with the two reference
+    problems, before this search was written. They take each limit with no tolerance."""
     network = {"stations": data / f"class1/stations_{name}.csv", "links": data / "class1/links.csv"}
     fleet = Fleet(data / "class1/flows.csv", **network, **settings)
     plan = fleet.solve()
     tolerance = 1e-8 * (plan.limits.price @ plan.limits.supply)  # what a limit may be passed by
     assert fleet.bound(plan.limits.price) == pytest.approx(bound - tolerance, rel=1e-9)
-    assert bound - 1 <= plan.bound <= {"tight": 8_500_625_143, "scarce": 5_180_947_103}[name]
+    assert bound - tolerance - 1 <= plan.bound <= {"tight": 8_500_625_143, "scarce": 5_180_947_103}[name]
     assert plan.gap <= 0.001
