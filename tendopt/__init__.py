@@ -13,27 +13,27 @@ from tendopt.errors import InfeasibleError, InputError, SolverError, TendoptErro
 
 if TYPE_CHECKING:
     from tendopt import charts
+    from tendopt.analysis.breakeven import abatement, breakeven, frontier
+    from tendopt.analysis.comparison import compare
+    from tendopt.analysis.queues.api import Equilibrium, queues
+    from tendopt.analysis.uncertainty.outlook import Uncertainty, uncertainty
     from tendopt.assumptions.catalog import parameters
-    from tendopt.files.examples import example
+    from tendopt.datasets.examples import example
+    from tendopt.datasets.starter import init
+    from tendopt.datasets.synthetic import synthetic_markets, synthetic_network
     from tendopt.files.read import read_table
     from tendopt.files.waybill import Waybills, read_waybills
     from tendopt.files.write import write_table
     from tendopt.fleet.fleet import Fleet
-    from tendopt.fleet.limits import Limit
+    from tendopt.fleet.limits.limit import Limit
     from tendopt.fleet.plan import Plan
     from tendopt.formulations.crosscheck import Check, check
     from tendopt.formulations.mip import MIP
     from tendopt.formulations.relaxation import Relaxation
     from tendopt.formulations.sizing import costs_by_count, evaluate, size
     from tendopt.report.page import write_report
-    from tendopt.studies.breakeven import abatement, breakeven, frontier
-    from tendopt.studies.comparison import compare
-    from tendopt.studies.queues import Equilibrium, queues
     from tendopt.studies.scenario import Scenario
-    from tendopt.studies.starter import init
     from tendopt.studies.study import Study
-    from tendopt.studies.synthetic import synthetic_markets, synthetic_network
-    from tendopt.studies.uncertainty import Uncertainty, uncertainty
 
 __all__ = [
     "MIP",
@@ -76,22 +76,22 @@ __all__ = [
 ]
 
 _HOMES = {
-    "studies.queues": ["Equilibrium", "queues"],
-    "studies.comparison": ["compare"],
-    "studies.uncertainty": ["Uncertainty", "uncertainty"],
-    "studies.breakeven": ["abatement", "breakeven", "frontier"],
+    "analysis.queues.api": ["Equilibrium", "queues"],
+    "analysis.comparison": ["compare"],
+    "analysis.uncertainty.outlook": ["Uncertainty", "uncertainty"],
+    "analysis.breakeven": ["abatement", "breakeven", "frontier"],
     "files.waybill": ["Waybills", "read_waybills"],
     "files.read": ["read_table"],
     "report.page": ["write_report"],
-    "studies.starter": ["init"],
-    "studies.synthetic": ["synthetic_markets", "synthetic_network"],
+    "datasets.starter": ["init"],
+    "datasets.synthetic": ["synthetic_markets", "synthetic_network"],
     "studies.study": ["Study"],
     "studies.scenario": ["Scenario"],
     "fleet.plan": ["Plan"],
-    "fleet.limits": ["Limit"],
+    "fleet.limits.limit": ["Limit"],
     "fleet.fleet": ["Fleet"],
     "assumptions.catalog": ["parameters"],
-    "files.examples": ["example"],
+    "datasets.examples": ["example"],
     "files.write": ["write_table"],
     "formulations.crosscheck": ["Check", "check"],
     "formulations.mip": ["MIP"],

@@ -7,12 +7,12 @@ from statistics import fmean
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.derived import refill_diesel_btu
 from tendopt.assumptions.parameters import Parameters
 from tendopt.assumptions.reference import SYSTEM, commodity_group, name_key
 from tendopt.assumptions.table import Faults
 from tendopt.errors import suggest, warn
-from tendopt.model.markets import Floats, Ints
 
 DEFAULT_REGION = "Western"
 EMPTY, UNKNOWN = -1, -2  # codes of a name that is in no table

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats, Ints
 from tendopt.assumptions import derived
 from tendopt.assumptions.columns import (
     FLOW_NUMBERS,
@@ -20,7 +21,7 @@ from tendopt.assumptions.names import aligned
 from tendopt.assumptions.parameters import Parameters, defaults
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import InputError
-from tendopt.model.markets import Floats, Ints, Markets, floor, integer_bounds, room
+from tendopt.model.markets import Markets, floor, integer_bounds, room
 
 MOST_COUNTS = 1e13  # beyond this, floats no longer tell neighbouring counts apart
 MOST_WHOLE_STOPS = 1e7  # the search takes up to twice its square root in steps
@@ -99,7 +100,8 @@ class MarketTable:
         table = Table(frame, self.table.source, labels, factors=self.table.factors)
         flows = self.flows and Flows(*(values[rows] for values in vars(self.flows).values()))
         given = {name: values[rows] for name, values in self.given.items()}
-        return replace(self, table=table, given=given, flows=flows)
+        waits = None if self.wait_hours is None else self.wait_hours[rows]
+        return replace(self, table=table, given=given, flows=flows, wait_hours=waits)
 
     def in_order(self, values: Any, what: str) -> Any:
         """A dict or a Series in the order of the markets. Anything else is returned as it is."""

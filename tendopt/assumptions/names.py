@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Ints
 from tendopt.errors import InputError, listing, warn
-from tendopt.model.markets import Ints
 
 _WHOLE_FLOAT = r"^(-?(?:0|[1-9]\d*))\.0+$"
 

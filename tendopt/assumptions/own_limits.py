@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tendopt.arrays import Bools, Floats
 from tendopt.assumptions.advice import offered
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.parameters import valid_range
 from tendopt.assumptions.table import LARGEST, Faults
 from tendopt.errors import MAX_FAULTS, InfeasibleError, listing, warn
 from tendopt.model.markets import (
-    Bools,
-    Floats,
     Markets,
     ceil,
     floor,

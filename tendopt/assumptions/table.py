@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Bools, Floats
 from tendopt.assumptions.names import as_text
 from tendopt.assumptions.repeats import all_different
 from tendopt.errors import MAX_FAULTS, InputError, TendoptError, first_faults
-from tendopt.model.markets import Bools, Floats
 
 LARGEST = 1e15  # with the floor below, keeps every product in the model finite
 SMALLEST = 1e-12

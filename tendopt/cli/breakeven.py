@@ -22,10 +22,10 @@ def breakeven(
     limits: shared.Limits = None,
 ) -> None:
     """Find the value of a parameter at which battery and diesel cost the same."""
+    from tendopt.analysis import breakeven as study
     from tendopt.cli import show
     from tendopt.cli.source import source_of
     from tendopt.files.write import write_table
-    from tendopt.studies import breakeven as study
 
     study.require_numeric(parameter)
     shared.check_output(output, file, parameters_file)

@@ -5,15 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from tendopt.analysis.summaries import binding
 from tendopt.cli.show import MOST_ROWS, number, table
 from tendopt.errors import MAX_FAULTS, counted
 from tendopt.fleet.explain import amount, limit_name
 from tendopt.fleet.settings import CUT, FleetSettings
-from tendopt.report.findings import findings
+from tendopt.report.sections.findings import findings
 from tendopt.report.words import added_costs
-from tendopt.studies.result import EXIT_STATUS
+from tendopt.studies.stored.result import EXIT_STATUS
 from tendopt.studies.study import Study
-from tendopt.studies.summaries import binding
 
 MOST_LIMITS = 8
 

@@ -9,8 +9,8 @@ import typer
 from tendopt._progress import progress
 from tendopt.assumptions.columns import MARKETS
 from tendopt.cli.options import warn_of_flag
+from tendopt.datasets import examples
 from tendopt.errors import InputError
-from tendopt.files import examples
 from tendopt.files.options import Reading
 from tendopt.files.read import Source, read
 from tendopt.formulations.sizing import with_counts

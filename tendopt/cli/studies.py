@@ -54,8 +54,8 @@ def run(
     from tendopt.studies.extension import ModelFile
     from tendopt.studies.parallel import dask_cluster
     from tendopt.studies.places import Place
-    from tendopt.studies.result import REPORT
     from tendopt.studies.scenario import Scenario
+    from tendopt.studies.stored.result import REPORT
 
     if model and plan:
         raise InputError("--plan audits a plan, and --model solves for one; give only one")
@@ -103,7 +103,7 @@ def _prepare_report() -> None:
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Copy the example scenarios and models into a folder. Nothing is overwritten."""
-    from tendopt.studies import starter
+    from tendopt.datasets import starter
 
     copied = starter.init(folder)
     print(f"Copied {len(copied)} files into {folder}; any that were there are unchanged. Try:")

@@ -10,10 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tendopt.arrays import Bools, Floats
 from tendopt.assumptions.table import Cell
 from tendopt.errors import MAX_FAULTS, warn
 from tendopt.files.raw import MERGED, UNCOMPUTED, explain_error
-from tendopt.model.markets import Bools, Floats
 
 _CURRENCY = r"US\$|USD|EUR|GBP|[$€£¥]"
 _SPACERS = "[ \u00a0\u202f\u2009'’]"

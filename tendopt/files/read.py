@@ -66,7 +66,7 @@ def _raw(path: Path, kind: Kind, options: Reading, sheet: str | None) -> Raw:
         raise InputError(f"{path} is not a regular file; name a saved table")
     found = file_type(path)
     if found == EXCEL:
-        from tendopt.files.excel import read_excel
+        from tendopt.files.spreadsheets.excel import read_excel
 
         return read_excel(path, kind, options, sheet)
     if sheet is not None:

@@ -13,9 +13,9 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from tendopt.arrays import Ints
 from tendopt.errors import MAX_FAULTS, InputError, warn
 from tendopt.files.options import Reading
-from tendopt.model.markets import Ints
 
 LENGTH = 247
 BLOCK = 1 << 23

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats
 from tendopt.assumptions.names import aligned, as_ids, name_text
 from tendopt.errors import InputError
-from tendopt.fleet import uses
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import limit_name
+from tendopt.fleet.limits import uses
 from tendopt.model.closed_form import CostCurve, cheaper_neighbour, continuous_optimum, cost_curve
-from tendopt.model.markets import Floats, in_time_without_stops, integer_bounds
+from tendopt.model.markets import in_time_without_stops, integer_bounds
 from tendopt.model.outcome import outcome
 
 

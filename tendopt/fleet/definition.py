@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats
 from tendopt.assumptions.columns import MARKETS
 from tendopt.assumptions.market_table import MarketTable, market_table
 from tendopt.assumptions.overrides import warn_of_overrides
@@ -14,13 +15,12 @@ from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import Parameters
 from tendopt.assumptions.technologies import Alternatives, Technology, alternatives
 from tendopt.files.read import Source, read
-from tendopt.fleet.limits import Limit
-from tendopt.fleet.network import Network, network
+from tendopt.fleet.limits.limit import Limit
+from tendopt.fleet.limits.rows import Rows, rows_of
+from tendopt.fleet.limits.uses import USES
 from tendopt.fleet.options import Options, list_options, option_costs
-from tendopt.fleet.rows import Rows, rows_of
 from tendopt.fleet.settings import CUT, FleetSettings, diesel_tonnes, limits_of
-from tendopt.fleet.uses import USES
-from tendopt.model.markets import Floats
+from tendopt.network.network import Network, network
 from tendopt.search.blocks import FactoredBlock, Groups
 from tendopt.search.problem import Problem
 from tendopt.search.supply import Supply

@@ -8,12 +8,12 @@ import pyomo.environ as pyo
 from pyomo.core.expr import SumExpression
 from scipy import sparse
 
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.errors import InfeasibleError, InputError, warn
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import no_plan
 from tendopt.fleet.plan import Plan, audit
 from tendopt.fleet.pyomo_model import fingerprint, row_keys
-from tendopt.model.markets import Bools, Floats, Ints
 from tendopt.search.infeasibility import Conflict
 from tendopt.search.local_search import improving_moves
 from tendopt.search.programs import EditedProblem

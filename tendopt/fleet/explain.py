@@ -7,13 +7,14 @@ from decimal import Context
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats
 from tendopt.assumptions.advice import NOISE, as_typed, offered
 from tendopt.assumptions.table import LARGEST
 from tendopt.errors import MAX_FAULTS, InfeasibleError, InputError
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.options import Options
 from tendopt.fleet.settings import CUT
-from tendopt.model.markets import Floats, in_time_without_stops
+from tendopt.model.markets import in_time_without_stops
 from tendopt.search.infeasibility import Conflict
 
 CUT_UNIT = "of diesel's CO2"

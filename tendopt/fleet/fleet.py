@@ -18,7 +18,7 @@ from tendopt.fleet import idle
 from tendopt.fleet.bound import bound_at, checked_prices
 from tendopt.fleet.definition import define, routed_markets
 from tendopt.fleet.hand_plan import planned_options
-from tendopt.fleet.limits import Limit
+from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.plan import Plan, audit
 from tendopt.fleet.settings import FleetSettings
 from tendopt.fleet.solve import solve

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.columns import PLAN
 from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table, require_columns
@@ -15,7 +16,6 @@ from tendopt.files.read import read
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.options import Options
 from tendopt.formulations.sizing import checked_counts
-from tendopt.model.markets import Floats, Ints
 
 
 def planned_options(definition: Definition, given: Any) -> Options:

@@ -7,12 +7,13 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.columns import MARKET_OPTIONAL, MARKET_REQUIRED
 from tendopt.assumptions.market_table import listable_bounds
 from tendopt.assumptions.technologies import Alternative, Alternatives
-from tendopt.fleet.market_values import market_values
+from tendopt.fleet.limits.market_values import market_values
 from tendopt.formulations.results import table_at
-from tendopt.model.markets import Floats, Ints, blocks, in_time_without_stops, list_counts
+from tendopt.model.markets import blocks, in_time_without_stops, list_counts
 from tendopt.model.outcome import Outcome, outcome
 
 

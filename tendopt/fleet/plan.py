@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats
 from tendopt.errors import SolverError, listing
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import violation
 from tendopt.fleet.options import Options, chosen_table, technology_names
-from tendopt.model.markets import Floats
 from tendopt.search.incumbent import EXACT
 from tendopt.search.supply import Supply, priced_quantity
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from tendopt.arrays import Floats
 from tendopt.errors import InputError, suggest
-from tendopt.fleet import uses
 from tendopt.fleet.definition import Definition
-from tendopt.fleet.limits import Limit
+from tendopt.fleet.limits import uses
+from tendopt.fleet.limits.limit import Limit
+from tendopt.fleet.limits.rows import rows_of
 from tendopt.fleet.options import Options, technology_names
-from tendopt.fleet.rows import rows_of
-from tendopt.model.markets import Floats
 from tendopt.solvers.named import linear_sum
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from tendopt.assumptions.arguments import checked_methods
 from tendopt.errors import InputError, suggest
-from tendopt.fleet import uses
 from tendopt.fleet.definition import Definition
-from tendopt.fleet.rows import Rows
+from tendopt.fleet.limits import uses
+from tendopt.fleet.limits.rows import Rows
 from tendopt.formulations.relaxation import Relaxation
 
 

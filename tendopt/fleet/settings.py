@@ -13,10 +13,10 @@ from tendopt.assumptions.settings import Settings
 from tendopt.assumptions.table import LARGEST
 from tendopt.assumptions.technologies import Technology
 from tendopt.errors import InputError, suggest, warn
-from tendopt.fleet.limits import Limit
-from tendopt.fleet.network import Network
-from tendopt.fleet.uses import SHARE
+from tendopt.fleet.limits.limit import Limit
+from tendopt.fleet.limits.uses import SHARE
 from tendopt.model.outcome import on_diesel
+from tendopt.network.network import Network
 
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Share = Annotated[float, Field(ge=0, le=1)]

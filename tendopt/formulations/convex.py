@@ -10,9 +10,10 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
+from tendopt.arrays import Floats
 from tendopt.errors import InfeasibleError, InputError, SolverError, suggest
 from tendopt.formulations.direct import annual_cost, count_range
-from tendopt.model.markets import Floats, Markets
+from tendopt.model.markets import Markets
 from tendopt.solvers.cvxpy_bridge import solve_cvxpy
 
 

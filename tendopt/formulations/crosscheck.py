@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from tendopt._progress import progress
+from tendopt.arrays import Bools, Floats
 from tendopt.assumptions.market_table import MarketTable, listable_bounds
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.files.read import Source
 from tendopt.formulations import convex, secants
 from tendopt.formulations.sizing import load
 from tendopt.model.closed_form import optimum
-from tendopt.model.markets import Bools, Floats, Markets
+from tendopt.model.markets import Markets
 from tendopt.model.outcome import with_tenders
 from tendopt.solvers.named import HIGHS
 from tendopt.solvers.pyomo_bridge import solve_model

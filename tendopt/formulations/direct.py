@@ -5,7 +5,8 @@ This repeats the model on purpose: a cross-check is worth nothing if one slip ca
 
 import numpy as np
 
-from tendopt.model.markets import Floats, Markets
+from tendopt.arrays import Floats
+from tendopt.model.markets import Markets
 
 
 def annual_cost(m: Markets, tenders: Floats, whole_stops: bool) -> Floats:

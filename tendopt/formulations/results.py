@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats
 from tendopt.assumptions.columns import FURTHER_RESULTS, RESULTS
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import warn
 from tendopt.model.closed_form import continuous_optimum, cost_curve, optimum
-from tendopt.model.markets import Floats, Markets, blocks, integer_bounds
+from tendopt.model.markets import Markets, blocks, integer_bounds
 from tendopt.model.outcome import base_holding_cost, on_diesel, outcome
 
 _NAMES = [column.name for column in RESULTS]

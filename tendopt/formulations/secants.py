@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from tendopt.arrays import Floats
 from tendopt.errors import InputError
 from tendopt.formulations.direct import annual_cost, count_range
-from tendopt.model.markets import Floats, Markets, ceil, floor, list_counts
+from tendopt.model.markets import Markets, ceil, floor, list_counts
 
 CostByCount = dict[str, dict[int, float]]
 

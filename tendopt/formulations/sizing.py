@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tendopt.arrays import Floats
 from tendopt.assumptions.columns import MARKETS, Kind
 from tendopt.assumptions.market_table import MarketTable, listable_bounds, market_table
 from tendopt.assumptions.names import find
@@ -18,7 +19,7 @@ from tendopt.errors import InputError, suggest
 from tendopt.files.read import Source, read
 from tendopt.formulations.results import optimal_table, table_at
 from tendopt.model.closed_form import optimum
-from tendopt.model.markets import Floats, floor, list_counts, room
+from tendopt.model.markets import floor, list_counts, room
 from tendopt.model.outcome import outcome
 
 

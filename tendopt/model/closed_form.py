@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tendopt.model.markets import Floats, Markets, ceil, continuous_bounds, floor, integer_bounds
+from tendopt.arrays import Floats
+from tendopt.model.markets import Markets, ceil, continuous_bounds, floor, integer_bounds
 from tendopt.model.outcome import with_tenders
 
 TIE = 1e-13  # relative; costs closer than this differ by rounding alone

@@ -5,11 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Bools = NDArray[np.bool_]
+from tendopt.arrays import Bools, Floats, Ints
 
 HOURS_PER_YEAR = 8760.0
 BLOCK = 8_192  # markets worked on at once, so that the temporaries stay in the CPU's cache

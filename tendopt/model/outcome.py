@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tendopt.model.markets import Floats, Markets, stops_at
+from tendopt.arrays import Floats
+from tendopt.model.markets import Markets, stops_at
 
 COSTS = ("locomotive_cost", "tender_cost", "energy_cost", "delay_cost", "dispatch_cost")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.report.style import NothingToShow
+from tendopt.report.charts.style import NothingToShow
 
 Format = str | Callable[[Any], str] | None  # None is text
 

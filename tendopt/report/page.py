@@ -7,8 +7,9 @@ import altair as alt
 import jinja2
 
 from tendopt.files.atomic import atomic
-from tendopt.report import answer, basis, vega
-from tendopt.report.sections import sections
+from tendopt.report import vega
+from tendopt.report.sections import answer, basis
+from tendopt.report.sections.body import sections
 from tendopt.studies.study import Study
 
 

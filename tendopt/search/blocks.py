@@ -7,7 +7,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 from scipy import sparse
 
-from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

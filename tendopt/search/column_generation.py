@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tendopt.model.markets import Bools, Floats
+from tendopt.arrays import Bools, Floats
 from tendopt.search.master import LpSolution, NoLpSolution, solve_master
 from tendopt.search.problem import Problem
 from tendopt.search.tuning import Tuning

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.incumbent import Incumbent
 from tendopt.search.local_search import polish, repair
 from tendopt.search.master import LpSolution

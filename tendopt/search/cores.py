@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tendopt.model.markets import Bools, Floats
+from tendopt.arrays import Bools, Floats
 from tendopt.search.context import Context, largest
 from tendopt.search.tuning import QUICK_MIP
 from tendopt.search.verified import solve_verified

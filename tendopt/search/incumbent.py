@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from tendopt.model.markets import Floats
+from tendopt.arrays import Floats
 
 EXACT = 1e-9  # a gap this small is rounding
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tendopt.model.markets import Bools, Floats
+from tendopt.arrays import Bools, Floats
 from tendopt.search.column_generation import solve_lp
 from tendopt.search.incumbent import SearchResult
 from tendopt.search.master import NoLpSolution

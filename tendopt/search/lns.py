@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.context import Context, largest
 from tendopt.search.tuning import QUICK_MIP
 from tendopt.solvers import highs

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tendopt.model.markets import Floats, Ints
+from tendopt.arrays import Floats, Ints
 from tendopt.search.problem import Problem
 from tendopt.search.supply import ROUNDING, Supply
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.problem import Problem
 from tendopt.search.restricted import restricted_lp
 from tendopt.solvers import highs

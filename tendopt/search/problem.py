@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.blocks import Block, Groups
 from tendopt.search.supply import Supply
 

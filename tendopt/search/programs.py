@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.errors import InputError
-from tendopt.model.markets import Bools, Floats, Ints
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.infeasibility import Conflict
 from tendopt.search.supply import ROUNDING, TOLERANCE

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.problem import Problem
 from tendopt.search.supply import ROUNDING
 from tendopt.solvers.program import Program

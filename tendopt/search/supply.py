@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from tendopt.model.markets import Floats
+from tendopt.arrays import Floats
 
 TOLERANCE = 1e-8  # a hard limit may be passed by this share of it, as when a figure is retyped
 ROUNDING = 1e-12  # the share of a sum that floating point may have got wrong

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tendopt.model.markets import Bools, Floats
+from tendopt.arrays import Bools, Floats
 from tendopt.search.incumbent import Incumbent
 from tendopt.solvers.program import Program, SolveOptions, Solver, SolveResult, Status
 

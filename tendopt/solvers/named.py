@@ -13,8 +13,8 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from scipy import sparse
 
+from tendopt.arrays import Floats, Ints
 from tendopt.errors import InputError, SolverError
-from tendopt.model.markets import Floats, Ints
 from tendopt.solvers import highs
 from tendopt.solvers.program import (
     Callback,

@@ -7,7 +7,7 @@ from typing import Any, Literal, Protocol, Self
 import numpy as np
 from scipy import sparse
 
-from tendopt.model.markets import Bools, Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 
 Status = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
 ROW_TOLERANCE = 1e-7  # a user's constraint may be passed by this share of its terms

@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
+from tendopt.arrays import Floats, Ints
 from tendopt.errors import InfeasibleError, InputError, SolverError, listing
-from tendopt.model.markets import Floats, Ints
 from tendopt.solvers import worker
 from tendopt.solvers.named import NamedSolver, solver_named
 from tendopt.solvers.parts import solve_in_parts

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from tendopt.arrays import Floats
 from tendopt.errors import InputError
-from tendopt.model.markets import Floats
 from tendopt.solvers.program import Program, SolveResult, largest_in_rows
 
 

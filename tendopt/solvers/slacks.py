@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tendopt.model.markets import Ints
+from tendopt.arrays import Ints
 from tendopt.solvers.program import Program
 
 MOST_WHOLE_UNITS = 1e6  # beyond this, one unit is under the solver's tolerance on its row

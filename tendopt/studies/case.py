@@ -13,32 +13,33 @@ from typing import Any
 import pandas as pd
 
 from tendopt._version import __version__
+from tendopt.analysis import checks, summaries
+from tendopt.analysis.comparison import cheapest_table
+from tendopt.analysis.queues.case import Own, with_queues
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.overrides import judged_by_the_study, warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ABOUT, DERIVED
 from tendopt.assumptions.technologies import alternatives
+from tendopt.datasets import examples, synthetic
 from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings, first_faults
-from tendopt.files import examples
 from tendopt.files.toml import FORMAT
 from tendopt.fleet.definition import Definition, define, routed_markets
 from tendopt.fleet.hand_plan import planned_options
-from tendopt.fleet.network import Network
 from tendopt.fleet.plan import Plan, audit
 from tendopt.fleet.settings import FleetSettings
 from tendopt.fleet.solve import solve
 from tendopt.formulations.results import optimal_table
+from tendopt.network.network import Network
 from tendopt.solvers.clock import Clock, OutOfTime
-from tendopt.studies import checks, questions, summaries, synthetic
+from tendopt.studies import questions
 from tendopt.studies.cases import Case
-from tendopt.studies.comparison import cheapest_table
-from tendopt.studies.crowding import Own, with_queues
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.inputs import Input
 from tendopt.studies.places import Place
-from tendopt.studies.result import Result
 from tendopt.studies.settings import CaseSettings
+from tendopt.studies.stored.result import Result
 
 Tables = dict[str, pd.DataFrame]
 

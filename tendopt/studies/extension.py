@@ -9,8 +9,8 @@ from types import ModuleType
 from typing import Any, Self
 
 from tendopt.errors import InputError
-from tendopt.studies.hashes import bytes_hash
 from tendopt.studies.places import Place
+from tendopt.studies.stored.hashes import bytes_hash
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from tendopt.assumptions.idle_parameters import (
 )
 from tendopt.assumptions.table import Table
 from tendopt.fleet.idle import of_station_column, of_technology_columns
+from tendopt.fleet.limits.uses import USES
 from tendopt.fleet.settings import CAPS
-from tendopt.fleet.uses import USES
 from tendopt.studies.case import Job
 from tendopt.studies.idle_reading import idle_reading
 from tendopt.studies.settings import CaseSettings

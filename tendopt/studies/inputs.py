@@ -10,15 +10,14 @@ import pandas as pd
 
 from tendopt.assumptions.columns import KINDS, Kind, stations_for
 from tendopt.assumptions.table import Table
+from tendopt.datasets import examples, synthetic
 from tendopt.errors import InputError, collecting_warnings, warn
-from tendopt.files import examples
 from tendopt.files.options import Reading
 from tendopt.files.read import read
-from tendopt.studies import synthetic
 from tendopt.studies.given import SetAside
-from tendopt.studies.hashes import file_hash, frame_hash
 from tendopt.studies.places import Place
 from tendopt.studies.settings import CaseSettings
+from tendopt.studies.stored.hashes import file_hash, frame_hash
 
 
 @dataclass(frozen=True)

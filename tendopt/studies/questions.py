@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tendopt.analysis import breakeven
+from tendopt.analysis.comparison import comparison
+from tendopt.analysis.summaries import groups
+from tendopt.analysis.uncertainty.distributions import REPLICATES, sampling_error
+from tendopt.analysis.uncertainty.outlook import uncertainty_of
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.technologies import alternatives
-from tendopt.studies import breakeven
-from tendopt.studies.comparison import comparison
-from tendopt.studies.distributions import REPLICATES, sampling_error
 from tendopt.studies.settings import CaseSettings
-from tendopt.studies.summaries import groups
-from tendopt.studies.uncertainty import uncertainty_of
 
 
 def answer(

@@ -13,15 +13,15 @@ from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.atomic import refuse_to_replace
 from tendopt.fleet.settings import FleetSettings
 from tendopt.studies import idle, parallel
-from tendopt.studies import result as stored
 from tendopt.studies.case import Job, Method, failed, run_case
 from tendopt.studies.cases import Case, Cases
-from tendopt.studies.folder import Folder, note_leftovers
-from tendopt.studies.hashes import summary_hash
 from tendopt.studies.inputs import Inputs, place_of
 from tendopt.studies.places import Place
-from tendopt.studies.result import Result
 from tendopt.studies.settings import CaseSettings
+from tendopt.studies.stored import result as stored
+from tendopt.studies.stored.folder import Folder, note_leftovers
+from tendopt.studies.stored.hashes import summary_hash
+from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, cases_table, figures, of_one
 
 

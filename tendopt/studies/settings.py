@@ -4,14 +4,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from tendopt.analysis.breakeven import require_numeric
+from tendopt.analysis.queues.api import QueueSettings
+from tendopt.analysis.uncertainty.distributions import UncertaintySettings
 from tendopt.assumptions.parameters import Parameters, defaults
 from tendopt.assumptions.settings import Settings, parse
 from tendopt.assumptions.technologies import Technologies
 from tendopt.files.options import Reading
 from tendopt.fleet.settings import FleetSettings
-from tendopt.studies.breakeven import require_numeric
-from tendopt.studies.distributions import UncertaintySettings
-from tendopt.studies.queues import QueueSettings
 
 SOURCES = ("file", "example", "synthetic")
 

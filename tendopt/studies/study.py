@@ -11,12 +11,12 @@ import pandas as pd
 
 from tendopt.assumptions.arguments import checked_methods
 from tendopt.errors import InputError, suggest
-from tendopt.studies import result as stored
-from tendopt.studies.as_found import AsFound
 from tendopt.studies.cases import MOST_DETAILED
-from tendopt.studies.folder import Folder
 from tendopt.studies.places import Place
-from tendopt.studies.result import Result
+from tendopt.studies.stored import result as stored
+from tendopt.studies.stored.as_found import AsFound
+from tendopt.studies.stored.folder import Folder
+from tendopt.studies.stored.result import Result
 
 
 class _Copied:

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import tendopt
-from tendopt.studies import result
+from tendopt.studies.stored import result
 
 CORRIDOR = ("run", "scenarios/corridor.toml", "-o", "out", "--no-report")
 

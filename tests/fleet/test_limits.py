@@ -195,5 +195,9 @@ def test_reference_problems(data, name, settings, bound):
     plan = fleet.solve()
     tolerance = 1e-8 * (plan.limits.price @ plan.limits.supply)  # what a limit may be passed by
     assert fleet.bound(plan.limits.price) == pytest.approx(bound - tolerance, rel=1e-9)
-    assert bound - tolerance - 1 <= plan.bound <= {"tight": 8_500_625_143, "scarce": 5_180_947_103}[name]
+    assert (
+        bound - tolerance - 1
+        <= plan.bound
+        <= {"tight": 8_500_625_143, "scarce": 5_180_947_103}[name]
+    )
     assert plan.gap <= 0.001

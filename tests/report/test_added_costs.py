@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from tendopt import Scenario
-from tendopt.report import answer
-from tendopt.report.sections import sections
+from tendopt.report.sections import answer
+from tendopt.report.sections.body import sections
 from tendopt.report.words import added_costs
 from tests.oracle import FIXTURES
 

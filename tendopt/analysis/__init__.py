@@ -1,0 +1,1 @@
+"""Questions beyond the cheapest plan: break-even, other fuels, uncertainty and queues."""

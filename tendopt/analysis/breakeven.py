@@ -1,0 +1,198 @@
+"""What would have to change for batteries to cost the same as diesel."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tendopt.arrays import Floats
+from tendopt.assumptions.derived import column_defaults
+from tendopt.assumptions.market_table import MarketTable, refuse_carbon_change
+from tendopt.assumptions.overrides import in_vain
+from tendopt.assumptions.parameters import ABOUT, ParametersLike, as_parameters, valid_range
+from tendopt.errors import InputError, suggest, warn
+from tendopt.files.read import Source
+from tendopt.formulations.results import optimal_table
+from tendopt.formulations.sizing import load
+from tendopt.model.closed_form import least_cost
+from tendopt.model.outcome import on_diesel
+
+STEPS = 30  # values tried on each side of today's, to bracket a crossing
+HALVINGS = 64
+
+
+def breakeven(
+    markets: Source, parameter: str, parameters: ParametersLike = None, *, whole_stops: bool = False
+) -> pd.DataFrame:
+    """The table of `size`, with the value of `parameter` at which battery and diesel cost the same.
+
+    The count is re-optimised at each value. Of several such values, `breakeven` is the nearest to
+    today's. Where there is none in the valid range it is empty, and `always_cheaper` names the fuel.
+    """
+    require_numeric(parameter)
+    loaded = load(markets, parameters, whole_stops)
+    table = optimal_table(loaded)
+    return table.assign(
+        **{name: column.array for name, column in crossings(loaded, parameter).items()}
+    )
+
+
+def frontier(
+    markets: Source,
+    parameter: str = "carbon_price",
+    parameters: ParametersLike = None,
+    *,
+    against: str = "stop_hours",
+    values: Iterable[float],
+    whole_stops: bool = False,
+) -> pd.DataFrame:
+    """Each market's break-even `parameter` at each of the `values` of a second one: a row a pair."""
+    return frontier_of(load(markets, parameters, whole_stops), parameter, against, list(values))
+
+
+def abatement(
+    markets: Source, parameters: ParametersLike = None, *, whole_stops: bool = False
+) -> pd.DataFrame:
+    """What each market pays for each tonne of CO2 that tenders avoid, cheapest first.
+
+    The counts are those of `size`, and the carbon price is taken out of both costs. Markets where
+    batteries avoid nothing come last, with no price; `emits_more` marks those where they add CO2.
+    """
+    return abatement_of(load(markets, parameters, whole_stops))
+
+
+def require_numeric(name: str) -> None:
+    if name not in ABOUT:
+        raise InputError(f'unknown parameter "{name}"; {suggest(name, ABOUT)}')
+    if not ABOUT[name].unit:
+        raise InputError(
+            f'"{name}" is true or false, so it has no break-even value; name a numeric parameter'
+        )
+
+
+def _freed(loaded: MarketTable, name: str) -> tuple[MarketTable, Floats]:
+    """The markets with nothing overriding the parameter, and each one's value of it today."""
+    require_numeric(name)
+    if name == "carbon_price":
+        refuse_carbon_change(loaded)
+    p, today = loaded.parameters, getattr(loaded.parameters, name)
+    if today is None:
+        unscaled = loaded.varied({"delay_cost_factor": 1.0}).markets
+        today = column_defaults(p).get(name, unscaled.holding_rate)
+    if name in loaded.given:
+        warn(f"{name} is a column of {loaded.table.source}, so the column is varied in its place")
+        today = np.where(np.isnan(loaded.given[name]), today, loaded.given[name])
+        loaded = replace(loaded, given={k: v for k, v in loaded.given.items() if k != name})
+    if why := in_vain(loaded, name):
+        raise InputError(f"{why}. Remove that, or find its break-even value instead")
+    return loaded, np.clip(np.broadcast_to(today, len(loaded.table)), *valid_range(name))
+
+
+def _excess(loaded: MarketTable, name: str, values: Floats) -> tuple[Floats, Floats]:
+    """Battery's cost over diesel's, as a share of both, and the best count."""
+    m = loaded.varied({name: values}).markets
+    tenders, battery = least_cost(m)
+    diesel = on_diesel(m).total_cost
+    both = battery + diesel
+    return np.divide(
+        battery - diesel, both, out=np.where(both > 0, 1.0, 0.0), where=(both > 0) & (both < np.inf)
+    ), tenders
+
+
+def _outwards(today: Floats, end: float) -> Iterable[Floats]:
+    """Values from today's to an end of the range, closest together near both."""
+    span = end - today
+    usual = np.where(today > 0, today, 1e-6 * np.abs(span))
+    nearest = np.minimum(0.05 * usual / np.maximum(np.abs(span), 1e-300), 0.05) + 1e-12
+    low, high = np.log(nearest), 7.0
+    for step in range(STEPS):
+        yield today + span / (1 + np.exp(-(low + (high - low) * step / (STEPS - 1))))
+    yield np.full(len(today), end)
+
+
+def crossings(loaded: MarketTable, name: str) -> pd.DataFrame:
+    loaded, today = _freed(loaded, name)
+    now = _excess(loaded, name, today)[0]
+    sides = [_crossing(loaded, name, today, now, end) for end in valid_range(name)]
+    distance = np.nan_to_num([np.abs(side - today) for side in sides], nan=np.inf)
+    above = distance[1] < distance[0]
+    value = np.where(above, sides[1], sides[0])
+    moves = np.isfinite(distance.min(axis=0))
+    value = np.where(
+        now == 0,
+        np.where(loaded.varied({name: today}).markets.annual_cars > 0, today, np.nan),
+        value,
+    )
+
+    found = ~np.isnan(value)
+    excess, tenders = _excess(loaded, name, np.where(found, value, today))
+    wins = np.where(above == (now > 0), "above", "below")
+    always = np.select([now > 0, now < 0], ["diesel", "battery"], "neither")
+    return pd.DataFrame(
+        {
+            "breakeven": value,
+            "battery_wins": pd.Series(wins, dtype="str").where(found & moves),
+            "breakeven_tenders": np.where(found, tenders, np.nan),
+            "breakeven_exact": found & (np.abs(excess) < 1e-7),
+            "always_cheaper": pd.Series(always, dtype="str").where(~found),
+        }
+    )
+
+
+def _crossing(loaded: MarketTable, name: str, today: Floats, now: Floats, end: float) -> Floats:
+    """The first value towards `end` at which the cheaper fuel changes; NaN if there is none."""
+    inner, outer = today.copy(), np.full(len(today), np.nan)
+    for values in _outwards(today, end):
+        searching = np.isnan(outer) & (now != 0)
+        if not searching.any():
+            break
+        crossed = _excess(loaded, name, values)[0] * np.sign(now) <= 0
+        outer = np.where(searching & crossed, values, outer)
+        inner = np.where(searching & ~crossed, values, inner)
+
+    rows = np.flatnonzero(~np.isnan(outer))
+    if len(rows):
+        some, near, far, sign = loaded.take(rows), inner[rows], outer[rows], np.sign(now[rows])
+        for _ in range(HALVINGS):
+            if (np.abs(far - near) <= 1e-11 * np.abs(far)).all():
+                break
+            middle = (near + far) / 2
+            crossed = _excess(some, name, middle)[0] * sign <= 0
+            near, far = np.where(crossed, near, middle), np.where(crossed, middle, far)
+        outer[rows] = np.where(sign > 0, far, near)  # at a jump, the side where batteries win
+    return outer
+
+
+def frontier_of(
+    loaded: MarketTable, parameter: str, against: str, values: list[float]
+) -> pd.DataFrame:
+    if against == parameter or not values:
+        raise InputError("a frontier needs two different parameters, and some values of the second")
+    loaded, _ = _freed(loaded, against)
+    parts = []
+    for value in values:
+        as_parameters({against: value})
+        found = crossings(loaded.varied({against: float(value)}), parameter)
+        parts.append(pd.DataFrame({"market": loaded.names, against: float(value)}).join(found))
+    return pd.concat(parts, ignore_index=True)
+
+
+def abatement_of(loaded: MarketTable) -> pd.DataFrame:
+    sized = optimal_table(loaded)
+    avoided = sized["diesel_co2_tonnes"] - sized["co2_tonnes"]
+    extra = (
+        sized["total_cost"] - sized["diesel_total_cost"] + loaded.parameters.carbon_price * avoided
+    )
+    table = sized[[name for name in ("market", "commodity", "tenders") if name in sized]].assign(
+        co2_avoided_tonnes=avoided,
+        abatement_cost=extra,
+        abatement_price=extra / avoided.where(avoided > 0),
+        emits_more=avoided < 0,
+    )
+    table = table.sort_values("abatement_price", kind="stable")
+    return table.assign(
+        cumulative_tonnes=table["co2_avoided_tonnes"]
+        .cumsum()
+        .where(table["abatement_price"].notna().to_numpy())
+    )

@@ -1,0 +1,75 @@
+"""Technologies side by side, each market at its own best count on each."""
+
+import numpy as np
+import pandas as pd
+
+from tendopt.arrays import Floats
+from tendopt.assumptions.columns import MARKETS
+from tendopt.assumptions.market_table import market_table
+from tendopt.assumptions.overrides import warn_of_overrides
+from tendopt.assumptions.own_limits import require_an_option
+from tendopt.assumptions.parameters import ParametersLike, as_parameters
+from tendopt.assumptions.technologies import (
+    Alternative,
+    Alternatives,
+    TechnologiesLike,
+    alternatives,
+    as_technologies,
+)
+from tendopt.files.read import Source, read
+from tendopt.fleet.options import Options, chosen_table
+from tendopt.model.closed_form import least_cost
+from tendopt.model.markets import in_time_without_stops
+from tendopt.model.outcome import on_diesel, outcome
+
+
+def compare(
+    markets: Source,
+    technologies: TechnologiesLike,
+    parameters: ParametersLike = None,
+    *,
+    whole_stops: bool = False,
+) -> pd.DataFrame:
+    """A row for each market on each technology and on diesel, at its own best count.
+
+    `technologies` lists known names, or maps names to their figures. `best` marks each market's
+    cheapest row. A technology that cannot serve a market has an empty row.
+    """
+    fuels = as_technologies(technologies)
+    loaded = market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
+    warn_of_overrides(loaded, technologies=fuels)
+    return comparison(alternatives(loaded, fuels))
+
+
+def _best(alternative: Alternative) -> tuple[Floats, Floats]:
+    m = alternative.loaded.markets
+    if alternative.has_tenders:
+        return least_cost(m)
+    fits = in_time_without_stops(m)
+    return np.where(fits, 0, np.nan), np.where(fits, on_diesel(m).total_cost, np.inf)
+
+
+def comparison(choices: Alternatives) -> pd.DataFrame:
+    counts, costs = np.array([_best(choice) for choice in choices]).swapaxes(0, 1)
+    parts = []
+    for index, (choice, tenders) in enumerate(zip(choices, counts, strict=True)):
+        figures = pd.DataFrame(vars(outcome(choice.loaded.markets, np.nan_to_num(tenders))))
+        figures.loc[np.isnan(tenders)] = np.nan
+        names = pd.DataFrame(
+            {"market": choice.loaded.names, "technology": choice.name, "tenders": tenders}
+        )
+        parts.append(
+            names.join(figures).assign(best=(costs.argmin(axis=0) == index) & ~np.isnan(tenders))
+        )
+    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+def cheapest_table(choices: Alternatives) -> pd.DataFrame:
+    """The table of `size`, with each market on its cheapest technology, diesel aside."""
+    counts, costs = np.array([_best(choice) for choice in choices[:-1]]).swapaxes(0, 1)
+    if (stuck := np.isinf(costs.min(axis=0))).any():
+        require_an_option(choices[0].loaded.take(np.flatnonzero(stuck)))
+    market, technology = np.arange(costs.shape[1]), costs.argmin(axis=0)
+    return chosen_table(
+        choices, Options(market, technology, counts[technology, market]), named=True
+    )

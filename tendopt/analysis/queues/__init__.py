@@ -1,0 +1,1 @@
+"""Waits at crowded stations, and the plans that allow for them."""

@@ -1,0 +1,94 @@
+"""The counts for an objective, and what can truthfully be said where there are none."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tendopt.analysis.queues.advice import no_plan
+from tendopt.analysis.queues.equilibrium import alone, nearest_equilibrium, unrest
+from tendopt.analysis.queues.fleet import QueuedFleet
+from tendopt.analysis.queues.search import least_total_cost
+from tendopt.analysis.queues.traffic import QueueNetwork
+from tendopt.arrays import Floats
+from tendopt.errors import InfeasibleError, counted, warn
+from tendopt.model.markets import integer_bounds
+from tendopt.solvers.clock import OutOfTime
+
+
+@dataclass(frozen=True)
+class Counts:
+    """They meet every limit with their waits, unless they overload a station: then none do."""
+
+    tenders: Floats
+    settled: bool
+    bound: float | None = None
+    proven: bool = False
+    no_plan: InfeasibleError | None = None  # if none do: the changes that would give a plan
+
+
+def choose_counts(network: QueueNetwork, fleet: QueuedFleet | None) -> Counts:
+    """The equilibrium; or the least total cost, if that is asked for or no best reply fits."""
+    reply = fleet.reply if fleet else alone
+    wants_equilibrium = network.settings.objective == "equilibrium"
+
+    def will_do(tenders: Floats) -> bool:
+        return wants_equilibrium and fits(network, fleet, tenders)
+
+    def leave_time_to_search(tenders: Floats) -> bool:
+        return fleet is not None and fleet.past_half_time() and not will_do(tenders)
+
+    nearest, restless = nearest_equilibrium(network, reply, leave_time_to_search) or (None, 0)
+    if nearest is not None and will_do(nearest):
+        warn_of_unrest(restless)
+        return Counts(nearest, settled=not restless)
+
+    found = least_total_cost(network, fleet, nearest)
+    if found.tenders is not None:
+        restless = unrest(network, found.tenders, reply)[1]
+        if wants_equilibrium:
+            warn_of_unrest(restless)
+            return Counts(found.tenders, settled=not restless)
+        return Counts(found.tenders, not restless, found.bound, found.proven)
+    if found.bound < np.inf:
+        raise none_found(fleet)
+    error = no_plan(network, fleet)
+    if nearest is not None and overloads(network, nearest):
+        return Counts(nearest, settled=False, no_plan=error)
+    raise error
+
+
+def overloads(network: QueueNetwork, tenders: Floats) -> bool:
+    """Whether some station's queue grows without end."""
+    return bool(np.isinf(network.waits(tenders)).any())
+
+
+def fits(network: QueueNetwork, fleet: QueuedFleet | None, tenders: Floats) -> bool:
+    """Whether the counts meet every limit with the waits that they cause."""
+    if overloads(network, tenders):
+        return False
+    delayed = network.delayed(tenders)
+    if fleet is None:
+        return bool((tenders >= integer_bounds(delayed.markets)[0]).all())
+    try:
+        return not fleet.audit(delayed, tenders).violations
+    except InfeasibleError:  # at these waits, some market has no option
+        return False
+
+
+def warn_of_unrest(restless: int) -> None:
+    """Warn if this many markets would choose again at the waits that the plan causes."""
+    if restless:
+        warn(
+            f"counts and waits did not settle: at these waits, {counted(restless, 'market')} "
+            "would choose again"
+        )
+
+
+def none_found(fleet: QueuedFleet | None) -> OutOfTime:
+    """The error for a search that ends with neither a plan nor a proof."""
+    if fleet and fleet.out_of_time():
+        return fleet.clock.no_plan_yet()
+    return OutOfTime(
+        "No counts were found that meet the limits with the waits that they cause, though some "
+        "may exist. Add berths, or loosen a limit."
+    )

@@ -1,0 +1,106 @@
+"""The traffic that some counts bring to each station, and the waits that it causes."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tendopt.analysis.queues.erlang import mean_wait
+from tendopt.analysis.queues.settings import QueueSettings
+from tendopt.arrays import Bools, Floats, Ints
+from tendopt.assumptions.market_table import MarketTable
+from tendopt.assumptions.table import Faults, require_columns
+from tendopt.errors import InputError
+from tendopt.fleet.limits import uses
+from tendopt.model.markets import HOURS_PER_YEAR
+from tendopt.model.outcome import outcome
+from tendopt.network.network import Network
+
+LONGEST_WAIT = 1_000.0  # hours; what markets are told of an overloaded station, at most
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """Sums over the trains that arrive at each station in an hour."""
+
+    arrivals: Floats  # of 1
+    load: Floats  # of the stop's hours: the mean number of berths in use
+    squares: Floats  # of the square of those hours
+
+    @property
+    def service_hours(self) -> Floats:
+        return np.divide(self.load, self.arrivals, out=np.zeros_like(self.load), where=self._busy)
+
+    @property
+    def _busy(self) -> Bools:
+        return (self.load > 0) & (self.arrivals > 0)
+
+    def waits(self, berths: Floats, settings: QueueSettings) -> Floats:
+        """Hours before each stop: infinite where overloaded, and 0 where `berths` is NaN."""
+        # Markets with stops of different lengths add to the variability of each one's own.
+        mixing = np.divide(
+            self.squares * self.arrivals,
+            self.load**2,
+            out=np.ones_like(self.load),
+            where=self._busy,
+        )
+        spread = np.maximum(mixing * (1 + settings.service_variability) - 1, 0)
+        variability = (settings.arrival_variability + spread) / 2
+        waits = mean_wait(np.nan_to_num(berths), self.load, self.service_hours, variability)
+        return np.where(np.isnan(berths), 0, waits)
+
+
+@dataclass(frozen=True)
+class QueueNetwork:
+    """Markets, and the stations at which they queue."""
+
+    loaded: MarketTable
+    routes: Network
+    berths: Floats  # NaN where there is no limit
+    settings: QueueSettings
+
+    @cached_property
+    def everyone(self) -> Ints:
+        return np.arange(len(self.loaded.markets))
+
+    def arrivals(self, market: Ints, tenders: Floats) -> Floats:
+        """The stops an hour of each (market, count) pair."""
+        yearly = uses.at_counts(uses.arrivals(self.loaded), self.loaded.markets, market, tenders)
+        return yearly / HOURS_PER_YEAR
+
+    def cost_per_wait_hour(self, market: Ints, tenders: Floats) -> Floats:
+        """Dollars a year that each pair pays for an hour's wait before every stop."""
+        hour_long = replace(self.loaded.markets.take(market), stop_hours=np.ones(()))
+        return outcome(hour_long, tenders).delay_cost
+
+    def traffic(self, tenders: Floats) -> Traffic:
+        hourly, hours = self.arrivals(self.everyone, tenders), self.loaded.markets.stop_hours
+        return Traffic(*(self.routes.shares @ (hourly * hours**power) for power in range(3)))
+
+    def waits(self, tenders: Floats) -> Floats:
+        """The wait at each station."""
+        return self.traffic(tenders).waits(self.berths, self.settings)
+
+    def told(self, waits: Floats) -> MarketTable:
+        """The markets as they would plan for these waits at the stations."""
+        return replace(self.loaded, wait_hours=np.minimum(waits, LONGEST_WAIT) @ self.routes.shares)
+
+    def delayed(self, tenders: Floats) -> MarketTable:
+        """The markets with the waits that these counts cause, but for the infinite ones."""
+        finite = np.nan_to_num(self.waits(tenders), posinf=0)
+        return replace(self.loaded, wait_hours=finite @ self.routes.shares)
+
+
+def queue_network(
+    loaded: MarketTable, routes: Network | None, settings: QueueSettings
+) -> QueueNetwork:
+    """Check that there are stations, and that their berths are whole."""
+    if routes is None:
+        raise InputError("queues need stations with berths; give a stations table")
+    require_columns(routes.stations, ["berths"])
+    berths, faults = routes.stations.numbers("berths"), Faults(routes.stations)
+    faults.add(
+        berths % 1 > 0, "berths", "a queue needs whole berths; round it, or clear it for no limit"
+    )
+    faults.raise_any()
+    return QueueNetwork(loaded, routes, berths, settings)

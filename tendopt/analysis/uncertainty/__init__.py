@@ -1,0 +1,1 @@
+"""Sizing when the parameters are uncertain."""

@@ -1,0 +1,198 @@
+"""Sizing when the parameters are not known: what may happen, and what to commit to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt._progress import progress
+from tendopt.analysis.uncertainty.distributions import (
+    REPLICATES,
+    UncertaintySettings,
+    sampling_error,
+)
+from tendopt.analysis.uncertainty.samples import in_futures, no_count
+from tendopt.arrays import Floats, Ints
+from tendopt.assumptions.idle_parameters import READ_BY_LIMITS
+from tendopt.assumptions.market_table import MOST_LISTED, MarketTable, refuse_carbon_change
+from tendopt.assumptions.overrides import in_vain
+from tendopt.assumptions.parameters import ParametersLike
+from tendopt.assumptions.settings import parse
+from tendopt.errors import InputError, warn
+from tendopt.files.read import Source
+from tendopt.formulations.sizing import load
+from tendopt.model.closed_form import least_cost
+from tendopt.model.markets import Markets, ceil, integer_bounds
+from tendopt.model.outcome import on_diesel, with_tenders
+
+CRITERIA = {"expected": "expected_cost", "cvar": "cvar_cost", "regret": "regret_cost"}
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """The outcome of `uncertainty`. A column that ends in `_error` is a standard error.
+
+    Attributes:
+        markets: each market's cost when its count follows the future (`mean_cost`, `p05_cost`,
+            `median_cost`, `p95_cost`) and its `chance_beats_diesel`; the count to commit to now
+            (`tenders_expected`, `tenders_cvar`, `tenders_regret`) with its measure (`expected_cost`,
+            `cvar_cost`, `regret_cost`); and the `value_of_information`, in dollars a year.
+        chances: the `chance` that each count is a market's best.
+        sensitivity: the parameters, ranked by their Sobol' indices for the total cost.
+        samples: each future's parameters, `total_cost` and `diesel_total_cost`.
+    """
+
+    markets: pd.DataFrame
+    chances: pd.DataFrame
+    sensitivity: pd.DataFrame
+    samples: pd.DataFrame
+
+
+def uncertainty(
+    markets: Source,
+    distributions: Mapping[str, Mapping[str, Any]],
+    parameters: ParametersLike = None,
+    *,
+    samples: int = 1024,
+    seed: int = 0,
+    cvar_level: float = 0.95,
+    whole_stops: bool = False,
+) -> Uncertainty:
+    """Size each market in many sampled futures.
+
+    `distributions` maps parameters to dicts such as `{"distribution": "uniform", "low": 1, "high": 3}`.
+    """
+    given = {
+        "parameters": distributions,
+        "samples": samples,
+        "seed": seed,
+        "cvar_level": cvar_level,
+    }
+    settings = parse(UncertaintySettings, given, under="uncertainty")
+    return uncertainty_of(load(markets, parameters, whole_stops), settings)
+
+
+def uncertainty_of(loaded: MarketTable, settings: UncertaintySettings) -> Uncertainty:
+    from tendopt.analysis.uncertainty.sensitivity import sobol_indices
+
+    draws = settings.draws(settings.points(settings.samples, len(settings.parameters)))
+    typical = loaded.varied({name: values[0] for name, values in draws.items()})
+    if "carbon_price" in draws and (draws["carbon_price"] != loaded.parameters.carbon_price).any():
+        refuse_carbon_change(typical)
+    for why in filter(None, (in_vain(typical, name) for name in draws)):
+        warn(f"the uncertain {why}; remove one or the other")
+    for name in (name for name in draws if name in READ_BY_LIMITS):
+        warn(f"the uncertain {name} changes nothing: it is in no market's cost; leave it out")
+
+    totals, rows, chances = np.zeros((2, settings.samples)), [], []
+    with progress("Sampling futures", len(loaded.table)) as update:
+        for some, markets in in_futures(loaded, draws, np.arange(len(loaded.table))):
+            best, cost = (values.reshape(len(some), -1) for values in least_cost(markets))
+            diesel = on_diesel(markets).total_cost.reshape(cost.shape)
+            commitments = _commitments(markets, best, cost, settings.cvar_level, loaded, some)
+            rows.append(_outlook(cost, diesel) | commitments)
+            chances += _chances(best, some)
+            totals += cost.sum(axis=0), diesel.sum(axis=0)
+            update(advance=len(some))
+
+    frame = loaded.table.frame
+    table = pd.DataFrame(
+        {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}, frame.index
+    )
+    table["value_of_information"] = np.maximum(table["expected_cost"] - table["mean_cost"], 0)
+    if "commodity" in frame:
+        table.insert(0, "commodity", frame["commodity"].array)
+    table.insert(0, "market", loaded.names.array)
+    row, count, chance, error = map(np.concatenate, zip(*chances, strict=True))
+    order = np.lexsort((count, row))
+    odds = {
+        "market": loaded.names[row[order]],
+        "tenders": count[order].astype(np.int64),
+        "chance": chance[order],
+        "chance_error": error[order],
+    }
+    return Uncertainty(
+        table,
+        pd.DataFrame(odds),
+        sobol_indices(loaded, settings, table["mean_cost"].to_numpy()),
+        pd.DataFrame(draws).assign(total_cost=totals[0], diesel_total_cost=totals[1]),
+    )
+
+
+def _mean_and_error(values: Any) -> tuple[Floats, Floats]:
+    by_replicate = values.reshape(len(values), REPLICATES, -1).mean(axis=2)
+    return by_replicate.mean(axis=1), sampling_error(by_replicate)
+
+
+def _outlook(cost: Floats, diesel: Floats) -> dict[str, Floats]:
+    names = (
+        "mean_cost",
+        "mean_cost_error",
+        "p05_cost",
+        "median_cost",
+        "p95_cost",
+        "chance_beats_diesel",
+        "chance_beats_diesel_error",
+    )
+    figures = (
+        *_mean_and_error(cost),
+        *np.quantile(cost, [0.05, 0.5, 0.95], axis=1),
+        *_mean_and_error(cost < diesel),
+    )
+    return dict(zip(names, figures, strict=True))
+
+
+def _chances(best: Floats, rows: Ints) -> list[tuple[Any, ...]]:
+    found = []
+    count = best.min(axis=1)
+    while (left := count < np.inf).any():
+        found.append((rows[left], count[left], *_mean_and_error(best[left] == count[left, None])))
+        count = np.where(best > count[:, None], best, np.inf).min(axis=1)
+    return found
+
+
+def cvar(cost: Floats, level: float) -> Floats:
+    """The mean of each row's worst 1 − level, as Rockafellar and Uryasev define it."""
+    at = int(level * cost.shape[1])
+    tail = np.partition(cost, at, axis=1)[:, at:]
+    return tail[:, 0] + (tail - tail[:, :1]).sum(axis=1) / ((1 - level) * cost.shape[1])
+
+
+def _commitments(
+    markets: Markets, best: Floats, least: Floats, level: float, loaded: MarketTable, rows: Ints
+) -> dict[str, Any]:
+    """The one count that is best by each criterion, among those that fit in every future."""
+    lower, upper = (bound.reshape(best.shape) for bound in integer_bounds(markets))
+    lower, upper = lower.max(axis=1), upper.min(axis=1)
+    if (lower > upper).any():
+        raise no_count(loaded, rows[(lower > upper).argmax()])
+    if markets.whole_stops:  # once no future has a stop left, another tender only costs
+        first, last = (
+            lower,
+            np.clip(
+                ceil(markets.each(markets.refills)).reshape(best.shape).max(axis=1), lower, upper
+            ),
+        )
+    else:  # every future's cost is convex, so it only rises outside the span of their optima
+        first, last = (np.clip(end, lower, upper) for end in (best.min(axis=1), best.max(axis=1)))
+    if (last - first).max() > MOST_LISTED:
+        place = loaded.table.place(rows[(last - first).argmax()], "tender_weight_ratio")
+        raise InputError(
+            f"{place}: over {MOST_LISTED:,} counts could be best; set max_tenders_per_train"
+        )
+
+    scores, chosen = np.full((2, len(CRITERIA), len(rows)), np.inf)
+    for step in range(int((last - first).max()) + 1):
+        tenders = np.minimum(first + step, last)
+        cost = with_tenders(markets, np.repeat(tenders, best.shape[1])).total_cost.reshape(
+            best.shape
+        )
+        score = np.array([_mean_and_error(cost)[0], cvar(cost, level), (cost - least).max(axis=1)])
+        better = score < scores * (1 - 1e-13)
+        scores, chosen = np.where(better, score, scores), np.where(better, tenders, chosen)
+    counts = {
+        f"tenders_{name}": n.astype(np.int64) for name, n in zip(CRITERIA, chosen, strict=True)
+    }
+    return counts | dict(zip(CRITERIA.values(), scores, strict=True))

@@ -1,0 +1,1 @@
+"""Data that ships with the package: the line-hauls, synthetic markets and the starter files."""

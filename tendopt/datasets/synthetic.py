@@ -1,0 +1,124 @@
+"""Synthetic markets on a schematic U.S. network, for trying tendopt out.
+
+The hubs are real places. The links, chargers and traffic are made up, and describe no railroad.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from tendopt.datasets.examples import DATA
+from tendopt.errors import InputError
+
+LABEL = "synthetic"
+MARKETS_NOTE = "The markets are synthetic: made up to be plausible, and no railroad's traffic."
+NETWORK_NOTE = "The network is synthetic: real hubs, with schematic links and made-up chargers."
+
+CIRCUITY = 1.18  # rail miles over great-circle miles, an assumption
+_EARTH_MILES = 3958.8
+
+# Assumptions: share of the markets, median tons a year, and the miles at which a lane is likeliest.
+_TRAFFIC = {
+    "Agricultural & Foods": (0.20, 22_000, 900),
+    "Chemical & Petroleum": (0.25, 14_000, 750),
+    "Coal": (0.03, 260_000, 700),
+    "Forest Products": (0.10, 9_000, 850),
+    "Intermodal": (0.08, 36_000, 1_300),
+    "Metals & Ores": (0.11, 15_000, 600),
+    "Motor Vehicles": (0.05, 8_000, 900),
+    "Nonmetallic Products": (0.09, 25_000, 450),
+    "Others": (0.09, 5_000, 700),
+}
+_RAILROADS = {
+    "Western": {"BNSF": 0.45, "UP": 0.43, "CN": 0.06, "CP": 0.06},
+    "Eastern": {"CSX": 0.46, "NS": 0.46, "KCS": 0.08},
+}
+
+
+def _hubs() -> pd.DataFrame:
+    return pd.read_csv(DATA / "synthetic_hubs.csv", keep_default_na=False)
+
+
+def stations() -> pd.DataFrame:
+    return _hubs()[["station", "latitude", "longitude", "chargers"]].assign(data=LABEL)
+
+
+def links() -> pd.DataFrame:
+    hubs = _hubs().set_index("station")
+    pairs = hubs["linked_to"].str.split("|").explode().loc[lambda to: to != ""]
+    ends = [
+        np.radians(hubs.loc[names, ["latitude", "longitude"]].to_numpy().T)
+        for names in (pairs.index, pairs)
+    ]
+    (lat1, lon1), (lat2, lon2) = ends
+    haversine = (
+        np.sin((lat2 - lat1) / 2) ** 2
+        + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    )
+    miles = np.round(2 * _EARTH_MILES * np.arcsin(np.sqrt(haversine)) * CIRCUITY)
+    return pd.DataFrame(
+        {"from": pairs.index, "to": pairs.to_numpy(), "miles": miles, "data": LABEL}
+    )
+
+
+def synthetic_network() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The stations and the links of a schematic U.S. network. Chargers and links are made up."""
+    return stations(), links()
+
+
+def synthetic_markets(count: int = 22_501, seed: int = 0) -> pd.DataFrame:
+    """Made-up flows on `synthetic_network()`. The same seed gives the same table.
+
+    Lanes follow a gravity model between the hubs, and tons a lognormal law for each commodity. The
+    default count is that of the paper's markets, which are not public.
+    """
+    if count < 1 or not 0 <= seed < 2**32:
+        raise InputError(f"count must be 1 or more, and seed from 0 to {2**32 - 1}")
+    random = np.random.RandomState(seed)  # unlike default_rng, its stream is frozen across releases
+    hubs, lines = _hubs(), links()
+    names = pd.Index(hubs["station"])
+    at = names.get_indexer(lines["from"]), names.get_indexer(lines["to"])
+    distance = dijkstra(
+        sparse.csr_array((lines["miles"], at), shape=(len(names),) * 2), directed=False
+    )
+
+    shares, medians, usual_miles = np.array(list(_TRAFFIC.values())).T
+    commodity = random.choice(len(shares), count, p=shares)
+    lane = np.zeros(count, dtype=np.int64)
+    for code, name in enumerate(_TRAFFIC):
+        supply = hubs["coal" if name == "Coal" else "weight"].to_numpy()
+        odds = (
+            np.outer(supply, hubs["weight"])
+            * distance**0.5
+            * np.exp(-distance / usual_miles[code] * 1.5)
+        )
+        lane[commodity == code] = random.choice(
+            odds.size, (commodity == code).sum(), p=odds.ravel() / odds.sum()
+        )
+    origin, destination = np.divmod(lane, len(names))
+
+    region = hubs["region"].to_numpy()[origin]
+    railroad = np.empty(count, dtype=object)
+    for name, carriers in _RAILROADS.items():
+        railroad[region == name] = random.choice(
+            list(carriers), (region == name).sum(), p=list(carriers.values())
+        )
+    return pd.DataFrame(
+        {
+            "market": [f"{LABEL}-{number:05d}" for number in range(1, count + 1)],
+            "origin": names[origin],
+            "destination": names[destination],
+            "railroad": railroad,
+            "region": region,
+            "commodity": pd.Index(list(_TRAFFIC))[commodity],
+            "tons": np.ceil(medians[commodity] * random.lognormal(0, 1.35, count) / 10) * 10,
+            "miles": distance[origin, destination],
+            "data": LABEL,
+        }
+    )
+
+
+def is_synthetic(frame: pd.DataFrame) -> bool:
+    """The label travels with the table, through files too."""
+    return "data" in frame and len(frame) > 0 and str(frame["data"].iloc[0]) == LABEL

@@ -1,0 +1,121 @@
+"""A shared limit, as users write it."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt.assumptions.arguments import checked_methods
+from tendopt.assumptions.names import as_id, name_text
+from tendopt.assumptions.table import LARGEST
+from tendopt.errors import InputError, suggest
+from tendopt.fleet.limits.uses import USES
+
+
+@checked_methods
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """A sum over markets that must stay within a supply.
+
+    Attributes:
+        name: how results and messages call it.
+        use: the name of a use; or a dict from such names to weights, each a number, the name
+            of a column or derived value, or one number for each market; or a function from a
+            DataFrame of options (a row for each market and count, with `tenders` 0 for diesel) to
+            one number for each row.
+        supply: a number for all the markets together, or a dict with one for each station.
+            A station that is left out, empty or infinite has no limit.
+        where: keeps to the markets whose columns have these values, as in `{"railroad": "UP"}`.
+        technology: keeps to the options of this technology, or of these. By default, all count.
+        at_least: makes the supply a floor.
+        penalty: makes the limit soft, at this many dollars a year for each unit beyond it.
+        unit_cost: lets whole units of supply be bought, at this many dollars a year each.
+    """
+
+    name: str
+    use: str | Mapping[str, Any] | Callable[[pd.DataFrame], Any]
+    supply: float | Mapping[str, float] | pd.Series
+    _: KW_ONLY
+    where: Mapping[str, Any] = field(default_factory=dict)
+    technology: str | Sequence[str] | None = None
+    at_least: bool = False
+    penalty: float | None = None
+    unit_cost: float | None = None
+
+    def __post_init__(self) -> None:
+        self._check_use()
+        self._check_numbers()
+        if not isinstance(self.where, Mapping):
+            raise self.fault(f'where is {self.where!r}; give a dict such as {{"railroad": "UP"}}')
+        named: Any = self.technology
+        if pd.api.types.is_list_like(named) and not isinstance(named, pd.DataFrame):
+            object.__setattr__(self, "technology", named := list(named))
+        names = named if isinstance(named, list) else [named]
+        if named is not None and not all(isinstance(name, str) for name in names):
+            raise self.fault(f"technology is {named!r}; give a name or a list of names")
+
+    def _check_use(self) -> None:
+        if not callable(self.use) and not (isinstance(self.use, str | Mapping) and self.use):
+            raise self.fault("use must be a name, a dict of names and weights, or a function")
+        for name in self.weights:
+            if name not in USES:
+                raise self.fault(f'unknown use "{name}"; {suggest(str(name), USES)}')
+
+    def _check_numbers(self) -> None:
+        if isinstance(self.supply, Mapping | pd.Series):
+            times = Counter(as_id(station) for station, _ in self.supply.items())
+            if twice := [station for station, count in times.items() if count > 1]:
+                raise self.fault(f'supply names station "{twice[0]}" twice; give it once')
+        for station, supply in self.supplies.items():
+            if not _is_amount(supply):
+                what, leave = f"supply at {station}", "the station"
+                if not station:
+                    what, leave = "supply", "the limit"
+                raise self.fault(
+                    f"{what} is {supply!r}; give a finite number of 0 or more. "
+                    f"For no limit, leave {leave} out"
+                )
+        for what in ("penalty", "unit_cost"):
+            if (price := getattr(self, what)) is not None and not _is_amount(price):
+                raise self.fault(
+                    f"{what} is {price!r}; give a finite number of 0 or more. "
+                    f"For a hard limit, leave {what} out"
+                )
+
+    @property
+    def weights(self) -> Mapping[str, Any]:
+        """The weight of each named use; none for a function."""
+        if callable(self.use):
+            return {}
+        return {self.use: 1.0} if isinstance(self.use, str) else self.use
+
+    @property
+    def supplies(self) -> dict[str, float]:
+        """The supply at each station, or under the name "" for all together."""
+        if isinstance(self.supply, Mapping | pd.Series):
+            return {
+                name_text(station): supply
+                for station, supply in self.supply.items()
+                if not self._is_no_limit(supply)
+            }
+        return {"": self.supply.item() if isinstance(self.supply, np.generic) else self.supply}
+
+    def _is_no_limit(self, supply: Any) -> bool:
+        if not pd.api.types.is_scalar(supply):
+            return False
+        return bool(pd.isna(supply) or (supply == np.inf and not self.at_least))
+
+    @property
+    def unit(self) -> str:
+        return USES[self.use].unit if isinstance(self.use, str) else ""
+
+    def fault(self, message: str) -> InputError:
+        return InputError(f'limit "{self.name}": {message}')
+
+
+def _is_amount(value: Any) -> bool:
+    return isinstance(value, Real) and 0 <= value <= LARGEST  # type: ignore[operator]

@@ -1,0 +1,79 @@
+"""A limit applied to particular markets and stations: the rows that it adds to the problem."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from tendopt.arrays import Floats, Ints
+from tendopt.assumptions.names import find
+from tendopt.assumptions.technologies import Alternative, Alternatives
+from tendopt.errors import suggest
+from tendopt.fleet.limits import uses
+from tendopt.fleet.limits.limit import Limit
+from tendopt.fleet.limits.market_values import function_values, members_of, weight_of
+from tendopt.fleet.options import Options, evaluate, option_frame
+from tendopt.network.network import Network
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The use in each row is `shares` @ (each market's use), in the unit of the limit."""
+
+    limit: Limit
+    stations: list[str]  # [""] for a limit on all the markets together
+    supply: Floats
+    shares: Any  # sparse, rows by markets, never negative
+    terms: tuple[uses.Terms | None, ...]  # for each alternative; None where the use is a function
+
+    @property
+    def sign(self) -> float:
+        """Turns a floor into a ceiling."""
+        return -1.0 if self.limit.at_least else 1.0
+
+    def use(self, alternatives: Alternatives, options: Options) -> Floats:
+        def of_one(index: int, market: Ints, tenders: Floats) -> Floats:
+            if (terms := self.terms[index]) is None:
+                return function_values(
+                    self.limit, option_frame(alternatives[index], market, tenders)
+                )
+            return uses.at_counts(terms, alternatives[index].loaded.markets, market, tenders)
+
+        return evaluate(options, of_one)
+
+
+def rows_of(limit: Limit, alternatives: Alternatives, network: Network | None) -> Rows:
+    loaded = alternatives[-1].loaded
+    members = members_of(limit, loaded)
+    stations = list(limit.supplies)
+    if stations == [""]:
+        shares = sparse.csc_array(members[None, :].astype(np.float64))
+    elif network is None:
+        raise limit.fault("it has a supply by station, and there are no stations; give a network")
+    else:
+        at = find(stations, network.names)
+        if (at < 0).any():
+            unknown = stations[at.argmin()]
+            raise limit.fault(f'unknown station "{unknown}"; {suggest(unknown, network.names)}')
+        stations = network.names[at].tolist()
+        shares = sparse.csc_array(network.shares[at] @ sparse.diags_array(members * 1.0))
+
+    names = [alternative.name for alternative in alternatives]
+    counted = [limit.technology] if isinstance(limit.technology, str) else limit.technology
+    if unknown_names := [name for name in counted or () if name not in names]:
+        name = unknown_names[0]
+        raise limit.fault(f'unknown technology "{name}"; {suggest(name, names)}')
+
+    def terms(alternative: Alternative) -> uses.Terms | None:
+        if counted is not None and alternative.name not in counted:
+            return {}
+        markets = alternative.loaded
+        parts = [
+            (weight_of(limit, given, markets), uses.terms_for(name, markets, members))
+            for name, given in limit.weights.items()
+        ]
+        return uses.weighted_sum(*parts) if parts else None
+
+    supply = np.array(list(limit.supplies.values()), dtype=np.float64)
+    return Rows(limit, stations, supply, shares, tuple(map(terms, alternatives)))

@@ -1,0 +1,1 @@
+"""Stations, links, and the route that each market takes."""

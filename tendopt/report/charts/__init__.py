@@ -1,0 +1,1 @@
+"""The charts, each from a study's stored tables."""

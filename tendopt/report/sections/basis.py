@@ -1,0 +1,136 @@
+"""The end of the report: what it assumes, and how it was checked."""
+
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+
+from tendopt.assumptions.parameters import ABOUT, ASSUMPTION, LIMIT, defaults
+from tendopt.assumptions.reference import TABLES
+from tendopt.assumptions.settings import flat
+from tendopt.report.blocks import Section
+from tendopt.report.sections.answer import lead_case
+from tendopt.studies.study import Study
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return (
+        f"{value:,.7g}"
+        if isinstance(value, float) and abs(value) < 1e6
+        else f"{value:,.0f}"
+        if isinstance(value, float)
+        else str(value)
+    )
+
+
+def assumptions(study: Study) -> Section:
+    summary = study.summary(lead_case(study))
+    settings, usual = summary["settings"], defaults().model_dump()
+    given = settings["parameters"]
+    rule = "whole numbers" if settings["markets"]["whole_stops"] else "fractions, as in the paper"
+    section = Section("Assumptions")
+    section.text.append(
+        f"Money is in 2019 dollars, and costs include carbon. Stops are counted as {rule}. For flows, a "
+        "train is one locomotive's share of a train, and the tons per car are planning assumptions "
+        "unless the table gives them. A column of the markets table wins over the parameter of its name."
+    )
+    if settings.get("fleet"):
+        section.text.append(
+            "Charging is spread evenly along each route, and a station stands for the line nearest to "
+            "it. Chargers are average capacity, not plugs."
+        )
+    section.text += [f"Warning: {warning}" for warning in summary["warnings"]]
+
+    rows = []
+    for name, about in ABOUT.items():
+        value = summary["derived"].get(name, given.get(name))
+        source = about.source if given.get(name) == usual[name] else "this scenario"
+        if value is not None or about.source not in (LIMIT, "derived"):
+            rows.append(
+                (
+                    name,
+                    shown(value),
+                    about.unit,
+                    "our assumption" if source == ASSUMPTION else source,
+                    about.meaning,
+                )
+            )
+    standard = flat(usual)
+    entries = flat({table: given[table] for table in TABLES})
+    rows += [
+        (key, shown(value), "", "this scenario", "")
+        for key, value in entries.items()
+        if standard.get(key) != value
+    ]
+    further = flat(
+        {t: settings.get(t) or {} for t in ("fleet", "technologies", "uncertainty", "queues")}
+    )
+    guesses = [
+        f"{key.removesuffix('placeholders')}{name}"
+        for key, names in further.items()
+        if key.endswith(".placeholders")
+        for name in names
+    ]
+    rows += [
+        (
+            key,
+            shown(value),
+            "",
+            "this scenario",
+            "PLACEHOLDER, with no source" * (key.replace(".parameters", "") in guesses),
+        )
+        for key, value in further.items()
+        if value is not None and not key.endswith(".placeholders")
+    ]
+    table = pd.DataFrame(rows, columns=["name", "value", "unit", "source", "meaning"])
+    columns: Any = {name: (name.capitalize(), str if name == "value" else None) for name in table}
+    ours = table["source"] == "this scenario"
+    section.grid(
+        "Set by this scenario" + f" (case “{summary['case']}”)" * (len(study.cases) > 1),
+        table[ours].drop(columns="source"),
+        columns,
+        100,
+    )
+    varied = [key for key in study.cases if "." in key]
+    columns_varied: Any = {"case": ("Case", None)} | {key: (key, shown) for key in varied}
+    if varied:
+        section.grid("What differs between the cases", study.cases, columns_varied, 40)
+    section.grid(
+        "Every other parameter; tables and sections are the paper's",
+        table[~ours],
+        columns,
+        100,
+        folded=True,
+    )
+    return section
+
+
+def checks(study: Study) -> Section:
+    section = Section("Checks")
+    rows = [
+        check | {"case": case, "passed": "passed" if check["passed"] else "NOT MET"}
+        for case in study._detailed
+        for check in study.summary(case).get("checks", [])
+    ]
+    columns: Any = {"case": ("Case", None)} if len(study.cases) > 1 else {}
+    columns |= {
+        "name": ("Check", None),
+        "passed": ("Result", None),
+        "detail": ("What was found", None),
+    }
+    section.grid("Checks that were run", pd.DataFrame(rows), columns, 50)
+    summary = study.summary(lead_case(study))
+    inputs = pd.DataFrame(
+        [
+            {"role": role, "name": PurePath(i["name"]).name, "hash": i["sha256"][:16]}
+            for role, i in summary["inputs"].items()
+        ]
+    )
+    section.grid(
+        "Inputs",
+        inputs,
+        {"role": ("Table", None), "name": ("Source", None), "hash": ("SHA-256 begins", None)},
+    )
+    return section

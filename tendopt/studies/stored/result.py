@@ -1,0 +1,215 @@
+"""One case's result, in memory and in its folder."""
+
+import json
+import math
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from tendopt.errors import InputError, warn
+from tendopt.files.atomic import clear_write_errors, scratch_beside
+from tendopt.files.stored import column_types, read_stored
+from tendopt.files.toml import check_format
+from tendopt.files.write import write_csv
+from tendopt.studies.places import Place
+from tendopt.studies.stored.as_found import AsFound
+from tendopt.studies.stored.hashes import as_written, file_hash, summary_hash
+
+SUMMARY = "summary.json"
+INDEX = "study.json"
+CASES = "cases.csv"
+REPORT = "report.html"
+TABLES = (
+    "markets",
+    "limits",
+    "conflicts",
+    "stations",
+    "links",
+    "counts",
+    "statistics",
+    "commodities",
+    "breakeven",
+    "frontier",
+    "abatement",
+    "uncertainty",
+    "chances",
+    "sensitivity",
+    "samples",
+    "technologies",
+    "queues",
+)
+OUTPUTS = (SUMMARY, INDEX, CASES, REPORT, *(f"{name}.csv" for name in TABLES))
+
+EXIT_STATUS = {"optimal": 0, "feasible": 0, "error": 2, "infeasible": 3, "timeout": 4}
+
+
+@dataclass(frozen=True)
+class Result:
+    summary: dict[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class _StoredTables(Mapping[str, pd.DataFrame]):
+    """Read when asked for, so that a study of many cases opens at once."""
+
+    folder: Place
+    listed: Mapping[str, Any]
+    stamp: str  # the hash of the summary that lists them
+    found: AsFound | None
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        try:
+            return read_checked(self.folder / f"{name}.csv", self.listed[name], self.found)
+        except InputError:
+            if self._replaced():
+                raise replaced(self.folder) from None
+            raise
+
+    def _replaced(self) -> bool:
+        try:
+            return summary_hash(read_json(self.folder.path / SUMMARY)) != self.stamp
+        except InputError:
+            return (self.folder.path / INDEX).exists()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.listed
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.listed)
+
+    def __len__(self) -> int:
+        return len(self.listed)
+
+
+def replaced(folder: Place) -> InputError:
+    return InputError(
+        f"{folder}: a later run has replaced this study's files; open its results with Study.load, "
+        "and give each run a folder of its own to keep both"
+    )
+
+
+def read_checked(file: Place, entry: Mapping[str, Any], found: AsFound | None) -> pd.DataFrame:
+    """A stored table, if it has the `sha256` of its entry or is as `Study.load` found it.
+
+    An early `study.json` has no hash.
+    """
+    try:
+        content = file.path.read_bytes()
+    except FileNotFoundError:
+        raise gone(file) from None
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}; close the file elsewhere") from None
+    written = as_written(content, entry["sha256"]) if "sha256" in entry else content
+    if written is None and not (found and found.is_unchanged(file.path)):
+        raise edited(file)
+    try:
+        table = read_stored(pa.BufferReader(written or content), entry["types"])
+    except InputError:
+        raise edited(file) from None
+    if written is None:
+        warn_of_edit(file)
+    return table
+
+
+def warn_of_edit(file: Place) -> None:
+    warn(
+        f"{file} was edited after it was stored. It is read as it is, and may disagree with the "
+        "study's other figures; run the scenario again to restore it"
+    )
+
+
+def gone(file: Place) -> InputError:
+    return InputError(
+        f"{file} is missing: it was deleted or moved; put it back, or run the scenario again"
+    )
+
+
+def edited(file: Place) -> InputError:
+    return InputError(
+        f"{file} was edited or damaged after it was stored; restore it, or run the scenario again"
+    )
+
+
+def as_json(data: Mapping[str, Any]) -> str:
+    finite = {
+        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in data.items()
+    }
+    return json.dumps(finite, indent=1, allow_nan=False) + "\n"
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: not a stored result ({error}); run the scenario again") from None
+    check_format(data if isinstance(data, dict) else {}, path)
+    return data
+
+
+def store(result: Result, place: Place) -> str:
+    """Write everything aside first, so that a failure leaves an earlier result as it was.
+
+    Returns the hash of the stored summary.
+    """
+    with place.opened() as folder, clear_write_errors(folder):
+        stage = scratch_beside(folder / SUMMARY)
+        stage.mkdir(parents=True)
+        try:
+            listed = {}
+            for name, table in result.tables.items():
+                write_csv(table, file := stage / f"{name}.csv")
+                listed[name] = {"sha256": file_hash(file), "types": column_types(table)}
+            text = as_json(result.summary | {"tables": listed})
+            (stage / SUMMARY).write_text(text)
+            clear(folder)
+            for name in (
+                *(f"{table}.csv" for table in listed),
+                SUMMARY,
+            ):  # the summary marks it complete
+                os.replace(stage / name, folder / name)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+    return summary_hash(json.loads(text))
+
+
+def clear(folder: Path) -> None:
+    """Remove an earlier result's own files, and no others."""
+    files = [INDEX, CASES, REPORT] if (folder / INDEX).exists() else []
+    with suppress(InputError):
+        listed = read_json(folder / SUMMARY).get("tables", {})
+        files += [SUMMARY, REPORT, *(f"{name}.csv" for name in TABLES if name in listed)]
+    for file in files:
+        (folder / file).unlink(missing_ok=True)
+
+
+def load(folder: Place, found: AsFound | None = None) -> Result:
+    with folder.opened() as path:
+        summary = read_json(path / SUMMARY)
+    listed = summary.get("tables", {})
+    return Result(summary, _StoredTables(folder, listed, summary_hash(summary), found))
+
+
+def finished(folder: Place, fingerprint: str) -> Result | None:
+    """The stored result, if it is of these very inputs, is whole, and ran to its end."""
+    with suppress(InputError, OSError, KeyError):
+        result = load(folder)
+        summary = result.summary
+        ended = summary["status"] not in ("error", "timeout") and not summary.get("interrupted")
+        hashes = (
+            (folder.path / f"{name}.csv", t["sha256"]) for name, t in summary["tables"].items()
+        )
+        if (
+            ended
+            and summary["fingerprint"] == fingerprint
+            and all(file_hash(f) == h for f, h in hashes)
+        ):
+            return result
+    return None
