@@ -31,10 +31,10 @@ def breakeven(
     today's. Where there is none in the valid range it is empty, and `always_cheaper` names the fuel.
     """
     require_numeric(parameter)
-    loaded = load(markets, parameters, whole_stops)
-    table = optimal_table(loaded)
+    market_table = load(markets, parameters, whole_stops)
+    table = optimal_table(market_table)
     return table.assign(
-        **{name: column.array for name, column in crossings(loaded, parameter).items()}
+        **{name: column.array for name, column in crossings(market_table, parameter).items()}
     )
 
 
@@ -71,27 +71,33 @@ def require_numeric(name: str) -> None:
         )
 
 
-def _freed(loaded: MarketTable, name: str) -> tuple[MarketTable, Floats]:
+def _freed(market_table: MarketTable, name: str) -> tuple[MarketTable, Floats]:
     """The markets with nothing overriding the parameter, and each one's value of it today."""
     require_numeric(name)
     if name == "carbon_price":
-        refuse_carbon_change(loaded)
-    p, today = loaded.parameters, getattr(loaded.parameters, name)
+        refuse_carbon_change(market_table)
+    p, today = market_table.parameters, getattr(market_table.parameters, name)
     if today is None:
-        unscaled = loaded.varied({"delay_cost_factor": 1.0}).markets
+        unscaled = market_table.varied({"delay_cost_factor": 1.0}).markets
         today = column_defaults(p).get(name, unscaled.holding_rate)
-    if name in loaded.given:
-        warn(f"{name} is a column of {loaded.table.source}, so the column is varied in its place")
-        today = np.where(np.isnan(loaded.given[name]), today, loaded.given[name])
-        loaded = replace(loaded, given={k: v for k, v in loaded.given.items() if k != name})
-    if why := in_vain(loaded, name):
+    if name in market_table.given:
+        warn(
+            f"{name} is a column of {market_table.table.source}, so the column is varied in its place"
+        )
+        today = np.where(np.isnan(market_table.given[name]), today, market_table.given[name])
+        market_table = replace(
+            market_table, given={k: v for k, v in market_table.given.items() if k != name}
+        )
+    if why := in_vain(market_table, name):
         raise InputError(f"{why}. Remove that, or find its break-even value instead")
-    return loaded, np.clip(np.broadcast_to(today, len(loaded.table)), *valid_range(name))
+    return market_table, np.clip(
+        np.broadcast_to(today, len(market_table.table)), *valid_range(name)
+    )
 
 
-def _excess(loaded: MarketTable, name: str, values: Floats) -> tuple[Floats, Floats]:
+def _excess(market_table: MarketTable, name: str, values: Floats) -> tuple[Floats, Floats]:
     """Battery's cost over diesel's, as a share of both, and the best count."""
-    m = loaded.varied({name: values}).markets
+    m = market_table.varied({name: values}).markets
     tenders, battery = least_cost(m)
     diesel = on_diesel(m).total_cost
     both = battery + diesel
@@ -111,22 +117,22 @@ def _outwards(today: Floats, end: float) -> Iterable[Floats]:
     yield np.full(len(today), end)
 
 
-def crossings(loaded: MarketTable, name: str) -> pd.DataFrame:
-    loaded, today = _freed(loaded, name)
-    now = _excess(loaded, name, today)[0]
-    sides = [_crossing(loaded, name, today, now, end) for end in valid_range(name)]
+def crossings(market_table: MarketTable, name: str) -> pd.DataFrame:
+    market_table, today = _freed(market_table, name)
+    now = _excess(market_table, name, today)[0]
+    sides = [_crossing(market_table, name, today, now, end) for end in valid_range(name)]
     distance = np.nan_to_num([np.abs(side - today) for side in sides], nan=np.inf)
     above = distance[1] < distance[0]
     value = np.where(above, sides[1], sides[0])
     moves = np.isfinite(distance.min(axis=0))
     value = np.where(
         now == 0,
-        np.where(loaded.varied({name: today}).markets.annual_cars > 0, today, np.nan),
+        np.where(market_table.varied({name: today}).markets.annual_cars > 0, today, np.nan),
         value,
     )
 
     found = ~np.isnan(value)
-    excess, tenders = _excess(loaded, name, np.where(found, value, today))
+    excess, tenders = _excess(market_table, name, np.where(found, value, today))
     wins = np.where(above == (now > 0), "above", "below")
     always = np.select([now > 0, now < 0], ["diesel", "battery"], "neither")
     return pd.DataFrame(
@@ -140,20 +146,27 @@ def crossings(loaded: MarketTable, name: str) -> pd.DataFrame:
     )
 
 
-def _crossing(loaded: MarketTable, name: str, today: Floats, now: Floats, end: float) -> Floats:
+def _crossing(
+    market_table: MarketTable, name: str, today: Floats, now: Floats, end: float
+) -> Floats:
     """The first value towards `end` at which the cheaper fuel changes; NaN if there is none."""
     inner, outer = today.copy(), np.full(len(today), np.nan)
     for values in _outwards(today, end):
         searching = np.isnan(outer) & (now != 0)
         if not searching.any():
             break
-        crossed = _excess(loaded, name, values)[0] * np.sign(now) <= 0
+        crossed = _excess(market_table, name, values)[0] * np.sign(now) <= 0
         outer = np.where(searching & crossed, values, outer)
         inner = np.where(searching & ~crossed, values, inner)
 
     rows = np.flatnonzero(~np.isnan(outer))
     if len(rows):
-        some, near, far, sign = loaded.take(rows), inner[rows], outer[rows], np.sign(now[rows])
+        some, near, far, sign = (
+            market_table.take(rows),
+            inner[rows],
+            outer[rows],
+            np.sign(now[rows]),
+        )
         for _ in range(HALVINGS):
             if (np.abs(far - near) <= 1e-11 * np.abs(far)).all():
                 break
@@ -165,24 +178,28 @@ def _crossing(loaded: MarketTable, name: str, today: Floats, now: Floats, end: f
 
 
 def frontier_of(
-    loaded: MarketTable, parameter: str, against: str, values: list[float]
+    market_table: MarketTable, parameter: str, against: str, values: list[float]
 ) -> pd.DataFrame:
     if against == parameter or not values:
         raise InputError("a frontier needs two different parameters, and some values of the second")
-    loaded, _ = _freed(loaded, against)
+    market_table, _ = _freed(market_table, against)
     parts = []
     for value in values:
         as_parameters({against: value})
-        found = crossings(loaded.varied({against: float(value)}), parameter)
-        parts.append(pd.DataFrame({"market": loaded.names, against: float(value)}).join(found))
+        found = crossings(market_table.varied({against: float(value)}), parameter)
+        parts.append(
+            pd.DataFrame({"market": market_table.names, against: float(value)}).join(found)
+        )
     return pd.concat(parts, ignore_index=True)
 
 
-def abatement_of(loaded: MarketTable) -> pd.DataFrame:
-    sized = optimal_table(loaded)
+def abatement_of(market_table: MarketTable) -> pd.DataFrame:
+    sized = optimal_table(market_table)
     avoided = sized["diesel_co2_tonnes"] - sized["co2_tonnes"]
     extra = (
-        sized["total_cost"] - sized["diesel_total_cost"] + loaded.parameters.carbon_price * avoided
+        sized["total_cost"]
+        - sized["diesel_total_cost"]
+        + market_table.parameters.carbon_price * avoided
     )
     table = sized[[name for name in ("market", "commodity", "tenders") if name in sized]].assign(
         co2_avoided_tonnes=avoided,

@@ -17,22 +17,24 @@ def outcome(name: str, passed: Any, detail: str) -> Check:
     return {"name": name, "passed": bool(passed), "detail": detail}
 
 
-def neighbours(loaded: MarketTable, markets: pd.DataFrame) -> Check:
+def neighbours(market_table: MarketTable, markets: pd.DataFrame) -> Check:
     tenders, cost = markets["tenders"].to_numpy(), markets["total_cost"].to_numpy()
-    bounds = integer_bounds(loaded.markets)
-    others = (with_tenders(loaded.markets, np.clip(tenders + step, *bounds)) for step in (-1, 1))
+    bounds = integer_bounds(market_table.markets)
+    others = (
+        with_tenders(market_table.markets, np.clip(tenders + step, *bounds)) for step in (-1, 1)
+    )
     cheaper = np.count_nonzero(np.minimum(*(o.total_cost for o in others)) < cost * (1 - 1e-9))
     detail = f"One tender more or fewer is cheaper in {cheaper:,} of {len(cost):,} markets."
     return outcome("Neighbouring counts", not cheaper, detail)
 
 
-def three_methods(loaded: MarketTable, count: int) -> Check:
-    from tendopt.formulations.crosscheck import check_loaded
+def three_methods(market_table: MarketTable, count: int) -> Check:
+    from tendopt.formulations.crosscheck import check_table
 
-    lower, upper = integer_bounds(loaded.markets)
+    lower, upper = integer_bounds(market_table.markets)
     rows = np.flatnonzero(lower <= upper)
     rows = rows[np.linspace(0, len(rows) - 1, min(count, len(rows))).astype(int)]
-    agrees = check_loaded(loaded.take(rows)).markets["agrees"] if len(rows) else pd.Series()
+    agrees = check_table(market_table.take(rows)).markets["agrees"] if len(rows) else pd.Series()
     detail = f"The closed form, CVXPY and the MIP agree on {agrees.sum():,} of {len(rows):,} markets tried."
     return outcome("Cross-check", agrees.all(), detail)
 

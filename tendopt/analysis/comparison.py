@@ -5,7 +5,7 @@ import pandas as pd
 
 from tendopt.arrays import Floats
 from tendopt.assumptions.columns import MARKETS
-from tendopt.assumptions.market_table import market_table
+from tendopt.assumptions.market_table import as_market_table
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
@@ -36,13 +36,13 @@ def compare(
     cheapest row. A technology that cannot serve a market has an empty row.
     """
     fuels = as_technologies(technologies)
-    loaded = market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
-    warn_of_overrides(loaded, technologies=fuels)
-    return comparison(alternatives(loaded, fuels))
+    market_table = as_market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
+    warn_of_overrides(market_table, technologies=fuels)
+    return comparison(alternatives(market_table, fuels))
 
 
 def _best(alternative: Alternative) -> tuple[Floats, Floats]:
-    m = alternative.loaded.markets
+    m = alternative.market_table.markets
     if alternative.has_tenders:
         return least_cost(m)
     fits = in_time_without_stops(m)
@@ -53,10 +53,10 @@ def comparison(choices: Alternatives) -> pd.DataFrame:
     counts, costs = np.array([_best(choice) for choice in choices]).swapaxes(0, 1)
     parts = []
     for index, (choice, tenders) in enumerate(zip(choices, counts, strict=True)):
-        figures = pd.DataFrame(vars(outcome(choice.loaded.markets, np.nan_to_num(tenders))))
+        figures = pd.DataFrame(vars(outcome(choice.market_table.markets, np.nan_to_num(tenders))))
         figures.loc[np.isnan(tenders)] = np.nan
         names = pd.DataFrame(
-            {"market": choice.loaded.names, "technology": choice.name, "tenders": tenders}
+            {"market": choice.market_table.names, "technology": choice.name, "tenders": tenders}
         )
         parts.append(
             names.join(figures).assign(best=(costs.argmin(axis=0) == index) & ~np.isnan(tenders))
@@ -68,7 +68,7 @@ def cheapest_table(choices: Alternatives) -> pd.DataFrame:
     """The table of `size`, with each market on its cheapest technology, diesel aside."""
     counts, costs = np.array([_best(choice) for choice in choices[:-1]]).swapaxes(0, 1)
     if (stuck := np.isinf(costs.min(axis=0))).any():
-        require_an_option(choices[0].loaded.take(np.flatnonzero(stuck)))
+        require_an_option(choices[0].market_table.take(np.flatnonzero(stuck)))
     market, technology = np.arange(costs.shape[1]), costs.argmin(axis=0)
     return chosen_table(
         choices, Options(market, technology, counts[technology, market]), named=True

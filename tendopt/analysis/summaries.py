@@ -42,9 +42,9 @@ def _on_diesel(markets: pd.DataFrame) -> Any:
     ).to_numpy()
 
 
-def groups(loaded: MarketTable) -> pd.DataFrame:
+def groups(market_table: MarketTable) -> pd.DataFrame:
     """Each market's commodity and region. With no commodities, a few markets stand for themselves."""
-    table, p = loaded.table, loaded.parameters
+    table, p = market_table.table, market_table.parameters
 
     def spelt(column: str, known: dict[str, str]) -> pd.Series:
         if column not in table:
@@ -55,11 +55,11 @@ def groups(loaded: MarketTable) -> pd.DataFrame:
         return pd.Series(values.take(codes, allow_fill=True))
 
     commodity = spelt("commodity", {name: name for name in p.commodities})
-    if loaded.flows:  # among markets, a commodity is only the user's label
+    if market_table.flows:  # among markets, a commodity is only the user's label
         grouped = {name: commodity_group(name, p.commodities) for name in commodity.unique()}
         commodity = commodity.map(grouped).astype("str")
     if "commodity" not in table and len(table) <= MOST_GROUPS:
-        commodity = as_text(pd.Series(loaded.names))
+        commodity = as_text(pd.Series(market_table.names))
     common = commodity.value_counts().index[:MOST_GROUPS]
     commodity = commodity.where(commodity.isin(common), "The rest" if len(common) else EVERY)
     region = spelt("railroad", {name: railroad.region for name, railroad in p.railroads.items()})
@@ -77,12 +77,14 @@ def commodities(markets: pd.DataFrame, group: pd.DataFrame) -> pd.DataFrame:
     return columns.groupby(group["commodity"]).sum().reset_index()
 
 
-def statistics(markets: pd.DataFrame, loaded: MarketTable, group: pd.DataFrame) -> pd.DataFrame:
+def statistics(
+    markets: pd.DataFrame, market_table: MarketTable, group: pd.DataFrame
+) -> pd.DataFrame:
     """The statistics of the paper's Table C.2, over the markets with tenders."""
     markets = markets.reset_index(drop=True)
     total = markets["total_cost"].where(markets["total_cost"] > 0)
     measures = markets[["tenders", "range_miles"]].assign(
-        stops_per_1000_miles=markets["stops"] * 1000 / loaded.markets.miles,
+        stops_per_1000_miles=markets["stops"] * 1000 / market_table.markets.miles,
         **{cost.replace("_cost", "_percent"): 100 * markets[cost] / total for cost in COSTS},
     )
     electric = markets["tenders"].to_numpy() > 0
@@ -120,9 +122,11 @@ def statistics(markets: pd.DataFrame, loaded: MarketTable, group: pd.DataFrame) 
     return pd.DataFrame(rows, columns=headers)
 
 
-def counts(markets: pd.DataFrame, loaded: MarketTable, group: pd.DataFrame) -> pd.DataFrame | None:
+def counts(
+    markets: pd.DataFrame, market_table: MarketTable, group: pd.DataFrame
+) -> pd.DataFrame | None:
     """The cost at each count, for a few markets: the dearest of each of the dearest commodities."""
-    lower, upper = integer_bounds(loaded.markets)
+    lower, upper = integer_bounds(market_table.markets)
     cost = pd.Series(markets["total_cost"].to_numpy())[lower <= upper]
     if len(cost) > MOST_CURVES:
         leaders = (
@@ -131,7 +135,7 @@ def counts(markets: pd.DataFrame, loaded: MarketTable, group: pd.DataFrame) -> p
             else cost
         )
         cost = leaders.nlargest(MOST_CURVES)
-    ones = [loaded.take([row]) for row in cost.index]
+    ones = [market_table.take([row]) for row in cost.index]
     tables = [by_count(one, counts_around(int(optimum(one.markets)[0].item()))) for one in ones]
     for table, row in zip(tables, cost.index, strict=True):
         table.insert(1, "commodity", group["commodity"].iloc[row])

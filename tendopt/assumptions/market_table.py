@@ -117,7 +117,7 @@ class MarketTable:
         return in_column or self.parameters.refill_price is not None
 
 
-def market_table(
+def as_market_table(
     table: Table, parameters: Parameters, whole_stops: bool, route_miles: Floats | None = None
 ) -> MarketTable:
     """Check every row, and report the faults together. `route_miles` stands in for absent miles."""
@@ -125,7 +125,7 @@ def market_table(
         miles = table.numbers("miles") if "miles" in table else route_miles
         filled = table.frame.assign(miles=np.where(np.isnan(miles), route_miles, miles))
         return replace(
-            market_table(replace(table, frame=filled), parameters, whole_stops), table=table
+            as_market_table(replace(table, frame=filled), parameters, whole_stops), table=table
         )
     is_flows = "commodity" in table and "tons" in table
     required = ["miles", "tons"] if is_flows else [column.name for column in MARKET_REQUIRED]
@@ -145,30 +145,36 @@ def market_table(
     }
     flows = look_up(faults, numbers, parameters) if is_flows else None
     given = {column.name: numbers[column.name] for column in own if column.name in numbers}
-    loaded = MarketTable(table, parameters, whole_stops, given, flows)
-    _check_room(faults, loaded)
+    market_table = MarketTable(table, parameters, whole_stops, given, flows)
+    _check_room(faults, market_table)
     faults.raise_any()
     if parameters.carbon_price != defaults().carbon_price:
-        refuse_carbon_change(loaded)
-    return loaded
+        refuse_carbon_change(market_table)
+    return market_table
 
 
-def refuse_carbon_change(loaded: MarketTable) -> None:
-    if loaded.gives_refill_price():
+def refuse_carbon_change(market_table: MarketTable) -> None:
+    if market_table.gives_refill_price():
         raise InputError(
-            f"{loaded.table.source}: carbon_price cannot change while refill_price is given "
+            f"{market_table.table.source}: carbon_price cannot change while refill_price is given "
             "outright. That price includes carbon, so only diesel would move. Remove refill_price "
             "and set electricity_price instead, or leave carbon_price alone"
         )
 
 
-def _check_room(faults: Faults, loaded: MarketTable) -> None:
-    m = loaded.markets
+def _check_room(faults: Faults, market_table: MarketTable) -> None:
+    m = market_table.markets
     fits = room(m)
-    from_flow = [name for name in ("tons_per_car", "cars", "commodity") if name in loaded.table]
-    column = from_flow[0] if loaded.flows and "train_cars" not in loaded.table else "train_cars"
+    from_flow = [
+        name for name in ("tons_per_car", "cars", "commodity") if name in market_table.table
+    ]
+    column = (
+        from_flow[0]
+        if market_table.flows and "train_cars" not in market_table.table
+        else "train_cars"
+    )
     remedy = "raise train_cars or lower " + (
-        "tender_tons" if loaded.flows else "tender_weight_ratio"
+        "tender_tons" if market_table.flows else "tender_weight_ratio"
     )
     if not fits.min() >= 1:
         faults.add(
@@ -192,11 +198,11 @@ def _check_room(faults: Faults, loaded: MarketTable) -> None:
         )
 
 
-def listable_bounds(loaded: MarketTable) -> tuple[Floats, Floats]:
+def listable_bounds(market_table: MarketTable) -> tuple[Floats, Floats]:
     """The bounds on each count, for a method that lists every one. Too many are refused."""
-    lower, upper = integer_bounds(loaded.markets)
+    lower, upper = integer_bounds(market_table.markets)
     counts = np.maximum(upper - lower + 1, 0)
-    faults = Faults(loaded.table)
+    faults = Faults(market_table.table)
     faults.add(
         counts > MOST_LISTED,
         "tender_weight_ratio",
@@ -208,7 +214,7 @@ def listable_bounds(loaded: MarketTable) -> tuple[Floats, Floats]:
     faults.raise_any()
     if counts.sum() > MOST_LISTED_IN_ALL:
         raise InputError(
-            f"{loaded.table.source}: the markets allow {counts.sum():,.0f} counts, and this method "
+            f"{market_table.table.source}: the markets allow {counts.sum():,.0f} counts, and this method "
             f"lists at most {MOST_LISTED_IN_ALL:,}; split the table, or set max_tenders_per_train"
         )
     return lower, upper

@@ -17,7 +17,7 @@ _judged: ContextVar[bool] = ContextVar("judged", default=False)
 
 
 def warn_of_overrides(
-    loaded: MarketTable,
+    market_table: MarketTable,
     used_elsewhere: Collection[str] = (),
     technologies: Mapping[str, Technology] | None = None,
 ) -> None:
@@ -25,13 +25,13 @@ def warn_of_overrides(
 
     `used_elsewhere` names the parameters that limits or queues read.
     """
-    _warn_of_locomotives(loaded)
+    _warn_of_locomotives(market_table)
     if _judged.get():
         return
-    basis = Basis(loaded.table, loaded.parameters)
+    basis = Basis(market_table.table, market_table.parameters)
     verdicts = of_parameters(basis, used_elsewhere, technologies or {})
     verdicts |= of_technologies(basis, used_elsewhere, technologies or {})
-    for message in filter(None, (verdicts | of_markets(loaded.table)).values()):
+    for message in filter(None, (verdicts | of_markets(market_table.table)).values()):
         warn(message)
 
 
@@ -45,20 +45,20 @@ def judged_by_the_study() -> Iterator[None]:
         _judged.reset(token)
 
 
-def in_vain(loaded: MarketTable, name: str) -> str:
+def in_vain(market_table: MarketTable, name: str) -> str:
     """Why the parameter is overridden in every market; empty if it is not."""
-    refreshed = [column for column in loaded.table.frame if column not in loaded.given]
-    return Basis(loaded.table, loaded.parameters, refreshed).in_vain(name)
+    refreshed = [column for column in market_table.table.frame if column not in market_table.given]
+    return Basis(market_table.table, market_table.parameters, refreshed).in_vain(name)
 
 
-def _warn_of_locomotives(loaded: MarketTable) -> None:
-    if loaded.flows is None:
+def _warn_of_locomotives(market_table: MarketTable) -> None:
+    if market_table.flows is None:
         return
-    p, empty = loaded.parameters, np.full(len(loaded.table), np.nan)
-    column = loaded.given.get("locomotives", empty)
+    p, empty = market_table.parameters, np.full(len(market_table.table), np.nan)
+    column = market_table.given.get("locomotives", empty)
     counts = np.where(np.isnan(column), p.locomotives, column)
     # With a load to match, the row is a whole train, and its locomotives are rightly counted.
-    is_share = np.isnan(loaded.given.get("train_cars", empty))
+    is_share = np.isnan(market_table.given.get("train_cars", empty))
     is_share &= p.min_load_tons < counts * defaults().min_load_tons
     if not (wrong := is_share & (counts > 1)).any():
         return
@@ -66,7 +66,7 @@ def _warn_of_locomotives(loaded: MarketTable) -> None:
     count = f"{counts[row]:g}"
     given = "setting locomotives"
     if not np.isnan(column[row]):
-        given = f'{loaded.table.source}: column "locomotives"'
+        given = f'{market_table.table.source}: column "locomotives"'
     warn(
         f"{given} at {count} multiplies the locomotives' cost by {count} for the same load: a flow "
         f"is sized as one locomotive's share of a train. Leave it out; a train of {count} "

@@ -30,15 +30,17 @@ def _has_limits(m: Markets) -> bool:
     return any(limit.any() for limit in limits)
 
 
-def require_an_option(loaded: MarketTable, allow_diesel: bool = False) -> None:
+def require_an_option(market_table: MarketTable, allow_diesel: bool = False) -> None:
     """Raise `InfeasibleError` for the markets with no option, with values that give each one."""
-    if not _has_limits(loaded.markets):
+    if not _has_limits(market_table.markets):
         return
-    lower, upper = integer_bounds(loaded.markets)
-    rows = np.flatnonzero((lower > upper) & ~(allow_diesel & in_time_without_stops(loaded.markets)))
+    lower, upper = integer_bounds(market_table.markets)
+    rows = np.flatnonzero(
+        (lower > upper) & ~(allow_diesel & in_time_without_stops(market_table.markets))
+    )
     if not len(rows):
         return
-    stuck = loaded.take(rows)
+    stuck = market_table.take(rows)
     m, least, most = stuck.markets, lower[rows], upper[rows]
     if allow_diesel:  # diesel is the quickest, and has to meet nothing else
         cures = [_cure(stuck, TIME, m.each(m.base_hours), np.ones(len(m), dtype=bool))]
@@ -99,8 +101,8 @@ def _least_for_range(m: Markets) -> Floats:
     return m.each(m.min_range_miles / m.miles_per_tender)
 
 
-def _takes_the_parameter(loaded: MarketTable, name: str) -> Bools:
-    return np.isnan(loaded.given.get(name, np.full(len(loaded.table), np.nan)))
+def _takes_the_parameter(market_table: MarketTable, name: str) -> Bools:
+    return np.isnan(market_table.given.get(name, np.full(len(market_table.table), np.nan)))
 
 
 def _cure(stuck: MarketTable, name: str, needed: Floats, applies: Bools) -> _Cure:
@@ -114,9 +116,9 @@ def _cure(stuck: MarketTable, name: str, needed: Floats, applies: Bools) -> _Cur
     return _Cure(name, applies, getattr(m, name) / factor, needed / factor, highest, factor != 1)
 
 
-def warn_of_broken_limits(loaded: MarketTable, tenders: Floats) -> None:
+def warn_of_broken_limits(market_table: MarketTable, tenders: Floats) -> None:
     """Name the markets whose counts, chosen by the user, break their own limits. 0 is diesel."""
-    m, electric = loaded.markets, tenders > 0
+    m, electric = market_table.markets, tenders > 0
     if not _has_limits(m):
         return
     too_slow = np.where(
@@ -130,6 +132,6 @@ def warn_of_broken_limits(loaded: MarketTable, tenders: Floats) -> None:
     for name, where in broken.items():
         if where.any():
             warn(
-                f"{loaded.table.source}: {name} is not enforced on counts that you choose, and they "
-                f"break it for {listing(loaded.names[where].tolist())}; size() keeps to it"
+                f"{market_table.table.source}: {name} is not enforced on counts that you choose, and they "
+                f"break it for {listing(market_table.names[where].tolist())}; size() keeps to it"
             )

@@ -152,18 +152,18 @@ class Alternative:
     """The markets as they would be on one technology."""
 
     name: str
-    loaded: MarketTable
+    market_table: MarketTable
     has_tenders: bool
 
 
 Alternatives = tuple[Alternative, ...]  # diesel is the last
 
 
-def alternatives(loaded: MarketTable, technologies: Mapping[str, Technology]) -> Alternatives:
+def alternatives(market_table: MarketTable, technologies: Mapping[str, Technology]) -> Alternatives:
     named = technologies or {BATTERY: Technology()}
     return (
-        *(Alternative(n, _on(loaded, t.changes()), t.has_tenders) for n, t in named.items()),
-        Alternative(DIESEL, loaded, False),
+        *(Alternative(n, _on(market_table, t.changes()), t.has_tenders) for n, t in named.items()),
+        Alternative(DIESEL, market_table, False),
     )
 
 
@@ -173,14 +173,14 @@ def refreshed_columns(changes: Mapping[str, Any]) -> set[str]:
     return fed & set(_OWN_COLUMNS)
 
 
-def _on(loaded: MarketTable, changes: dict[str, Any]) -> MarketTable:
+def _on(market_table: MarketTable, changes: dict[str, Any]) -> MarketTable:
     """Columns and outright values describe the battery. Range and weight are scaled to the new
     tender; a rate that the technology bears on is derived afresh."""
     if not changes:
-        return loaded
+        return market_table
     fed = refreshed_columns(changes)
-    old, new = loaded.parameters, loaded.varied(dict.fromkeys(fed) | changes)
-    given = {name: values for name, values in loaded.given.items() if name not in fed}
+    old, new = market_table.parameters, market_table.varied(dict.fromkeys(fed) | changes)
+    given = {name: values for name, values in market_table.given.items() if name not in fed}
     ratios = {
         "miles_per_tender": refill_diesel_btu(new.parameters) / refill_diesel_btu(old),
         "tender_weight_ratio": new.parameters.tender_tons / old.tender_tons,

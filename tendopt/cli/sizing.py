@@ -73,14 +73,16 @@ def size(
             )
             _warn_of_own_limits({*chosen.changed, *result.dropna(axis=1, how="all")})
         else:
-            loaded = sizing.load(source, chosen, whole_stops)
-            loaded = sizing.only(loaded, market) if market else loaded
-            result = optimal_table(loaded)
+            market_table = sizing.load(source, chosen, whole_stops)
+            market_table = sizing.only(market_table, market) if market else market_table
+            result = optimal_table(market_table)
             if market or flow:
-                by_count = sizing.by_count(loaded, sizing.counts_around(result["tenders"].item()))
+                by_count = sizing.by_count(
+                    market_table, sizing.counts_around(result["tenders"].item())
+                )
         if output:
             update(description=f"Writing {output}")
-            write_table(sizing.by_count(loaded) if market else result, output, chosen)
+            write_table(sizing.by_count(market_table) if market else result, output, chosen)
 
     if by_count is not None:
         show.costs_by_count(by_count)

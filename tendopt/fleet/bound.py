@@ -67,7 +67,7 @@ def bound_at(definition: Definition, prices: Floats) -> float:
     again. Where it has not (whole stops, a use that is a function, a floor that bends the curve the
     wrong way), and among several technologies, the options are compared.
     """
-    m, problem = definition.loaded.markets, definition.problem
+    m, problem = definition.market_table.markets, definition.problem
     if definition.has_technologies or any(rows.limit.technology for rows in definition.rows):
         return problem.lagrangian_bound(prices)
     by_limit = zip(definition.rows, problem.by_block(prices), strict=True)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tendopt.arrays import Floats
 from tendopt.assumptions.columns import MARKETS
-from tendopt.assumptions.market_table import MarketTable, market_table
+from tendopt.assumptions.market_table import MarketTable, as_market_table
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import Parameters
@@ -28,7 +28,7 @@ from tendopt.search.supply import Supply
 
 @dataclass(frozen=True)
 class Definition:
-    loaded: MarketTable
+    market_table: MarketTable
     network: Network | None
     settings: FleetSettings
     rows: tuple[Rows, ...]
@@ -87,7 +87,7 @@ class Definition:
 
     @property
     def diesel_tonnes(self) -> float:
-        return diesel_tonnes(self.loaded)
+        return diesel_tonnes(self.market_table)
 
     def used(self, chosen: Options) -> Floats:
         """What a plan takes of each row, from the model's equations. A floor's use is negative."""
@@ -108,28 +108,28 @@ def routed_markets(
     table = read(markets, MARKETS)
     lacks_miles = links is not None and ("miles" not in table or table.frame["miles"].hasnans)
     routes = network(table, stations, links, technologies) if placed or lacks_miles else None
-    return market_table(
+    return as_market_table(
         table, parameters, whole_stops, routes.route_miles if routes else None
     ), routes
 
 
 def define(
-    loaded: MarketTable,
+    market_table: MarketTable,
     routes: Network | None,
     settings: FleetSettings,
     own: list[Limit],
     technologies: Mapping[str, Technology],
 ) -> Definition:
-    choices = alternatives(loaded, technologies)
-    limits = limits_of(settings, loaded, routes, own, technologies)
+    choices = alternatives(market_table, technologies)
+    limits = limits_of(settings, market_table, routes, own, technologies)
     rows = tuple(rows_of(limit, choices, routes) for limit in limits)
     named = {name for r in rows for name in r.limit.weights}
     read_by_limits = [parameter for name in named for parameter in USES[name].reads.split()]
-    warn_of_overrides(loaded, read_by_limits, technologies)
-    definition = Definition(loaded, routes, settings, rows, choices, bool(technologies))
-    served = np.bincount(definition.options.market, minlength=len(loaded.table))
+    warn_of_overrides(market_table, read_by_limits, technologies)
+    definition = Definition(market_table, routes, settings, rows, choices, bool(technologies))
+    served = np.bincount(definition.options.market, minlength=len(market_table.table))
     if not served.all():
         require_an_option(
-            choices[0].loaded.take(np.flatnonzero(served == 0)), settings.allow_diesel
+            choices[0].market_table.take(np.flatnonzero(served == 0)), settings.allow_diesel
         )
     return definition

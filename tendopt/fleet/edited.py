@@ -191,7 +191,7 @@ def _chosen(definition: Definition, model: Any) -> Ints:
     is_odd = (np.bincount(market, whole) != 1) | (np.bincount(market, np.abs(whole)) != 1)
     if is_odd.any():
         raise InputError(
-            f'the solution is no plan: market "{definition.loaded.names[is_odd.argmax()]}" does not '
+            f'the solution is no plan: market "{definition.market_table.names[is_odd.argmax()]}" does not '
             "have exactly one option. Keep model.one_option"
         )
     for index in np.flatnonzero(values != whole).tolist():

@@ -170,7 +170,7 @@ def _diesel_would_do(definition: Definition) -> bool:
     if definition.settings.allow_diesel:
         return False
     fewest = definition.options.take(definition.problem.groups.first)
-    can = in_time_without_stops(definition.loaded.markets)
+    can = in_time_without_stops(definition.market_table.markets)
     diesel = len(definition.alternatives) - 1
     plan = Options(
         fewest.market, np.where(can, diesel, fewest.technology), np.where(can, 0, fewest.tenders)

@@ -52,13 +52,13 @@ class Fleet:
         checked = parse(FleetSettings, nested(settings))
         fuels = as_technologies(technologies)
         own = list(limits) if isinstance(limits, Iterable) else [limits]
-        loaded, routes = routed_markets(
+        market_table, routes = routed_markets(
             markets, as_parameters(parameters), whole_stops, stations, links, fuels
         )
-        self._definition = define(loaded, routes, checked, own, fuels)
+        self._definition = define(market_table, routes, checked, own, fuels)
         chooses_by_station = any("station" in rows.limit.where for rows in self._definition.rows)
         verdicts = idle.of_station_column(
-            loaded.table, links is not None and not chooses_by_station
+            market_table.table, links is not None and not chooses_by_station
         )
         if routes:
             verdicts |= of_misplaced(routes.stations, "stations")

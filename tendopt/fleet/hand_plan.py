@@ -19,14 +19,14 @@ from tendopt.formulations.sizing import checked_counts
 
 
 def planned_options(definition: Definition, given: Any) -> Options:
-    loaded, alternatives = definition.loaded, definition.alternatives
+    market_table, alternatives = definition.market_table, definition.alternatives
     if isinstance(given, Mapping):
         given = pd.DataFrame({"market": list(given), "tenders": list(given.values())})
     technology: Ints | None = None
     if isinstance(given, str | os.PathLike | pd.DataFrame | Table):
         tenders, technology = _from_table(definition, read(given, PLAN))
     else:
-        tenders = checked_counts(loaded, given)
+        tenders = checked_counts(market_table, given)
     if technology is None:
         if len(alternatives) > 2:
             raise InputError(
@@ -34,20 +34,20 @@ def planned_options(definition: Definition, given: Any) -> Options:
             )
         technology = ((tenders == 0) & alternatives[0].has_tenders).astype(np.int64)
     for index, alternative in enumerate(alternatives):
-        checked_counts(alternative.loaded, np.where(technology == index, tenders, 0))
+        checked_counts(alternative.market_table, np.where(technology == index, tenders, 0))
     return Options(np.arange(len(tenders)), technology, tenders)
 
 
 def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | None]:
     require_columns(table, ["market", "tenders"])
-    faults, names = Faults(table), definition.loaded.names
+    faults, names = Faults(table), definition.market_table.names
     faults.check_names("market")
     counts = faults.check_numbers(PLAN.columns[-1], required=True)
     position = find(table.text("market"), names)
     faults.add(
         position < 0,
         "market",
-        f"is no market of {definition.loaded.table.source}; correct or remove it",
+        f"is no market of {definition.market_table.table.source}; correct or remove it",
     )
     faults.add(
         pd.Index(position).duplicated(),

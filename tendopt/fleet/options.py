@@ -35,9 +35,9 @@ def list_options(alternatives: Alternatives, allow_diesel: bool) -> Options:
     parts = []
     for index, alternative in enumerate(alternatives if allow_diesel else alternatives[:-1]):
         if alternative.has_tenders:
-            market, tenders = list_counts(*listable_bounds(alternative.loaded))
+            market, tenders = list_counts(*listable_bounds(alternative.market_table))
         else:
-            market = np.flatnonzero(in_time_without_stops(alternative.loaded.markets))
+            market = np.flatnonzero(in_time_without_stops(alternative.market_table.markets))
             tenders = np.zeros(len(market))
         parts.append((market, np.full(len(market), index), tenders))
     options = Options(*map(np.concatenate, zip(*parts, strict=True)))
@@ -59,23 +59,25 @@ def evaluate(options: Options, of_one: Callable[[int, Ints, Floats], Floats]) ->
 def option_costs(alternatives: Alternatives, options: Options) -> Floats:
     return evaluate(
         options,
-        lambda i, market, n: outcome(alternatives[i].loaded.markets.take(market), n).total_cost,
+        lambda i, market, n: (
+            outcome(alternatives[i].market_table.markets.take(market), n).total_cost
+        ),
     )
 
 
 def option_frame(alternative: Alternative, market: Ints, tenders: Floats) -> pd.DataFrame:
     """What a user's function sees: the input row, the market's values and the option's results."""
-    loaded = alternative.loaded
-    m = loaded.markets.take(market)
-    inputs = loaded.table.frame.iloc[market].reset_index(drop=True)
+    market_table = alternative.market_table
+    m = market_table.markets.take(market)
+    inputs = market_table.table.frame.iloc[market].reset_index(drop=True)
     modelled = {column.name for column in (*MARKET_REQUIRED, *MARKET_OPTIONAL)}
     values = {
         name: value[market]
-        for name, value in market_values(loaded).items()
+        for name, value in market_values(market_table).items()
         if name in modelled or name not in inputs
     }
     names = {
-        "market": loaded.names.array[market],
+        "market": market_table.names.array[market],
         "technology": alternative.name,
         "tenders": tenders.astype(int),
     }
@@ -92,14 +94,14 @@ def technology_names(
 
 def chosen_table(alternatives: Alternatives, chosen: Options, named: bool) -> pd.DataFrame:
     """The table of `size`, with each market on the alternative and count chosen for it."""
-    base = alternatives[-1].loaded
-    own = np.array([alternative.loaded is not base for alternative in alternatives])[
+    base = alternatives[-1].market_table
+    own = np.array([alternative.market_table is not base for alternative in alternatives])[
         chosen.technology
     ]
     table = table_at(base, np.where(own, 0, chosen.tenders))
     for index in np.unique(chosen.technology[own]).tolist():
         here = chosen.technology == index
-        theirs = table_at(alternatives[index].loaded, np.where(here, chosen.tenders, 0))
+        theirs = table_at(alternatives[index].market_table, np.where(here, chosen.tenders, 0))
         for name in ("tenders", "tenders_continuous", *Outcome.__dataclass_fields__):
             table[name] = np.where(here, theirs[name], table[name])
     if named:

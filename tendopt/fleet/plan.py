@@ -129,7 +129,7 @@ def _not_allowed(definition: Definition, row: int, chosen: Options) -> str:
         ]
 
     allowed = described(definition.options.take(np.flatnonzero(definition.options.market == row)))
-    name, given = definition.loaded.names[row], described(chosen.take(np.array([row])))[0]
+    name, given = definition.market_table.names[row], described(chosen.take(np.array([row])))[0]
     return f'market "{name}" may not have {given}; its options are {listing(allowed)}'
 
 

@@ -21,11 +21,13 @@ from tendopt.solvers.named import linear_sum
 
 
 def build_model(definition: Definition) -> Any:
-    loaded, options = definition.loaded, definition.options
-    names = loaded.names.tolist()
+    market_table, options = definition.market_table, definition.options
+    names = market_table.names.tolist()
     model = pyo.ConcreteModel("tendopt fleet")
     model.fingerprint = fingerprint(definition)
-    model.data = loaded.table.frame.drop(columns="market", errors="ignore").set_axis(loaded.names)
+    model.data = market_table.table.frame.drop(columns="market", errors="ignore").set_axis(
+        market_table.names
+    )
     model.markets = pyo.Set(initialize=names)
     index = [[names[m] for m in options.market.tolist()], options.tenders.astype(int).tolist()]
     if definition.has_technologies:
@@ -95,7 +97,9 @@ class _UseRule:
 def fingerprint(definition: Definition) -> str:
     """What tells this fleet's model from another's."""
     options, supply = definition.options, definition.supply
-    digest = hashlib.sha256(repr([definition.loaded.names.tolist(), row_keys(definition)]).encode())
+    digest = hashlib.sha256(
+        repr([definition.market_table.names.tolist(), row_keys(definition)]).encode()
+    )
     arrays = [options.market, options.technology, options.tenders, definition.problem.cost]
     arrays += [supply.amount, supply.penalty, supply.unit_cost]
     for block in definition.blocks:

@@ -25,7 +25,7 @@ class FleetRelaxation(Relaxation):
 
     def __init__(self, definition: Definition) -> None:
         _require_convex(definition)
-        self._build(definition.loaded)
+        self._build(definition.market_table)
         self._labels = definition.labels[["limit", "station"]]
         self._unit = self._terms.typical_cost.mean()
         self._limits: list[tuple[Any, Any]] = []
@@ -33,7 +33,9 @@ class FleetRelaxation(Relaxation):
         at_guess = np.arange(len(self.markets)), self._terms.guess
         for rows in definition.rows:
             terms = uses.weighted_sum((rows.sign, rows.terms[0] or {}))
-            usual = rows.shares @ np.abs(uses.at_counts(terms, self._loaded.markets, *at_guess))
+            usual = rows.shares @ np.abs(
+                uses.at_counts(terms, self._market_table.markets, *at_guess)
+            )
             size = np.where(usual > 0, usual, 1.0)
             room = rows.sign * rows.supply / size
             for price in (rows.limit.penalty, rows.limit.unit_cost):
@@ -50,7 +52,7 @@ class FleetRelaxation(Relaxation):
         if name not in uses.USES:
             raise InputError(f'unknown use "{name}"; {suggest(name, uses.USES)}')
         return self._expression(
-            uses.terms_for(name, self._loaded, np.ones(len(self.markets), bool))
+            uses.terms_for(name, self._market_table, np.ones(len(self.markets), bool))
         )
 
     def prices(self) -> pd.DataFrame:
@@ -61,7 +63,7 @@ class FleetRelaxation(Relaxation):
         return self._labels.assign(price=np.concatenate([np.zeros(0), *prices]))
 
     def _expression(self, terms: uses.Terms) -> Any:
-        each = self._loaded.markets.each
+        each = self._market_table.markets.each
         work = [
             cp.multiply(each(c), getattr(self._terms, kind))
             for kind, c in terms.items()
@@ -79,7 +81,7 @@ def _require_convex(definition: Definition) -> None:
         reasons.append("diesel or tenders is a yes-or-no choice")
     if definition.has_technologies:
         reasons.append("a technology is a yes-or-no choice")
-    if definition.loaded.whole_stops:
+    if definition.market_table.whole_stops:
         reasons.append("whole stops make the cost jump")
     reasons += filter(None, map(_why_not, definition.rows))
     if reasons:

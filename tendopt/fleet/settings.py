@@ -71,7 +71,7 @@ class FleetSettings(Settings):
 
 def limits_of(
     settings: FleetSettings,
-    loaded: MarketTable,
+    market_table: MarketTable,
     network: Network | None,
     own: list[Limit],
     technologies: Mapping[str, Technology],
@@ -94,7 +94,9 @@ def limits_of(
         if given := _at_stations(f"{name}_{use}", network):
             limits.append(Limit(f"{name}_{use}", use, given, technology=name))
     if settings.min_co2_cut is not None:
-        limits.append(Limit(CUT, "co2_tonnes", diesel_tonnes(loaded) * (1 - settings.min_co2_cut)))
+        limits.append(
+            Limit(CUT, "co2_tonnes", diesel_tonnes(market_table) * (1 - settings.min_co2_cut))
+        )
     if settings.min_electrified_share is not None:
         share = settings.min_electrified_share
         limits.append(Limit("min_electrified_share", SHARE, share, at_least=True))
@@ -119,9 +121,9 @@ def limits_of(
     ]
 
 
-def diesel_tonnes(loaded: MarketTable) -> float:
+def diesel_tonnes(market_table: MarketTable) -> float:
     """The CO2 of a year with every market on diesel."""
-    return float(on_diesel(loaded.markets).co2_tonnes.sum())
+    return float(on_diesel(market_table.markets).co2_tonnes.sum())
 
 
 def _warn_if_idle(limit: Limit, settings: FleetSettings) -> None:

@@ -51,20 +51,20 @@ def check(
     mip_solver: str = HIGHS,
 ) -> Check:
     """Size each market three ways, and compare the answers."""
-    return check_loaded(load(markets, parameters, whole_stops), convex_solver, mip_solver)
+    return check_table(load(markets, parameters, whole_stops), convex_solver, mip_solver)
 
 
-def check_loaded(
-    loaded: MarketTable, convex_solver: str = "CLARABEL", mip_solver: str = HIGHS
+def check_table(
+    market_table: MarketTable, convex_solver: str = "CLARABEL", mip_solver: str = HIGHS
 ) -> Check:
-    lower, upper = listable_bounds(loaded)
+    lower, upper = listable_bounds(market_table)
     batch = np.cumsum(upper - lower + 1) // BATCH
     found = []
     with progress("Cross-checking", len(batch)) as update:
         for rows in np.split(np.arange(len(batch)), np.flatnonzero(np.diff(batch)) + 1):
-            found.append(_three_ways(loaded.markets.take(rows), convex_solver, mip_solver))
+            found.append(_three_ways(market_table.markets.take(rows), convex_solver, mip_solver))
             update(advance=len(rows))
-    return _compare(loaded, pd.concat(found).set_axis(loaded.table.frame.index))
+    return _compare(market_table, pd.concat(found).set_axis(market_table.table.frame.index))
 
 
 def _three_ways(markets: Markets, convex_solver: str, mip_solver: str) -> pd.DataFrame:
@@ -100,8 +100,8 @@ def _relative(ours: Floats, theirs: Floats) -> Floats:
     return (theirs - ours) / np.where(size > 0, size, 1)
 
 
-def _compare(loaded: MarketTable, table: pd.DataFrame) -> Check:
-    m, names = loaded.markets, loaded.names
+def _compare(market_table: MarketTable, table: pd.DataFrame) -> Check:
+    m, names = market_table.markets, market_table.names
     found = {name: table[name].to_numpy(np.float64) for name in table}
 
     def off(ours: str, theirs: str | Floats) -> Floats:

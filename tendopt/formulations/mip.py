@@ -30,9 +30,9 @@ class MIP:
     def __init__(
         self, markets: Source, parameters: ParametersLike = None, *, whole_stops: bool = False
     ) -> None:
-        self._loaded = load(markets, parameters, whole_stops)
-        listable_bounds(self._loaded)
-        self.model: Any = build_model(self._loaded.markets, self._loaded.names.tolist())
+        self._market_table = load(markets, parameters, whole_stops)
+        listable_bounds(self._market_table)
+        self.model: Any = build_model(self._market_table.markets, self._market_table.names.tolist())
 
     def solve(self, *, solver: str = HIGHS) -> pd.DataFrame:
         """Solve the model as it now stands, and return the table of `size`."""
@@ -45,4 +45,6 @@ class MIP:
             v.value is None for v in self.model.component_data_objects(self.model.tenders.ctype)
         ):
             raise InputError("the model has not been solved; call solve() first")
-        return table_at(self._loaded, checked_counts(self._loaded, chosen_counts(self.model)))
+        return table_at(
+            self._market_table, checked_counts(self._market_table, chosen_counts(self.model))
+        )

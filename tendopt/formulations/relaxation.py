@@ -29,10 +29,10 @@ class Relaxation:
     def __init__(self, markets: Source, parameters: ParametersLike = None) -> None:
         self._build(load(markets, parameters, whole_stops=False))
 
-    def _build(self, loaded: MarketTable) -> None:
-        self._loaded = loaded
-        self._terms = terms = convex.convex_terms(loaded.markets)
-        self.markets: pd.Index = self._loaded.names
+    def _build(self, market_table: MarketTable) -> None:
+        self._market_table = market_table
+        self._terms = terms = convex.convex_terms(market_table.markets)
+        self.markets: pd.Index = self._market_table.names
         self.tenders: Any = terms.tenders
         self.cost: Any = terms.cost
         total = cp.sum(terms.cost) / terms.typical_cost.mean()
@@ -53,4 +53,4 @@ class Relaxation:
 
     def result(self) -> pd.DataFrame:
         """The table at the counts that the variables hold, after a solve of your own."""
-        return table_at(self._loaded, convex.settled_counts(self._terms))
+        return table_at(self._market_table, convex.settled_counts(self._terms))

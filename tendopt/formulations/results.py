@@ -17,12 +17,12 @@ _NAMES = [column.name for column in RESULTS]
 _FURTHER = [column.name for column in FURTHER_RESULTS]
 
 
-def optimal_table(loaded: MarketTable) -> pd.DataFrame:
+def optimal_table(market_table: MarketTable) -> pd.DataFrame:
     """Each market at its own best count."""
-    return _table(loaded, lambda markets, _: optimum(markets))
+    return _table(market_table, lambda markets, _: optimum(markets))
 
 
-def table_at(loaded: MarketTable, tenders: Floats) -> pd.DataFrame:
+def table_at(market_table: MarketTable, tenders: Floats) -> pd.DataFrame:
     """Each market at the given count, costed from the model's equations and not by a solver."""
 
     def choose(markets: Markets, rows: slice) -> tuple[Floats, Floats]:
@@ -30,44 +30,44 @@ def table_at(loaded: MarketTable, tenders: Floats) -> pd.DataFrame:
         continuous = continuous_optimum(markets, cost_curve(markets))
         return tenders[rows], np.where(lower <= upper, continuous, np.nan)
 
-    return _table(loaded, choose)
+    return _table(market_table, choose)
 
 
 def _table(
-    loaded: MarketTable, choose: Callable[[Markets, slice], tuple[Floats, Floats]]
+    market_table: MarketTable, choose: Callable[[Markets, slice], tuple[Floats, Floats]]
 ) -> pd.DataFrame:
-    values = np.empty((len(_NAMES), len(loaded.table)))
-    for rows in blocks(len(loaded.table)):
-        markets = loaded.markets.take(rows)
+    values = np.empty((len(_NAMES), len(market_table.table)))
+    for rows in blocks(len(market_table.table)):
+        markets = market_table.markets.take(rows)
         columns = _columns(markets, *choose(markets, rows))
         for position, name in enumerate(_NAMES):
             values[position, rows] = columns[name]
 
-    index = loaded.table.frame.index
+    index = market_table.table.frame.index
     results = pd.DataFrame(values[1:].T, index=index, columns=_NAMES[1:], copy=False)
     whole = values[0].astype(np.int64)
     results.insert(0, "tenders", whole if np.array_equal(whole, values[0]) else values[0])
-    return _beside_inputs(loaded, results)
+    return _beside_inputs(market_table, results)
 
 
-def _beside_inputs(loaded: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
+def _beside_inputs(market_table: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
     """The user's columns, then ours. Results that an earlier run left among them are dropped."""
-    frame = loaded.table.frame
+    frame = market_table.table.frame
     # Among the user's own columns, only `technology` could be mistaken for ours further on.
     stale = [*_NAMES, *(_FURTHER if "tenders_continuous" in frame else ["technology"])]
     inputs = frame.drop(columns=stale, errors="ignore")
     if "technology" in frame and "tenders_continuous" not in frame:
         warn(
-            f'{loaded.table.source}: column "technology" is a result\'s name; rename it to keep it'
+            f'{market_table.table.source}: column "technology" is a result\'s name; rename it to keep it'
         )
     if "market" not in inputs:
-        inputs.insert(0, "market", loaded.names.array)
+        inputs.insert(0, "market", market_table.names.array)
     if "miles" not in inputs or inputs["miles"].hasnans:
-        inputs["route_miles"] = loaded.given["miles"]
+        inputs["route_miles"] = market_table.given["miles"]
     table = pd.concat([inputs, results], axis=1)
     # A workbook lists what its table was made with.
-    changed = loaded.parameters.model_dump(include=loaded.parameters.changed)
-    table.attrs = {"tendopt": {"parameters": changed, "whole_stops": loaded.whole_stops}}
+    changed = market_table.parameters.model_dump(include=market_table.parameters.changed)
+    table.attrs = {"tendopt": {"parameters": changed, "whole_stops": market_table.whole_stops}}
     return table
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from tendopt.arrays import Floats
 from tendopt.assumptions.columns import MARKETS, Kind
-from tendopt.assumptions.market_table import MarketTable, listable_bounds, market_table
+from tendopt.assumptions.market_table import MarketTable, as_market_table, listable_bounds
 from tendopt.assumptions.names import find
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option, warn_of_broken_limits
@@ -25,10 +25,10 @@ from tendopt.model.outcome import outcome
 
 def load(markets: Source, parameters: ParametersLike, whole_stops: bool) -> MarketTable:
     checked = as_parameters(parameters)
-    loaded = market_table(read(markets, MARKETS), checked, whole_stops)
-    warn_of_overrides(loaded)
-    require_an_option(loaded)
-    return loaded
+    market_table = as_market_table(read(markets, MARKETS), checked, whole_stops)
+    warn_of_overrides(market_table)
+    require_an_option(market_table)
+    return market_table
 
 
 def size(
@@ -56,11 +56,11 @@ def evaluate(
     """
     if isinstance(tenders, str):
         markets = read(markets, with_counts(tenders))
-    loaded = market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
-    warn_of_overrides(loaded)
-    counts = checked_counts(loaded, tenders)
-    warn_of_broken_limits(loaded, counts)
-    return table_at(loaded, counts)
+    market_table = as_market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
+    warn_of_overrides(market_table)
+    counts = checked_counts(market_table, tenders)
+    warn_of_broken_limits(market_table, counts)
+    return table_at(market_table, counts)
 
 
 def with_counts(column: str) -> Kind:
@@ -68,18 +68,21 @@ def with_counts(column: str) -> Kind:
     return replace(MARKETS, columns=(Column(column, "tenders"), *MARKETS.columns))
 
 
-def checked_counts(loaded: MarketTable, tenders: ArrayLike | str) -> Floats:
-    table = loaded.table
+def checked_counts(market_table: MarketTable, tenders: ArrayLike | str) -> Floats:
+    table = market_table.table
     if isinstance(tenders, str):
         require_columns(table, [tenders])
         column, counts = tenders, table.numbers(tenders)
     else:
-        tenders = loaded.in_order(tenders, "tenders")
+        tenders = market_table.in_order(tenders, "tenders")
         try:
-            column, counts = "tenders", loaded.markets.each(np.asarray(tenders, dtype=np.float64))
+            column, counts = (
+                "tenders",
+                market_table.markets.each(np.asarray(tenders, dtype=np.float64)),
+            )
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"tenders must be one number, or {len(table):,}: one a row") from None
-    fits = room(loaded.markets)
+    fits = room(market_table.markets)
     most = np.maximum(fits, floor(fits))
     faults = Faults(table)
     faults.add(
@@ -110,16 +113,16 @@ def costs_by_count(
     return by_count(only(load(markets, parameters, whole_stops), market), counts)
 
 
-def only(loaded: MarketTable, market: str | None) -> MarketTable:
+def only(market_table: MarketTable, market: str | None) -> MarketTable:
     """The table cut down to one market."""
-    names = loaded.names
+    names = market_table.names
     if market is None and len(names) > 1:
-        raise InputError(f"{loaded.table.source} has {len(names):,} markets; name one")
+        raise InputError(f"{market_table.table.source} has {len(names):,} markets; name one")
     rows = [0] if market is None else find([market], names).tolist()
     if rows == [-1]:
         hint = suggest(str(market), names[:10_000].astype("str"))
-        raise InputError(f'{loaded.table.source} has no market "{market}"; {hint}')
-    return loaded.take(rows)
+        raise InputError(f'{market_table.table.source} has no market "{market}"; {hint}')
+    return market_table.take(rows)
 
 
 def by_count(one: MarketTable, counts: Iterable[int] | None = None) -> pd.DataFrame:

@@ -149,7 +149,7 @@ def _note(job: Job) -> str:
 def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
     began, settings = job.method.started or time.time(), job.settings
     sources = {role: source.table for role, source in job.inputs.items()}
-    loaded, routes = routed_markets(
+    market_table, routes = routed_markets(
         sources["markets"],
         settings.parameters,
         settings.markets.whole_stops,
@@ -161,7 +161,7 @@ def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
     limit = (settings.fleet or FleetSettings()).time_limit_seconds
     clock = Clock(began + limit - min(job.method.reserve_seconds, limit / 3))
     try:
-        figures, found = _choose(job, loaded, routes, clock)
+        figures, found = _choose(job, market_table, routes, clock)
     finally:
         summary |= {"interrupted": clock.interrupted} if settings.fleet else {}
     summary |= figures
@@ -169,30 +169,30 @@ def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
     if "markets" not in tables:
         return
     if settings.markets.cross_check:
-        summary["checks"].append(checks.three_methods(loaded, settings.markets.cross_check))
+        summary["checks"].append(checks.three_methods(market_table, settings.markets.cross_check))
         summary["methods_agree"] = summary["checks"][-1]["passed"]
-    figures, found = questions.answer(loaded, settings)
+    figures, found = questions.answer(market_table, settings)
     summary |= figures
     tables |= found | _map(routes)
     if job.case.detailed and job.method.tables:
         tables |= _details(
-            loaded, tables["markets"], curves=not (settings.technologies or settings.queues)
+            market_table, tables["markets"], curves=not (settings.technologies or settings.queues)
         )
 
 
 def _choose(
-    job: Job, loaded: MarketTable, routes: Network | None, clock: Clock
+    job: Job, market_table: MarketTable, routes: Network | None, clock: Clock
 ) -> tuple[dict[str, Any], Tables]:
     """Each market's option, by the method that the case calls for."""
     settings = job.settings
     if settings.fleet:
-        definition = define(loaded, routes, settings.fleet, [], settings.technologies)
+        definition = define(market_table, routes, settings.fleet, [], settings.technologies)
         if settings.queues:
             fleet = (definition, lambda d: _plan(d, job, clock), clock)
             if job.method.plan:
-                return with_queues(loaded, routes, settings.queues, fleet, "plan")
+                return with_queues(market_table, routes, settings.queues, fleet, "plan")
             own: Own | None = "model" if job.method.model else None
-            return with_queues(loaded, routes, settings.queues, fleet, own)
+            return with_queues(market_table, routes, settings.queues, fleet, own)
         plan = _plan(definition, job, clock)
         figures = _figures(plan) | {"checks": checks.of_plan(plan, settings.fleet.gap)}
         return summaries.totals(plan.markets) | figures, {
@@ -200,15 +200,15 @@ def _choose(
             "limits": plan.limits,
         }
 
-    warn_of_overrides(loaded)
+    warn_of_overrides(market_table)
     if settings.technologies:
-        markets, ran = cheapest_table(alternatives(loaded, settings.technologies)), []
+        markets, ran = cheapest_table(alternatives(market_table, settings.technologies)), []
     else:
-        require_an_option(loaded)
+        require_an_option(market_table)
         if settings.queues:
-            return with_queues(loaded, routes, settings.queues, None)
-        markets = optimal_table(loaded)
-        ran = [checks.neighbours(loaded, markets)] if job.case.detailed else []
+            return with_queues(market_table, routes, settings.queues, None)
+        markets = optimal_table(market_table)
+        ran = [checks.neighbours(market_table, markets)] if job.case.detailed else []
     return {"status": "optimal", **summaries.totals(markets), "checks": ran}, {"markets": markets}
 
 
@@ -251,11 +251,11 @@ def _map(routes: Network | None) -> Tables:
     }
 
 
-def _details(loaded: MarketTable, markets: pd.DataFrame, curves: bool) -> Tables:
-    group = summaries.groups(loaded)
+def _details(market_table: MarketTable, markets: pd.DataFrame, curves: bool) -> Tables:
+    group = summaries.groups(market_table)
     details = {
         "commodities": summaries.commodities(markets, group),
-        "statistics": summaries.statistics(markets, loaded, group),
-        "counts": summaries.counts(markets, loaded, group) if curves else None,
+        "statistics": summaries.statistics(markets, market_table, group),
+        "counts": summaries.counts(markets, market_table, group) if curves else None,
     }
     return {name: table for name, table in details.items() if table is not None and len(table)}

@@ -16,14 +16,14 @@ from tendopt.studies.settings import CaseSettings
 
 
 def answer(
-    loaded: MarketTable, settings: CaseSettings
+    market_table: MarketTable, settings: CaseSettings
 ) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     """Figures for the summary, and tables. Each market stands alone here, whatever the fleet does."""
     figures: dict[str, Any] = {}
     tables: dict[str, pd.DataFrame] = {}
     if not (settings.breakeven or settings.uncertainty or settings.technologies):
         return figures, tables
-    commodity = pd.Series(groups(loaded)["commodity"].array, loaded.names)
+    commodity = pd.Series(groups(market_table)["commodity"].array, market_table.names)
 
     def grouped(table: pd.DataFrame) -> pd.DataFrame:
         table = table.drop(columns="commodity", errors="ignore").reset_index(drop=True)
@@ -31,12 +31,12 @@ def answer(
         return table
 
     if asked := settings.breakeven:
-        found = breakeven.crossings(loaded, asked.parameter)
-        found.insert(0, "market", loaded.names)
-        tables |= {"breakeven": found, "abatement": breakeven.abatement_of(loaded)}
+        found = breakeven.crossings(market_table, asked.parameter)
+        found.insert(0, "market", market_table.names)
+        tables |= {"breakeven": found, "abatement": breakeven.abatement_of(market_table)}
         if asked.against:
             tables["frontier"] = breakeven.frontier_of(
-                loaded, asked.parameter, asked.against, asked.values
+                market_table, asked.parameter, asked.against, asked.values
             )
         figures |= {
             "breakeven_count": int(found["breakeven"].count()),
@@ -45,11 +45,11 @@ def answer(
             else None,
         }
     if settings.technologies:
-        tables["technologies"] = comparison(alternatives(loaded, settings.technologies))
+        tables["technologies"] = comparison(alternatives(market_table, settings.technologies))
     if not settings.uncertainty:
         return figures, {name: grouped(table) for name, table in tables.items()}
 
-    futures = uncertainty_of(loaded, settings.uncertainty)
+    futures = uncertainty_of(market_table, settings.uncertainty)
     tables |= {"uncertainty": futures.markets, "chances": futures.chances}
     total = futures.samples["total_cost"].to_numpy()
     figures |= {

@@ -52,7 +52,7 @@ def test_diesel_price_by_hand(cli):
 
 @pytest.mark.parametrize(("today", "nearest"), [(0, 1), (2.9, 1), (3.1, 5), (900, 5)])
 def test_of_two_values_the_nearer_is_given(monkeypatch, today, nearest):
-    def planted(loaded, name, values):
+    def planted(market_table, name, values):
         return (values - 1) * (values - 5), np.ones(len(values))
 
     monkeypatch.setattr(breakeven, "_excess", planted)

@@ -42,7 +42,7 @@ def cost(study, case=None):
 
 def test_paths_outlast_a_change_of_folder(monkeypatch):
     Path("s.toml").write_text('format = 1\nmarkets.file = "lanes.csv"\n')
-    made, loaded = Scenario("lanes.csv", RATES, sweep=SWEEP), Scenario.load("s.toml")
+    made, market_table = Scenario("lanes.csv", RATES, sweep=SWEEP), Scenario.load("s.toml")
     lost = Scenario("lost.csv")
     studies = [made.run("out"), Study.load("out")]
     monkeypatch.chdir("elsewhere")
@@ -52,7 +52,7 @@ def test_paths_outlast_a_change_of_folder(monkeypatch):
     for study in (*studies, made.run(), pickle.loads(pickle.dumps(made)).run()):
         assert cost(pickle.loads(pickle.dumps(study)), SECOND) == pytest.approx(BY_HAND)
         assert study.summary()["settings"]["markets"]["file"] == "lanes.csv"
-    assert loaded.run().table().annual_cars.tolist() == lanes().annual_cars.tolist()
+    assert market_table.run().table().annual_cars.tolist() == lanes().annual_cars.tolist()
     with pytest.raises(InputError, match=r"^lost\.csv: "):
         lost.run()
 

@@ -110,7 +110,7 @@ def _lacking(fleet: QueuedFleet, network: QueueNetwork, tenders: Floats) -> pd.D
     broken = limits[np.isinf(fleet.definition.supply.penalty) & (limits["excess"] > 0)].copy()
     is_floor = broken["used"] < broken["supply"]
     if (is_cut := broken["limit"] == "min_co2_cut").any():
-        diesel = on_diesel(network.loaded.markets).co2_tonnes.sum()
+        diesel = on_diesel(network.market_table.markets).co2_tonnes.sum()
         broken.loc[is_cut, "used"] = 1 - broken.loc[is_cut, "used"] / diesel
         broken.loc[is_cut, "supply"] = fleet.definition.settings.min_co2_cut
         broken.loc[is_cut, "unit"] = "of diesel's CO2"

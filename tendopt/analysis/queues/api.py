@@ -81,12 +81,12 @@ def queues(
         If no such counts were found, though some may exist.
     """
     checked = parse(QueueSettings, settings, under="queues")
-    loaded, routes = routed_markets(
+    market_table, routes = routed_markets(
         markets, as_parameters(parameters), whole_stops, stations, links
     )
-    warn_of_overrides(loaded, ["locomotives_per_train"])
-    require_an_option(loaded)
-    network = queue_network(loaded, routes, checked)
+    warn_of_overrides(market_table, ["locomotives_per_train"])
+    require_an_option(market_table)
+    network = queue_network(market_table, routes, checked)
     counts = choose_counts(network, None)
     at_stations = station_results(network, counts.tenders)
     if at_stations["overloaded"].any():

@@ -24,14 +24,14 @@ Own = Literal["plan", "model"]
 
 
 def with_queues(
-    loaded: MarketTable,
+    market_table: MarketTable,
     routes: Network | None,
     settings: QueueSettings,
     fleet: tuple[Definition, Callable[[Definition], Plan], Clock] | None,
     own: Own | None = None,
 ) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     """The figures and tables. `own` says that the fleet is solved by the user's plan or model."""
-    network = queue_network(loaded, routes, settings)
+    network = queue_network(market_table, routes, settings)
     queued = QueuedFleet(*fleet) if fleet else None
     counts = _own_counts(network, queued, own) if queued and own else choose_counts(network, queued)
     stations = station_results(network, counts.tenders)

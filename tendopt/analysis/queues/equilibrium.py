@@ -16,9 +16,9 @@ from tendopt.model.closed_form import least_cost
 Reply = Callable[[MarketTable], Floats | None]
 
 
-def alone(loaded: MarketTable) -> Floats | None:
+def alone(market_table: MarketTable) -> Floats | None:
     """The reply of markets that share no limit."""
-    tenders = least_cost(loaded.markets)[0]
+    tenders = least_cost(market_table.markets)[0]
     return None if np.isnan(tenders).any() else tenders
 
 

@@ -101,16 +101,18 @@ class QueuedFleet:
         return found
 
     def _uses_at(self, wait_hours: float) -> list[Floats]:
-        loaded, options = self.definition.loaded, self.definition.options
-        delayed = replace(loaded, wait_hours=np.full(len(loaded.markets), float(wait_hours)))
+        market_table, options = self.definition.market_table, self.definition.options
+        delayed = replace(
+            market_table, wait_hours=np.full(len(market_table.markets), float(wait_hours))
+        )
         waiting = self.redefined(without_trip_limit(delayed))
         return [rows.sign * rows.use(waiting.alternatives, options) for rows in waiting.rows]
 
 
-def without_trip_limit(loaded: MarketTable) -> MarketTable:
+def without_trip_limit(market_table: MarketTable) -> MarketTable:
     """The markets with no max_trip_hours, so that waits take no option from them."""
-    endless = np.full(len(loaded.markets), np.inf)
-    return replace(loaded, given=loaded.given | {"max_trip_hours": endless})
+    endless = np.full(len(market_table.markets), np.inf)
+    return replace(market_table, given=market_table.given | {"max_trip_hours": endless})
 
 
 def counts_of(plan: Plan) -> Floats:

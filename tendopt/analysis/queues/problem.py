@@ -110,11 +110,11 @@ class QueueProblem:
 
 def queue_problem(network: QueueNetwork, fleet: QueuedFleet | None) -> QueueProblem:
     """List every option that a market has when there are no waits."""
-    markets = network.loaded.markets
+    markets = network.market_table.markets
     if fleet:
         market, tenders = fleet.definition.options.market, fleet.definition.options.tenders
     else:
-        market, tenders = list_counts(*listable_bounds(network.loaded))
+        market, tenders = list_counts(*listable_bounds(network.market_table))
     theirs = markets.take(market)
     unhindered = outcome(theirs, tenders)
     spare_hours = np.maximum(theirs.max_trip_hours - unhindered.trip_hours, 0)

@@ -95,7 +95,7 @@ class _Search:
         """The fleet's own bound, at the least waits and with no load above a station's berths."""
         if not fleet.waits_only_hurt:
             return
-        delayed = replace(self.network.loaded, wait_hours=self.floor.market_waits)
+        delayed = replace(self.network.market_table, wait_hours=self.floor.market_waits)
         with suppress(OutOfTime):
             try:
                 plan = fleet.solve(fleet.redefined(delayed, self.load_limits(1.0)))
@@ -129,12 +129,14 @@ class _Search:
 
     def answer(self, fleet: QueuedFleet, waits: Floats, tolls: Floats) -> Ints | None:
         """The fleet's plan at these waits and tolls."""
-        problem, loaded = self.problem, self.network.loaded
+        problem, market_table = self.problem, self.network.market_table
         # A toll is a soft limit with no supply, whose use is in dollars.
-        per_stop = np.maximum(tolls, 0) * uses.arrivals(loaded)["train_stops"] / HOURS_PER_YEAR
+        per_stop = (
+            np.maximum(tolls, 0) * uses.arrivals(market_table)["train_stops"] / HOURS_PER_YEAR
+        )
         toll = Limit("tolls for queues", {"stops": per_stop}, 0.0, penalty=1.0)
         limits = [toll, *self.load_limits(FULLEST)]
-        tenders = fleet.reply(replace(loaded, wait_hours=waits), limits)
+        tenders = fleet.reply(replace(market_table, wait_hours=waits), limits)
         return None if tenders is None else problem.choice_of(tenders)
 
     def load_limits(self, share: float) -> list[Limit]:
@@ -142,7 +144,7 @@ class _Search:
         network = self.network
         stations = zip(network.routes.names, network.berths.tolist(), strict=True)
         supply = {name: share * berths for name, berths in stations if not np.isnan(berths)}
-        load = {"berths": network.loaded.parameters.max_utilization}
+        load = {"berths": network.market_table.parameters.max_utilization}
         return [Limit("load of queues", load, supply)] if supply else []
 
 

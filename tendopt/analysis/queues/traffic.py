@@ -54,27 +54,29 @@ class Traffic:
 class QueueNetwork:
     """Markets, and the stations at which they queue."""
 
-    loaded: MarketTable
+    market_table: MarketTable
     routes: Network
     berths: Floats  # NaN where there is no limit
     settings: QueueSettings
 
     @cached_property
     def everyone(self) -> Ints:
-        return np.arange(len(self.loaded.markets))
+        return np.arange(len(self.market_table.markets))
 
     def arrivals(self, market: Ints, tenders: Floats) -> Floats:
         """The stops an hour of each (market, count) pair."""
-        yearly = uses.at_counts(uses.arrivals(self.loaded), self.loaded.markets, market, tenders)
+        yearly = uses.at_counts(
+            uses.arrivals(self.market_table), self.market_table.markets, market, tenders
+        )
         return yearly / HOURS_PER_YEAR
 
     def cost_per_wait_hour(self, market: Ints, tenders: Floats) -> Floats:
         """Dollars a year that each pair pays for an hour's wait before every stop."""
-        hour_long = replace(self.loaded.markets.take(market), stop_hours=np.ones(()))
+        hour_long = replace(self.market_table.markets.take(market), stop_hours=np.ones(()))
         return outcome(hour_long, tenders).delay_cost
 
     def traffic(self, tenders: Floats) -> Traffic:
-        hourly, hours = self.arrivals(self.everyone, tenders), self.loaded.markets.stop_hours
+        hourly, hours = self.arrivals(self.everyone, tenders), self.market_table.markets.stop_hours
         return Traffic(*(self.routes.shares @ (hourly * hours**power) for power in range(3)))
 
     def waits(self, tenders: Floats) -> Floats:
@@ -83,16 +85,18 @@ class QueueNetwork:
 
     def told(self, waits: Floats) -> MarketTable:
         """The markets as they would plan for these waits at the stations."""
-        return replace(self.loaded, wait_hours=np.minimum(waits, LONGEST_WAIT) @ self.routes.shares)
+        return replace(
+            self.market_table, wait_hours=np.minimum(waits, LONGEST_WAIT) @ self.routes.shares
+        )
 
     def delayed(self, tenders: Floats) -> MarketTable:
         """The markets with the waits that these counts cause, but for the infinite ones."""
         finite = np.nan_to_num(self.waits(tenders), posinf=0)
-        return replace(self.loaded, wait_hours=finite @ self.routes.shares)
+        return replace(self.market_table, wait_hours=finite @ self.routes.shares)
 
 
 def queue_network(
-    loaded: MarketTable, routes: Network | None, settings: QueueSettings
+    market_table: MarketTable, routes: Network | None, settings: QueueSettings
 ) -> QueueNetwork:
     """Check that there are stations, and that their berths are whole."""
     if routes is None:
@@ -103,4 +107,4 @@ def queue_network(
         berths % 1 > 0, "berths", "a queue needs whole berths; round it, or clear it for no limit"
     )
     faults.raise_any()
-    return QueueNetwork(loaded, routes, berths, settings)
+    return QueueNetwork(market_table, routes, berths, settings)

@@ -74,12 +74,15 @@ def uncertainty(
     return uncertainty_of(load(markets, parameters, whole_stops), settings)
 
 
-def uncertainty_of(loaded: MarketTable, settings: UncertaintySettings) -> Uncertainty:
+def uncertainty_of(market_table: MarketTable, settings: UncertaintySettings) -> Uncertainty:
     from tendopt.analysis.uncertainty.sensitivity import sobol_indices
 
     draws = settings.draws(settings.points(settings.samples, len(settings.parameters)))
-    typical = loaded.varied({name: values[0] for name, values in draws.items()})
-    if "carbon_price" in draws and (draws["carbon_price"] != loaded.parameters.carbon_price).any():
+    typical = market_table.varied({name: values[0] for name, values in draws.items()})
+    if (
+        "carbon_price" in draws
+        and (draws["carbon_price"] != market_table.parameters.carbon_price).any()
+    ):
         refuse_carbon_change(typical)
     for why in filter(None, (in_vain(typical, name) for name in draws)):
         warn(f"the uncertain {why}; remove one or the other")
@@ -87,28 +90,28 @@ def uncertainty_of(loaded: MarketTable, settings: UncertaintySettings) -> Uncert
         warn(f"the uncertain {name} changes nothing: it is in no market's cost; leave it out")
 
     totals, rows, chances = np.zeros((2, settings.samples)), [], []
-    with progress("Sampling futures", len(loaded.table)) as update:
-        for some, markets in in_futures(loaded, draws, np.arange(len(loaded.table))):
+    with progress("Sampling futures", len(market_table.table)) as update:
+        for some, markets in in_futures(market_table, draws, np.arange(len(market_table.table))):
             best, cost = (values.reshape(len(some), -1) for values in least_cost(markets))
             diesel = on_diesel(markets).total_cost.reshape(cost.shape)
-            commitments = _commitments(markets, best, cost, settings.cvar_level, loaded, some)
+            commitments = _commitments(markets, best, cost, settings.cvar_level, market_table, some)
             rows.append(_outlook(cost, diesel) | commitments)
             chances += _chances(best, some)
             totals += cost.sum(axis=0), diesel.sum(axis=0)
             update(advance=len(some))
 
-    frame = loaded.table.frame
+    frame = market_table.table.frame
     table = pd.DataFrame(
         {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}, frame.index
     )
     table["value_of_information"] = np.maximum(table["expected_cost"] - table["mean_cost"], 0)
     if "commodity" in frame:
         table.insert(0, "commodity", frame["commodity"].array)
-    table.insert(0, "market", loaded.names.array)
+    table.insert(0, "market", market_table.names.array)
     row, count, chance, error = map(np.concatenate, zip(*chances, strict=True))
     order = np.lexsort((count, row))
     odds = {
-        "market": loaded.names[row[order]],
+        "market": market_table.names[row[order]],
         "tenders": count[order].astype(np.int64),
         "chance": chance[order],
         "chance_error": error[order],
@@ -116,7 +119,7 @@ def uncertainty_of(loaded: MarketTable, settings: UncertaintySettings) -> Uncert
     return Uncertainty(
         table,
         pd.DataFrame(odds),
-        sobol_indices(loaded, settings, table["mean_cost"].to_numpy()),
+        sobol_indices(market_table, settings, table["mean_cost"].to_numpy()),
         pd.DataFrame(draws).assign(total_cost=totals[0], diesel_total_cost=totals[1]),
     )
 
@@ -161,13 +164,18 @@ def cvar(cost: Floats, level: float) -> Floats:
 
 
 def _commitments(
-    markets: Markets, best: Floats, least: Floats, level: float, loaded: MarketTable, rows: Ints
+    markets: Markets,
+    best: Floats,
+    least: Floats,
+    level: float,
+    market_table: MarketTable,
+    rows: Ints,
 ) -> dict[str, Any]:
     """The one count that is best by each criterion, among those that fit in every future."""
     lower, upper = (bound.reshape(best.shape) for bound in integer_bounds(markets))
     lower, upper = lower.max(axis=1), upper.min(axis=1)
     if (lower > upper).any():
-        raise no_count(loaded, rows[(lower > upper).argmax()])
+        raise no_count(market_table, rows[(lower > upper).argmax()])
     if markets.whole_stops:  # once no future has a stop left, another tender only costs
         first, last = (
             lower,
@@ -178,7 +186,7 @@ def _commitments(
     else:  # every future's cost is convex, so it only rises outside the span of their optima
         first, last = (np.clip(end, lower, upper) for end in (best.min(axis=1), best.max(axis=1)))
     if (last - first).max() > MOST_LISTED:
-        place = loaded.table.place(rows[(last - first).argmax()], "tender_weight_ratio")
+        place = market_table.table.place(rows[(last - first).argmax()], "tender_weight_ratio")
         raise InputError(
             f"{place}: over {MOST_LISTED:,} counts could be best; set max_tenders_per_train"
         )

@@ -16,16 +16,16 @@ BLOCK = 1 << 15  # market-futures
 
 
 def in_futures(
-    loaded: MarketTable, draws: dict[str, Floats], rows: Ints
+    market_table: MarketTable, draws: dict[str, Floats], rows: Ints
 ) -> Iterator[tuple[Ints, Markets]]:
     """Some of the rows, and their markets: all the futures of the first, then of the next."""
     futures = len(next(iter(draws.values())))
-    varied = loaded.varied(draws)
+    varied = market_table.varied(draws)
     for block in blocks(len(rows), max(BLOCK // futures, 1)):
         some = rows[block]
-        given = {name: values[some, None] for name, values in loaded.given.items()}
-        flows = loaded.flows and Flows(
-            *(values[some, None] for values in vars(loaded.flows).values())
+        given = {name: values[some, None] for name, values in market_table.given.items()}
+        flows = market_table.flows and Flows(
+            *(values[some, None] for values in vars(market_table.flows).values())
         )
         grid = replace(varied, given=given, flows=flows).markets
         spread: dict[str, Any] = {
@@ -36,9 +36,9 @@ def in_futures(
         yield some, replace(grid, **spread)
 
 
-def no_count(loaded: MarketTable, row: int) -> InfeasibleError:
+def no_count(market_table: MarketTable, row: int) -> InfeasibleError:
     return InfeasibleError(
-        f"{loaded.table.source}, row {loaded.table.row_labels[row]}: no one count fits market "
-        f'"{loaded.names[row]}" '
+        f"{market_table.table.source}, row {market_table.table.row_labels[row]}: no one count fits market "
+        f'"{market_table.names[row]}" '
         "in every sampled future; narrow the distributions, or loosen the market's limits"
     )

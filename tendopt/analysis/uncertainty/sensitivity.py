@@ -18,7 +18,7 @@ MOST_MARKETS = 200
 
 
 def sobol_indices(
-    loaded: MarketTable, settings: UncertaintySettings, mean_cost: Floats
+    market_table: MarketTable, settings: UncertaintySettings, mean_cost: Floats
 ) -> pd.DataFrame:
     size, count = len(settings.parameters), max(settings.samples, 256)
     a, b = np.hsplit(settings.points(count, 2 * size), 2)
@@ -26,10 +26,10 @@ def sobol_indices(
     draws = settings.draws(np.vstack(designs))
     rows, weights = _stand_ins(mean_cost)
     total = np.zeros(count * len(designs))
-    for some, markets in in_futures(loaded, draws, rows):
+    for some, markets in in_futures(market_table, draws, rows):
         cost = least_cost(markets)[1].reshape(len(some), -1)
         if np.isinf(cost).any():
-            raise no_count(loaded, some[np.isinf(cost).any(axis=1).argmax()])
+            raise no_count(market_table, some[np.isinf(cost).any(axis=1).argmax()])
         total += weights[some] @ cost
 
     def indices(outputs: Floats) -> Floats:

@@ -17,29 +17,29 @@ from tendopt.fleet.limits.limit import Limit
 from tendopt.formulations.results import fixed_columns
 
 
-def market_values(loaded: MarketTable) -> dict[str, Floats]:
+def market_values(market_table: MarketTable) -> dict[str, Floats]:
     """Each market's numbers that no option changes, given or derived, by column name."""
-    m = loaded.markets
+    m = market_table.markets
     inputs = (*MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS)
     values = {column.name: getattr(m, column.name) for column in inputs} | fixed_columns(m)
     values["route_miles"] = m.miles
-    if flows := loaded.flows:
+    if flows := market_table.flows:
         values |= {"tons_per_car": flows.tons_per_car, "cars": flows.tons / flows.tons_per_car}
     return {name: m.each(value) for name, value in values.items()}
 
 
-def members_of(limit: Limit, loaded: MarketTable) -> Bools:
+def members_of(limit: Limit, market_table: MarketTable) -> Bools:
     """The markets that the limit's `where` keeps."""
-    members = np.ones(len(loaded.table), dtype=bool)
+    members = np.ones(len(market_table.table), dtype=bool)
     for name, wanted in limit.where.items():
-        codes, present = pd.factorize(_column(limit, name, loaded))
+        codes, present = pd.factorize(_column(limit, name, market_table))
         keys = _keys(name, pd.Series(present))
         values = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
         if any(map(pd.api.types.is_list_like, values)):
             raise limit.fault(f"where.{name} is nested; give a value, or one list of values")
         wanted_keys = _keys(name, pd.Series(values, dtype=object))
         if name == "commodity":
-            wanted_keys = _commodities_meant(limit, wanted_keys, keys, loaded)
+            wanted_keys = _commodities_meant(limit, wanted_keys, keys, market_table)
         if (unknown := ~wanted_keys.isin(keys).to_numpy()).any():
             value = as_id(values[wanted_keys.index[unknown.argmax()]])
             hint = suggest(value, map(as_id, present[:10_000]))
@@ -51,14 +51,14 @@ def members_of(limit: Limit, loaded: MarketTable) -> Bools:
 
 
 def _commodities_meant(
-    limit: Limit, wanted: pd.Series, present: pd.Series, loaded: MarketTable
+    limit: Limit, wanted: pd.Series, present: pd.Series, market_table: MarketTable
 ) -> pd.Series:
     """The table's commodities that each wanted one stands for, under the label of that one.
 
     Among flows, a group takes in its everyday names. An everyday name is its group only where no
     row bears it, so that a limit on "Wheat" leaves out "Corn".
     """
-    known = loaded.parameters.commodities
+    known = market_table.parameters.commodities
     groups = present.map(lambda key: commodity_group(key, known), na_action="ignore")
 
     def meant(key: str) -> list[str]:
@@ -66,7 +66,7 @@ def _commodities_meant(
         if group is None or not (groups == group).any():
             return [key]
         is_group = key == name_key(group)
-        if (present == key).any() and not (is_group and loaded.flows):
+        if (present == key).any() and not (is_group and market_table.flows):
             return [key]
         if not is_group:
             warn(f'limit "{limit.name}": commodity "{key}" is taken as all of {group}')
@@ -82,42 +82,46 @@ def _keys(column: str, names: pd.Series) -> pd.Series:
     return ids
 
 
-def weight_of(limit: Limit, given: Any, loaded: MarketTable) -> Floats:
+def weight_of(limit: Limit, given: Any, market_table: MarketTable) -> Floats:
     """A weight for each market, from a number, a value's name, or values by market."""
     if isinstance(given, str):
-        weight = pd.to_numeric(_column(limit, given, loaded), errors="coerce").to_numpy(np.float64)
+        weight = pd.to_numeric(_column(limit, given, market_table), errors="coerce").to_numpy(
+            np.float64
+        )
         if not np.isfinite(weight).all():
-            place = loaded.table.place(int(np.isfinite(weight).argmin()), given)
+            place = market_table.table.place(int(np.isfinite(weight).argmin()), given)
             raise limit.fault(f"{place}: a weight must be a number; fill one in")
         return weight
-    in_order = loaded.in_order(given, f'limit "{limit.name}", a weight')
+    in_order = market_table.in_order(given, f'limit "{limit.name}", a weight')
     wanted = "a weight must be a finite number for each market"
-    return _finite(limit, in_order, len(loaded.table), wanted)
+    return _finite(limit, in_order, len(market_table.table), wanted)
 
 
-def _column(limit: Limit, name: str, loaded: MarketTable) -> pd.Series:
+def _column(limit: Limit, name: str, market_table: MarketTable) -> pd.Series:
     """The table's own column, with the derived value wherever it is absent or empty."""
-    frame = loaded.table.frame.reset_index(drop=True)
+    frame = market_table.table.frame.reset_index(drop=True)
     if name in frame and not frame[name].hasnans:
         return frame[name]
-    derived: dict[str, Any] = {"market": loaded.names, **market_values(loaded)}
-    if loaded.flows and name == "region":
-        derived["region"] = _regions(loaded)
+    derived: dict[str, Any] = {"market": market_table.names, **market_values(market_table)}
+    if market_table.flows and name == "region":
+        derived["region"] = _regions(market_table)
     if name in derived:
         values = pd.Series(derived[name])
         return frame[name].astype(object).fillna(values) if name in frame else values
     if name not in frame:
         hint = suggest(str(name), [*map(str, frame), *derived])
-        raise limit.fault(f'{loaded.table.source} has no column "{name}"; {hint}')
+        raise limit.fault(f'{market_table.table.source} has no column "{name}"; {hint}')
     return frame[name]
 
 
-def _regions(loaded: MarketTable) -> Any:
+def _regions(market_table: MarketTable) -> Any:
     """The region of each flow's railroad, or else the default one."""
-    if "railroad" not in loaded.table:
-        return np.full(len(loaded.table), DEFAULT_REGION)
-    homes = {name_key(name): entry.region for name, entry in loaded.parameters.railroads.items()}
-    railroads = loaded.table.text("railroad").map(name_key, na_action="ignore")
+    if "railroad" not in market_table.table:
+        return np.full(len(market_table.table), DEFAULT_REGION)
+    homes = {
+        name_key(name): entry.region for name, entry in market_table.parameters.railroads.items()
+    }
+    railroads = market_table.table.text("railroad").map(name_key, na_action="ignore")
     return railroads.map(homes).fillna(DEFAULT_REGION).to_numpy()
 
 

@@ -38,14 +38,14 @@ class Rows:
                 return function_values(
                     self.limit, option_frame(alternatives[index], market, tenders)
                 )
-            return uses.at_counts(terms, alternatives[index].loaded.markets, market, tenders)
+            return uses.at_counts(terms, alternatives[index].market_table.markets, market, tenders)
 
         return evaluate(options, of_one)
 
 
 def rows_of(limit: Limit, alternatives: Alternatives, network: Network | None) -> Rows:
-    loaded = alternatives[-1].loaded
-    members = members_of(limit, loaded)
+    market_table = alternatives[-1].market_table
+    members = members_of(limit, market_table)
     stations = list(limit.supplies)
     if stations == [""]:
         shares = sparse.csc_array(members[None, :].astype(np.float64))
@@ -68,7 +68,7 @@ def rows_of(limit: Limit, alternatives: Alternatives, network: Network | None) -
     def terms(alternative: Alternative) -> uses.Terms | None:
         if counted is not None and alternative.name not in counted:
             return {}
-        markets = alternative.loaded
+        markets = alternative.market_table
         parts = [
             (weight_of(limit, given, markets), uses.terms_for(name, markets, members))
             for name, given in limit.weights.items()

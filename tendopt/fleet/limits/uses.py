@@ -142,12 +142,12 @@ def as_curve(terms: Terms, markets: Markets) -> CostCurve:
     return CostCurve(payload * m.annual_cars, stopping / m.train_cars * m.annual_cars)
 
 
-def terms_for(name: str, loaded: MarketTable, members: Bools) -> Terms:
+def terms_for(name: str, market_table: MarketTable, members: Bools) -> Terms:
     """A named use. A share is of the ton-miles of the `members`."""
-    terms = USES[name].terms(loaded)
+    terms = USES[name].terms(market_table)
     if name != SHARE:
         return terms
-    if not (total := ton_miles(loaded) @ members):
+    if not (total := ton_miles(market_table) @ members):
         raise InputError(
             f"the markets carry no ton-miles, so they have no {SHARE}; remove that limit"
         )
