@@ -1,4 +1,4 @@
-"""One standard consist for each commodity: all its markets run the same number of tenders.
+"""One standard consist for each commodity: all its markets with tenders run the same number.
 
 python standard_consist.py
 tendopt run SCENARIO.toml -o DIR --model standard_consist.py
@@ -12,17 +12,19 @@ import tendopt
 
 
 def extend(model: Any) -> None:
-    commodity = model.data["commodity"].to_dict()
-    consists = sorted({(commodity[market], n) for market, n in model.options if n > 0})
+    options = model.option_table.join(model.data["commodity"], on="market")
+    options = options[options["kind"] == "tenders"]  # a market may still stay on diesel
+    consists = sorted(set(zip(options["commodity"], options["tenders"], strict=True)))
     model.standard = pyo.Var(consists, domain=pyo.Binary)
-    model.one_standard = pyo.Constraint(
-        sorted({name for name, _ in consists}),
-        rule=lambda m, name: sum(m.standard[c] for c in consists if c[0] == name) <= 1,
-    )
-    model.follow = pyo.Constraint(  # a market may still stay on diesel, where that is allowed
-        [(market, n) for market, n in model.options if n > 0],
-        rule=lambda m, market, n: m.choose[market, n] <= m.standard[commodity[market], n],
-    )
+
+    model.one_standard = pyo.ConstraintList()
+    for commodity in options["commodity"].unique():
+        model.one_standard.add(sum(model.standard[commodity, :]) <= 1)
+
+    model.follow = pyo.ConstraintList()
+    for option in options.itertuples():
+        standard = model.standard[option.commodity, option.tenders]
+        model.follow.add(model.choose_option[option.Index] <= standard)
 
 
 if __name__ == "__main__":

@@ -66,10 +66,10 @@ def comparison(choices: Alternatives) -> pd.DataFrame:
 
 def cheapest_table(choices: Alternatives) -> pd.DataFrame:
     """The table of `size`, with each market on its cheapest technology, diesel aside."""
-    counts, costs = np.array([_best(choice) for choice in choices[:-1]]).swapaxes(0, 1)
+    counts, costs = np.array([_best(choice) for choice in choices[: choices.diesel]]).swapaxes(0, 1)
     if (stuck := np.isinf(costs.min(axis=0))).any():
         require_an_option(choices[0].market_table.take(np.flatnonzero(stuck)))
     market, technology = np.arange(costs.shape[1]), costs.argmin(axis=0)
     return chosen_table(
-        choices, Options(market, technology, counts[technology, market]), named=True
+        Options(choices, market, technology, counts[technology, market]), named=True
     )

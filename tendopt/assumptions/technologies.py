@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -64,22 +65,16 @@ class Technology(Settings):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        needed = (
-            ()
-            if self.is_battery
-            else (*_FUEL, "tender_capacity", *_TENDER)
-            if self.has_tenders
-            else _FUEL
-        )
-        if missing := [key for key in needed if getattr(self, key) is None]:
+        keys = (*_FUEL, "tender_capacity", *_TENDER)
+        given = [key for key in keys if getattr(self, key) is not None]
+        missing = [key for key in (keys if self.has_tenders else _FUEL) if key not in given]
+        if missing and not self.is_battery:
             raise ValueError(f"the technology is incomplete; add {', '.join(missing)}")
-        given = [
-            key for key in (*_FUEL, "tender_capacity", *_TENDER) if getattr(self, key) is not None
-        ]
-        for key in set(self.placeholders) - {*given, *self.parameters}:
-            raise ValueError(f'placeholders names "{key}", which is not set; {suggest(key, given)}')
-        for key in set(self.parameters) - set(ABOUT):
-            raise ValueError(f'parameters has no "{key}"; {suggest(key, ABOUT)}')
+        if unset := sorted(set(self.placeholders) - {*given, *self.parameters}):
+            hint = suggest(unset[0], given)
+            raise ValueError(f'placeholders names "{unset[0]}", which is not set; {hint}')
+        if unknown := sorted(set(self.parameters) - set(ABOUT)):
+            raise ValueError(f'parameters has no "{unknown[0]}"; {suggest(unknown[0], ABOUT)}')
         parse(Parameters, self.changes())
         return self
 
@@ -115,10 +110,9 @@ def _with_known(given: Any) -> Any:
         given = {str(name): {} for name in given}
     if not isinstance(given, dict):
         return given
-    for name in (n for n, keys in given.items() if keys == {} and n not in KNOWN):
-        raise ValueError(
-            f'"{name}" is not a known technology; give its figures, or {suggest(str(name), KNOWN)}'
-        )
+    if unknown := [str(name) for name, keys in given.items() if keys == {} and name not in KNOWN]:
+        hint = suggest(unknown[0], KNOWN)
+        raise ValueError(f'"{unknown[0]}" is not a known technology; give its figures, or {hint}')
     return {
         n: merged(KNOWN.get(n, {}), keys) if isinstance(keys, dict) else keys
         for n, keys in given.items()
@@ -126,9 +120,9 @@ def _with_known(given: Any) -> Any:
 
 
 def _named_well(technologies: dict[str, Technology]) -> dict[str, Technology]:
-    for name in (n for n in technologies if n == DIESEL or not re.fullmatch(r"\w+", n)):
+    if bad := [name for name in technologies if name == DIESEL or not re.fullmatch(r"\w+", name)]:
         raise ValueError(
-            f'"{name}" cannot name a technology; use letters, digits and _, and not "{DIESEL}"'
+            f'"{bad[0]}" cannot name a technology; use letters, digits and _, and not "{DIESEL}"'
         )
     return technologies
 
@@ -147,24 +141,50 @@ def as_technologies(given: TechnologiesLike) -> dict[str, Technology]:
     return parse(_Holder, {"technologies": given or {}}).technologies
 
 
+class OptionKind(IntEnum):
+    """How a market's trains are powered."""
+
+    TENDERS = 0  # from one or more tenders, of batteries or of a fuel
+    FUEL = 1  # by another fuel in a diesel locomotive
+    DIESEL = 2
+
+
 @dataclass(frozen=True)
 class Alternative:
     """The markets as they would be on one technology."""
 
     name: str
     market_table: MarketTable
-    has_tenders: bool
+    kind: OptionKind
+
+    @property
+    def has_tenders(self) -> bool:
+        return self.kind is OptionKind.TENDERS
 
 
-Alternatives = tuple[Alternative, ...]  # diesel is the last
+class Alternatives(tuple[Alternative, ...]):
+    """The technologies in the user's order, and diesel. A tie between them goes to the first."""
+
+    @property
+    def names(self) -> list[str]:
+        return [alternative.name for alternative in self]
+
+    @property
+    def diesel(self) -> int:
+        return self.names.index(DIESEL)
+
+    @property
+    def as_given(self) -> MarketTable:
+        """The markets with no technology's changes."""
+        return self[self.diesel].market_table
 
 
 def alternatives(market_table: MarketTable, technologies: Mapping[str, Technology]) -> Alternatives:
-    named = technologies or {BATTERY: Technology()}
-    return (
-        *(Alternative(n, _on(market_table, t.changes()), t.has_tenders) for n, t in named.items()),
-        Alternative(DIESEL, market_table, False),
-    )
+    found = []
+    for name, technology in (technologies or {BATTERY: Technology()}).items():
+        kind = OptionKind.TENDERS if technology.has_tenders else OptionKind.FUEL
+        found.append(Alternative(name, _on(market_table, technology.changes()), kind))
+    return Alternatives([*found, Alternative(DIESEL, market_table, OptionKind.DIESEL)])
 
 
 def refreshed_columns(changes: Mapping[str, Any]) -> set[str]:

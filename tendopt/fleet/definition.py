@@ -18,7 +18,7 @@ from tendopt.files.read import Source, read
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import Rows, rows_of
 from tendopt.fleet.limits.uses import USES
-from tendopt.fleet.options import Options, list_options, option_costs
+from tendopt.fleet.options import Options, list_options
 from tendopt.fleet.settings import CUT, FleetSettings, diesel_tonnes, limits_of
 from tendopt.network.network import Network, network
 from tendopt.search.blocks import FactoredBlock, Groups
@@ -28,6 +28,8 @@ from tendopt.search.supply import Supply
 
 @dataclass(frozen=True)
 class Definition:
+    """What can be derived from these is worked out when first needed, and kept."""
+
     market_table: MarketTable
     network: Network | None
     settings: FleetSettings
@@ -62,17 +64,15 @@ class Definition:
 
     @cached_property
     def blocks(self) -> tuple[FactoredBlock, ...]:
-        """What every option uses of each limit. A floor's use is negative."""
+        """What every option uses of each limit. The use of a ≥ limit is negated."""
         return tuple(
-            FactoredBlock(rows.shares, rows.sign * rows.use(self.alternatives, self.options))
-            for rows in self.rows
+            FactoredBlock(rows.shares, rows.sign * rows.use(self.options)) for rows in self.rows
         )
 
     @cached_property
     def problem(self) -> Problem:
         """The problem over every option, none pruned. Each market is a group."""
-        cost = option_costs(self.alternatives, self.options)
-        return Problem(Groups(self.options.market), cost, self.blocks, self.supply)
+        return Problem(Groups(self.options.market), self.options.costs(), self.blocks, self.supply)
 
     def with_amounts(self, amounts: Floats) -> "Definition":
         """The fleet with other amounts in its `supply`."""
@@ -90,8 +90,8 @@ class Definition:
         return diesel_tonnes(self.market_table)
 
     def used(self, chosen: Options) -> Floats:
-        """What a plan takes of each row, from the model's equations. A floor's use is negative."""
-        parts = [r.sign * (r.shares @ r.use(self.alternatives, chosen)) for r in self.rows]
+        """What a plan takes of each row, from the model's equations. The use of a ≥ limit is negated."""
+        parts = [r.sign * (r.shares @ r.use(chosen)) for r in self.rows]
         return np.concatenate([np.zeros(0), *parts])
 
 
@@ -108,9 +108,8 @@ def routed_markets(
     table = read(markets, MARKETS)
     lacks_miles = links is not None and ("miles" not in table or table.frame["miles"].hasnans)
     routes = network(table, stations, links, technologies) if placed or lacks_miles else None
-    return as_market_table(
-        table, parameters, whole_stops, routes.route_miles if routes else None
-    ), routes
+    route_miles = routes.routes.miles if routes and routes.routes else None
+    return as_market_table(table, parameters, whole_stops, route_miles), routes
 
 
 def define(

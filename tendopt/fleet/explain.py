@@ -1,7 +1,7 @@
 """Limits and their conflicts, in words, in the units that were typed."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Context
 
 import numpy as np
@@ -12,7 +12,6 @@ from tendopt.assumptions.advice import NOISE, as_typed, offered
 from tendopt.assumptions.table import LARGEST
 from tendopt.errors import MAX_FAULTS, InfeasibleError, InputError
 from tendopt.fleet.definition import Definition
-from tendopt.fleet.options import Options
 from tendopt.fleet.settings import CUT
 from tendopt.model.markets import in_time_without_stops
 from tendopt.search.infeasibility import Conflict
@@ -103,10 +102,8 @@ def no_plan(
     table = definition.labels.iloc[rows][["limit", "station"]].reset_index(drop=True)
     table["unit"] = pd.array([one.unit for one in typed], dtype="str")
     table["supply"] = [one.value + 0.0 for one in typed]
-    for column, more in {
-        "needed_together": conflict.together,
-        "needed_alone": conflict.alone,
-    }.items():
+    eased = {"needed_together": conflict.together, "needed_alone": conflict.alone}
+    for column, more in eased.items():
         needed = _needed(definition, more)
         table[column] = [
             one.of(needed[row]) if more[row] else one.value
@@ -171,10 +168,8 @@ def _diesel_would_do(definition: Definition) -> bool:
         return False
     fewest = definition.options.take(definition.problem.groups.first)
     can = in_time_without_stops(definition.market_table.markets)
-    diesel = len(definition.alternatives) - 1
-    plan = Options(
-        fewest.market, np.where(can, diesel, fewest.technology), np.where(can, 0, fewest.tenders)
-    )
+    technology = np.where(can, definition.alternatives.diesel, fewest.technology)
+    plan = replace(fewest, technology=technology, tenders=np.where(can, 0, fewest.tenders))
     with suppress(InputError):  # a limit's function may have no value for diesel
         return bool(np.isfinite(definition.supply.charges(definition.used(plan))).all())
     return False

@@ -1,5 +1,7 @@
 """The fleet, as users meet it."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -11,8 +13,8 @@ from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.idle_columns import of_misplaced
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.settings import nested, parse
-from tendopt.assumptions.technologies import TechnologiesLike, as_technologies
-from tendopt.errors import warn
+from tendopt.assumptions.technologies import DIESEL, TechnologiesLike, as_technologies
+from tendopt.errors import counted, listing, warn
 from tendopt.files.read import Source
 from tendopt.fleet import idle
 from tendopt.fleet.bound import bound_at, checked_prices
@@ -32,9 +34,68 @@ if TYPE_CHECKING:
 class Fleet:
     """Markets that share chargers, equipment, money or a carbon budget.
 
-    `stations` and `links` are the network's tables. `limits` are your own, and `technologies`
-    are as for `compare`. Any other keyword is a key of a scenario's `[fleet]` table,
-    such as `max_tenders=6700` or `allow_diesel=True`.
+    A plan gives each market one option, a number of tenders or diesel, at the least total cost
+    within every limit. The keywords from `allow_diesel` on are the keys of a scenario's `[fleet]`
+    table. A limit that is left at None does not apply.
+
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, as flows or as model inputs.
+    parameters : dict, default None
+        Changes to the defaults that `tendopt.parameters()` lists.
+    stations : DataFrame or path, default None
+        A row for each `station`, perhaps with its `chargers` and `berths`.
+    links : DataFrame or path, default None
+        `from`, `to` and `miles`. Each market then charges along its shortest route.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+    limits : list of Limit, default ()
+        Limits of your own.
+    technologies : list or dict, default None
+        The technologies to choose among, as for `compare`. With None, batteries.
+    allow_diesel : bool, default False
+        Lets a market stay on diesel.
+    chargers, berths : float, default None
+        One pool for all the markets, beside any stations' own.
+    max_tenders, max_locomotives : float, default None
+        The most that the fleet may have, for the markets with tenders.
+    max_energy_mwh : float, default None
+        MWh a year drawn to refill tenders.
+    max_co2_tonnes : float, default None
+        Tonnes of CO2 a year, diesel's included.
+    max_capital : float, default None
+        Dollars for the tenders and their locomotives.
+    min_electrified_share : float, default None
+        The least share of the ton-miles that runs on tenders, from 0 to 1.
+    min_co2_cut : float, default None
+        The CO2 target: the least share of the all-diesel CO2 that is saved, from 0 to 1.
+    charger_cost : float, default None
+        Lets whole chargers be bought, at this many dollars a year each.
+    penalties : dict, default None
+        Makes the named limits soft, at so many dollars a year for each unit beyond them.
+    gap : float, default 0.001
+        Stop when the plan is proven within this share of the best.
+    time_limit_seconds : float, default 600
+        Stop then with the best plan so far.
+    **settings
+        The same keys in a scenario's dotted form, such as ``**{"penalties.max_tenders": 9e4}``.
+
+    Raises
+    ------
+    InputError
+        If a table, a setting or a limit is wrong.
+    InfeasibleError
+        If a market's own limits leave it no option.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> fleet = tendopt.Fleet(tendopt.example(), chargers=1, max_tenders=12, gap=0)
+    >>> fleet
+    <Fleet: 3 markets on battery; limits: chargers, max_tenders; gap 0%>
+    >>> fleet.solve().markets["tenders"].tolist()
+    [3, 2, 1]
     """
 
     def __init__(
@@ -47,9 +108,26 @@ class Fleet:
         whole_stops: bool = False,
         limits: Iterable[Limit] = (),
         technologies: TechnologiesLike = None,
+        allow_diesel: bool = False,
+        chargers: float | None = None,
+        berths: float | None = None,
+        max_tenders: float | None = None,
+        max_locomotives: float | None = None,
+        max_energy_mwh: float | None = None,
+        max_co2_tonnes: float | None = None,
+        max_capital: float | None = None,
+        min_electrified_share: float | None = None,
+        min_co2_cut: float | None = None,
+        charger_cost: float | None = None,
+        penalties: Mapping[str, float] | None = None,
+        gap: float = 0.001,
+        time_limit_seconds: float = 600,
         **settings: Any,
     ) -> None:
-        checked = parse(FleetSettings, nested(settings))
+        arguments = locals()
+        keys = {key: arguments[key] for key in FleetSettings.model_fields if key != "limits"}
+        keys["penalties"] = {} if penalties is None else penalties
+        checked = parse(FleetSettings, nested(keys | settings))
         fuels = as_technologies(technologies)
         own = list(limits) if isinstance(limits, Iterable) else [limits]
         market_table, routes = routed_markets(
@@ -67,10 +145,31 @@ class Fleet:
             warn(message)
 
     def solve(self, model: Any = None, *, solver: str = "highs") -> Plan:
-        """The cheapest plan, to the fleet's `gap`, or the best one at its time limit or at Ctrl-C.
+        """Find the cheapest plan to the fleet's `gap`, or the best one by its time limit or Ctrl-C.
 
-        Pass an edited `model()` to solve that instead. Raises `InfeasibleError` if no plan exists,
-        and `SolverError` if none was found in time.
+        Parameters
+        ----------
+        model : pyomo ConcreteModel, default None
+            An edited `model()` to solve instead. Its variables are left at the solution.
+        solver : str, default "highs"
+            Any other of Pyomo's solvers is given the whole model, which is slower.
+
+        Returns
+        -------
+        Plan
+
+        Raises
+        ------
+        InfeasibleError
+            If no plan exists. It says which limits conflict, and what would do.
+        SolverError
+            If none was found in time.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> tendopt.Fleet(tendopt.example(), chargers=1, gap=0).solve()
+        <Plan: optimal, $15,306,575 a year, gap 0.000%>
         """
         clock = Clock(time.time() + self._definition.settings.time_limit_seconds)
         return solve(self._definition, clock, model, solver)
@@ -78,26 +177,119 @@ class Fleet:
     def audit(self, tenders: ArrayLike | Mapping[Any, int] | Source) -> Plan:
         """Cost a plan of your own and check it against every limit, with no solver.
 
-        `tenders` is a table with `market` and `tenders`, a dict of them, or the counts in order.
+        Parameters
+        ----------
+        tenders : DataFrame, path, dict, Series or list
+            Each market's number of tenders, 0 for diesel: as a table with `market` and `tenders`
+            (and `technology`, where there are several), by market, or in the markets' order.
+
+        Returns
+        -------
+        Plan
+            With the cheapest purchases that cover it. If it breaks a limit, its status is
+            "infeasible" and its `violations` say how.
+
+        Raises
+        ------
+        InputError
+            If a market is missing or unknown, or its train has no room for the tenders.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> fleet = tendopt.Fleet(tendopt.example(), chargers=1)
+        >>> fleet.audit({"intermodal": 4, "automotive": 3, "coal": 1}).status
+        'infeasible'
         """
         return audit(self._definition, planned_options(self._definition, tenders))
 
     def bound(self, prices: ArrayLike | Mapping[Any, float]) -> float:
-        """The closed-form lower bound at these prices, one for each row of a plan's `limits`.
+        """The Lagrangian bound at some prices: no plan costs less. It needs no solver.
 
-        A list is taken in order. A Series or dict is matched by row, limit, or (limit, station).
+        Parameters
+        ----------
+        prices : list, Series or dict
+            Dollars a year for each unit, one for each row of a plan's `limits`. A list is taken in
+            order. A Series or dict is matched by row, limit, or (limit, station).
+
+        Returns
+        -------
+        float
+            Dollars a year. It is highest at a plan's own shadow prices.
+
+        Raises
+        ------
+        InputError
+            If a price is missing or negative.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> fleet = tendopt.Fleet(tendopt.example(), chargers=1)
+        >>> plan = fleet.solve()
+        >>> fleet.bound([0]) < fleet.bound(plan.limits["price"]) <= plan.total_cost
+        True
         """
         values, top = checked_prices(self._definition, prices), self._definition.supply.top_price
         return bound_at(self._definition, np.minimum(values, top))
 
     def model(self) -> Any:
-        """A new Pyomo `ConcreteModel` of the fleet, with every option in it."""
+        """Build the fleet's MILP, with every option in it, for you to edit and pass to `solve`.
+
+        Returns
+        -------
+        pyomo ConcreteModel
+            A new one at each call. Among its components are `markets`, `tenders[market]`,
+            `use[name, market]` and `objective`; `choose_option[i]` is the binary of row i of
+            `option_table`. docs/formulations.md lists them all.
+
+        Examples
+        --------
+        >>> import pyomo.environ as pyo
+        >>> import tendopt
+        >>> fleet = tendopt.Fleet(tendopt.example())
+        >>> model = fleet.model()
+        >>> model.spare = pyo.Constraint(expr=model.tenders["coal"] >= 2)
+        >>> fleet.solve(model).markets["tenders"].tolist()
+        [4, 3, 2]
+        """
         from tendopt.fleet.pyomo_model import build_model
 
         return build_model(self._definition)
 
-    def relaxation(self) -> "FleetRelaxation":
-        """The CVXPY convex relaxation. Where the fleet is not convex, the error says why."""
+    def relaxation(self) -> FleetRelaxation:
+        """Build the fleet's convex relaxation in CVXPY, in which tenders may be fractions.
+
+        Returns
+        -------
+        Relaxation
+            With `use(name)`, `prices()` and `total_cost` added.
+
+        Raises
+        ------
+        InputError
+            If the fleet is not convex. The message says why.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> fleet = tendopt.Fleet(tendopt.example(), chargers=1)
+        >>> bool(fleet.relaxation().solve()["total_cost"].sum() < fleet.solve().total_cost)
+        True
+        """
         from tendopt.fleet.relaxation import FleetRelaxation
 
         return FleetRelaxation(self._definition)
+
+    def __repr__(self) -> str:
+        fleet = self._definition
+        names = [
+            name
+            for name in fleet.alternatives.names
+            if name != DIESEL or fleet.settings.allow_diesel
+        ]
+        parts = [f"{counted(len(fleet.market_table.table), 'market')} on {' or '.join(names)}"]
+        if fleet.network:
+            parts.append(counted(len(fleet.network.stations), "station"))
+        parts.append(f"limits: {listing(fleet.labels['limit'].unique().tolist()) or 'none'}")
+        return f"<Fleet: {'; '.join(parts)}; gap {100 * fleet.settings.gap:g}%>"

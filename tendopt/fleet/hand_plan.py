@@ -11,6 +11,7 @@ from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.columns import PLAN
 from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.assumptions.technologies import OptionKind
 from tendopt.errors import InputError, listing, suggest
 from tendopt.files.read import read
 from tendopt.fleet.definition import Definition
@@ -28,14 +29,14 @@ def planned_options(definition: Definition, given: Any) -> Options:
     else:
         tenders = checked_counts(market_table, given)
     if technology is None:
-        if len(alternatives) > 2:
+        if sum(one.kind is not OptionKind.DIESEL for one in alternatives) > 1:
             raise InputError(
                 "with several technologies, give the plan as a table of market, technology and tenders"
             )
-        technology = ((tenders == 0) & alternatives[0].has_tenders).astype(np.int64)
+        technology = np.where((tenders == 0) & alternatives[0].has_tenders, alternatives.diesel, 0)
     for index, alternative in enumerate(alternatives):
         checked_counts(alternative.market_table, np.where(technology == index, tenders, 0))
-    return Options(np.arange(len(tenders)), technology, tenders)
+    return Options(alternatives, np.arange(len(tenders)), technology, tenders)
 
 
 def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | None]:
@@ -56,7 +57,7 @@ def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | No
     )
     technology = None
     if "technology" in table:
-        known, written = [a.name for a in definition.alternatives], table.text("technology")
+        known, written = definition.alternatives.names, table.text("technology")
         technology = pd.Index(known).get_indexer(written)
         faults.add(
             technology < 0,

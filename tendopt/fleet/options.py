@@ -1,7 +1,7 @@
 """Everything that each market could do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.columns import MARKET_OPTIONAL, MARKET_REQUIRED
 from tendopt.assumptions.market_table import listable_bounds
-from tendopt.assumptions.technologies import Alternative, Alternatives
+from tendopt.assumptions.technologies import Alternative, Alternatives, OptionKind
 from tendopt.fleet.limits.market_values import market_values
 from tendopt.formulations.results import table_at
 from tendopt.model.markets import blocks, in_time_without_stops, list_counts
@@ -19,50 +19,77 @@ from tendopt.model.outcome import Outcome, outcome
 
 @dataclass(frozen=True)
 class Options:
-    """A market, an alternative and a count each, in the order of the markets. A count of 0 is a
-    fuel in a diesel locomotive."""
+    """Options in the order of their markets. An option's id is its position here.
 
+    Attributes
+    ----------
+    market, technology
+        Positions in the market table and in `alternatives`.
+    tenders
+        The number on each train; 0 unless the option's kind is `TENDERS`.
+    """
+
+    alternatives: Alternatives
     market: Ints
     technology: Ints
     tenders: Floats
 
-    def take(self, rows: Ints) -> Self:
-        return type(self)(self.market[rows], self.technology[rows], self.tenders[rows])
+    def __len__(self) -> int:
+        return len(self.market)
+
+    @property
+    def kind(self) -> Ints:
+        """Each option's `OptionKind`."""
+        return np.array([alternative.kind for alternative in self.alternatives])[self.technology]
+
+    @property
+    def technology_names(self) -> pd.api.extensions.ExtensionArray:
+        return pd.array(self.alternatives.names, dtype="str").take(self.technology)
+
+    def take(self, ids: Ints) -> Self:
+        market, technology = self.market[ids], self.technology[ids]
+        return type(self)(self.alternatives, market, technology, self.tenders[ids])
+
+    def ids_of(self, chosen: Self) -> Ints:
+        """The id of the option that is chosen for each market; -1 where it is not among these."""
+        same = self.tenders == chosen.tenders[self.market]
+        same &= self.technology == chosen.technology[self.market]
+        ids = np.full(len(chosen), -1)
+        ids[self.market[same]] = np.flatnonzero(same)
+        return ids
+
+    def evaluate(self, of_one: Callable[[int, Ints, Floats], Floats]) -> Floats:
+        """A number for each option, from `of_one(technology, markets, tenders)`."""
+        values = np.empty(len(self))
+        for technology in np.flatnonzero(np.bincount(self.technology)).tolist():
+            ids = np.flatnonzero(self.technology == technology)
+            for part in blocks(len(ids), 250_000):
+                some = ids[part]
+                values[some] = of_one(technology, self.market[some], self.tenders[some])
+        return values
+
+    def costs(self) -> Floats:
+        def cost(technology: int, market: Ints, tenders: Floats) -> Floats:
+            markets = self.alternatives[technology].market_table.markets
+            return outcome(markets.take(market), tenders).total_cost
+
+        return self.evaluate(cost)
 
 
 def list_options(alternatives: Alternatives, allow_diesel: bool) -> Options:
-    """Each market's counts from the least up, and diesel last, so that a tie goes to the first."""
+    """Each market's options, fewest tenders first and diesel last. A tie goes to the first."""
     parts = []
-    for index, alternative in enumerate(alternatives if allow_diesel else alternatives[:-1]):
+    for index, alternative in enumerate(alternatives):
+        if alternative.kind is OptionKind.DIESEL and not allow_diesel:
+            continue
         if alternative.has_tenders:
             market, tenders = list_counts(*listable_bounds(alternative.market_table))
         else:
             market = np.flatnonzero(in_time_without_stops(alternative.market_table.markets))
             tenders = np.zeros(len(market))
         parts.append((market, np.full(len(market), index), tenders))
-    options = Options(*map(np.concatenate, zip(*parts, strict=True)))
+    options = Options(alternatives, *map(np.concatenate, zip(*parts, strict=True)))
     return options.take(np.argsort(options.market, kind="stable"))
-
-
-def evaluate(options: Options, of_one: Callable[[int, Ints, Floats], Floats]) -> Floats:
-    """A number for each option, from `of_one(alternative, markets, counts)`."""
-    values = np.empty(len(options.market))
-    for index in np.flatnonzero(np.bincount(options.technology)).tolist():
-        rows = np.flatnonzero(options.technology == index)
-        for part in blocks(len(rows), 250_000):
-            values[rows[part]] = of_one(
-                index, options.market[rows[part]], options.tenders[rows[part]]
-            )
-    return values
-
-
-def option_costs(alternatives: Alternatives, options: Options) -> Floats:
-    return evaluate(
-        options,
-        lambda i, market, n: (
-            outcome(alternatives[i].market_table.markets.take(market), n).total_cost
-        ),
-    )
 
 
 def option_frame(alternative: Alternative, market: Ints, tenders: Floats) -> pd.DataFrame:
@@ -84,30 +111,16 @@ def option_frame(alternative: Alternative, market: Ints, tenders: Floats) -> pd.
     return inputs.assign(**names, **values, **vars(outcome(m, tenders)))
 
 
-def technology_names(
-    alternatives: Alternatives, technology: Ints
-) -> pd.api.extensions.ExtensionArray:
-    return pd.array([alternative.name for alternative in alternatives], dtype="str").take(
-        technology
-    )
-
-
-def chosen_table(alternatives: Alternatives, chosen: Options, named: bool) -> pd.DataFrame:
-    """The table of `size`, with each market on the alternative and count chosen for it."""
-    base = alternatives[-1].market_table
-    own = np.array([alternative.market_table is not base for alternative in alternatives])[
-        chosen.technology
-    ]
-    table = table_at(base, np.where(own, 0, chosen.tenders))
-    for index in np.unique(chosen.technology[own]).tolist():
+def chosen_table(chosen: Options, named: bool) -> pd.DataFrame:
+    """The table of `size`, with each market on its chosen option; if `named`, with `technology`."""
+    alternatives, base = chosen.alternatives, chosen.alternatives.as_given
+    is_changed = np.array([one.market_table is not base for one in alternatives])[chosen.technology]
+    table = table_at(base, np.where(is_changed, 0, chosen.tenders))
+    for index in np.unique(chosen.technology[is_changed]).tolist():
         here = chosen.technology == index
         theirs = table_at(alternatives[index].market_table, np.where(here, chosen.tenders, 0))
-        for name in ("tenders", "tenders_continuous", *Outcome.__dataclass_fields__):
+        for name in ("tenders", "tenders_continuous", *(field.name for field in fields(Outcome))):
             table[name] = np.where(here, theirs[name], table[name])
     if named:
-        table.insert(
-            table.columns.get_loc("tenders"),
-            "technology",
-            technology_names(alternatives, chosen.technology),
-        )
+        table.insert(table.columns.get_loc("tenders"), "technology", chosen.technology_names)
     return table

@@ -9,26 +9,53 @@ from tendopt.arrays import Floats
 from tendopt.errors import SolverError, listing
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import violation
-from tendopt.fleet.options import Options, chosen_table, technology_names
+from tendopt.fleet.options import Options, chosen_table
 from tendopt.search.incumbent import EXACT
 from tendopt.search.supply import Supply, priced_quantity
 
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """A count for every market, with its cost and feasibility recomputed outside any solver.
+    """An option for every market, with its cost and feasibility recomputed outside any solver.
 
-    Attributes:
-        status: "optimal" within the gap asked for, "feasible", or, from an audit, "infeasible".
-        total_cost: dollars a year: the markets' costs and the three below.
-        purchase_cost: for the units of supply that are bought.
-        penalty_cost: for going beyond soft limits.
-        extra_cost: the terms that the user added to the Pyomo objective.
-        bound: no plan that meets the limits costs less.
-        unconstrained_cost: with each market on its cheapest allowed option.
-        markets: the table of `size`, with `tenders_alone`, `changed` and `added_cost`.
-        limits: each limit's `supply`, `used`, `price`, `bought` and `excess`, in its own unit.
-        violations: the limits that an audited plan breaks, in words.
+    `Fleet.solve` and `Fleet.audit` make plans. Costs are in dollars a year.
+
+    Attributes
+    ----------
+    status : str
+        "optimal" if it is proven within the gap asked for, or else "feasible"; from an audit,
+        "feasible" or "infeasible".
+    total_cost : float
+        The markets' costs and the next three.
+    purchase_cost : float
+        For the units of capacity that are bought.
+    penalty_cost : float
+        For going beyond soft limits.
+    extra_cost : float
+        The terms that you added to the Pyomo objective.
+    bound : float
+        No plan that meets the limits costs less.
+    unconstrained_cost : float
+        With each market on its cheapest allowed option, and no shared limit.
+    markets : DataFrame
+        The table of `size`, with `tenders_alone`, `changed` and `added_cost`.
+    limits : DataFrame
+        Each limit's `supply`, `used`, `bought` and `excess` in its own `unit`, and its shadow
+        `price` in dollars a year for each unit.
+    violations : tuple of str
+        The limits that an audited plan breaks, in words.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> plan = tendopt.Fleet(tendopt.example(), chargers=1, gap=0).solve()
+    >>> plan
+    <Plan: optimal, $15,306,575 a year, gap 0.000%>
+    >>> plan.markets[["market", "tenders_alone", "tenders"]]
+           market  tenders_alone  tenders
+    0  intermodal              4        3
+    1  automotive              3        2
+    2        coal              1        1
     """
 
     status: str
@@ -44,12 +71,36 @@ class Plan:
 
     @property
     def gap(self) -> float:
-        """(cost − bound)/cost: the most by which another plan could be cheaper."""
+        """The most by which another plan could be cheaper, as a share of this one's cost.
+
+        Returns
+        -------
+        float
+            (total_cost − bound) / total_cost.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> tendopt.Fleet(tendopt.example(), chargers=1, gap=0.01).solve().gap <= 0.01
+        True
+        """
         return max(self.total_cost - self.bound, 0) / (abs(self.total_cost) or 1.0)
 
     @property
     def cost_of_limits(self) -> float:
-        """What the shared limits add to `unconstrained_cost`; `extra_cost` is no part of it."""
+        """What the shared limits add to `unconstrained_cost`; `extra_cost` is no part of it.
+
+        Returns
+        -------
+        float
+            Dollars a year.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> tendopt.Fleet(tendopt.example(), chargers=100).solve().cost_of_limits
+        0.0
+        """
         return self.total_cost - self.extra_cost - self.unconstrained_cost
 
     def __repr__(self) -> str:
@@ -62,7 +113,7 @@ def audit(
     supply: Supply | None = None,
     bought: Floats | None = None,
 ) -> Plan:
-    """Cost the counts and check them against every limit, from the model's equations.
+    """Cost the chosen options and check them against every limit, from the model's equations.
 
     Unless `bought` says otherwise, the cheapest purchases that cover the plan are made.
     """
@@ -84,23 +135,18 @@ def audit(
     )
 
     alone = problem.cheapest()
-    taken = (options.tenders == chosen.tenders[options.market]) & (
-        options.technology == chosen.technology[options.market]
-    )
-    markets = chosen_table(definition.alternatives, chosen, definition.has_technologies)
+    ids = options.ids_of(chosen)
+    markets = chosen_table(chosen, definition.has_technologies)
     if definition.has_technologies:
-        markets["technology_alone"] = technology_names(
-            definition.alternatives, options.technology[alone]
-        )
+        markets["technology_alone"] = options.take(alone).technology_names
     markets["tenders_alone"] = options.tenders[alone].astype(np.int64)
-    markets["changed"] = ~taken[alone]
+    markets["changed"] = ids != alone
     markets["added_cost"] = markets["total_cost"].to_numpy() - problem.cost[alone]
 
-    offered = np.bincount(options.market, taken)
     broken = np.flatnonzero(~soft & (excess > 0)).tolist()
     violations = [violation(definition, row, signs[row] * used[row]) for row in broken]
     violations += [
-        _not_allowed(definition, row, chosen) for row in np.flatnonzero(offered == 0).tolist()
+        _not_allowed(definition, row, chosen) for row in np.flatnonzero(ids < 0).tolist()
     ]
     purchases = float(priced_quantity(supply.unit_cost, bought).sum())
     penalties = float(priced_quantity(supply.penalty, excess * soft).sum())
@@ -121,12 +167,11 @@ def audit(
 
 def _not_allowed(definition: Definition, row: int, chosen: Options) -> str:
     def described(options: Options) -> list[str]:
-        names = technology_names(definition.alternatives, options.technology)
-        kinds = [f" {name}" * definition.has_technologies for name in names]
-        return [
-            f"{n:g}{kind} tenders" if n else name
-            for n, name, kind in zip(options.tenders, names, kinds, strict=True)
-        ]
+        words = []
+        for name, n in zip(options.technology_names, options.tenders, strict=True):
+            noun = f"{name} tenders" if definition.has_technologies else "tenders"
+            words.append(f"{n:g} {noun}" if n else name)
+        return words
 
     allowed = described(definition.options.take(np.flatnonzero(definition.options.market == row)))
     name, given = definition.market_table.names[row], described(chosen.take(np.array([row])))[0]

@@ -8,15 +8,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
 
-from tendopt.arrays import Floats
+from tendopt.arrays import Floats, Ints
+from tendopt.assumptions.technologies import OptionKind
 from tendopt.errors import InputError, suggest
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits import uses
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import rows_of
-from tendopt.fleet.options import Options, technology_names
+from tendopt.fleet.options import Options
 from tendopt.solvers.named import linear_sum
 
 
@@ -31,25 +33,23 @@ def build_model(definition: Definition) -> Any:
     model.markets = pyo.Set(initialize=names)
     index = [[names[m] for m in options.market.tolist()], options.tenders.astype(int).tolist()]
     if definition.has_technologies:
-        index.append(list(technology_names(definition.alternatives, options.technology)))
+        index.append(list(options.technology_names))
     keys = list(zip(*index, strict=True))
     model.options = pyo.Set(dimen=len(index), initialize=keys)
     model.choose = pyo.Var(model.options, domain=pyo.Binary)
-    choose = list(model.choose.values())
+    choose = model.choose_option = list(model.choose.values())
+    model.option_table = _option_table(definition)
 
-    edges = np.append(definition.problem.groups.first, len(keys)).tolist()
-    spans = {name: range(edges[i], edges[i + 1]) for i, name in enumerate(names)}
+    by_market = np.split(np.arange(len(options)), definition.problem.groups.first[1:])
+    spans = dict(zip(names, by_market, strict=True))
 
     def sums(values: Floats) -> dict[Any, Any]:
-        return {
-            market: linear_sum(values[span.start : span.stop], np.array(span), choose)
-            for market, span in spans.items()
-        }
+        return {market: linear_sum(values[ids], ids, choose) for market, ids in spans.items()}
 
     model.one_option = pyo.Constraint(model.markets)
     for market, total in sums(np.ones(len(keys))).items():
         model.one_option[market] = total == 1
-    on_diesel = options.technology == len(definition.alternatives) - 1
+    on_diesel = options.kind == OptionKind.DIESEL
     by_option = {
         "tenders": options.tenders,
         "on_diesel": on_diesel * 1.0,
@@ -60,7 +60,7 @@ def build_model(definition: Definition) -> Any:
         for market, total in sums(values).items():
             expressions[market] = total
 
-    rule = _UseRule(definition.alternatives, options, keys, spans, known={})
+    rule = _UseRule(options, spans, known={})
     model.use = pyo.Expression(pyo.Any, rule=rule.expression)
     charges = _add_limits(model, definition, choose)
     model.total_cost = pyo.Expression(expr=pyo.quicksum(model.cost.values()) + charges)
@@ -68,14 +68,25 @@ def build_model(definition: Definition) -> Any:
     return model
 
 
+def _option_table(definition: Definition) -> pd.DataFrame:
+    options = definition.options
+    kinds = pd.array([kind.name.lower() for kind in OptionKind], dtype="str")
+    columns = {
+        "market": definition.market_table.names[options.market],
+        "technology": options.technology_names,
+        "kind": kinds.take(options.kind),
+        "tenders": options.tenders.astype(int),
+        "cost": definition.problem.cost,
+    }
+    return pd.DataFrame(columns).rename_axis("option")
+
+
 @dataclass(frozen=True)
 class _UseRule:
     """Builds `use[name, market]` on demand: there are many, and most go unused."""
 
-    alternatives: Any
     options: Options
-    keys: list[Any]
-    spans: dict[Any, range]
+    spans: dict[Any, Ints]
     known: dict[str, Floats]
 
     def expression(self, model: Any, name: str, market: Any) -> Any:
@@ -84,11 +95,10 @@ class _UseRule:
         if market not in self.spans:
             raise InputError(f"unknown market {market!r}; use one from model.markets")
         if name not in self.known:
-            rows = rows_of(Limit(name, name, 0), self.alternatives, None)
-            self.known[name] = rows.use(self.alternatives, self.options)
-        span = self.spans[market]
-        variables = [model.choose[self.keys[option]] for option in span]
-        return linear_sum(self.known[name][span.start : span.stop], np.arange(len(span)), variables)
+            rows = rows_of(Limit(name, name, 0), self.options.alternatives, None)
+            self.known[name] = rows.use(self.options)
+        ids = self.spans[market]
+        return linear_sum(self.known[name][ids], ids, model.choose_option)
 
     def __deepcopy__(self, memo: Any) -> "_UseRule":
         return self  # a clone of the model shares the markets' data

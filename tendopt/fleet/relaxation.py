@@ -1,5 +1,7 @@
 """The fleet's convex relaxation, from the same limits."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import cvxpy as cp
@@ -18,9 +20,21 @@ from tendopt.formulations.relaxation import Relaxation
 class FleetRelaxation(Relaxation):
     """A `Relaxation` whose problem holds the fleet's limits. Purchases may be fractions here.
 
-    Attributes:
-        total_cost: the markets' costs, purchases and penalties, in dollars a year. After a solve,
-            its value is a lower bound on every plan.
+    `Fleet.relaxation` makes one.
+
+    Attributes
+    ----------
+    total_cost : cvxpy Expression
+        The markets' costs, purchases and penalties, in dollars a year. After a solve, its value
+        is a lower bound on every plan.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> relaxation = tendopt.Fleet(tendopt.example(), chargers=1).relaxation()
+    >>> counts = relaxation.solve()
+    >>> round(float(relaxation.total_cost.value) / 1e6, 1)
+    15.2
     """
 
     def __init__(self, definition: Definition) -> None:
@@ -48,7 +62,30 @@ class FleetRelaxation(Relaxation):
         self.problem = cp.Problem(cp.Minimize(self.total_cost / self._unit), constraints)
 
     def use(self, name: str) -> Any:
-        """Each market's yearly use of this name, as a convex expression."""
+        """Each market's yearly use of something, for constraints of your own.
+
+        Parameters
+        ----------
+        name : str
+            A use that a `Limit` can name, such as "chargers" or "energy_mwh".
+
+        Returns
+        -------
+        cvxpy Expression
+            Convex, with one entry for each market.
+
+        Raises
+        ------
+        InputError
+            If the name is unknown.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> relaxation = tendopt.Fleet(tendopt.example()).relaxation()
+        >>> relaxation.use("chargers").shape
+        (3,)
+        """
         if name not in uses.USES:
             raise InputError(f'unknown use "{name}"; {suggest(name, uses.USES)}')
         return self._expression(
@@ -56,7 +93,26 @@ class FleetRelaxation(Relaxation):
         )
 
     def prices(self) -> pd.DataFrame:
-        """After a solve, each limit's `price` in this relaxation."""
+        """The limits' shadow prices in this relaxation.
+
+        Returns
+        -------
+        DataFrame
+            `limit`, `station` and `price`, in dollars a year for each unit.
+
+        Raises
+        ------
+        InputError
+            If it has not been solved.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> relaxation = tendopt.Fleet(tendopt.example(), chargers=1).relaxation()
+        >>> counts = relaxation.solve()
+        >>> bool(relaxation.prices()["price"].item() > 0)
+        True
+        """
         if any(limit.dual_value is None for limit, _ in self._limits):
             raise InputError("the relaxation has not been solved; call solve() first")
         prices = [limit.dual_value * self._unit / size for limit, size in self._limits]

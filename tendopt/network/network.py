@@ -7,23 +7,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
-from tendopt.arrays import Floats, Ints
+from tendopt.arrays import Ints
 from tendopt.assumptions.columns import LINKS, Kind, stations_for
 from tendopt.assumptions.names import as_ids, find
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import suggest
 from tendopt.files.read import Source, read
-from tendopt.model.markets import blocks
+from tendopt.network.graph import Graph
+from tendopt.network.routes import Routes
 
 
 @dataclass(frozen=True)
 class Network:
+    """The stations, and where each market charges.
+
+    Attributes
+    ----------
+    shares
+        Each station's share of each market's charging, as a sparse array of stations by markets.
+    graph, routes
+        The links and each market's route; None where each market names its one station.
+    """
+
     stations: Table
-    shares: Any  # sparse, stations by markets; each market's column sums to 1
-    route_miles: Floats | None = None
-    ends: Ints | None = None  # the two stations of each link
+    shares: Any
+    graph: Graph | None = None
+    routes: Routes | None = None
 
     @property
     def names(self) -> pd.Index:
@@ -98,12 +108,10 @@ def _positions(faults: Faults, column: str, stations: Table) -> Ints:
 
 def _routed(markets: Table, stations: Table, links: Table) -> Network:
     faults = Faults(links)
-    ends = np.sort([_positions(faults, column, stations) for column in ("from", "to")], axis=0)
+    ends = np.column_stack([_positions(faults, column, stations) for column in ("from", "to")])
     miles = faults.check_numbers(LINKS.columns[-1], required=True)
     faults.raise_any()
-    shortest = pd.Series(miles).groupby([*ends]).min()  # a sparse matrix would add parallel links
-    pairs = np.array(shortest.index.tolist(), dtype=np.int32).T
-    graph = sparse.csr_array((shortest.to_numpy(), tuple(pairs)), shape=(len(stations),) * 2)
+    graph = Graph.of(len(stations), ends, miles)
 
     require_columns(markets, ["origin", "destination"], "On a network, each market has two ends.")
     faults = Faults(markets)
@@ -112,11 +120,9 @@ def _routed(markets: Table, stations: Table, links: Table) -> Network:
     faults.add(
         known & (origin == destination), "destination", "is the origin; name another station"
     )
-    if not known.any():
-        faults.raise_any()
-    lengths, shares = _routes(graph, origin, destination, known)
+    routes = graph.shortest_routes(origin * known, destination * known)
     faults.add(
-        np.isinf(lengths),
+        np.isinf(routes.miles),
         "destination",
         lambda row: (
             f'no route leads from "{markets.text("origin").iloc[row]}" to '
@@ -124,24 +130,4 @@ def _routed(markets: Table, stations: Table, links: Table) -> Network:
         ),
     )
     faults.raise_any()
-    return Network(stations, shares, lengths, pairs.T.astype(np.int64))
-
-
-def _routes(graph: Any, origin: Ints, destination: Ints, known: Any) -> tuple[Floats, Any]:
-    """Each shortest route's length, and its shares: a link gives half its miles to either end."""
-    lengths = np.zeros(len(origin))
-    entries = [(np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64))]
-    sources = np.unique(origin[known])
-    for chunk in blocks(len(sources), 256):  # bounds the distance matrix on a large network
-        distance, before = dijkstra(graph, False, sources[chunk], return_predecessors=True)
-        market = np.flatnonzero(known & np.isin(origin, sources[chunk]))
-        tree, here = np.searchsorted(sources[chunk], origin[market]), destination[market]
-        lengths[market] = distance[tree, here]
-        while (walking := before[tree, here] >= 0).any():  # all the markets step back together
-            market, tree, here = market[walking], tree[walking], here[walking]
-            there = before[tree, here]
-            half = (distance[tree, here] - distance[tree, there]) / lengths[market] / 2
-            entries += [(half, here, market), (half, there, market)]
-            here = there
-    share, station, market = map(np.concatenate, zip(*entries, strict=True))
-    return lengths, sparse.csc_array((share, (station, market)), (graph.shape[0], len(origin)))
+    return Network(stations, routes.shares(len(stations)), graph, routes)

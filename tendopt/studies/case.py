@@ -241,12 +241,12 @@ def _map(routes: Network | None) -> Tables:
         return {}
     places = routes.stations.frame[["latitude", "longitude"]].reset_index(drop=True)
     places.insert(0, "station", routes.names)
-    if routes.ends is None:
+    if routes.graph is None:
         return {"stations": places}
     return {
         "stations": places,
         "links": pd.DataFrame(
-            {"from": routes.names[routes.ends[:, 0]], "to": routes.names[routes.ends[:, 1]]}
+            routes.names.to_numpy()[routes.graph.ends], columns=["from", "to"], dtype="str"
         ),
     }
 

@@ -7,6 +7,7 @@ import pytest
 import tendopt
 from tests import oracle
 from tests.fleet.brute import uses
+from tests.fleet.lanes import LANES
 
 LINEHAULS = tendopt.example().assign(dispatch_rate=0).to_dict("records")
 PLANS = [
@@ -85,3 +86,31 @@ def test_a_wide_gap_leaves_no_market_on_a_dearer_option():
 def test_another_solver_by_name():
     plan = tendopt.Fleet(tendopt.example(), chargers=1).solve(solver="appsi_highs")
     assert plan.total_cost == pytest.approx(min(p["cost"] for p in PLANS if p["chargers"] <= 1))
+
+
+# Synthetic: a fuel with no tenders, too expensive to be chosen unless it must be.
+TECHNOLOGIES = {"battery": {}, "swapping": {}, "efuel": {"price": 99, "co2_kg_per_unit": 0}}
+WITH_EXTEND = [f for f in (oracle.ROOT / "models").glob("*.py") if "def extend" in f.read_text()]
+
+
+@pytest.mark.parametrize("file", WITH_EXTEND, ids=lambda file: file.stem)
+def test_each_model_works_with_several_technologies(file):
+    flows = tendopt.synthetic_markets(6).assign(commodity=["Coal", "Intermodal"] * 3, tons=9_000)
+    study = tendopt.Scenario(flows, technologies=TECHNOLOGIES, fleet={"gap": 0}).run(model=file)
+    markets = study.table("markets")
+    assert study.summary()["status"] == "optimal"
+    assert set(markets.technology) == {"swapping"}  # the same batteries, with shorter stops
+    if file.stem == "standard_consist":
+        assert (markets.groupby("commodity").tenders.nunique() == 1).all()
+
+
+def test_the_option_table_has_one_form_with_and_without_technologies():
+    for technologies, kinds in [(None, {"tenders"}), (TECHNOLOGIES, {"tenders", "fuel"})]:
+        fleet = tendopt.Fleet(LANES, technologies=technologies, allow_diesel=True)
+        model = fleet.model().clone()
+        table = model.option_table
+        assert set(table.kind) == {*kinds, "diesel"}
+        wanted = table.query("market == 'slow' and technology == 'battery' and tenders == 1")
+        assert wanted.cost.item() == pytest.approx(3_240_000)
+        model.choose_option[wanted.index.item()].fix(1)
+        assert fleet.solve(model).markets.total_cost[1] == pytest.approx(3_240_000)

@@ -106,7 +106,8 @@ class QueuedFleet:
             market_table, wait_hours=np.full(len(market_table.markets), float(wait_hours))
         )
         waiting = self.redefined(without_trip_limit(delayed))
-        return [rows.sign * rows.use(waiting.alternatives, options) for rows in waiting.rows]
+        options = replace(options, alternatives=waiting.alternatives)
+        return [rows.sign * rows.use(options) for rows in waiting.rows]
 
 
 def without_trip_limit(market_table: MarketTable) -> MarketTable:

@@ -1,5 +1,7 @@
 """A shared limit, as users write it."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -19,21 +21,46 @@ from tendopt.fleet.limits.uses import USES
 @checked_methods
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """A sum over markets that must stay within a supply.
+    """A shared limit of your own: a sum over markets that must stay within a supply.
 
-    Attributes:
-        name: how results and messages call it.
-        use: the name of a use; or a dict from such names to weights, each a number, the name
-            of a column or derived value, or one number for each market; or a function from a
-            DataFrame of options (a row for each market and count, with `tenders` 0 for diesel) to
-            one number for each row.
-        supply: a number for all the markets together, or a dict with one for each station.
-            A station that is left out, empty or infinite has no limit.
-        where: keeps to the markets whose columns have these values, as in `{"railroad": "UP"}`.
-        technology: keeps to the options of this technology, or of these. By default, all count.
-        at_least: makes the supply a floor.
-        penalty: makes the limit soft, at this many dollars a year for each unit beyond it.
-        unit_cost: lets whole units of supply be bought, at this many dollars a year each.
+    Parameters
+    ----------
+    name : str
+        What results and messages call it.
+    use : str, dict or function
+        What each market uses in a year. One of "trains", "stops", "chargers", "berths", "tenders",
+        "locomotives", "energy_mwh", "co2_tonnes", "gallons", "capital", "electrified_ton_miles"
+        and "electrified_share". Or a dict from those names to weights, each a number, the name of
+        a column or derived value, or one number for each market. Or a function from a DataFrame of
+        options (a row for each market and number of `tenders`, 0 for diesel) to a number for each.
+    supply : float, dict or Series
+        The limit, in the unit of the use: one number for all the markets together, or one for each
+        station. A station that is left out, empty or infinite has no limit.
+    where : dict, optional
+        Keeps to the markets whose columns have these values, as in ``{"railroad": ["UP", "NS"]}``.
+        By default, all count.
+    technology : str or list of str, default None
+        Keeps to the options of these technologies. With None, all count.
+    at_least : bool, default False
+        Makes it a lower limit.
+    penalty : float, default None
+        Makes it soft, at this many dollars a year for each unit beyond it.
+    unit_cost : float, default None
+        Lets whole units be bought, at this many dollars a year each.
+
+    Raises
+    ------
+    InputError
+        If a use is unknown or a number is out of range.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> crews = tendopt.Limit("crew_hours", {"trains": "base_hours", "stops": 4}, supply=13_700)
+    >>> plan = tendopt.Fleet(tendopt.example(), limits=[crews], gap=0).solve()
+    >>> plan.limits[["limit", "supply", "used"]].round()
+            limit   supply     used
+    0  crew_hours  13700.0  13680.0
     """
 
     name: str
@@ -88,14 +115,38 @@ class Limit:
 
     @property
     def weights(self) -> Mapping[str, Any]:
-        """The weight of each named use; none for a function."""
+        """The weight of each named use.
+
+        Returns
+        -------
+        dict
+            Empty if the use is a function.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> tendopt.Limit("few", "trains", 750).weights
+        {'trains': 1.0}
+        """
         if callable(self.use):
             return {}
         return {self.use: 1.0} if isinstance(self.use, str) else self.use
 
     @property
     def supplies(self) -> dict[str, float]:
-        """The supply at each station, or under the name "" for all together."""
+        """The supply at each station that has a limit.
+
+        Returns
+        -------
+        dict
+            By station; a limit on all the markets together is under the name "".
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> tendopt.Limit("plugs", "chargers", {"A": 2, "B": float("inf")}).supplies
+        {'A': 2}
+        """
         if isinstance(self.supply, Mapping | pd.Series):
             return {
                 name_text(station): supply
@@ -111,9 +162,40 @@ class Limit:
 
     @property
     def unit(self) -> str:
+        """The unit of the use and the supply.
+
+        Returns
+        -------
+        str
+            Empty for a weighted sum or a function.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> tendopt.Limit("few", "trains", 750).unit
+        'trains a year'
+        """
         return USES[self.use].unit if isinstance(self.use, str) else ""
 
     def fault(self, message: str) -> InputError:
+        """An error that names this limit.
+
+        Parameters
+        ----------
+        message : str
+            What is wrong, and what to do.
+
+        Returns
+        -------
+        InputError
+            For the caller to raise.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> print(tendopt.Limit("few", "trains", 750).fault("it is too low; raise it"))
+        limit "few": it is too low; raise it
+        """
         return InputError(f'limit "{self.name}": {message}')
 
 

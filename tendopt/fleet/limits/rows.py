@@ -13,7 +13,7 @@ from tendopt.errors import suggest
 from tendopt.fleet.limits import uses
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.market_values import function_values, members_of, weight_of
-from tendopt.fleet.options import Options, evaluate, option_frame
+from tendopt.fleet.options import Options, option_frame
 from tendopt.network.network import Network
 
 
@@ -29,22 +29,23 @@ class Rows:
 
     @property
     def sign(self) -> float:
-        """Turns a floor into a ceiling."""
+        """-1 for a ≥ limit, which is negated into a ≤ limit."""
         return -1.0 if self.limit.at_least else 1.0
 
-    def use(self, alternatives: Alternatives, options: Options) -> Floats:
-        def of_one(index: int, market: Ints, tenders: Floats) -> Floats:
-            if (terms := self.terms[index]) is None:
-                return function_values(
-                    self.limit, option_frame(alternatives[index], market, tenders)
-                )
-            return uses.at_counts(terms, alternatives[index].market_table.markets, market, tenders)
+    def use(self, options: Options) -> Floats:
+        """What each option uses, before it is shared among the rows."""
 
-        return evaluate(options, of_one)
+        def of_one(index: int, market: Ints, tenders: Floats) -> Floats:
+            alternative = options.alternatives[index]
+            if (terms := self.terms[index]) is None:
+                return function_values(self.limit, option_frame(alternative, market, tenders))
+            return uses.at_counts(terms, alternative.market_table.markets, market, tenders)
+
+        return options.evaluate(of_one)
 
 
 def rows_of(limit: Limit, alternatives: Alternatives, network: Network | None) -> Rows:
-    market_table = alternatives[-1].market_table
+    market_table = alternatives.as_given
     members = members_of(limit, market_table)
     stations = list(limit.supplies)
     if stations == [""]:
@@ -59,7 +60,7 @@ def rows_of(limit: Limit, alternatives: Alternatives, network: Network | None) -
         stations = network.names[at].tolist()
         shares = sparse.csc_array(network.shares[at] @ sparse.diags_array(members * 1.0))
 
-    names = [alternative.name for alternative in alternatives]
+    names = alternatives.names
     counted = [limit.technology] if isinstance(limit.technology, str) else limit.technology
     if unknown_names := [name for name in counted or () if name not in names]:
         name = unknown_names[0]
