@@ -19,6 +19,7 @@ def flows(tmp_path, *records, **options):
 
 
 def test_the_hundred_real_records(data, cli):
+    """The totals came with the records, and were not worked out by this reader."""
     file = data / "waybill/puws2024_first100.txt"
     found = tendopt.read_waybills(file)
     assert found.account[["records", "tons"]].sum().tolist() == [100, 33_435]

@@ -23,7 +23,8 @@ def test_optima():
 def test_table_2_as_printed_gives_other_numbers():
     printed = tendopt.example("printed")
     assert tendopt.size(printed).tenders.tolist() == [4, 3, 2]
-    ratios = tendopt.evaluate(printed, [4, 3, 1]).total_cost / [8_895_627, 2_789_832, 3_086_315]
+    in_table_c1 = [8_895_627, 2_789_832, 3_086_315]  # the paper's totals at those optima
+    ratios = tendopt.evaluate(printed, [4, 3, 1]).total_cost / in_table_c1
     assert ratios.round(1).tolist() == [0.5, 2.0, 0.2]
 
 
@@ -38,6 +39,8 @@ def test_table_2_as_printed_gives_other_numbers():
     ],
 )
 def test_reference_values(data, parameters, whole, cost, tenders):
+    """These totals, and diesel's below, came with the sample flows. They were found by enumerating
+    every number of tenders, before this package was written."""
     result = tendopt.size(data / "class1/flows.csv", parameters, whole_stops=whole)
     assert result.total_cost.sum() == pytest.approx(cost, rel=1e-6)
     assert result.tenders.sum() == tenders
