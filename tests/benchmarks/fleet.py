@@ -1,5 +1,9 @@
-"""python -m tests.benchmarks.fleet [reference] [others] [scale]"""
+"""python -m tests.benchmarks.fleet [reference] [others] [scale]
 
+python -m tests.benchmarks.fleet against CHECKOUT    times this code and another version, in turns
+"""
+
+import contextlib
 import json
 import subprocess
 import sys
@@ -12,6 +16,7 @@ import pandas as pd
 
 import tendopt
 from tests.benchmarks.timing import class1, command, show
+from tests.oracle import ROOT
 
 CUT_OFF = 300
 REFERENCE = {
@@ -91,10 +96,10 @@ def supplies(use, parameters, place, from_zero=False):
     )
 
 
-def others(folder):
+def other_problems():
     plain, slow = pd.read_csv(class1() / "stations.csv"), {"charger_mw": 0.4}
     diesel = {"allow_diesel": True}
-    problems = {
+    return {
         "chargers, 80% of the way": (supplies("chargers", {}, 0.8), {}),
         "chargers, 25% of the way": (supplies("chargers", {}, 0.25), {}),
         "400 kW chargers, half way": (supplies("chargers", slow, 0.5), {}, None, slow),
@@ -110,8 +115,30 @@ def others(folder):
             diesel | {"charger_cost": 150_000, "max_co2_tonnes": 6.5e6},
         ),
     }
-    for name, arguments in problems.items():
+
+
+def others(folder):
+    for name, arguments in other_problems().items():
         show(name, described(*ours(folder, *arguments)), "0.1%, stopped at 60 s")
+
+
+def against(folder, checkout):
+    """Medians of three, but for problems that run to the time limit."""
+    problems = {
+        name: (pd.read_csv(class1() / f"stations_{name}.csv"), fleet)
+        for name, fleet in REFERENCE.items()
+    }
+    for name, arguments in (problems | other_problems()).items():
+        runs = {ROOT: [], checkout: []}
+        for _ in range(3):
+            for code, results in runs.items():
+                with contextlib.chdir(code):  # `python -m` looks in the working folder first
+                    results.append(ours(folder, *arguments))
+            if runs[checkout][0][0].seconds > 20:
+                break
+        new, old = (sorted(r, key=lambda x: x[0].seconds)[len(r) // 2] for r in runs.values())
+        ratio = f"{new[0].seconds / old[0].seconds:.2f}x"
+        show(name, ratio, f"{described(*new)} against {described(*old)}")
 
 
 def scale(folder):
@@ -140,6 +167,8 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["obvious"]:
         sys.exit(obvious(sys.argv[2]))
     with tempfile.TemporaryDirectory() as scratch:
+        if sys.argv[1:2] == ["against"]:
+            sys.exit(against(Path(scratch), Path(sys.argv[2]).resolve()))
         for part in (reference, others, scale):
             if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 part(Path(scratch))
