@@ -99,6 +99,7 @@ def _settled(problem: EditedProblem, program: Program, x: Floats) -> Floats | No
     if len(free):
         fixed = np.where(program.binary, x, 0)
         used, noise = program.matrix @ fixed, 1e-15 * (abs(program.matrix) @ fixed)
+        noise[problem.limits[(problem.limits >= 0) & ~problem.hard]] = 0  # it would go unpunished
         shifted = replace(
             program,
             row_lower=program.row_lower - used - noise,

@@ -33,7 +33,9 @@ def solve_verified(
             incumbent.raise_bound(result.bound)
 
     for _ in range(MOST_CUTS):
-        options = SolveOptions(incumbent.solver_gap, incumbent.deadline, incumbent.target, start)
+        options = SolveOptions(
+            incumbent.solver_gap, incumbent.deadline, incumbent.target, start, is_proof=True
+        )
         result = solver(program, options, callback)
         callback(result)
         if result.status == "infeasible" and start is None:  # with a start, the solver is wrong

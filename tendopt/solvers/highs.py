@@ -41,7 +41,7 @@ _DEFAULTS = {
     "dual_feasibility_tolerance": 1e-7,
     "mip_feasibility_tolerance": 1e-7,
 }
-# Near a boundary, presolve can call a feasible program infeasible. A quick verdict is checked.
+# Near a boundary, presolve can cut off a true solution. A verdict that comes quickly is checked.
 SECOND_OPINION_SECONDS = 0.2
 # What changes at each further attempt, after an unclear status or a crash.
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
@@ -59,14 +59,30 @@ def solve(program: Program, options: SolveOptions, callback: Callback | None = N
     for changes in _ATTEMPTS[worker.crashes() :]:
         began = time.time()
         result = _attempt(scaled, options, changes, callback)
-        if result.status == "infeasible" and time.time() - began < SECOND_OPINION_SECONDS:
-            presolve = "on" if (dict(options.highs) | changes).get("presolve") == "off" else "off"
-            brief = replace(options, deadline=min(options.deadline, time.time() + 1))
-            second = _attempt(scaled, brief, changes | {"presolve": presolve}, callback)
-            result = result if second.x is None else second
+        is_verdict = result.status == "infeasible" or (
+            options.is_proof and result.status == "optimal"
+        )
+        if is_verdict and time.time() - began < SECOND_OPINION_SECONDS:
+            result = _with_second_opinion(result, scaled, options, changes)
         if result.status != "failed":
             return scaled.restored(result)
     return SolveResult("failed")
+
+
+def _with_second_opinion(
+    first: SolveResult, scaled: Scaled, options: SolveOptions, changes: dict[str, Any]
+) -> SolveResult:
+    """Solve again with presolve switched over. A solution that refutes the first verdict wins."""
+    was_off = (dict(options.highs) | changes).get("presolve") == "off"
+    brief = replace(
+        options, deadline=min(options.deadline, time.time() + 2 * SECOND_OPINION_SECONDS)
+    )
+    second = _attempt(scaled, brief, changes | {"presolve": "on" if was_off else "off"}, None)
+    if second.x is None:
+        return first
+    if first.x is None:
+        return second
+    return second if scaled.program.objective(second.x) < first.bound else first
 
 
 def _attempt(
@@ -127,14 +143,14 @@ def _load(highs: Any, program: Program) -> None:
 
 
 def _subscribe(highs: Any, callback: Callback) -> None:
-    best_bound = -np.inf
+    best_bound, reports_from = -np.inf, time.time() + SECOND_OPINION_SECONDS
 
     def on_solution(event: Any) -> None:
         callback(SolveResult("stopped", np.array(event.data_out.mip_solution)))
 
     def on_tick(event: Any) -> None:
         nonlocal best_bound
-        if best_bound < event.data_out.mip_dual_bound < np.inf:
+        if best_bound < event.data_out.mip_dual_bound < np.inf and time.time() > reports_from:
             best_bound = event.data_out.mip_dual_bound
             callback(SolveResult("stopped", bound=best_bound))
 

@@ -87,6 +87,7 @@ class SolveOptions:
     deadline: float = np.inf  # as `time.time()` counts
     target: float = -np.inf  # stop at a solution this cheap
     start: Floats | None = None
+    is_proof: bool = False  # its bound will be the last word, so it is worth a second opinion
     highs: Mapping[str, Any] = field(default_factory=dict)  # further options of HiGHS
 
 

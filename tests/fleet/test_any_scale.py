@@ -53,6 +53,13 @@ def test_against_enumeration(through_pyomo, seeds):
     assert 0.4 * len(seeds) < with_a_plan < len(seeds)
 
 
+@pytest.mark.parametrize("seed", [186, 222, 507, 2244, 2252])
+def test_seeds_on_which_a_solver_needs_help(seed):
+    """On the last, HiGHS with presolve calls a plan optimal that costs 17% too much."""
+    assert check_seed(seed, through_pyomo=False)
+    assert check_seed(seed, through_pyomo=True)
+
+
 if __name__ == "__main__":
     seeds, failures = range(*map(int, sys.argv[1:3])), 0
     for seed in seeds:
