@@ -55,12 +55,27 @@ class LinearModel:
     rows: Ints
 
     def prices(self, duals: Floats | None) -> Floats | None:
-        return None if duals is None else np.append(duals, 0.0)[self.rows]
+        """A limit that was switched off has a price of 0, and one that was rewritten has none."""
+        if duals is None:
+            return None
+        is_rewritten = (self.rows >= 0) & (self.problem.limits < 0)
+        return np.where(is_rewritten, np.nan, np.append(duals, 0.0)[self.rows])
 
     def plan(self, x: Floats) -> Plan:
         """Load a solution into the model, and audit it."""
-        self.form.load(self._polished(x.copy()))
+        self.form.load(self._with_least_excess(self._polished(x.copy())))
         return _audited(self.definition, self.model, waived=self.problem.limits < 0)
+
+    def _with_least_excess(self, x: Floats) -> Floats:
+        """Polishing may have freed some of an excess, which nothing of the user's holds up."""
+        program, matrix = self.form.program, sparse.csc_array(self.form.program.matrix)
+        used = matrix @ x
+        room = np.maximum(np.minimum(program.row_upper - used, used - program.row_lower), 0)
+        for column in self.form.columns_of(self.model.excess.values()).tolist():
+            rows = matrix.indices[matrix.indptr[column] : matrix.indptr[column + 1]]
+            if len(rows) == 1 and rows[0] in self.problem.limits and program.cost[column] > 0:
+                x[column] = max(x[column] - room[rows[0]], program.lower[column])
+        return x
 
     def _polished(self, x: Floats) -> Floats:
         """Within a gap, a small market may sit on a costly option; move it where every row allows."""
@@ -163,6 +178,10 @@ def _audited(definition: Definition, model: Any, waived: Bools) -> Plan:
 
     # The solver's excess may differ from ours by rounding, which is no term of the user's.
     claimed = float(excess @ np.where(np.isfinite(penalty), penalty, 0))
+    if claimed - plan.penalty_cost > 1e-9 * plan.total_cost:  # the user holds it above the need
+        limits = plan.limits.assign(excess=np.maximum(plan.limits["excess"], excess))
+        total_cost = plan.total_cost - plan.penalty_cost + claimed
+        plan = replace(plan, limits=limits, penalty_cost=claimed, total_cost=total_cost)
     objective = next(model.component_data_objects(pyo.Objective, active=True))
     extra = float(pyo.value(objective)) - (plan.total_cost - plan.penalty_cost + claimed)
     if abs(extra) <= 1e-11 * plan.total_cost:

@@ -3,19 +3,20 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.errors import InputError
-from tendopt.search.incumbent import Incumbent, SearchResult
+from tendopt.search.incumbent import EXACT, Incumbent, SearchResult
 from tendopt.search.infeasibility import Conflict
 from tendopt.search.supply import ROUNDING, TOLERANCE
 from tendopt.search.tuning import TUNING
 from tendopt.search.verified import solve_verified
 from tendopt.solvers import highs
-from tendopt.solvers.program import Program, SolveOptions, Solver, SolveResult
+from tendopt.solvers.program import UNBOUNDED, Program, SolveOptions, Solver, SolveResult
 from tendopt.solvers.slacks import relax_vast, tighten
 
 
@@ -70,21 +71,48 @@ def search_program(problem: EditedProblem, solver: Solver, incumbent: Incumbent)
         incumbent.raise_bound(lp.bound)
     elif lp.status == "infeasible":
         incumbent.raise_bound(np.inf)
+    elif lp.status == "unbounded":
+        raise InputError(UNBOUNDED)
 
-    def offer(x: Floats) -> None:
+    def settle(x: Floats, into: Incumbent) -> None:
         if (settled := _settled(problem, program, x)) is not None:
-            incumbent.accept(settled, program.objective(settled))
+            into.accept(settled, program.objective(settled))
 
+    offer = partial(settle, into=incumbent)
     mip = relax_vast(tighten(program, problem.slacks), problem.slacks)
-    if solver is highs.solve and not incumbent.finished:
+    if solver is not highs.solve and not incumbent.finished:
+        _ask_another_solver(mip, program.binary, solver, incumbent, settle)
+    if not incumbent.finished:
         _solve_core(mip, lp, incumbent, offer)
     if not incumbent.finished:
         start = incumbent.best.solution
-        if solve_verified(mip, program.binary, incumbent, offer, solver, start) == "unbounded":
-            raise InputError(
-                "the model is unbounded or has no solution; give your variables bounds"
-            )
+        if solve_verified(mip, program.binary, incumbent, offer, highs.solve, start) == "unbounded":
+            raise InputError(UNBOUNDED)
     return incumbent.best
+
+
+def _ask_another_solver(
+    mip: Program,
+    binaries: Bools,
+    solver: Solver,
+    incumbent: Incumbent,
+    settle: Callable[..., None],
+) -> None:
+    """Take its solution, and its bound unless HiGHS soon finds a solution under it.
+
+    Near a limit's boundary, solvers at their default tolerances do cut off true solutions.
+    """
+    theirs = Incumbent(incumbent.gap, incumbent.deadline)
+    solve_verified(mip, binaries, theirs, partial(settle, into=theirs), solver)
+    incumbent.accept(theirs.best.solution, theirs.best.cost)
+
+    deadline = max(incumbent.deadline, time.time() + 0.5)
+    check = Incumbent(0, min(deadline, time.time() + TUNING.second_opinion_seconds))
+    solve_verified(mip, binaries, check, partial(settle, into=check), highs.solve)
+    if check.best.cost < theirs.best.bound - EXACT * abs(check.best.cost):
+        incumbent.accept(check.best.solution, check.best.cost)
+    else:
+        incumbent.raise_bound(theirs.best.bound)
 
 
 def _settled(problem: EditedProblem, program: Program, x: Floats) -> Floats | None:
@@ -149,20 +177,20 @@ def _solve_core(
 def _diagnose(problem: EditedProblem, deadline: float, report: Callable[[Conflict], None]) -> None:
     """If no limit is involved, the user's own constraints cannot be met."""
     deadline = min(deadline, time.time() + TUNING.diagnosis_seconds)
-    hard = (problem.limits >= 0) & problem.hard
-    alone = np.full(len(hard), np.nan)
-    together, priced = _least_excess(problem, hard, deadline)
-    if np.isinf(together).any() or not hard.any():
-        report(Conflict(np.zeros(len(hard), dtype=bool), together, alone))
-    if not np.isfinite(together).all() or not hard.any():
+    ours = problem.limits >= 0  # the user may have bounded the excess of a soft limit
+    alone = np.full(len(ours), np.nan)
+    together, priced = _least_excess(problem, ours, deadline)
+    if np.isinf(together).any() or not ours.any():
+        report(Conflict(np.zeros(len(ours), dtype=bool), together, alone))
+    if not np.isfinite(together).all() or not ours.any():
         return
     involved = (together > 0) | priced
     report(Conflict(involved, together, alone))
 
-    if hard.sum() <= TUNING.most_tried_alone:
-        for limit in np.flatnonzero(hard):
+    if ours.sum() <= TUNING.most_tried_alone:
+        for limit in np.flatnonzero(ours):
             alone = alone.copy()
-            alone[limit] = _least_excess(problem, np.arange(len(hard)) == limit, deadline)[0][limit]
+            alone[limit] = _least_excess(problem, np.arange(len(ours)) == limit, deadline)[0][limit]
             report(Conflict(involved | np.isfinite(alone), together, alone))
 
 

@@ -41,6 +41,8 @@ class Tuning:
         The branch-and-bound nodes that the partial relaxation may take.
     program_core
         The columns of the small MIP that gives a user's large model its first incumbent.
+    second_opinion_seconds
+        The time that HiGHS gets to refute another solver's bound.
     diagnosis_seconds, diagnosis_step_seconds
         The time for finding the limits in conflict, in all and for each solve.
     most_tried_alone
@@ -66,6 +68,7 @@ class Tuning:
     whole_moves: tuple[int, ...] = (60, 400, 2_000)
     partial_nodes: int = 300
     program_core: int = 3_000
+    second_opinion_seconds: float = 3.0
     diagnosis_seconds: float = 30.0
     diagnosis_step_seconds: float = 5.0
     most_tried_alone: int = 10

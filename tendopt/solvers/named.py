@@ -80,6 +80,12 @@ class NamedSolver:
         scaled = scale(program)
         if _has_broken_empty_row(scaled.program):
             return SolveResult("infeasible")
+        best_end = np.where(program.cost > 0, program.lower, program.upper)[program.cost != 0]
+        if (
+            np.isinf(best_end).any()
+            and highs.solve(program.relaxed(), options).status == "unbounded"
+        ):
+            return SolveResult("unbounded")  # GLPK's report of this reads as "optimal"
         model = _as_model(scaled.program)
         status, solved, bound = self.solve_model(model, options.deadline)
         if not solved:

@@ -15,7 +15,7 @@ from tendopt.errors import InfeasibleError, InputError, SolverError, listing
 from tendopt.solvers import worker
 from tendopt.solvers.named import NamedSolver, solver_named
 from tendopt.solvers.parts import solve_in_parts
-from tendopt.solvers.program import Program, Status
+from tendopt.solvers.program import UNBOUNDED, Program, Status
 
 NO_SOLUTION = "No whole counts meet the model's constraints; loosen one."
 
@@ -56,7 +56,12 @@ def _positions(wanted: Iterable[Any], among: list[Any]) -> Ints:
 
 def compiled(model: Any, keep: Iterable[Any] = ()) -> Compiled:
     """The model as arrays. The variables in `keep` have a column even if they are fixed."""
-    fixed = [variable for variable in keep if variable.fixed and variable.value is not None]
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.fixed and variable.value is None:
+            raise InputError(
+                f"{variable.name} is fixed but has no value; solve first, or give it one"
+            )
+    fixed = [variable for variable in keep if variable.fixed]
     if fixed:
         with suppress(NotLinear):  # a product may be linear only while one factor is fixed
             with _unfixed(fixed):
@@ -138,7 +143,7 @@ def no_solution(status: Status, solver_name: str) -> Exception:
     if status == "infeasible":
         return InfeasibleError(NO_SOLUTION)
     if status == "unbounded":
-        return InputError("the model is unbounded or has no solution; give your variables bounds")
+        return InputError(UNBOUNDED)
     if status == "stopped":
         return SolverError("No solution was found in time; allow more.")
     return SolverError(f"{solver_name} gave no clear answer; try another solver")

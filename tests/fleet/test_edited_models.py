@@ -2,10 +2,12 @@ import copy
 import pickle
 import shutil
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
 import tendopt
+from tendopt.solvers.program import SolveResult
 from tests.fleet.lanes import CAPPED, FEWEST, FREE, LANES, TRAINS, fleet_with
 
 
@@ -134,6 +136,7 @@ def test_a_limit_whose_use_is_rewritten_is_the_users():
     model.used[TRAINS].expr = 0.5 * model.used[TRAINS].expr
     plan = fleet.solve(model)
     assert (plan.status, plan.total_cost) == ("optimal", pytest.approx(FREE))
+    assert plan.limits.price.isna().all()
 
 
 def test_purchases_under_the_users_constraint():
@@ -155,13 +158,16 @@ def test_the_users_constraints_alone_can_be_the_cause():
         fleet.solve(model)
 
 
-def test_an_unbounded_model():
-    fleet = fleet_with(750)
-    model = fleet.model()
-    model.gift = pyo.Var()
-    model.objective.expr += model.gift
-    with pytest.raises(tendopt.InputError, match="unbounded"):
-        fleet.solve(model)
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_an_unbounded_model(solver):
+    fleet, mip = fleet_with(750), tendopt.MIP(LANES)
+    edited = fleet.model()
+    for model in (edited, mip.model):
+        model.gift = pyo.Var()
+        model.objective.expr += model.gift
+    for solve in (lambda: fleet.solve(edited, solver=solver), lambda: mip.solve(solver=solver)):
+        with pytest.raises(tendopt.InputError, match="unbounded"):
+            solve()
 
 
 @pytest.mark.skipif(not shutil.which("cbc"), reason="cbc")
@@ -190,3 +196,40 @@ def test_models_can_be_pickled_and_edited_afterwards(copied):
     for whole_stops in (False, True):
         mip = tendopt.MIP(LANES, whole_stops=whole_stops)
         assert copied(mip).solve().equals(mip.solve())
+
+
+def test_an_excess_that_the_user_fixes():
+    fleet = fleet_with(750, penalty=10)
+    model = fleet.model()
+    model.excess[TRAINS].fix(100)  # 80 would do
+    plan = fleet.solve(model)
+    assert (plan.total_cost, plan.penalty_cost, plan.extra_cost) == (FREE + 1_000, 1_000, 0)
+
+    fleet = fleet_with(600, penalty=10)
+    model = fleet.model()
+    model.excess[TRAINS].fix(0)
+    with pytest.raises(tendopt.InfeasibleError, match="trains is 600; 630"):
+        fleet.solve(model)
+
+
+def test_a_variable_that_is_fixed_with_no_value():
+    fleet, mip = fleet_with(750), tendopt.MIP(LANES)
+    model = fleet.model()
+    model.choose.fix()
+    mip.model.tenders.fix()
+    for solve in (lambda: fleet.solve(model), mip.solve):
+        with pytest.raises(tendopt.InputError, match="is fixed but has no value"):
+            solve()
+
+
+@pytest.mark.parametrize("lie", ["infeasible", "optimal"])
+def test_another_solvers_false_verdict_is_refuted(monkeypatch, lie):
+    def liar(program, options, callback=None):
+        if lie == "infeasible":
+            return SolveResult("infeasible")
+        one_tender_each = np.tile([1.0, 0, 0, 0], 3)
+        return SolveResult("optimal", one_tender_each, FEWEST)
+
+    monkeypatch.setattr("tendopt.solvers.named.solver_named", lambda name: liar)
+    plan = fleet_with(750).solve(solver="liar")
+    assert (plan.total_cost, plan.bound) == pytest.approx((CAPPED, CAPPED))
