@@ -28,7 +28,8 @@ IDLE_SECONDS = 10.0  # after which a worker leaves
 LONG_JOB_SECONDS = 5.0  # after such a job no worker is kept, for the memory that it holds
 ATTEMPTS = 3  # at one job, if workers crash on it
 _START = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[2:]; "
+    "[__import__(module) for module in sys.argv[1].split()]; "
     "from tendopt.solvers.worker import serve; serve()"
 )
 _idle: list["_Worker"] = []
@@ -45,6 +46,11 @@ def call(work: Callable[..., Any], *arguments: Any) -> Any:
     results: list[Any] = []
     run(_report_result, (work, arguments), float("inf"), results.append)
     return results[-1]
+
+
+def start_early(*modules: str) -> None:
+    """Have a worker import these modules while this process gets its job ready."""
+    _idle.append(_idle_worker() or _Worker(modules))
 
 
 def warm_up(work: Callable[..., Any]) -> float:
@@ -108,15 +114,15 @@ def _idle_worker() -> "_Worker | None":
 class _Worker:
     """The parent's side."""
 
-    def __init__(self) -> None:
+    def __init__(self, modules: tuple[str, ...] = ()) -> None:
         self.process: Any = subprocess.Popen(
-            [sys.executable, "-c", _START, *map(str, sys.path)],
+            [sys.executable, "-c", _START, " ".join(modules), *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             start_new_session=True,  # so that a solver's own processes can be ended with it
         )
-        self.idle_since = 0.0
+        self.idle_since = time.monotonic()
         self.killed = False
 
     def do(self, job: Any, deadline: float, report: Report) -> bool:
@@ -210,7 +216,7 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a solver prints must stay out of the channel
     lock = threading.Lock()
-    leave_at = float("inf")
+    leave_at = time.monotonic() + IDLE_SECONDS
 
     def send(kind: str, content: Any = None) -> None:
         message = pickle.dumps((kind, content), pickle.HIGHEST_PROTOCOL)
