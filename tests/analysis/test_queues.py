@@ -191,7 +191,7 @@ def test_against_enumeration(seed, with_fleet):
 
 @quietly
 def test_the_heuristic_claims_no_proof(monkeypatch):
-    monkeypatch.setattr("tendopt.analysis.queues.bounds.MOST_MARKETS", 0)
+    monkeypatch.setattr("tendopt.analysis.queues.tuning.TREE_MARKETS", 0)
     summary, cost = small_queues.solved(LONE, "total_cost")
     assert summary["status"] == "feasible"
     assert summary["bound"] < small_queues.least_cost(LONE) <= cost
@@ -202,7 +202,7 @@ def test_none_exists_is_said_only_with_a_proof(monkeypatch):
     case = replace(LONE, fleet={"limits": small_queues.floor_on_tenders(1e6)})
     assert small_queues.least_cost(case) == np.inf
     assert small_queues.solved(case, "total_cost")[0]["status"] == "infeasible"
-    monkeypatch.setattr("tendopt.analysis.queues.bounds.MOST_MARKETS", 0)
+    monkeypatch.setattr("tendopt.analysis.queues.tuning.TREE_MARKETS", 0)
     summary = small_queues.solved(case, "total_cost")[0]
     assert (summary["status"], "some may exist" in summary["message"]) == ("timeout", True)
 

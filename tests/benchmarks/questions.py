@@ -76,7 +76,7 @@ def queues():
         for with_fleet in (False, True):
             for objective in ("equilibrium", "total_cost"):
                 queues_against_enumeration(objective, objective, with_fleet)
-            with mock.patch("tendopt.analysis.queues.bounds.MOST_MARKETS", 0):
+            with mock.patch("tendopt.analysis.queues.tuning.TREE_MARKETS", 0):
                 queues_against_enumeration("the heuristic alone", "total_cost", with_fleet)
         large_queues()
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tendopt.analysis.queues.fleet import QueuedFleet, counts_of, without_trip_limit
+from tendopt.analysis.queues import tuning
+from tendopt.analysis.queues.fleet import QueuedFleet, tenders_of, without_trip_limit
 from tendopt.analysis.queues.problem import QueueProblem, queue_problem
 from tendopt.analysis.queues.traffic import QueueNetwork
 from tendopt.arrays import Floats, Ints
+from tendopt.assumptions.advice import as_typed
 from tendopt.assumptions.table import LARGEST
 from tendopt.errors import MAX_FAULTS, InfeasibleError
-from tendopt.fleet.limits.limit import Limit
 from tendopt.model.outcome import on_diesel
 from tendopt.solvers.clock import OutOfTime
 
 NO_PLAN = "No plan meets the limits with the waits that it causes."
-ROOM = 1.1  # for a limit that waits add to: the search can miss a plan that only just fits
 
 
 def no_plan(network: QueueNetwork, fleet: QueuedFleet | None) -> InfeasibleError:
@@ -38,12 +38,12 @@ def no_plan(network: QueueNetwork, fleet: QueuedFleet | None) -> InfeasibleError
 def _in_words(row: pd.Series) -> str:
     name = f"{row.limit} at {row.station}" if row.station else row.limit
     if row.limit == "min_co2_cut" and row.needed_together < 0:
-        return f"{name} is {row.supply:.15g}; remove it"
-    return f"{name} is {row.supply:.15g}; {row.needed_together:.15g} would do"
+        return f"{name} is {as_typed(row.supply)}; remove it"
+    return f"{name} is {as_typed(row.supply)}; {as_typed(row.needed_together)} would do"
 
 
 def _changes(network: QueueNetwork, fleet: QueuedFleet | None) -> pd.DataFrame:
-    """Take counts that ask for little, and list what they lack, in the columns of a fleet's."""
+    """Take a plan that needs little, and list what it lacks, as a fleet's conflicts table does."""
     problem = queue_problem(network, fleet)
     berths = network.berths
     if fleet:
@@ -52,7 +52,7 @@ def _changes(network: QueueNetwork, fleet: QueuedFleet | None) -> pd.DataFrame:
         needed = at_stations.set_index("station")["needed_together"].reindex(network.routes.names)
         berths = np.fmax(berths, needed.to_numpy(float))
     else:
-        tenders = problem.tenders[problem.cheapest(problem.arrivals)]
+        tenders = problem.tenders[problem.groups.argmin(problem.arrivals)]
     roomier = _on_time(replace(network, berths=berths), problem, problem.choice_of(tenders))
     changes = pd.DataFrame(
         {
@@ -70,50 +70,50 @@ def _changes(network: QueueNetwork, fleet: QueuedFleet | None) -> pd.DataFrame:
     return changes.assign(needed_alone=alone).reset_index(drop=True)
 
 
-def _is_hard(limit: Limit) -> bool:
-    return limit.penalty is None and limit.unit_cost is None
-
-
 def _least_excess(fleet: QueuedFleet, problem: QueueProblem) -> Floats:
-    """Counts that, without waits, pass the hard limits by about the least share of them."""
+    """A plan that, without waits, exceeds the hard limits by about the least share of them."""
     definition = fleet.definition
-    dear = 100 * problem.least(problem.cost).sum() + 1  # for doubling a supply
+    cost_of_doubling = tuning.ADVICE_PENALTY * problem.groups.least(problem.cost).sum() + 1
     soft = []
     for rows in definition.rows:
-        penalty = min(dear / (np.abs(rows.supply).sum() or 1), LARGEST)
-        limit = replace(rows.limit, penalty=penalty) if _is_hard(rows.limit) else rows.limit
+        limit = rows.limit
+        if limit.penalty is None and limit.unit_cost is None:
+            penalty = cost_of_doubling / (np.abs(rows.supply).sum() or 1)
+            limit = replace(limit, penalty=min(penalty, LARGEST))
         soft.append(replace(rows, limit=limit))
-    roughly = definition.settings.model_copy(update={"gap": 0.01})
-    return counts_of(fleet.solve(replace(definition, rows=tuple(soft), settings=roughly)))
+    roughly = definition.settings.model_copy(update={"gap": tuning.ADVICE_GAP})
+    return tenders_of(fleet.solve(replace(definition, rows=tuple(soft), settings=roughly)))
 
 
 def _on_time(network: QueueNetwork, problem: QueueProblem, choice: Ints) -> QueueNetwork:
     """Add berths until no station is overloaded and no market is late."""
     traffic, shares = network.traffic(problem.tenders[choice]), network.routes.shares
-    berths = np.maximum(network.berths, np.floor(traffic.load) + (traffic.load > 0))
+    berths = np.maximum(network.berths, traffic.fewest_berths)
     while True:
         waits = traffic.waits(berths, network.settings)
         late = waits @ shares > problem.longest_wait[choice]
         if not late.any():
             return replace(network, berths=berths)
         to_blame = waits * (shares @ late > 0)
-        berths = berths + (to_blame >= 0.9 * to_blame.max())
+        berths = berths + (to_blame >= tuning.ADVICE_WAIT_SHARE * to_blame.max())
 
 
 def _lacking(fleet: QueuedFleet, network: QueueNetwork, tenders: Floats) -> pd.DataFrame:
-    """The hard limits that the counts break, and round figures that they meet, as typed."""
+    """The hard limits that a plan breaks, and round figures that it meets, in the user's units."""
     limits = fleet.audit(without_trip_limit(network.delayed(tenders)), tenders).limits
-    grows = [(use.per_wait_hour > 0).any() for use in fleet.uses]
-    limits["used"] *= np.repeat(
-        np.where(grows, ROOM, 1), [use.shares.shape[0] for use in fleet.uses]
+    grows = np.repeat(
+        [(use.per_wait_hour > 0).any() for use in fleet.uses],
+        [use.shares.shape[0] for use in fleet.uses],
     )
+    limits["used"] *= np.where(grows, tuning.ADVICE_MARGIN, 1)
     broken = limits[np.isinf(fleet.definition.supply.penalty) & (limits["excess"] > 0)].copy()
-    is_floor = broken["used"] < broken["supply"]
-    if (is_cut := broken["limit"] == "min_co2_cut").any():
+    is_minimum = broken["used"] < broken["supply"]
+    is_cut = broken["limit"] == "min_co2_cut"
+    if is_cut.any():
         diesel = on_diesel(network.market_table.markets).co2_tonnes.sum()
         broken.loc[is_cut, "used"] = 1 - broken.loc[is_cut, "used"] / diesel
         broken.loc[is_cut, "supply"] = fleet.definition.settings.min_co2_cut
         broken.loc[is_cut, "unit"] = "of diesel's CO2"
     used = broken["used"]
-    needed = np.where(is_floor | is_cut, np.floor(used * 1e4) / 1e4, np.ceil(used))
+    needed = np.where(is_minimum | is_cut, np.floor(used * 1e4) / 1e4, np.ceil(used))
     return broken[["limit", "station", "unit", "supply"]].assign(needed_together=needed)

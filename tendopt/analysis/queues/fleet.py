@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tendopt.arrays import Floats
+from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import InfeasibleError, InputError, collecting_warnings
 from tendopt.fleet.definition import Definition, define
@@ -20,11 +20,20 @@ from tendopt.solvers.clock import Clock, OutOfTime
 
 @dataclass(frozen=True)
 class WaitingUse:
-    """What each option adds to the rows of one limit, all of which are ceilings."""
+    """What each option adds to the rows of one limit, with a ≥ limit negated into a ≤ limit."""
 
     shares: Any  # sparse, rows by markets
     fixed: Floats
     per_wait_hour: Floats  # tenders and locomotives stay in service while they wait
+
+    @property
+    def waits_only_hurt(self) -> bool:
+        """False where waits can help to meet the limit, such as a minimum of tenders in service."""
+        return bool((self.per_wait_hour >= 0).all())
+
+    def of(self, choices: Ints, waits: Floats) -> Floats:
+        """Each row's use, for each of many choices with its markets' waits."""
+        return (self.shares @ (self.fixed[choices] + self.per_wait_hour[choices] * waits).T).T
 
 
 @dataclass(frozen=True)
@@ -52,20 +61,20 @@ class QueuedFleet:
             )
 
     def reply(self, delayed: MarketTable, further: Sequence[Limit] = ()) -> Floats | None:
-        """The best counts with the waits held fixed; None if there are none, or no time."""
+        """The fleet's best response to these waits; None if there is none, or no time."""
         if not further and (delayed.wait_hours is None or not delayed.wait_hours.any()):
             return self._without_waits
         if self.out_of_time():
             return None
         try:
-            return counts_of(self.solve(self.redefined(delayed, further)))
+            return tenders_of(self.solve(self.redefined(delayed, further)))
         except (InfeasibleError, OutOfTime):
             return None
 
     @cached_property
     def _without_waits(self) -> Floats | None:
         try:
-            return counts_of(self.solve(self.definition))
+            return tenders_of(self.solve(self.definition))
         except InfeasibleError:
             return None
 
@@ -75,14 +84,14 @@ class QueuedFleet:
         return self._without_waits is None and self.waits_only_hurt
 
     def audit(self, delayed: MarketTable, tenders: Floats) -> Plan:
-        """The counts' cost and use of every limit, with the waits."""
+        """A plan's cost and use of every limit, with the waits."""
         definition = self.redefined(delayed)
         return audit(definition, planned_options(definition, tenders))
 
-    @cached_property
+    @property
     def waits_only_hurt(self) -> bool:
-        """False where waits can help to meet a limit, such as a floor on tenders in service."""
-        return all((use.per_wait_hour >= 0).all() for use in self.uses)
+        """Whether waits make no limit easier to meet."""
+        return all(use.waits_only_hurt for use in self.uses)
 
     @cached_property
     def uses(self) -> list[WaitingUse]:
@@ -116,6 +125,6 @@ def without_trip_limit(market_table: MarketTable) -> MarketTable:
     return replace(market_table, given=market_table.given | {"max_trip_hours": endless})
 
 
-def counts_of(plan: Plan) -> Floats:
+def tenders_of(plan: Plan) -> Floats:
     """Each market's tenders, with 0 for diesel."""
     return plan.markets["tenders"].to_numpy(float)

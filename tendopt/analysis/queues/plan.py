@@ -1,4 +1,4 @@
-"""The counts for an objective, and what can truthfully be said where there are none."""
+"""The plan for an objective, and what can truthfully be said where there is none."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from tendopt.analysis.queues.advice import no_plan
 from tendopt.analysis.queues.equilibrium import alone, nearest_equilibrium, unrest
 from tendopt.analysis.queues.fleet import QueuedFleet
-from tendopt.analysis.queues.search import least_total_cost
+from tendopt.analysis.queues.total_cost import least_total_cost
 from tendopt.analysis.queues.traffic import QueueNetwork
 from tendopt.arrays import Floats
 from tendopt.errors import InfeasibleError, counted, warn
@@ -17,18 +17,18 @@ from tendopt.solvers.clock import OutOfTime
 
 @dataclass(frozen=True)
 class Counts:
-    """They meet every limit with their waits, unless they overload a station: then none do."""
+    """Each market's tenders. They meet every limit with their waits, unless `no_plan` is set."""
 
     tenders: Floats
     settled: bool
     bound: float | None = None
     proven: bool = False
-    no_plan: InfeasibleError | None = None  # if none do: the changes that would give a plan
+    no_plan: InfeasibleError | None = None  # with an overload: the changes that would give a plan
 
 
 def choose_counts(network: QueueNetwork, fleet: QueuedFleet | None) -> Counts:
-    """The equilibrium; or the least total cost, if that is asked for or no best reply fits."""
-    reply = fleet.reply if fleet else alone
+    """The equilibrium; or the least total cost, if that is asked for or no best response fits."""
+    respond = fleet.reply if fleet else alone
     wants_equilibrium = network.settings.objective == "equilibrium"
 
     def will_do(tenders: Floats) -> bool:
@@ -37,19 +37,19 @@ def choose_counts(network: QueueNetwork, fleet: QueuedFleet | None) -> Counts:
     def leave_time_to_search(tenders: Floats) -> bool:
         return fleet is not None and fleet.past_half_time() and not will_do(tenders)
 
-    nearest, restless = nearest_equilibrium(network, reply, leave_time_to_search) or (None, 0)
+    nearest, unsettled = nearest_equilibrium(network, respond, leave_time_to_search) or (None, 0)
     if nearest is not None and will_do(nearest):
-        warn_of_unrest(restless)
-        return Counts(nearest, settled=not restless)
+        warn_of_unrest(unsettled)
+        return Counts(nearest, settled=not unsettled)
 
     found = least_total_cost(network, fleet, nearest)
     if found.tenders is not None:
-        restless = unrest(network, found.tenders, reply)[1]
+        unsettled = unrest(network, found.tenders, respond).unsettled
         if wants_equilibrium:
-            warn_of_unrest(restless)
-            return Counts(found.tenders, settled=not restless)
-        return Counts(found.tenders, not restless, found.bound, found.proven)
-    if found.bound < np.inf:
+            warn_of_unrest(unsettled)
+            return Counts(found.tenders, settled=not unsettled)
+        return Counts(found.tenders, not unsettled, found.bound, found.proven)
+    if found.bound < np.inf:  # it is not proven that no plan exists
         raise none_found(fleet)
     error = no_plan(network, fleet)
     if nearest is not None and overloads(network, nearest):
@@ -63,7 +63,7 @@ def overloads(network: QueueNetwork, tenders: Floats) -> bool:
 
 
 def fits(network: QueueNetwork, fleet: QueuedFleet | None, tenders: Floats) -> bool:
-    """Whether the counts meet every limit with the waits that they cause."""
+    """Whether a plan meets every limit with the waits that it causes."""
     if overloads(network, tenders):
         return False
     delayed = network.delayed(tenders)
@@ -75,11 +75,11 @@ def fits(network: QueueNetwork, fleet: QueuedFleet | None, tenders: Floats) -> b
         return False
 
 
-def warn_of_unrest(restless: int) -> None:
+def warn_of_unrest(unsettled: int) -> None:
     """Warn if this many markets would choose again at the waits that the plan causes."""
-    if restless:
+    if unsettled:
         warn(
-            f"counts and waits did not settle: at these waits, {counted(restless, 'market')} "
+            f"counts and waits did not settle: at these waits, {counted(unsettled, 'market')} "
             "would choose again"
         )
 
@@ -89,6 +89,6 @@ def none_found(fleet: QueuedFleet | None) -> OutOfTime:
     if fleet and fleet.out_of_time():
         return fleet.clock.no_plan_yet()
     return OutOfTime(
-        "No counts were found that meet the limits with the waits that they cause, though some "
+        "No plans were found that meet the limits with the waits that they cause, though some "
         "may exist. Add berths, or loosen a limit."
     )

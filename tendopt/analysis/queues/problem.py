@@ -10,23 +10,23 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from tendopt.analysis.queues import tuning
 from tendopt.analysis.queues.fleet import QueuedFleet, WaitingUse
 from tendopt.analysis.queues.settings import QueueSettings
-from tendopt.analysis.queues.traffic import LONGEST_WAIT, QueueNetwork, Traffic
+from tendopt.analysis.queues.traffic import QueueNetwork, Traffic
 from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.market_table import listable_bounds
 from tendopt.model.markets import blocks, list_counts
 from tendopt.model.outcome import outcome
-from tendopt.search.supply import Supply
-
-ROUNDING = 1e-12  # relative; a smaller saving is none
+from tendopt.search.blocks import Groups
+from tendopt.search.supply import ROUNDING, Supply
 
 
 @dataclass(frozen=True)
 class QueueProblem:
     """The options, in the order of their markets, and the stations that can have a queue."""
 
-    market: Ints
+    market: Ints  # of each option
     tenders: Floats  # 0 is diesel
     cost: Floats  # with no wait
     cost_per_wait_hour: Floats
@@ -36,13 +36,13 @@ class QueueProblem:
     shares: Any  # sparse, stations by markets
     berths: Floats
     settings: QueueSettings
-    uses: list[WaitingUse]
+    uses: list[WaitingUse]  # of a fleet's limits
     supply: Supply | None
 
     @cached_property
-    def first(self) -> Ints:
-        """Each market's first option."""
-        return np.flatnonzero(np.diff(self.market, prepend=-1))
+    def groups(self) -> Groups:
+        """The options of each market."""
+        return Groups(self.market)
 
     @cached_property
     def load(self) -> Floats:
@@ -52,23 +52,30 @@ class QueueProblem:
     @cached_property
     def size(self) -> int:
         """Roughly the work of costing one choice."""
-        return int(len(self.first) + self.shares.nnz + sum(use.shares.nnz for use in self.uses))
+        return int(len(self.groups) + self.shares.nnz + sum(use.shares.nnz for use in self.uses))
 
-    def least(self, values: Floats) -> Floats:
-        return np.minimum.reduceat(values, self.first)
-
-    def cheapest(self, values: Floats) -> Ints:
-        """Each market's first option of least value."""
-        best = np.flatnonzero(values == self.least(values)[self.market])
-        return best[np.diff(self.market[best], prepend=-1) > 0]
+    @cached_property
+    def shortest_stops(self) -> Floats:
+        """The hours of the shortest stop that any market makes at each station."""
+        station, market = self.shares.nonzero()
+        shortest = np.full(len(self.berths), np.inf)
+        np.minimum.at(shortest, station, self.stop_hours[market])
+        return shortest
 
     def choice_of(self, tenders: Floats) -> Ints:
-        return self.cheapest(np.abs(self.tenders - tenders[self.market]))
+        """The options that have these numbers of tenders."""
+        return self.groups.argmin(np.abs(self.tenders - tenders[self.market]))
+
+    def cost_at(self, waits: Floats) -> Floats:
+        """Each option's cost, with this wait at each of its market's stops."""
+        return self.cost + self.cost_per_wait_hour * waits[self.market]
 
     def at_stations(self, by_market: Floats) -> Floats:
+        """Share out each market's amount among its stations."""
         return np.asarray((self.shares @ by_market.T).T)
 
     def along_routes(self, by_station: Floats) -> Floats:
+        """Each market's mean over its stations."""
         return np.asarray((self._routes @ by_station.T).T)
 
     @cached_property
@@ -76,36 +83,32 @@ class QueueProblem:
         return self.shares.T
 
     def traffic(self, choice: Ints) -> Traffic:
+        """The traffic at each station, for one choice or many."""
         hourly = self.arrivals[choice]
         return Traffic(*(self.at_stations(hourly * self.stop_hours**power) for power in range(3)))
 
     def finite_waits(self, traffic: Traffic) -> Floats:
         """The wait at each station, with a long one standing in where it is overloaded."""
-        return np.nan_to_num(traffic.waits(self.berths, self.settings), posinf=LONGEST_WAIT)
+        return np.nan_to_num(traffic.waits(self.berths, self.settings), posinf=tuning.LONGEST_WAIT)
 
     def evaluate(self, choices: Ints) -> tuple[Floats, Floats]:
-        """How far each choice is from meeting the limits, 0 if it does, and its total cost."""
+        """Each choice's violation of the limits, which is 0 if it fits, and its total cost."""
         traffic = self.traffic(choices)
         waits = self.along_routes(self.finite_waits(traffic))
         cost = (self.cost[choices] + self.cost_per_wait_hour[choices] * waits).sum(axis=1)
         overloaded = (traffic.load >= self.berths) & (traffic.load > 0)
         overload = (overloaded * (1 + traffic.load - self.berths)).sum(axis=1)
         late = np.maximum(waits - self.longest_wait[choices], 0)
-        misfit = (late / (waits + 1)).sum(axis=1)
+        violation = (late / (waits + 1)).sum(axis=1)
         if self.uses and self.supply is not None:
-            used = np.hstack(
-                [
-                    (use.shares @ (use.fixed[choices] + use.per_wait_hour[choices] * waits).T).T
-                    for use in self.uses
-                ]
-            )
+            used = np.hstack([use.of(choices, waits) for use in self.uses])
             charges, amount = self.supply.charges(used), self.supply.amount
             broken = np.isinf(charges)
             scale = np.where(broken, np.abs(used) + np.abs(amount), 1)
-            misfit += (broken * (used - amount) / scale).sum(axis=1)
+            violation += (broken * (used - amount) / scale).sum(axis=1)
             cost += np.where(broken, 0, charges).sum(axis=1)
-        # An overload is worse than any other misfit, each of which counts 1 at most.
-        return np.where(overload > 0, self.size + overload, misfit), cost
+        # An overload is worse than any other violation, each of which counts 1 at most.
+        return np.where(overload > 0, self.size + overload, violation), cost
 
 
 def queue_problem(network: QueueNetwork, fleet: QueuedFleet | None) -> QueueProblem:
@@ -115,16 +118,16 @@ def queue_problem(network: QueueNetwork, fleet: QueuedFleet | None) -> QueueProb
         market, tenders = fleet.definition.options.market, fleet.definition.options.tenders
     else:
         market, tenders = list_counts(*listable_bounds(network.market_table))
-    theirs = markets.take(market)
-    unhindered = outcome(theirs, tenders)
-    spare_hours = np.maximum(theirs.max_trip_hours - unhindered.trip_hours, 0)
-    stops = unhindered.stops
+    by_option = markets.take(market)
+    no_wait = outcome(by_option, tenders)
+    spare_hours = np.maximum(by_option.max_trip_hours - no_wait.trip_hours, 0)
+    stops = no_wait.stops
     shares = sparse.csr_array(network.routes.shares)
     queued = np.flatnonzero(~np.isnan(network.berths) & (shares.sum(axis=1) > 0))
     return QueueProblem(
         market=market,
         tenders=tenders,
-        cost=unhindered.total_cost,
+        cost=no_wait.total_cost,
         cost_per_wait_hour=network.cost_per_wait_hour(market, tenders),
         arrivals=network.arrivals(market, tenders),
         longest_wait=np.divide(spare_hours, stops, out=stops + np.inf, where=stops > 0),
@@ -138,26 +141,26 @@ def queue_problem(network: QueueNetwork, fleet: QueuedFleet | None) -> QueueProb
 
 
 @dataclass
-class Incumbent:
-    """The best choice so far: the nearest to meeting the limits, and then the cheapest."""
+class BestChoice:
+    """The choice of least violation so far, and then of least cost. It need not fit."""
 
     problem: QueueProblem
     choice: Ints
-    misfit: float = np.inf
+    violation: float = np.inf
     cost: float = np.inf
 
     @property
-    def value(self) -> float:
+    def upper_bound(self) -> float:
         """The total cost; infinite if a limit is broken."""
-        return np.inf if self.misfit else self.cost
+        return np.inf if self.violation else self.cost
 
-    def offer(self, choices: Ints) -> bool:
+    def consider(self, choices: Ints) -> bool:
         """Cost one or many choices exactly, and keep the best. Says whether that is a new one."""
         choices, improved = np.atleast_2d(choices), False
-        for part in blocks(len(choices), max(1_000_000 // self.problem.size, 1)):
-            misfit, cost = self.problem.evaluate(choices[part])
-            best = np.lexsort((cost, misfit))[0]
-            if (misfit[best], cost[best]) < (self.misfit, self.cost * (1 - ROUNDING)):
+        for part in blocks(len(choices), max(tuning.COSTING_ENTRIES // self.problem.size, 1)):
+            violation, cost = self.problem.evaluate(choices[part])
+            best = np.lexsort((cost, violation))[0]
+            if (violation[best], cost[best]) < (self.violation, self.cost * (1 - ROUNDING)):
                 self.choice, improved = choices[part][best], True
-                self.misfit, self.cost = float(misfit[best]), float(cost[best])
+                self.violation, self.cost = float(violation[best]), float(cost[best])
         return improved

@@ -8,6 +8,8 @@ from tendopt.assumptions.settings import Settings
 
 
 class QueueSettings(Settings):
+    """The keys of `[queues]`, which `tendopt.queues` documents."""
+
     objective: Literal["equilibrium", "total_cost"] = "equilibrium"
     arrival_variability: NonNegativeFloat = 1.0
     service_variability: NonNegativeFloat = 0.0

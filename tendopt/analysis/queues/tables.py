@@ -9,7 +9,7 @@ from tendopt.errors import InfeasibleError, counted, listing
 from tendopt.formulations.results import table_at
 from tendopt.model.markets import HOURS_PER_YEAR
 
-_ENDLESS = ["wait_hours", "waiting_cost", "trip_hours", "delay_cost", "total_cost"]
+_INFINITE_IF_OVERLOADED = ["wait_hours", "waiting_cost", "trip_hours", "delay_cost", "total_cost"]
 
 
 def market_results(network: QueueNetwork, tenders: Floats) -> pd.DataFrame:
@@ -22,8 +22,8 @@ def market_results(network: QueueNetwork, tenders: Floats) -> pd.DataFrame:
         wait_hours=stops * waits,
         waiting_cost=network.cost_per_wait_hour(network.everyone, tenders) * waits,
     )
-    jammed = np.isinf(network.waits(tenders)) @ network.routes.shares > 0
-    markets.loc[jammed & stops, _ENDLESS] = np.inf
+    overloaded = np.isinf(network.waits(tenders)) @ network.routes.shares > 0
+    markets.loc[overloaded & stops, _INFINITE_IF_OVERLOADED] = np.inf
     return markets
 
 
@@ -45,7 +45,8 @@ def station_results(network: QueueNetwork, tenders: Floats) -> pd.DataFrame:
     )
     if settings.berth_cost is None:
         return stations
-    least = np.where(traffic.load > 0, np.floor(traffic.load) + 1, 0)
+    least = traffic.fewest_berths
+    # Waits vanish within a few times √load of further berths, so the best lies among these.
     tries = least + np.arange(30.0 + int(10 * np.sqrt(traffic.load.max())))[:, None]
     costs = settings.berth_cost * tries + hourly * traffic.waits(tries, settings)
     return stations.assign(
@@ -55,7 +56,7 @@ def station_results(network: QueueNetwork, tenders: Floats) -> pd.DataFrame:
 
 
 def overload_message(stations: pd.DataFrame, advice: InfeasibleError | None) -> str:
-    """For a table of `station_results` with an overloaded station."""
+    """Name the overloaded stations in a table of `station_results`, and say what to do."""
     over = stations[stations["overloaded"]]
     named = [f"{row.station} ({counted(row.berths, 'berth')})" for row in over.itertuples()]
     cure = advice or "Add berths there."

@@ -1,13 +1,14 @@
-"""The traffic that some counts bring to each station, and the waits that it causes."""
+"""The traffic that a plan brings to each station, and the waits that it causes."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from tendopt.analysis.queues import tuning
 from tendopt.analysis.queues.erlang import mean_wait
 from tendopt.analysis.queues.settings import QueueSettings
-from tendopt.arrays import Bools, Floats, Ints
+from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.table import Faults, require_columns
 from tendopt.errors import InputError
@@ -16,37 +17,33 @@ from tendopt.model.markets import HOURS_PER_YEAR
 from tendopt.model.outcome import outcome
 from tendopt.network.network import Network
 
-LONGEST_WAIT = 1_000.0  # hours; what markets are told of an overloaded station, at most
 
+class Traffic(NamedTuple):
+    """The moments of the stops at each station: sums over an hour's trains of hours⁰, ¹ and ²."""
 
-@dataclass(frozen=True)
-class Traffic:
-    """Sums over the trains that arrive at each station in an hour."""
-
-    arrivals: Floats  # of 1
-    load: Floats  # of the stop's hours: the mean number of berths in use
-    squares: Floats  # of the square of those hours
+    arrivals: Floats
+    load: Floats  # the mean number of berths in use
+    squares: Floats
 
     @property
     def service_hours(self) -> Floats:
-        return np.divide(self.load, self.arrivals, out=np.zeros_like(self.load), where=self._busy)
+        """The mean length of a stop."""
+        busy = (self.load > 0) & (self.arrivals > 0)
+        return np.divide(self.load, self.arrivals, out=np.zeros_like(self.load), where=busy)
 
     @property
-    def _busy(self) -> Bools:
-        return (self.load > 0) & (self.arrivals > 0)
+    def fewest_berths(self) -> Floats:
+        """The fewest whole berths that are not overloaded."""
+        return np.where(self.load > 0, np.floor(self.load) + 1, 0)
 
     def waits(self, berths: Floats, settings: QueueSettings) -> Floats:
         """Hours before each stop: infinite where overloaded, and 0 where `berths` is NaN."""
         # Markets with stops of different lengths add to the variability of each one's own.
-        mixing = np.divide(
-            self.squares * self.arrivals,
-            self.load**2,
-            out=np.ones_like(self.load),
-            where=self._busy,
-        )
+        hours, mixing = self.service_hours, np.ones_like(self.load)
+        np.divide(self.squares * self.arrivals, self.load**2, out=mixing, where=hours > 0)
         spread = np.maximum(mixing * (1 + settings.service_variability) - 1, 0)
         variability = (settings.arrival_variability + spread) / 2
-        waits = mean_wait(np.nan_to_num(berths), self.load, self.service_hours, variability)
+        waits = mean_wait(np.nan_to_num(berths), self.load, hours, variability)
         return np.where(np.isnan(berths), 0, waits)
 
 
@@ -59,12 +56,13 @@ class QueueNetwork:
     berths: Floats  # NaN where there is no limit
     settings: QueueSettings
 
-    @cached_property
+    @property
     def everyone(self) -> Ints:
+        """The index of every market."""
         return np.arange(len(self.market_table.markets))
 
     def arrivals(self, market: Ints, tenders: Floats) -> Floats:
-        """The stops an hour of each (market, count) pair."""
+        """The stops an hour of each (market, number of tenders) pair."""
         yearly = uses.at_counts(
             uses.arrivals(self.market_table), self.market_table.markets, market, tenders
         )
@@ -76,6 +74,7 @@ class QueueNetwork:
         return outcome(hour_long, tenders).delay_cost
 
     def traffic(self, tenders: Floats) -> Traffic:
+        """The traffic at each station, with these tenders in each market."""
         hourly, hours = self.arrivals(self.everyone, tenders), self.market_table.markets.stop_hours
         return Traffic(*(self.routes.shares @ (hourly * hours**power) for power in range(3)))
 
@@ -83,14 +82,13 @@ class QueueNetwork:
         """The wait at each station."""
         return self.traffic(tenders).waits(self.berths, self.settings)
 
-    def told(self, waits: Floats) -> MarketTable:
+    def with_waits(self, waits: Floats) -> MarketTable:
         """The markets as they would plan for these waits at the stations."""
-        return replace(
-            self.market_table, wait_hours=np.minimum(waits, LONGEST_WAIT) @ self.routes.shares
-        )
+        finite = np.minimum(waits, tuning.LONGEST_WAIT)
+        return replace(self.market_table, wait_hours=finite @ self.routes.shares)
 
     def delayed(self, tenders: Floats) -> MarketTable:
-        """The markets with the waits that these counts cause, but for the infinite ones."""
+        """The markets with the waits that these tenders cause, leaving out infinite ones."""
         finite = np.nan_to_num(self.waits(tenders), posinf=0)
         return replace(self.market_table, wait_hours=finite @ self.routes.shares)
 
