@@ -11,28 +11,90 @@ MAX_FAULTS = 20
 
 
 class TendoptError(Exception):
-    """Something that the user can act on; its message is complete without a traceback."""
+    """The base of tendopt's errors. The message says what to do, and needs no traceback.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> try:
+    ...     tendopt.size("missing.csv")
+    ... except tendopt.TendoptError as error:
+    ...     print(error)
+    missing.csv: No such file or directory; check the path, and close the file elsewhere
+    """
 
 
 class InputError(TendoptError, ValueError):
-    """Bad input. The message names the place and the remedy. Exit status 2."""
+    """Bad input. The message names the file, row, column or key, and the remedy.
+
+    It is a `ValueError` too. The command line exits with status 2.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> try:
+    ...     tendopt.parameters({"charger_mv": 0.4})
+    ... except tendopt.InputError as error:
+    ...     print(error)
+    unknown key "charger_mv"; did you mean "charger_mw"?
+    """
 
 
 class InfeasibleError(TendoptError):
-    """No choice of counts meets the limits. Exit status 3.
+    """No choice of tenders meets the limits. The command line exits with status 3.
 
-    For a fleet's shared limits, `conflicts` is a DataFrame of those in conflict.
+    Attributes
+    ----------
+    conflicts : DataFrame or None
+        For a fleet, the shared limits that cannot be met together.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> try:
+    ...     tendopt.size(tendopt.example(), {"max_trip_hours": 1})
+    ... except tendopt.InfeasibleError as error:
+    ...     print(error)
+    the markets table, row 0, column "max_trip_hours": ... raise max_trip_hours to ...
     """
 
     conflicts: Any = None
 
 
 class SolverError(TendoptError):
-    """A solver gave no answer, or one that failed our own check. Exit status 4."""
+    """A solver gave no answer, or one that failed tendopt's own check.
+
+    Another solver or a longer time limit may help. The command line exits with status 4.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> relaxation = tendopt.Relaxation(tendopt.example())
+    >>> try:
+    ...     table = relaxation.solve()
+    ... except tendopt.SolverError:
+    ...     table = relaxation.solve(solver="SCS")
+    >>> len(table)
+    3
+    """
 
 
 class TendoptWarning(UserWarning):
-    """An assumption was made for the user, or something that they gave goes unused."""
+    """An assumption was made for you, or something that you gave has no effect.
+
+    Examples
+    --------
+    To treat every such warning as an error:
+
+    >>> import warnings
+    >>> import pandas as pd
+    >>> import tendopt
+    >>> flows = pd.DataFrame({"commodity": ["Coal"], "tons": 50_000, "miles": 800})
+    >>> with warnings.catch_warnings(action="error", category=tendopt.TendoptWarning):
+    ...     tendopt.size(flows)
+    Traceback (most recent call last):
+    tendopt.errors.TendoptWarning: ... name no railroad or region; Western is assumed
+    """
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)

@@ -1,9 +1,12 @@
 """The parameters and reference tables, laid out for reading."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import pandas as pd
 
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.parameters import (
     ABOUT,
@@ -30,11 +33,39 @@ _ENTRIES = {  # unit and source of each field of the reference tables
 SET_BY_USER = "set by you"
 
 
+@checked
 def parameters(changes: ParametersLike = None, *, tables: bool = False) -> pd.DataFrame:
-    """Each parameter's value, unit, valid range, source and meaning, indexed by name.
+    """List the parameters, with their values, units and sources.
 
-    Derived values follow `changes`. A source of "assumption" marks a figure that is this project's
-    own. With `tables`, each entry of the reference tables follows, under its dotted name.
+    Parameters
+    ----------
+    changes : dict, optional
+        Changes to the defaults, such as ``{"charger_mw": 0.4}``. Derived values follow them.
+    tables : bool, default False
+        Also list each entry of the reference tables (commodities, regions, railroads and delays),
+        under its dotted name.
+
+    Returns
+    -------
+    DataFrame
+        `value`, `unit`, valid `range`, `source` and `meaning`, indexed by name. The source
+        "assumption" marks a figure that is this project's own, not the paper's.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, or a value is out of range.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> tendopt.parameters().loc["battery_mwh", ["value", "unit"]].tolist()
+    [14.0, 'MWh']
+
+    A stop refills 80% of those 14 MWh:
+
+    >>> round(tendopt.parameters({"charger_mw": 0.4}).loc["stop_hours", "value"], 1)
+    28.0
     """
     p = as_parameters(changes)
     values = vars(p) | column_defaults(p)

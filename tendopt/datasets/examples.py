@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.columns import MARKETS
 from tendopt.errors import InputError, suggest
 from tendopt.files.read import read
@@ -17,11 +18,31 @@ NOTES = {
 }
 
 
+@checked
 def example(inputs: str = "recovered") -> pd.DataFrame:
-    """The intermodal, automotive and coal line-hauls of the paper's Section 3, as markets.
+    """Load the intermodal, automotive and coal line-hauls of the paper's Section 3.
 
-    "recovered" inputs were fitted to Table C.1, which they reproduce; they are not the paper's.
-    "printed" inputs are Table 2 as it stands, and give other numbers.
+    Parameters
+    ----------
+    inputs : {"recovered", "printed"}, default "recovered"
+        The recovered inputs were fitted to Table C.1, which they reproduce; they are not the paper's
+        own. The printed inputs are its Table 2, and give other costs.
+
+    Returns
+    -------
+    DataFrame
+        Three markets, as model inputs for `size`.
+
+    Raises
+    ------
+    InputError
+        If `inputs` is neither of these.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> tendopt.example()["market"].tolist()
+    ['intermodal', 'automotive', 'coal']
     """
     if inputs not in NOTES:
         raise InputError(f'unknown example "{inputs}"; {suggest(inputs, NOTES)}')

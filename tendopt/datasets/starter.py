@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from tendopt.assumptions.arguments import checked
 from tendopt.errors import InputError
 from tendopt.files.atomic import atomic
 
@@ -10,10 +11,33 @@ _PACKAGE = Path(__file__).parent.parent
 _FOLDERS = ("scenarios", "models")
 
 
+@checked
 def init(folder: str | os.PathLike[str]) -> list[Path]:
-    """Copy the example scenarios and models into `folder`, and return the files that were new.
+    """Copy the example scenarios and Pyomo models into a folder.
 
-    A file that is already there is left as it is.
+    Parameters
+    ----------
+    folder : path
+        It gets the subfolders `scenarios` and `models`, and is made if need be. A file that is
+        already there is left as it is.
+
+    Returns
+    -------
+    list of Path
+        The files that were new.
+
+    Raises
+    ------
+    InputError
+        If `folder` is a file, or cannot be written.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> sorted({file.parent.name for file in tendopt.init("study")})
+    ['models', 'scenarios']
+    >>> tendopt.init("study")
+    []
     """
     folder = Path(folder)
     if folder.exists() and not folder.is_dir():

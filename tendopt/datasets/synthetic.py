@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from tendopt.assumptions.arguments import checked
 from tendopt.datasets.examples import DATA
 from tendopt.errors import InputError
 
@@ -62,16 +63,58 @@ def links() -> pd.DataFrame:
     )
 
 
+@checked
 def synthetic_network() -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The stations and the links of a schematic U.S. network. Chargers and links are made up."""
+    """Make a schematic U.S. rail network. The hubs are real; the links and chargers are made up.
+
+    Returns
+    -------
+    stations : DataFrame
+        `station`, `latitude` and `longitude` in degrees, and the number of `chargers`.
+    links : DataFrame
+        `from`, `to` and `miles`. In both tables the column `data` says "synthetic".
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> stations, links = tendopt.synthetic_network()
+    >>> links.columns.tolist()
+    ['from', 'to', 'miles', 'data']
+    """
     return stations(), links()
 
 
+@checked
 def synthetic_markets(count: int = 22_501, seed: int = 0) -> pd.DataFrame:
-    """Made-up flows on `synthetic_network()`. The same seed gives the same table.
+    """Make up flows on `synthetic_network()`, for trying tendopt out.
 
-    Lanes follow a gravity model between the hubs, and tons a lognormal law for each commodity. The
-    default count is that of the paper's markets, which are not public.
+    Origins and destinations follow a gravity model between the hubs, and tons a lognormal
+    distribution for each commodity.
+
+    Parameters
+    ----------
+    count : int, default 22501
+        How many markets to make. The default is the number in the paper, whose data is not public.
+    seed : int, default 0
+        From 0 to 2**32 - 1. The same seed gives the same table.
+
+    Returns
+    -------
+    DataFrame
+        Flows, with `market`, `origin`, `destination`, `railroad`, `region`, `commodity`, `tons`
+        (short tons a year) and `miles`. The column `data` says "synthetic".
+
+    Raises
+    ------
+    InputError
+        If `count` or `seed` is out of range.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> flows = tendopt.synthetic_markets(100, seed=1)
+    >>> len(tendopt.size(flows))
+    100
     """
     if count < 1 or not 0 <= seed < 2**32:
         raise InputError(f"count must be 1 or more, and seed from 0 to {2**32 - 1}")

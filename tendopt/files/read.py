@@ -1,11 +1,14 @@
 """The one way in for every table, from a file or a DataFrame."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.columns import KINDS, Kind
 from tendopt.assumptions.settings import parse
 from tendopt.assumptions.table import Faults, Table
@@ -19,13 +22,46 @@ from tendopt.files.units_row import with_units_in_headers
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Table
 
 
+@checked
 def read_table(
     path: str | os.PathLike[str], kind: str = "markets", *, sheet: str | None = None, **options: Any
 ) -> pd.DataFrame:
-    """A CSV, TSV, workbook or Parquet file as a DataFrame, under our headers and in our units.
+    """Read a CSV, TSV, workbook or Parquet file into tendopt's column names and units.
 
-    `kind` is "markets" (flows too), "stations", "links" or "plan". The options are `decimal`,
-    `encoding`, `max_rows`, `max_columns`, `max_cell_length` and `max_unpacked_mb`.
+    Every function that takes a table also takes a path, so you need this only to look at a table or
+    to pass options. Each synonym that it accepts and unit that it converts gives a warning.
+
+    Parameters
+    ----------
+    path : path
+        The file. Its extension gives the format.
+    kind : {"markets", "stations", "links", "plan"}, default "markets"
+        Which columns to look for. "markets" covers flows too.
+    sheet : str, optional
+        The sheet of a workbook; by default, the one that has those columns.
+    **options
+        `decimal` ("." or ",") and `encoding` (such as "cp1252"), which are detected by default. The
+        limits on a file's size are `max_rows` (default 20,000,000), `max_columns` (1,000),
+        `max_cell_length` (32,767 characters) and `max_unpacked_mb` (4,000).
+
+    Returns
+    -------
+    DataFrame
+        Known columns are renamed and typed. Others are carried along.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, ambiguous or too large, or a cell cannot be read.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> from pathlib import Path
+    >>> _ = Path("flows.csv").write_text("Commodity;Tons;Miles\\nCoal;1.500,5;300")
+    >>> tendopt.read_table("flows.csv", decimal=",")
+      commodity    tons  miles
+    0      Coal  1500.5  300.0
     """
     if kind not in KINDS:
         raise InputError(f'unknown kind "{kind}"; {suggest(kind, KINDS)}')

@@ -1,5 +1,7 @@
 """From the Public Use Waybill Sample to flows, with an account of every record."""
 
+from __future__ import annotations
+
 import filecmp
 import itertools
 import os
@@ -13,6 +15,7 @@ import pandas as pd
 
 from tendopt._progress import progress
 from tendopt.arrays import Ints
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.reference import TABLES
 from tendopt.assumptions.settings import parse
 from tendopt.errors import MAX_FAULTS, InputError, first_faults, listing, warn
@@ -49,12 +52,31 @@ _WITHHELD = 1000  # plus the territory
 
 @dataclass(frozen=True)
 class Waybills:
-    """The outcome of `read_waybills`.
+    """Flows from the waybill sample, with an account of every record. `read_waybills` returns it.
 
-    Attributes:
-        flows: a table that `size` reads.
-        account: the `records` and `tons` of each `fate`: kept, or left out and why.
-        years: the years that the flows cover. Several are averaged.
+    Attributes
+    ----------
+    flows : DataFrame
+        A table for `size`. `tons` and `cars` are a year's, and `waybills` counts the records.
+    account : DataFrame
+        The `records` and `tons` of each `fate`: kept, or left out and why.
+    years : tuple of int
+        The years that the flows cover. Several are averaged.
+
+    Examples
+    --------
+    One synthetic record, with 5,000 tons of coal in 50 cars over 800 miles:
+
+    >>> from pathlib import Path
+    >>> fields = {9: "19", 36: "11212", 89: "0800", 104: "1434", 126: "0641", 216: "000050000005000"}
+    >>> record = ""
+    >>> for position, digits in fields.items():
+    ...     record = record.ljust(position - 1) + digits
+    >>> _ = Path("waybills.txt").write_text(record.ljust(247))
+    >>> import tendopt
+    >>> waybills = tendopt.read_waybills("waybills.txt")
+    >>> waybills.years, waybills.account.loc[0, "fate"]
+    ((2019,), 'kept')
     """
 
     flows: pd.DataFrame
@@ -62,6 +84,7 @@ class Waybills:
     years: tuple[int, ...]
 
 
+@checked
 def read_waybills(
     files: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     *,
@@ -70,10 +93,45 @@ def read_waybills(
     skip_bad: bool = False,
     **limits: Any,
 ) -> Waybills:
-    """Sum waybill files, plain or zipped, into flows by origin area, destination area and commodity.
+    """Sum the Public Use Waybill Sample into flows by origin, destination and commodity.
 
-    Records of several years are refused unless you pick a `year` or ask for their `average`. So is
-    a record that cannot be read, unless you `skip_bad` ones.
+    Parameters
+    ----------
+    files : path or list of paths
+        The Surface Transportation Board's files of 247-character records, plain or zipped.
+    year : int, optional
+        Keep only this year's records. Files of several years need this or `average`.
+    average : bool, default False
+        Give the mean of all the years in the files.
+    skip_bad : bool, default False
+        Leave out records that cannot be read, with a warning, instead of refusing the file.
+    **limits
+        `max_unpacked_mb`, the most that an archive may unpack to; default 4,000.
+
+    Returns
+    -------
+    Waybills
+        The `flows`, an `account` of every record, and the `years`.
+
+    Raises
+    ------
+    InputError
+        If a file or a record cannot be read, a file is given twice, or the year is not settled.
+
+    Examples
+    --------
+    One synthetic record, with 5,000 tons of coal in 50 cars over 800 miles:
+
+    >>> from pathlib import Path
+    >>> fields = {9: "19", 36: "11212", 89: "0800", 104: "1434", 126: "0641", 216: "000050000005000"}
+    >>> record = ""
+    >>> for position, digits in fields.items():
+    ...     record = record.ljust(position - 1) + digits
+    >>> _ = Path("waybills.txt").write_text(record.ljust(247))
+    >>> import tendopt
+    >>> tendopt.read_waybills("waybills.txt").flows[["origin", "commodity", "tons", "miles"]]
+        origin commodity    tons  miles
+    0  BEA 143      Coal  5000.0  800.0
     """
     paths = [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
     for one, other in itertools.combinations(paths, 2):

@@ -1,5 +1,7 @@
 """Tables out. The extension picks the format."""
 
+from __future__ import annotations
+
 import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -9,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.errors import InputError
 from tendopt.files.atomic import atomic
@@ -25,13 +28,33 @@ def check_extension(path: Path) -> None:
         )
 
 
+@checked
 def write_table(
     frame: pd.DataFrame, path: str | os.PathLike[str], parameters: ParametersLike = None
 ) -> None:
-    """Write CSV, TSV, Parquet or Excel, without the index. A failure leaves any earlier file as it was.
+    """Write a table without its index. If that fails, any earlier file stays as it was.
 
-    A workbook gets a sheet of assumptions from `parameters`, or else from those that `size` or
-    `evaluate` made the table with.
+    Parameters
+    ----------
+    frame : DataFrame
+        Any table, such as the result of `size`.
+    path : path
+        The extension picks the format: .csv, .tsv, .xlsx or .parquet.
+    parameters : dict, optional
+        The changes to list on a workbook's sheet of assumptions. By default they are those with
+        which `size` or `evaluate` made the table.
+
+    Raises
+    ------
+    InputError
+        If the extension is unknown, the file cannot be written, or the table is too large for Excel.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> tendopt.write_table(tendopt.size(tendopt.example()), "sized.xlsx")
+    >>> tendopt.read_table("sized.xlsx")["market"].tolist()
+    ['intermodal', 'automotive', 'coal']
     """
     path = Path(path)
     check_extension(path)

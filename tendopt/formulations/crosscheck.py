@@ -1,5 +1,7 @@
 """The closed form against CVXPY and the MIP, market by market."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,6 +9,7 @@ import pandas as pd
 
 from tendopt._progress import progress
 from tendopt.arrays import Bools, Floats
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.market_table import MarketTable, listable_bounds
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.files.read import Source
@@ -25,12 +28,26 @@ BATCH = 15_000  # counts, about
 
 @dataclass(frozen=True)
 class Check:
-    """The outcome of `check`.
+    """How the closed form, CVXPY and the MIP compare. `check` returns it.
 
-    Attributes:
-        comparisons: a row for each comparison, with its `worst` difference, its `tolerance`, the
-            `market` where that is, and how many `ties` and `disagreements` it found.
-        markets: a row for each market, with each method's count and cost, `tie` and `agrees`.
+    Attributes
+    ----------
+    comparisons : DataFrame
+        A row for each `comparison`, with its `worst` difference, its `tolerance`, the `market` where
+        it is worst, and how many `ties` and `disagreements` it found. A tie is two different numbers
+        of tenders that cost the same.
+    markets : DataFrame
+        A row for each market, with each method's tenders and cost (dollars a year), `tie` and
+        `agrees`.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> tendopt.check(tendopt.example()).markets[["tenders", "mip_tenders", "agrees"]]
+       tenders  mip_tenders  agrees
+    0        4            4    True
+    1        3            3    True
+    2        1            1    True
     """
 
     comparisons: pd.DataFrame
@@ -38,10 +55,18 @@ class Check:
 
     @property
     def agrees(self) -> bool:
-        """Whether the three methods agree on every market."""
+        """Whether the three methods agree on every market.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> tendopt.check(tendopt.example()).agrees
+        True
+        """
         return bool(self.markets["agrees"].all())
 
 
+@checked
 def check(
     markets: Source,
     parameters: ParametersLike = None,
@@ -50,7 +75,44 @@ def check(
     convex_solver: str = "CLARABEL",
     mip_solver: str = HIGHS,
 ) -> Check:
-    """Size each market three ways, and compare the answers."""
+    """Size each market by the closed form, CVXPY and a MIP, and compare the answers.
+
+    A disagreement is reported in the result, not raised.
+
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, as for `size`.
+    parameters : dict, optional
+        Changes to the defaults that `tendopt.parameters()` lists, such as ``{"charger_mw": 0.4}``.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+    convex_solver : str, default "CLARABEL"
+        An installed CVXPY solver, for the continuous relaxation.
+    mip_solver : str, default "highs"
+        An installed solver that Pyomo knows, for the integer program.
+
+    Returns
+    -------
+    Check
+        The verdict `agrees`, with the differences by comparison and by market.
+
+    Raises
+    ------
+    InputError
+        If an argument, a cell or a parameter is wrong. The message names it.
+    InfeasibleError
+        If no number of tenders meets a market's own limits, such as `max_trip_hours`.
+    SolverError
+        If a solver gives no answer.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> outcome = tendopt.check(tendopt.example())
+    >>> outcome.agrees, int(outcome.comparisons["disagreements"].sum())
+    (True, 0)
+    """
     return check_table(load(markets, parameters, whole_stops), convex_solver, mip_solver)
 
 

@@ -1,5 +1,7 @@
 """Sizing each market on its own, in closed form."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -8,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tendopt.arrays import Floats
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.columns import MARKETS, Kind
 from tendopt.assumptions.market_table import MarketTable, as_market_table, listable_bounds
 from tendopt.assumptions.names import find
@@ -31,17 +34,62 @@ def load(markets: Source, parameters: ParametersLike, whole_stops: bool) -> Mark
     return market_table
 
 
+@checked
 def size(
     markets: Source, parameters: ParametersLike = None, *, whole_stops: bool = False
 ) -> pd.DataFrame:
-    """The cheapest whole number of tenders for each market, what it costs, and diesel beside it.
+    """Find the cheapest whole number of tenders for each market on its own.
 
-    `markets` is a DataFrame or a file, of flows or of markets. `parameters` changes defaults, as in
-    `{"charger_mw": 0.4}`. The result keeps the input's rows, order, index and columns.
+    It needs no solver: equations (6) and (A.12) give the continuous optimum, and the cheaper whole
+    number beside it wins. For markets that share chargers or other limits, use `Fleet`.
+
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, in one of two forms. Flows have `commodity`, `tons` (short tons a
+        year), `miles`, and a `railroad` or `region`. Model inputs have `miles`, `base_hours`,
+        `train_cars`, `miles_per_tender`, `annual_cars`, `tender_weight_ratio` and `holding_rate`
+        ($/car-hour). An optional column `market` names the rows.
+    parameters : dict, optional
+        Changes to the defaults that `tendopt.parameters()` lists, such as ``{"charger_mw": 0.4}``.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+
+    Returns
+    -------
+    DataFrame
+        The input's rows, index and columns, followed by the results. `tenders` is per train, or per
+        locomotive for flows. `range_miles`, `stops` and `trip_hours` describe a trip. `total_cost`
+        is the sum of `locomotive_cost`, `tender_cost`, `energy_cost`, `delay_cost` and
+        `dispatch_cost`, in dollars a year. `energy_mwh` and `co2_tonnes` are a year's. Columns that
+        start with `diesel_` give the same market on diesel.
+
+    Raises
+    ------
+    InputError
+        If an argument, a cell or a parameter is wrong. The message names it.
+    InfeasibleError
+        If no number of tenders meets a market's own limits, such as `max_trip_hours`.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> tendopt.size(tendopt.example())["tenders"].tolist()
+    [4, 3, 1]
+
+    Flows, with slow chargers:
+
+    >>> import pandas as pd
+    >>> flows = pd.DataFrame(
+    ...     {"commodity": ["Intermodal", "Coal"], "tons": 43_200, "miles": 2300, "railroad": "UP"}
+    ... )
+    >>> tendopt.size(flows, {"charger_mw": 0.4})["tenders"].tolist()
+    [6, 3]
     """
     return optimal_table(load(markets, parameters, whole_stops))
 
 
+@checked
 def evaluate(
     markets: Source,
     tenders: ArrayLike | str,
@@ -49,10 +97,41 @@ def evaluate(
     *,
     whole_stops: bool = False,
 ) -> pd.DataFrame:
-    """The table of `size`, at counts that you choose; 0 is diesel.
+    """Cost each market at a number of tenders that you choose.
 
-    `tenders` is one count for all, a list in the order of the rows, the name of a column, or a dict
-    or Series by market. A count that breaks a market's own limits is costed, with a warning.
+    A number that breaks a market's own limits is costed all the same, with a warning.
+
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, as for `size`.
+    tenders : number, list, dict, Series or str
+        Tenders per train, or per locomotive for flows; 0 is diesel. Give one number for all, a list
+        in the order of the rows, a dict or Series by market, or the name of a column. Fractions
+        above 1 are allowed.
+    parameters : dict, optional
+        Changes to the defaults that `tendopt.parameters()` lists, such as ``{"charger_mw": 0.4}``.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+
+    Returns
+    -------
+    DataFrame
+        The table of `size`, by equations (A.2) and (A.14) to (A.17).
+
+    Raises
+    ------
+    InputError
+        If an input is wrong, or the tenders leave no room for one loaded car.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> table = tendopt.evaluate(tendopt.example(), {"intermodal": 2, "automotive": 3, "coal": 0})
+    >>> table["tenders"].tolist()
+    [2, 3, 0]
+    >>> (table["total_cost"] == table["diesel_total_cost"]).tolist()
+    [False, False, True]
     """
     if isinstance(tenders, str):
         markets = read(markets, with_counts(tenders))
@@ -97,6 +176,7 @@ def checked_counts(market_table: MarketTable, tenders: ArrayLike | str) -> Float
     return counts
 
 
+@checked
 def costs_by_count(
     markets: Source,
     market: str | None = None,
@@ -105,10 +185,45 @@ def costs_by_count(
     counts: Iterable[int] | None = None,
     whole_stops: bool = False,
 ) -> pd.DataFrame:
-    """One market's costs at each count, then on diesel (0 tenders), as in the paper's Table C.1.
+    """List one market's costs at each number of tenders, as in the paper's Table C.1.
 
-    `market` names the row, and may be left out if there is only one. `counts` defaults to every
-    count allowed; those that do not fit the train are skipped. `best` marks the cheapest count.
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, as for `size`.
+    market : str, optional
+        The name of the market. It may be left out if the table has only one.
+    parameters : dict, optional
+        Changes to the defaults that `tendopt.parameters()` lists, such as ``{"charger_mw": 0.4}``.
+    counts : list of int, optional
+        The numbers of tenders to list; by default, all that the market allows. Those that do not
+        fit the train are skipped.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+
+    Returns
+    -------
+    DataFrame
+        A row for each number of `tenders`, then one for diesel (0 tenders), with the trip and cost
+        columns of `size`. Costs are dollars a year. `best` marks the number that `size` chooses.
+
+    Raises
+    ------
+    InputError
+        If an argument, a cell or a parameter is wrong. The message names it.
+    InfeasibleError
+        If no number of tenders meets a market's own limits, such as `max_trip_hours`.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> table = tendopt.costs_by_count(tendopt.example(), "intermodal", counts=[3, 4, 5])
+    >>> table[["tenders", "best"]]
+       tenders   best
+    0        3  False
+    1        4   True
+    2        5  False
+    3        0  False
     """
     return by_count(only(load(markets, parameters, whole_stops), market), counts)
 
