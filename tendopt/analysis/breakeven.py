@@ -1,16 +1,29 @@
 """What would have to change for batteries to cost the same as diesel."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
+from pydantic import Field, model_validator
 
+from tendopt.analysis.figures import Tables
 from tendopt.arrays import Floats
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.market_table import MarketTable, refuse_carbon_change
-from tendopt.assumptions.overrides import in_vain
-from tendopt.assumptions.parameters import ABOUT, ParametersLike, as_parameters, valid_range
+from tendopt.assumptions.overrides import why_overridden
+from tendopt.assumptions.parameters import (
+    ABOUT,
+    Parameters,
+    ParametersLike,
+    as_parameters,
+    valid_range,
+)
+from tendopt.assumptions.settings import Settings, parse
 from tendopt.errors import InputError, suggest, warn
 from tendopt.files.read import Source
 from tendopt.formulations.results import optimal_table
@@ -22,13 +35,47 @@ STEPS = 30  # values tried on each side of today's, to bracket a crossing
 HALVINGS = 64
 
 
+@checked
 def breakeven(
     markets: Source, parameter: str, parameters: ParametersLike = None, *, whole_stops: bool = False
 ) -> pd.DataFrame:
-    """The table of `size`, with the value of `parameter` at which battery and diesel cost the same.
+    """Find the value of a parameter at which battery and diesel cost the same in each market.
 
-    The count is re-optimised at each value. Of several such values, `breakeven` is the nearest to
-    today's. Where there is none in the valid range it is empty, and `always_cheaper` names the fuel.
+    The number of tenders is optimised again at each value. Of several break-even values, the
+    nearest to the parameter's present value is given.
+
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, as flows or as model inputs.
+    parameter : str
+        The numeric parameter to vary, such as ``"diesel_price"``.
+    parameters : mapping, optional
+        Changes to the defaults, by the names and in the units of `tendopt.parameters()`.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+
+    Returns
+    -------
+    DataFrame
+        The table of `size`, and: `breakeven`, in the parameter's unit; `battery_wins`, "above" or
+        "below" it; `breakeven_tenders`, the best number there; and `breakeven_exact`, False where
+        the cost jumps past diesel's. If the valid range holds no such value, `breakeven` is empty
+        and `always_cheaper` names the fuel.
+
+    Raises
+    ------
+    InputError
+        If an input is not valid, or the parameter is not numeric or is overridden by a column.
+    InfeasibleError
+        If no number of tenders fits a market's own limits.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> found = tendopt.breakeven(tendopt.example(), "diesel_price")
+    >>> found["breakeven"].round(2).tolist()  # $/gallon
+    [11.55, 7.88, 6.75]
     """
     require_numeric(parameter)
     market_table = load(markets, parameters, whole_stops)
@@ -38,6 +85,7 @@ def breakeven(
     )
 
 
+@checked
 def frontier(
     markets: Source,
     parameter: str = "carbon_price",
@@ -47,19 +95,122 @@ def frontier(
     values: Iterable[float],
     whole_stops: bool = False,
 ) -> pd.DataFrame:
-    """Each market's break-even `parameter` at each of the `values` of a second one: a row a pair."""
+    """Find each market's break-even value of one parameter at several values of another.
+
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, as flows or as model inputs.
+    parameter : str, default "carbon_price"
+        The numeric parameter whose break-even value is sought.
+    parameters : mapping, optional
+        Changes to the defaults, by the names and in the units of `tendopt.parameters()`.
+    against : str, default "stop_hours"
+        The second numeric parameter.
+    values : iterable of float
+        The values of `against` to try, in its unit.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+
+    Returns
+    -------
+    DataFrame
+        A row for each market and value: `market`, the value under the name of `against`, and the
+        columns that `breakeven` adds.
+
+    Raises
+    ------
+    InputError
+        If an input is not valid, the two parameters are the same, or there are no values.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> line = tendopt.frontier(tendopt.synthetic_markets(10), values=[0.5, 4])
+    >>> line.groupby("stop_hours")["breakeven"].median().is_monotonic_increasing
+    True
+    """
     return frontier_of(load(markets, parameters, whole_stops), parameter, against, list(values))
 
 
+@checked
 def abatement(
     markets: Source, parameters: ParametersLike = None, *, whole_stops: bool = False
 ) -> pd.DataFrame:
-    """What each market pays for each tonne of CO2 that tenders avoid, cheapest first.
+    """Find what each market pays for a tonne of CO2 that tenders avoid, cheapest first.
 
-    The counts are those of `size`, and the carbon price is taken out of both costs. Markets where
-    batteries avoid nothing come last, with no price; `emits_more` marks those where they add CO2.
+    The numbers of tenders are those of `size`, and the carbon price is taken out of both costs.
+
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, as flows or as model inputs.
+    parameters : mapping, optional
+        Changes to the defaults, by the names and in the units of `tendopt.parameters()`.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+
+    Returns
+    -------
+    DataFrame
+        Each market's `tenders`, `co2_avoided_tonnes` and `abatement_cost` ($) for a year, its
+        `abatement_price` ($/tonne), and the `cumulative_tonnes` down to its row. Markets that avoid
+        nothing come last, with no price; `emits_more` marks those where tenders add CO2.
+
+    Raises
+    ------
+    InputError
+        If the table or a parameter is not valid.
+    InfeasibleError
+        If no number of tenders fits a market's own limits.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> curve = tendopt.abatement(tendopt.synthetic_markets(10))
+    >>> curve["abatement_price"].dropna().is_monotonic_increasing
+    True
     """
     return abatement_of(load(markets, parameters, whole_stops))
+
+
+class BreakevenSettings(Settings):
+    parameter: str
+    against: str | None = None
+    values: list[float] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _can_break_even(self) -> Self:
+        for name in filter(None, (self.parameter, self.against)):
+            require_numeric(name)
+        if bool(self.against) != bool(self.values):
+            raise ValueError("a frontier needs both against and values; give both, or neither")
+        for value in self.values:
+            parse(Parameters, {str(self.against): value})
+        return self
+
+
+@dataclass(frozen=True)
+class BreakevenFigures:
+    breakeven_count: int
+    median_breakeven: float | None
+
+
+def run(market_table: MarketTable, settings: BreakevenSettings) -> tuple[BreakevenFigures, Tables]:
+    found = crossings(market_table, settings.parameter)
+    found.insert(0, "market", market_table.names)
+    tables = {"breakeven": found, "abatement": abatement_of(market_table)}
+    if settings.against:
+        tables["frontier"] = frontier_of(
+            market_table, settings.parameter, settings.against, settings.values
+        )
+    values = found["breakeven"].dropna()
+    return BreakevenFigures(len(values), float(values.median()) if len(values) else None), tables
+
+
+def idle_keys(settings: BreakevenSettings, keeps_tables: bool) -> dict[str, str]:
+    why = "" if keeps_tables else "the frontier is a table, and none is kept; run with tables"
+    return {"against": why} if settings.against else {}
 
 
 def require_numeric(name: str) -> None:
@@ -88,7 +239,7 @@ def _freed(market_table: MarketTable, name: str) -> tuple[MarketTable, Floats]:
         market_table = replace(
             market_table, given={k: v for k, v in market_table.given.items() if k != name}
         )
-    if why := in_vain(market_table, name):
+    if why := why_overridden(market_table, name):
         raise InputError(f"{why}. Remove that, or find its break-even value instead")
     return market_table, np.clip(
         np.broadcast_to(today, len(market_table.table)), *valid_range(name)
@@ -96,14 +247,14 @@ def _freed(market_table: MarketTable, name: str) -> tuple[MarketTable, Floats]:
 
 
 def _excess(market_table: MarketTable, name: str, values: Floats) -> tuple[Floats, Floats]:
-    """Battery's cost over diesel's, as a share of both, and the best count."""
+    """Battery's cost over diesel's, as a share of both, and the best number of tenders."""
     m = market_table.varied({name: values}).markets
     tenders, battery = least_cost(m)
     diesel = on_diesel(m).total_cost
     both = battery + diesel
-    return np.divide(
-        battery - diesel, both, out=np.where(both > 0, 1.0, 0.0), where=(both > 0) & (both < np.inf)
-    ), tenders
+    share = np.where(both > 0, 1.0, 0.0)  # where tenders do not fit, and where nothing costs
+    np.divide(battery - diesel, both, out=share, where=(both > 0) & (both < np.inf))
+    return share, tenders
 
 
 def _outwards(today: Floats, end: float) -> Iterable[Floats]:
@@ -125,11 +276,9 @@ def crossings(market_table: MarketTable, name: str) -> pd.DataFrame:
     above = distance[1] < distance[0]
     value = np.where(above, sides[1], sides[0])
     moves = np.isfinite(distance.min(axis=0))
-    value = np.where(
-        now == 0,
-        np.where(market_table.varied({name: today}).markets.annual_cars > 0, today, np.nan),
-        value,
-    )
+    has_traffic = market_table.varied({name: today}).markets.annual_cars > 0
+    value = np.where((now == 0) & has_traffic, today, value)
+    value = np.where((now == 0) & ~has_traffic, np.nan, value)
 
     found = ~np.isnan(value)
     excess, tenders = _excess(market_table, name, np.where(found, value, today))
@@ -161,12 +310,8 @@ def _crossing(
 
     rows = np.flatnonzero(~np.isnan(outer))
     if len(rows):
-        some, near, far, sign = (
-            market_table.take(rows),
-            inner[rows],
-            outer[rows],
-            np.sign(now[rows]),
-        )
+        some, sign = market_table.take(rows), np.sign(now[rows])
+        near, far = inner[rows], outer[rows]
         for _ in range(HALVINGS):
             if (np.abs(far - near) <= 1e-11 * np.abs(far)).all():
                 break

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tendopt.analysis.figures import Check
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.fleet.plan import Plan
 from tendopt.model.markets import integer_bounds
 from tendopt.model.outcome import with_tenders
-
-Check = dict[str, Any]
 
 
 def outcome(name: str, passed: Any, detail: str) -> Check:

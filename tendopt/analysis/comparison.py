@@ -1,17 +1,22 @@
-"""Technologies side by side, each market at its own best count on each."""
+"""Technologies side by side, each market at its own best number of tenders on each."""
+
+from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
+from tendopt.analysis.figures import Tables
 from tendopt.arrays import Floats
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.columns import MARKETS
-from tendopt.assumptions.market_table import as_market_table
+from tendopt.assumptions.market_table import MarketTable, as_market_table
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.technologies import (
     Alternative,
     Alternatives,
+    Technologies,
     TechnologiesLike,
     alternatives,
     as_technologies,
@@ -23,6 +28,7 @@ from tendopt.model.markets import in_time_without_stops
 from tendopt.model.outcome import on_diesel, outcome
 
 
+@checked
 def compare(
     markets: Source,
     technologies: TechnologiesLike,
@@ -30,15 +36,46 @@ def compare(
     *,
     whole_stops: bool = False,
 ) -> pd.DataFrame:
-    """A row for each market on each technology and on diesel, at its own best count.
+    """Size each market on each technology, and set diesel beside them.
 
-    `technologies` lists known names, or maps names to their figures. `best` marks each market's
-    cheapest row. A technology that cannot serve a market has an empty row.
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, as flows or as model inputs.
+    technologies : list of str, or mapping
+        Known names, such as ``"battery"`` and ``"swapping"``, or names with their own figures.
+    parameters : mapping, optional
+        Changes to the defaults, by the names and in the units of `tendopt.parameters()`.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+
+    Returns
+    -------
+    DataFrame
+        A row for each `market` and `technology`, with its best number of `tenders` and its yearly
+        costs ($) and CO2 (tonnes). `best` marks each market's cheapest row. A technology that
+        cannot serve a market has an empty row.
+
+    Raises
+    ------
+    InputError
+        If the table, a technology or a parameter is not valid.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> table = tendopt.compare(tendopt.synthetic_markets(1), ["battery", "swapping"])
+    >>> table["technology"].tolist()
+    ['battery', 'swapping', 'diesel']
     """
     fuels = as_technologies(technologies)
     market_table = as_market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
     warn_of_overrides(market_table, technologies=fuels)
     return comparison(alternatives(market_table, fuels))
+
+
+def run(market_table: MarketTable, technologies: Technologies) -> tuple[None, Tables]:
+    return None, {"technologies": comparison(alternatives(market_table, technologies))}
 
 
 def _best(alternative: Alternative) -> tuple[Floats, Floats]:

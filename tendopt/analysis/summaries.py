@@ -1,10 +1,12 @@
 """Small tables that sum up a large result. Reports draw on these, whatever the number of markets."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tendopt.analysis.figures import CaseFigures, Totals
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.names import as_text
 from tendopt.assumptions.reference import commodity_group, name_key
@@ -21,19 +23,24 @@ MOST_GROUPS = 20
 _SUMS = (*COSTS, "energy_mwh", "co2_tonnes", "diesel_total_cost", "diesel_co2_tonnes")
 
 
-def totals(markets: pd.DataFrame) -> dict[str, Any]:
-    tenders, cost, diesel = (
-        markets[n].to_numpy() for n in ("tenders", "total_cost", "diesel_total_cost")
-    )
+def totals(markets: pd.DataFrame, status: str) -> CaseFigures:
+    """The figures that a table of sized markets gives by itself."""
+    tenders, cost = markets["tenders"].to_numpy(), markets["total_cost"].to_numpy()
     electric = tenders > 0
-    return {
-        "total_cost": float(cost.sum()),
+    cheaper = electric & (cost < markets["diesel_total_cost"].to_numpy())
+    sums = Totals(
         **{name: float(markets[name].to_numpy().sum()) for name in _SUMS},
-        "market_count": len(markets),
-        "diesel_market_count": int(np.count_nonzero(_on_diesel(markets))),
-        "cheaper_than_diesel_count": int(np.count_nonzero(electric & (cost < diesel))),
-        "mean_tenders": float(tenders[electric].mean()) if electric.any() else None,
-    }
+        market_count=len(markets),
+        diesel_market_count=int(np.count_nonzero(_on_diesel(markets))),
+        cheaper_than_diesel_count=int(np.count_nonzero(cheaper)),
+        mean_tenders=float(tenders[electric].mean()) if electric.any() else None,
+    )
+    return CaseFigures(status, float(cost.sum()), sums)
+
+
+def tenders_are_per(columns: Collection[str]) -> str:
+    """What a result with these columns counts tenders for. A flow's "train" has one locomotive."""
+    return "locomotive" if "commodity" in columns and "tons" in columns else "train"
 
 
 def _on_diesel(markets: pd.DataFrame) -> Any:
@@ -97,35 +104,17 @@ def statistics(
             for measure, column in zip(measures, values[members].T, strict=True):
                 if len(x := column[~np.isnan(column)]):
                     spread = x.std(ddof=1) if len(x) > 1 else 0.0
-                    rows.append(
-                        (
-                            commodity,
-                            region,
-                            measure,
-                            len(x),
-                            x.mean(),
-                            spread,
-                            *np.percentile(x, [25, 50, 75]),
-                        )
-                    )
-    headers = [
-        "commodity",
-        "region",
-        "measure",
-        "market_count",
-        "mean",
-        "std",
-        "p25",
-        "median",
-        "p75",
-    ]
+                    quartiles = np.percentile(x, [25, 50, 75])
+                    rows.append((commodity, region, measure, len(x), x.mean(), spread, *quartiles))
+    headers = ["commodity", "region", "measure", "market_count"]
+    headers += ["mean", "std", "p25", "median", "p75"]
     return pd.DataFrame(rows, columns=headers)
 
 
 def counts(
     markets: pd.DataFrame, market_table: MarketTable, group: pd.DataFrame
 ) -> pd.DataFrame | None:
-    """The cost at each count, for a few markets: the dearest of each of the dearest commodities."""
+    """The cost of each number of tenders, in the most expensive market of a few commodities."""
     lower, upper = integer_bounds(market_table.markets)
     cost = pd.Series(markets["total_cost"].to_numpy())[lower <= upper]
     if len(cost) > MOST_CURVES:
@@ -143,7 +132,7 @@ def counts(
 
 
 def binding(limits: pd.DataFrame) -> pd.DataFrame:
-    """The limits that have a price or were passed, those with most money at stake first."""
+    """The limits that have a shadow price or were passed, those with most money at stake first."""
     stake = limits["price"].fillna(0) * np.maximum(limits["supply"], limits["used"])
     keep = (limits["price"] > 0) | (limits["bought"] > 0) | (limits["excess"] > 0)
     return limits.loc[stake[keep].sort_values(ascending=False, kind="stable").index]

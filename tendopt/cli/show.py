@@ -9,6 +9,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
+from tendopt.analysis.summaries import tenders_are_per
 from tendopt.assumptions.catalog import SET_BY_USER
 from tendopt.assumptions.parameters import ABOUT, ASSUMPTION
 from tendopt.errors import MAX_FAULTS, counted
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 MOST_ROWS = 40
 
 _HEADS = {  # header and number format of each result column that is printed
-    "tenders": ("Tenders\nper train", "g"),
+    "tenders": ("Tenders\nper {unit}", "g"),
     "tenders_continuous": ("Before\nrounding", ",.2f"),
     "range_miles": ("Range\nmiles", ",.0f"),
     "stops": ("Stops\na trip", ",.1f"),
@@ -59,8 +60,12 @@ def number(value: Any, spec: str) -> str:
 
 
 def results(first: str, labels: Iterable[Any], frame: pd.DataFrame, names: Sequence[str]) -> None:
+    unit = tenders_are_per(frame.columns)
     cells = ([number(value, _HEADS[name][1]) for value in frame[name]] for name in names)
-    table([first, *(_HEADS[n][0] for n in names)], zip(map(str, labels), *cells, strict=True))
+    table(
+        [first, *(_HEADS[n][0].format(unit=unit) for n in names)],
+        zip(map(str, labels), *cells, strict=True),
+    )
 
 
 def markets(result: pd.DataFrame) -> None:
@@ -88,7 +93,7 @@ def markets(result: pd.DataFrame) -> None:
 
 def costs_by_count(frame: pd.DataFrame) -> None:
     labels = [
-        f"{n or 'diesel'}{' best' * best}"
+        f"{n or 'diesel'}{' best' if best else ''}"
         for n, best in zip(frame["tenders"], frame["best"], strict=True)
     ]
     names = [n for n in list(_HEADS)[2:-1] if n != "dispatch_cost" or frame[n].any()]
@@ -124,7 +129,7 @@ def check(outcome: "Check") -> None:
         for c in outcome.comparisons.itertuples()
     ]
     table(["Comparison", "Worst", "Tolerance", "Ties", "Disagree", "Worst in"], rows, left=(0, 5))
-    print("Differences are relative, except the MIP's count. Counts of equal cost are a tie.")
+    print("Differences are relative, except the MIP's number of tenders. Equal costs are a tie.")
     found = outcome.markets
     if outcome.agrees:
         print(f"The three methods agree on every market ({len(found):,}).")
@@ -147,9 +152,9 @@ def parameters(catalog: pd.DataFrame, every_entry: bool) -> None:
             return ", ".join(map(shown, value))
         if isinstance(value, float):
             return f"{value:,.8g}"
-        return (
-            "unset" if value is None else str(value).lower() if isinstance(value, bool) else value
-        )
+        if isinstance(value, bool):
+            return str(value).lower()
+        return "unset" if value is None else value
 
     def source(name: str) -> str:
         return f"{name} *" if name == ASSUMPTION else name

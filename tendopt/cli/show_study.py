@@ -12,23 +12,25 @@ from tendopt.fleet.explain import amount, limit_name
 from tendopt.fleet.settings import CUT, FleetSettings
 from tendopt.report.sections.findings import findings
 from tendopt.report.words import added_costs
-from tendopt.studies.stored.result import EXIT_STATUS
-from tendopt.studies.study import Study
+from tendopt.studies.stored.result import EXIT_STATUS, Result
+from tendopt.studies.study import Study, result_of
 
 MOST_LIMITS = 8
 
 
 def study(results: Study) -> None:
-    cases, first = results.cases, results.summary()
-    if first["note"]:
-        print(f"Note: {first['note']}", file=sys.stderr)
+    cases, first = results.cases, result_of(results)
+    if note := first.summary["note"]:
+        print(f"Note: {note}", file=sys.stderr)
     if len(cases) > 1:
         _cases(cases)
-    elif first["total_cost"] is not None:
-        _case(results, first)
+    else:
+        _case(first)
     if "message" in cases:
         for case in cases.dropna(subset="message").head(MAX_FAULTS).itertuples():
-            print(f"{case.case}: " * (len(cases) > 1) + case.message, file=sys.stderr)
+            print(
+                f"{case.case}: {case.message}" if len(cases) > 1 else case.message, file=sys.stderr
+            )
     if _disagree(cases):
         print("The methods DISAGREE on some markets; see tendopt check.", file=sys.stderr)
 
@@ -74,21 +76,24 @@ def _cases(cases: pd.DataFrame) -> None:
 
 def _row_name(row: Any) -> str:
     if row.limit == CUT:  # typed as a share, but priced by the tonne
-        return f"{CUT}, as {row.unit}"
+        return f"the CO2 target, as {row.unit}"
     return limit_name(row.limit, row.station)
 
 
-def _case(results: Study, summary: dict[str, Any]) -> None:
-    markets = counted(summary["market_count"], "market")
-    print(f"{summary['status'].capitalize()}: ${summary['total_cost']:,.0f} a year for {markets}.")
-    for sentence in findings(results, summary["case"]):
-        print(sentence)
-    if "unconstrained_cost" not in summary:
+def _case(result: Result) -> None:
+    figures = result.figures
+    if figures.totals is None:
         return
-    print(f"No plan costs less than ${summary['bound']:,.0f}: a gap of {summary['gap']:.3%}.")
-    for sentence in added_costs(summary, "${:,.0f}".format):
+    markets = counted(figures.totals.market_count, "market")
+    print(f"{figures.status.capitalize()}: ${figures.total_cost:,.0f} a year for {markets}.")
+    for sentence in findings(result):
         print(sentence)
-    if "limits" in results._result(None).tables and len(limits := binding(results.table("limits"))):
+    if figures.fleet is None:
+        return
+    print(f"No plan costs less than ${figures.bound:,.0f}: a gap of {figures.gap:.3%}.")
+    for sentence in added_costs(result, "${:,.0f}".format):
+        print(sentence)
+    if "limits" in result.tables and len(limits := binding(result.tables["limits"])):
         rows = [
             (
                 _row_name(x),
@@ -100,4 +105,4 @@ def _case(results: Study, summary: dict[str, Any]) -> None:
             for x in limits.head(MOST_LIMITS).itertuples()
         ]
         print()
-        table(["Binding limit", "Supply", "Bought", "Used", "Price, $/year a unit"], rows)
+        table(["Binding limit", "Capacity", "Bought", "Used", "Shadow price, $/year a unit"], rows)

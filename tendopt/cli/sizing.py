@@ -20,11 +20,12 @@ def size(
         bool, typer.Option("--as-printed", help="With --example: use the paper's Table 2.")
     ] = False,
     market: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Show this market's cost at each count.")
+        str | None,
+        typer.Option(metavar="NAME", help="Show this market's cost at each number of tenders."),
     ] = None,
     tenders: Annotated[
         str | None,
-        typer.Option(metavar="N|COLUMN", help="Cost this count instead of the best; 0 is diesel."),
+        typer.Option(metavar="N|COLUMN", help="Cost this many instead of the best; 0 is diesel."),
     ] = None,
     commodity: Annotated[str | None, typer.Option(help="One flow: its commodity.")] = None,
     miles: Annotated[float | None, typer.Option(help="One flow: the trip's length.")] = None,
@@ -63,7 +64,9 @@ def size(
         file, example, sheet, shared.reading(decimal, encoding, limits), as_printed, flow, column
     )
     if market and tenders:
-        raise InputError("--market shows every count, and --tenders costs one; give only one")
+        raise InputError(
+            "--market shows every number of tenders, and --tenders costs one; give only one"
+        )
 
     by_count = None
     with progress("Sizing") as update:
@@ -97,8 +100,8 @@ def _warn_of_own_limits(given: set[str]) -> None:
 
     for name in (column.name for column in MARKET_LIMITS if column.name in given):
         warn(
-            f"{name} is not enforced on the counts of --tenders; leave --tenders out to get the "
-            "best count within it"
+            f"{name} is not enforced on the numbers of --tenders; leave --tenders out to get the "
+            "best number within it"
         )
 
 

@@ -54,18 +54,18 @@ def run(
     from tendopt.studies.extension import ModelFile
     from tendopt.studies.parallel import dask_cluster
     from tendopt.studies.places import Place
-    from tendopt.studies.scenario import Scenario
+    from tendopt.studies.setup import Setup
     from tendopt.studies.stored.result import REPORT
 
     if model and plan:
         raise InputError("--plan audits a plan, and --model solves for one; give only one")
-    study = Scenario.load(scenario, markets=markets)
-    study._reading(sheet, shared.reading(decimal, encoding, limits))
+    setup = Setup.load(scenario, markets)
+    setup = setup.with_reading(sheet, shared.reading(decimal, encoding, limits))
     folder, audited = Place.of(output), Place.of(plan) if plan else None
     model_file = ModelFile.read(model) if model else None
     if model_file:
         model_file.extension()  # its faults come before any work
-    if not no_report and study._has_fleet:
+    if not no_report and "fleet" in setup.cases.base:
         # This process idles while a fleet is solved, and the report must not overrun the time limit.
         threading.Thread(target=_prepare_report).start()
     method = Method(
@@ -77,10 +77,10 @@ def run(
     )
     try:
         with dask_cluster(scheduler) if scheduler else nullcontext() as executor:
-            results = study._run(folder, method, executor, workers, resume=not fresh)
+            results = setup.run(folder, method, executor, workers, resume=not fresh)
     except KeyboardInterrupt:
-        more = " Finished cases are kept; run the same command to go on." * (len(study) > 1)
-        typer.echo(f"Interrupted.{more}", err=True)
+        more = " Finished cases are kept; run the same command to go on."
+        typer.echo(f"Interrupted.{more}" if len(setup.cases) > 1 else "Interrupted.", err=True)
         raise typer.Exit(4) from None
     show_study.study(results)
     if plan:
@@ -91,7 +91,7 @@ def run(
 
             with folder.opened() as path:
                 write_report(results, path / REPORT)
-    print(f"Wrote {output}" + f"; open {output / REPORT}" * (not no_report))
+    print(f"Wrote {output}" if no_report else f"Wrote {output}; open {output / REPORT}")
     raise typer.Exit(show_study.exit_status(results))
 
 

@@ -34,10 +34,10 @@ def waybill(
         raise InputError("--year picks one year, and --average takes them all; give only one")
     shared.check_output(output, *files)
     reading = shared.reading(limits=limits)
-    for option in (option for option in reading if option != "max_unpacked_mb"):
-        shared.warn_of_flag(
-            option, "waybill files are limited by max_unpacked_mb alone; leave it out"
-        )
+    for option in reading:
+        if option != "max_unpacked_mb":
+            why = "waybill files are limited by max_unpacked_mb alone; leave it out"
+            shared.warn_of_flag(option, why)
     found = read_waybills(files, year=year, average=average, skip_bad=skip_bad, **reading)
     if output:
         write_table(found.flows, output)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tendopt.report.charts.style import NothingToShow
+from tendopt.report.words import labelled
 
 Format = str | Callable[[Any], str] | None  # None is text
 
@@ -45,7 +46,7 @@ class Section:
             return
         title = spec.pop("title")
         spec |= {"width": "container", "autosize": {"type": "fit-x", "contains": "padding"}}
-        name = f"{title['text']} ({of})" if of else title["text"]
+        name = labelled(title["text"], of)
         self.figures.append(Figure(name, " ".join(title.get("subtitle", [])), spec))
 
     def grid(
@@ -64,17 +65,17 @@ class Section:
             [_cell(value, how) for value in frame[name].head(most)]
             for name, (_, how) in columns.items()
         ]
-        caption += f" (the first {most:,} of {len(frame):,})" * (len(frame) > most)
-        headers, numeric = (
-            [h for h, _ in columns.values()],
-            [how is not None for _, how in columns.values()],
-        )
-        self.grids.append(
-            Grid(caption, headers, numeric, [list(row) for row in zip(*cells, strict=True)], folded)
-        )
+        if len(frame) > most:
+            caption += f" (the first {most:,} of {len(frame):,})"
+        headers = [header for header, _ in columns.values()]
+        numeric = [how is not None for _, how in columns.values()]
+        rows = [list(row) for row in zip(*cells, strict=True)]
+        self.grids.append(Grid(caption, headers, numeric, rows, folded))
 
 
 def _cell(value: Any, how: Format) -> str:
     if not isinstance(value, list) and pd.isna(value):
         return ""
-    return str(value) if how is None else how(value) if callable(how) else format(value, how)
+    if how is None:
+        return str(value)
+    return how(value) if callable(how) else format(value, how)

@@ -1,11 +1,14 @@
 """The report: one HTML file that needs no network."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 
 import altair as alt
 import jinja2
 
+from tendopt.assumptions.arguments import checked
 from tendopt.files.atomic import atomic
 from tendopt.report import vega
 from tendopt.report.sections import answer, basis
@@ -13,15 +16,32 @@ from tendopt.report.sections.body import sections
 from tendopt.studies.study import Study
 
 
+@checked
 def write_report(study: Study, path: str | os.PathLike[str]) -> None:
-    """Write the study as one HTML page, with its charts, that works offline."""
+    """Write a study as one HTML page, with its charts, that works offline.
+
+    Parameters
+    ----------
+    study : Study
+        From `Scenario.run` or `Study.load`.
+    path : str or path
+        The file to write. One that exists is replaced.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or a stored file of the study has changed.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> study = tendopt.Scenario({"synthetic": 5}).run(tables=False)
+    >>> tendopt.write_report(study, "report.html")
+    """
     # Each chart caps its own rows. The tests validate the charts, which takes longer than the rest.
     with alt.data_transformers.disable_max_rows(), alt.utils.schemapi.debug_mode(False):
-        parts = [
-            part
-            for part in (*sections(study), basis.assumptions(study), basis.checks(study))
-            if part
-        ]
+        every = (*sections(study), basis.assumptions(study), basis.checks(study))
+    parts = [part for part in every if part]
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("tendopt.report", "."),
         autoescape=True,

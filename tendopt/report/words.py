@@ -1,9 +1,9 @@
 """Figures in words."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from tendopt.errors import counted
+from tendopt.studies.stored.result import Result
 
 
 def large(value: float) -> str:
@@ -18,18 +18,21 @@ def dollars(value: float) -> str:
     return f"{'−' if value < 0 else ''}${large(abs(value))}"
 
 
-def added_costs(summary: Mapping[str, Any], money: Callable[[float], str]) -> list[str]:
+def added_costs(result: Result, money: Callable[[float], str]) -> list[str]:
     """What a fleet's plan costs beyond each market's cheapest option, and why, in sentences."""
+    fleet, total_cost = result.figures.fleet, result.figures.total_cost
+    if fleet is None or total_cost is None:
+        return []
     cause = "The limits"
-    if "plan" in summary["inputs"]:
+    if "plan" in result.summary["inputs"]:
         cause = "This plan's choices"
-    elif "model" in summary["inputs"]:
+    elif "model" in result.summary["inputs"]:
         cause = "The limits and your model's changes"
     # The `cost_of_limits` of an early stored result includes the user's own terms.
-    extra = summary.get("extra_cost") or 0.0
-    added = summary["total_cost"] - extra - summary["unconstrained_cost"]
+    extra = fleet.extra_cost or 0.0
+    added = total_cost - extra - fleet.unconstrained_cost
     verb = "save" if round(added) < 0 else "add"
-    changed = counted(summary["changed_count"], "market")
+    changed = counted(fleet.changed_count, "market")
     said = [f"{cause} {verb} {money(abs(added))}, and change the option of {changed}."]
     if extra:
         verb = "take off" if extra < 0 else "add"
@@ -43,3 +46,7 @@ def dollars_a_year(value: float) -> str:
 
 def count_or_diesel(tenders: float) -> str:
     return f"{tenders:g}" if tenders else "diesel"
+
+
+def labelled(title: str, label: str) -> str:
+    return f"{title} ({label})" if label else title

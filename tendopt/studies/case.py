@@ -5,7 +5,7 @@ import json
 import platform
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any
@@ -15,6 +15,7 @@ import pandas as pd
 from tendopt._version import __version__
 from tendopt.analysis import checks, summaries
 from tendopt.analysis.comparison import cheapest_table
+from tendopt.analysis.figures import CaseFigures, FleetCosts, Tables
 from tendopt.analysis.queues.case import Own, with_queues
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.market_table import MarketTable
@@ -33,15 +34,13 @@ from tendopt.fleet.solve import solve
 from tendopt.formulations.results import optimal_table
 from tendopt.network.network import Network
 from tendopt.solvers.clock import Clock, OutOfTime
-from tendopt.studies import questions
 from tendopt.studies.cases import Case
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.inputs import Input
 from tendopt.studies.places import Place
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.stored.result import Result
-
-Tables = dict[str, pd.DataFrame]
+from tendopt.studies.stored.summary import flattened
 
 
 @dataclass(frozen=True)
@@ -52,9 +51,7 @@ class Method:
     model: ModelFile | Callable[[Any], None] | None = None
     plan: Place | None = None  # audit this instead of solving
     started: float | None = None  # when the time limit began to run, if before the case does
-    reserve_seconds: float = (
-        0.0  # of the time limit, for what follows the solve; a third of it at most
-    )
+    reserve_seconds: float = 0.0  # of the time limit, kept for what follows the solve
 
 
 @dataclass(frozen=True)
@@ -93,16 +90,9 @@ def _versions() -> dict[str, str]:
 
 def run_case(job: Job, record_errors: bool = True) -> Result:
     """A case with no plan is a result too. So is one that fails, if `record_errors`."""
-    figures: dict[str, Any] = {}
-    tables: Tables = {}
     with collecting_warnings() as warnings, judged_by_the_study():
         try:
-            _work(job, figures, tables)
-        except InfeasibleError as error:
-            figures |= {"status": "infeasible", "message": str(error)}
-            tables = {} if error.conflicts is None else {"conflicts": error.conflicts}
-        except OutOfTime as error:
-            figures |= {"status": "timeout", "message": str(error)}
+            figures, tables = _work(job)
         except Exception as error:
             if not record_errors:
                 raise
@@ -112,18 +102,16 @@ def run_case(job: Job, record_errors: bool = True) -> Result:
 
 def failed(job: Job, error: BaseException) -> Result:
     message = str(error) if isinstance(error, TendoptError) else repr(error)
-    return Result(_summary(job, {"status": "error", "message": message}, []), {})
+    return Result(_summary(job, CaseFigures("error", message=message), []), {})
 
 
-def _summary(job: Job, figures: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
-    always = ["status", "total_cost", *(["bound", "gap"] if job.settings.fleet else [])]
+def _summary(job: Job, figures: CaseFigures, warnings: list[str]) -> dict[str, Any]:
     rates = column_defaults(job.settings.parameters)
     earlier = [warning for source in job.inputs.values() for warning in source.warnings]
     return {
         "format": FORMAT,
         "case": job.case.name,
-        **dict.fromkeys(always),
-        **figures,
+        **flattened(figures, has_fleet=job.settings.fleet is not None),
         "note": _note(job) if job.inputs else "",
         "warnings": list(dict.fromkeys([*earlier, *job.warnings, *warnings])),
         "derived": {name: float(v) for name, v in rates.items() if ABOUT[name].source == DERIVED},
@@ -134,7 +122,8 @@ def _summary(job: Job, figures: dict[str, Any], warnings: list[str]) -> dict[str
 def _note(job: Job) -> str:
     markets, frame = job.settings.markets, job.inputs["markets"].table.frame
     notes = [markets.note, examples.NOTES[markets.example] if markets.example else ""]
-    notes += [synthetic.MARKETS_NOTE] * synthetic.is_synthetic(frame)
+    if synthetic.is_synthetic(frame):
+        notes.append(synthetic.MARKETS_NOTE)
     technologies = job.settings.technologies.items()
     if guesses := [
         f"{name} ({', '.join(t.placeholders)})" for name, t in technologies if t.placeholders
@@ -146,10 +135,34 @@ def _note(job: Job) -> str:
     return " ".join(filter(None, notes))
 
 
-def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
-    began, settings = job.method.started or time.time(), job.settings
+def _work(job: Job) -> tuple[CaseFigures, Tables]:
+    """Read and route the markets, choose each one's option, and run the analyses."""
+    limit = (job.settings.fleet or FleetSettings()).time_limit_seconds
+    began = job.method.started or time.time()
+    clock = Clock(began + limit - min(job.method.reserve_seconds, limit / 3))
+    figures = CaseFigures("infeasible")
+    tables: Tables = {}
+    try:
+        market_table, routes = _read_markets(job)
+        figures, tables = _choose(job, market_table, routes, clock)
+        if "markets" in tables:
+            figures = _cross_checked(figures, market_table, job.settings.markets.cross_check)
+            found, further = _analyse(market_table, job.settings)
+            figures = replace(figures, analyses=found)
+            tables |= further | _map(routes) | _details(job, market_table, tables["markets"])
+    except InfeasibleError as error:
+        figures = replace(figures, status="infeasible", message=str(error))
+        tables = {} if error.conflicts is None else {"conflicts": error.conflicts}
+    except OutOfTime as error:
+        figures = replace(figures, status="timeout", message=str(error))
+    return replace(figures, interrupted=clock.interrupted), tables
+
+
+def _read_markets(job: Job) -> tuple[MarketTable, Network | None]:
+    """The case's markets, and their routes on its network if it needs them."""
+    settings = job.settings
     sources = {role: source.table for role, source in job.inputs.items()}
-    market_table, routes = routed_markets(
+    return routed_markets(
         sources["markets"],
         settings.parameters,
         settings.markets.whole_stops,
@@ -158,47 +171,48 @@ def _work(job: Job, summary: dict[str, Any], tables: Tables) -> None:
         settings.technologies,
         placed=bool(settings.fleet or settings.queues),
     )
-    limit = (settings.fleet or FleetSettings()).time_limit_seconds
-    clock = Clock(began + limit - min(job.method.reserve_seconds, limit / 3))
-    try:
-        figures, found = _choose(job, market_table, routes, clock)
-    finally:
-        summary |= {"interrupted": clock.interrupted} if settings.fleet else {}
-    summary |= figures
-    tables |= found
-    if "markets" not in tables:
-        return
-    if settings.markets.cross_check:
-        summary["checks"].append(checks.three_methods(market_table, settings.markets.cross_check))
-        summary["methods_agree"] = summary["checks"][-1]["passed"]
-    figures, found = questions.answer(market_table, settings)
-    summary |= figures
-    tables |= found | _map(routes)
-    if job.case.detailed and job.method.tables:
-        tables |= _details(
-            market_table, tables["markets"], curves=not (settings.technologies or settings.queues)
-        )
+
+
+def _cross_checked(figures: CaseFigures, market_table: MarketTable, count: int) -> CaseFigures:
+    if not count:
+        return figures
+    check = checks.three_methods(market_table, count)
+    return replace(figures, checks=[*(figures.checks or []), check], methods_agree=check["passed"])
+
+
+def _analyse(market_table: MarketTable, settings: CaseSettings) -> tuple[dict[str, Any], Tables]:
+    """The figures of each analysis that is asked for, by its key, and all their tables."""
+    figures: dict[str, Any] = {}
+    tables: Tables = {}
+    for analysis, asked in settings.analyses:
+        if analysis.run:
+            found, its_tables = analysis.run(market_table, asked)
+            tables |= its_tables
+            if found:
+                figures[analysis.key] = found
+    if tables:
+        commodity = pd.Series(summaries.groups(market_table)["commodity"].array, market_table.names)
+        for name, table in tables.items():
+            if "market" in table:
+                tables[name] = table.drop(columns="commodity", errors="ignore").reset_index(
+                    drop=True
+                )
+                tables[name].insert(1, "commodity", commodity[table["market"]].array)
+    return figures, tables
 
 
 def _choose(
     job: Job, market_table: MarketTable, routes: Network | None, clock: Clock
-) -> tuple[dict[str, Any], Tables]:
+) -> tuple[CaseFigures, Tables]:
     """Each market's option, by the method that the case calls for."""
     settings = job.settings
     if settings.fleet:
         definition = define(market_table, routes, settings.fleet, [], settings.technologies)
         if settings.queues:
             fleet = (definition, lambda d: _plan(d, job, clock), clock)
-            if job.method.plan:
-                return with_queues(market_table, routes, settings.queues, fleet, "plan")
-            own: Own | None = "model" if job.method.model else None
-            return with_queues(market_table, routes, settings.queues, fleet, own)
+            return with_queues(market_table, routes, settings.queues, fleet, _own(job.method))
         plan = _plan(definition, job, clock)
-        figures = _figures(plan) | {"checks": checks.of_plan(plan, settings.fleet.gap)}
-        return summaries.totals(plan.markets) | figures, {
-            "markets": plan.markets,
-            "limits": plan.limits,
-        }
+        return _figures(plan, settings.fleet.gap), {"markets": plan.markets, "limits": plan.limits}
 
     warn_of_overrides(market_table)
     if settings.technologies:
@@ -209,7 +223,13 @@ def _choose(
             return with_queues(market_table, routes, settings.queues, None)
         markets = optimal_table(market_table)
         ran = [checks.neighbours(market_table, markets)] if job.case.detailed else []
-    return {"status": "optimal", **summaries.totals(markets), "checks": ran}, {"markets": markets}
+    return replace(summaries.totals(markets, "optimal"), checks=ran), {"markets": markets}
+
+
+def _own(method: Method) -> Own | None:
+    if method.plan:
+        return "plan"
+    return "model" if method.model else None
 
 
 def _plan(definition: Definition, job: Job, clock: Clock) -> Plan:
@@ -226,13 +246,25 @@ def _plan(definition: Definition, job: Job, clock: Clock) -> Plan:
     return solve(definition, clock, model)
 
 
-def _figures(plan: Plan) -> dict[str, Any]:
-    names = ["status", "total_cost", "bound", "gap", "unconstrained_cost", "cost_of_limits"]
-    names += ["purchase_cost", "penalty_cost", "extra_cost"]
-    figures = {name: getattr(plan, name) for name in names}
-    if plan.violations:
-        figures["message"] = first_faults(["The plan does not fit:", *plan.violations])
-    return figures | {"changed_count": int(plan.markets["changed"].sum())}
+def _figures(plan: Plan, gap_asked: float) -> CaseFigures:
+    costs = FleetCosts(
+        plan.unconstrained_cost,
+        plan.cost_of_limits,
+        plan.purchase_cost,
+        plan.penalty_cost,
+        plan.extra_cost,
+        changed_count=int(plan.markets["changed"].sum()),
+    )
+    faults = ["The plan does not fit:", *plan.violations]
+    return replace(
+        summaries.totals(plan.markets, plan.status),
+        total_cost=plan.total_cost,
+        bound=plan.bound,
+        gap=plan.gap,
+        fleet=costs,
+        message=first_faults(faults) if plan.violations else None,
+        checks=checks.of_plan(plan, gap_asked),
+    )
 
 
 def _map(routes: Network | None) -> Tables:
@@ -251,7 +283,11 @@ def _map(routes: Network | None) -> Tables:
     }
 
 
-def _details(market_table: MarketTable, markets: pd.DataFrame, curves: bool) -> Tables:
+def _details(job: Job, market_table: MarketTable, markets: pd.DataFrame) -> Tables:
+    """The small tables that the charts draw on."""
+    if not (job.case.detailed and job.method.tables):
+        return {}
+    curves = not (job.settings.technologies or job.settings.queues)
     group = summaries.groups(market_table)
     details = {
         "commodities": summaries.commodities(markets, group),

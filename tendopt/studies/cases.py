@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from tendopt.assumptions.settings import flat, merged, nested, parse
@@ -36,7 +37,7 @@ class Cases:
     def __len__(self) -> int:
         return len(self.variants) * math.prod(map(len, self.sweep.values()))
 
-    @property
+    @cached_property
     def varied_keys(self) -> list[str]:
         keys = (key for changes in self.variants.values() for key in flat(changes))
         return list(dict.fromkeys([*self.sweep, *keys]))
@@ -61,7 +62,7 @@ class Cases:
                 variant,
                 _folder(variant, swept),
                 settings,
-                few or not number,
+                few or number == 0,
             )
 
 
@@ -129,7 +130,9 @@ def list_cases(data: Mapping[str, Any], source: str) -> Cases:
         if both := sorted(set(sweep) & set(flat(changes))):
             warn(f'{source}: the sweep overrides {", ".join(both)} of variant "{name}"')
         for key, values in sweep.items():
-            all(check(changed(settings, nested(firsts | {key: v})), "sweep") for v in values)
+            for value in values:
+                if not check(changed(settings, nested(firsts | {key: value})), "sweep"):
+                    break
     if faults:
         raise InputError(first_faults(list(dict.fromkeys(faults))))
     _warn_of_swept_over(flat(nested(base)), sweep, source)

@@ -30,11 +30,12 @@ def verdicts(job: Job) -> Verdicts:
     """A warning for each thing given that is idle in this case, and "" for those that are not."""
     settings, markets = job.settings, job.inputs["markets"].table
     basis, read = Basis(markets, settings.parameters), _read_by_limits(job)
-    asks_more = bool(settings.breakeven or settings.uncertainty or settings.markets.cross_check)
-    found = of_parameters(basis, read, settings.technologies, battery_too=asks_more)
+    on_batteries = any(analysis.on_batteries for analysis, _ in settings.analyses)
+    battery_too = on_batteries or bool(settings.markets.cross_check)
+    found = of_parameters(basis, read, settings.technologies, battery_too=battery_too)
     found |= of_technologies(basis, read, settings.technologies)
     for key, why in _keys(job).items():
-        found[key] = why and f'key "{key}" has no effect: {why}'
+        found[key] = f'key "{key}" has no effect: {why}' if why else ""
     found |= of_markets(markets) | _network(job)
     for column in _named_by_limits(settings):
         found |= verdict(markets, column, "")
@@ -59,9 +60,10 @@ def _keys(job: Job) -> dict[str, str]:
     if network.synthetic:
         replaced = "your own stations and links take its place; leave it out"
         why["network.synthetic"] = replaced if network.stations and network.links else ""
-    if settings.breakeven and settings.breakeven.against:
-        no_table = "the frontier is a table, and none is kept; run with tables"
-        why["breakeven.against"] = "" if job.method.tables else no_table
+    for analysis, asked in settings.analyses:
+        if analysis.idle_keys:
+            found = analysis.idle_keys(asked, job.method.tables)
+            why |= {f"{analysis.key}.{key}": reason for key, reason in found.items()}
     return why
 
 

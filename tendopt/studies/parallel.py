@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import threading
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -13,21 +14,21 @@ from tendopt.studies.case import Job, failed, run_case
 from tendopt.studies.stored.result import Result
 
 SOLVES_SLOWLY = 100  # markets, from which a fleet is worth a core of its own
+ASSUMED_WORKERS = 32  # at least, in an executor of the user's, which does not say how many it has
 
 
 def results(
-    jobs: Iterable[Job], executor: Executor | None, batch: int
+    jobs: Iterable[Job], executor: Executor | None, batch: int, workers: int
 ) -> Generator[tuple[Job, Result], None, None]:
-    """Each job's result, in the order that they finish."""
+    """Each job's result, in the order that they finish. Two batches a worker are in flight."""
     jobs = iter(jobs)
     if executor is None:
         yield from ((job, run_case(job)) for job in jobs)
         return
-    most = 2 * getattr(executor, "_max_workers", 32)
     running: dict[Future[list[Result]], list[Job]] = {}
     try:
         while True:
-            while len(running) < most and (some := list(itertools.islice(jobs, batch))):
+            while len(running) < 2 * workers and (some := list(itertools.islice(jobs, batch))):
                 running[executor.submit(_run_batch, some)] = some
             if not running:
                 return
@@ -52,14 +53,18 @@ def threads(workers: int) -> Iterator[Executor | None]:
     if workers <= 1:
         yield None
         return
-    pool = ThreadPoolExecutor(workers)
+    started: list[threading.Thread] = []
+    pool = ThreadPoolExecutor(
+        workers, initializer=lambda: started.append(threading.current_thread())
+    )
     try:
         yield pool
     except BaseException:
         pool.shutdown(wait=False, cancel_futures=True)
-        while any(thread.is_alive() for thread in pool._threads):
-            end_all()
-            next(iter(pool._threads)).join(0.05)
+        for thread in started:
+            while thread.is_alive():
+                end_all()
+                thread.join(0.05)
         raise
     finally:
         pool.shutdown()

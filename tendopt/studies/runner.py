@@ -1,9 +1,9 @@
 """Running a scenario's cases, storing each as it ends, and resuming where a run was cut short."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,7 +22,7 @@ from tendopt.studies.stored import result as stored
 from tendopt.studies.stored.folder import Folder, note_leftovers
 from tendopt.studies.stored.hashes import summary_hash
 from tendopt.studies.stored.result import Result
-from tendopt.studies.study import Study, cases_table, figures, of_one
+from tendopt.studies.study import Study, cases_row, cases_table, of_one
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Run:
 
 def run_one(run: Run) -> Study:
     result = run_case(run.job(next(iter(run.cases))), record_errors=False)
-    result = replace(result, summary=result.summary | run.heading)
+    result = result.updated(run.heading)
     for message in result.summary["warnings"]:
         warn(message)
     if run.output:
@@ -97,80 +97,82 @@ def run_one(run: Run) -> Study:
 def run_many(run: Run, executor: Executor | None, workers: int | None, resume: bool) -> Study:
     run = replace(run, method=replace(run.method, started=None, reserve_seconds=0))
     first = run.job(next(iter(run.cases)))  # a bad file in the base case ends the run at once
-    slow = (
-        first.settings.fleet is not None
-        and len(first.inputs["markets"].table) >= parallel.SOLVES_SLOWLY
-    )
-    if workers is None:
-        workers = parallel.cores() if slow and not run.method.model else 1
     batch = 1 if first.settings.fleet or run.method.tables else min(20, 1 + len(run.cases) // 32)
     resume = resume and not run.method.model  # the user's code may read what we cannot hash
-
-    rows: dict[str, dict[str, Any]] = {}
-    kept: dict[str, Result] = {}
-    hashes: dict[str, str] = {}  # of the stored summaries
-    warned: set[str] = set()
-    keys = run.cases.varied_keys
-
     with ExitStack() as stack:
-        update = stack.enter_context(progress("Running cases", len(run.cases)))
+        ledger = _Ledger(run, stack.enter_context(progress("Running cases", len(run.cases))))
+        if executor:
+            workers = max(parallel.cores(), parallel.ASSUMED_WORKERS)
+        else:
+            workers = workers or _default_workers(first)
+            executor = stack.enter_context(parallel.threads(workers))
+        jobs = _jobs_to_run(run, ledger, first.settings, resume)
+        with closing(parallel.results(jobs, executor, batch, workers)) as results:
+            for job, result in results:
+                ledger.record(job.case, result)
+    return ledger.study()
 
-        def note(job: Job, result: Result, reused: bool = False) -> None:
-            case, summary = job.case, result.summary | run.heading
-            if reused:
-                hashes[case.name] = summary_hash(summary)
-            elif run.output:
-                place = run.output / case.folder
-                hashes[case.name] = stored.store(replace(result, summary=summary), place)
-            elif run.method.tables or case.detailed:
-                kept[case.name] = replace(result, summary=summary)
-            varied = {key: _setting(summary["settings"], case, key) for key in keys}
-            rows[case.name] = {
-                "case": case.name,
-                "variant": case.variant,
-                **varied,
-                **figures(summary),
-                "folder": case.folder,
-            }
-            for message in (m for m in summary["warnings"] if m not in warned):
-                warned.add(message)
+
+def _default_workers(job: Job) -> int:
+    is_slow = job.settings.fleet and len(job.inputs["markets"].table) >= parallel.SOLVES_SLOWLY
+    return parallel.cores() if is_slow and not job.method.model else 1
+
+
+@dataclass
+class _Ledger:
+    """The cases of a run that have ended."""
+
+    run: Run
+    update_progress: Callable[..., None]
+    rows: dict[str, dict[str, Any]] = field(default_factory=dict)  # of the cases table
+    kept: dict[str, Result] = field(default_factory=dict)  # when there is no output folder
+    hashes: dict[str, str] = field(default_factory=dict)  # of the stored summaries
+    warned: set[str] = field(default_factory=set)
+
+    def record(self, case: Case, result: Result, reused: bool = False) -> None:
+        run, result = self.run, result.updated(self.run.heading)
+        summary = result.summary
+        if reused:
+            self.hashes[case.name] = summary_hash(summary)
+        elif run.output:
+            self.hashes[case.name] = stored.store(result, run.output / case.folder)
+        elif run.method.tables or case.detailed:
+            self.kept[case.name] = result
+        varied = {key: _setting(summary["settings"], case, key) for key in run.cases.varied_keys}
+        self.rows[case.name] = cases_row(summary, case.variant, varied) | {"folder": case.folder}
+        for message in summary["warnings"]:
+            if message not in self.warned:
+                self.warned.add(message)
                 warn(message)
-            update(advance=1)
-            if summary.get("interrupted") and not reused:
-                raise KeyboardInterrupt
+        self.update_progress(advance=1)
+        if summary.get("interrupted") and not reused:
+            raise KeyboardInterrupt
 
-        def to_do() -> Iterator[Job]:
-            for case in run.cases:
-                rows[case.name] = {}  # holds its place in the order
-                try:
-                    job = run.job(case)
-                except InputError as error:
-                    job = Job(case, first.settings, {}, run.method)
-                    result = failed(job, error)
-                    note(
-                        job,
-                        replace(result, summary=result.summary | {"settings": dict(case.settings)}),
-                    )
-                    continue
-                earlier = (
-                    run.output
-                    and resume
-                    and stored.finished(run.output / case.folder, job.record["fingerprint"])
-                )
-                if earlier:
-                    note(job, earlier, reused=True)
-                else:
-                    yield job
+    def study(self) -> Study:
+        run, cases, folder = self.run, cases_table(list(self.rows.values())), None
+        if run.output:
+            folder = Folder.write(run.output, cases, run.heading, self.hashes)
+            note_leftovers(run.output, cases["folder"].tolist())
+        return Study(cases, **run.heading, _folder=folder, _results=self.kept)
 
-        executor = executor or stack.enter_context(parallel.threads(workers))
-        for job, result in stack.enter_context(closing(parallel.results(to_do(), executor, batch))):
-            note(job, result)
 
-    cases, folder = cases_table(list(rows.values())), None
-    if run.output:
-        folder = Folder.write(run.output, cases, run.heading, hashes)
-        note_leftovers(run.output, cases["folder"].tolist())
-    return Study(cases, **run.heading, _folder=folder, _results=kept)
+def _jobs_to_run(run: Run, ledger: _Ledger, base: CaseSettings, resume: bool) -> Iterator[Job]:
+    """Cases with bad input, and those that are stored already, go straight to the ledger."""
+    for case in run.cases:
+        ledger.rows[case.name] = {}  # holds its place in the order
+        try:
+            job = run.job(case)
+        except InputError as error:
+            result = failed(Job(case, base, {}, run.method), error)
+            ledger.record(case, result.updated({"settings": dict(case.settings)}))
+            continue
+        earlier = None
+        if run.output and resume:
+            earlier = stored.finished(run.output / case.folder, job.record["fingerprint"])
+        if earlier:
+            ledger.record(case, earlier, reused=True)
+        else:
+            yield job
 
 
 def _setting(resolved: Any, case: Case, key: str) -> Any:

@@ -1,10 +1,10 @@
 """A scenario, from a file or built in Python."""
 
-import copy
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,15 +12,11 @@ import pandas as pd
 
 from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.settings import nested, plain, require_shallow
-from tendopt.errors import warn
-from tendopt.files.toml import read_toml
 from tendopt.studies.case import Method
-from tendopt.studies.cases import Cases, changed, list_cases
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.given import SetAside
-from tendopt.studies.inputs import Inputs, hash_if_readable, place_of
 from tendopt.studies.places import Place
-from tendopt.studies.runner import Run, run_many, run_one
+from tendopt.studies.setup import Setup
 from tendopt.studies.study import Study
 
 PathLike = str | os.PathLike[str]
@@ -30,14 +26,61 @@ PathLike = str | os.PathLike[str]
 class Scenario:
     """A base case, its variants and a sweep. The keywords are the tables of a scenario file.
 
-    `markets` is a DataFrame, a path, or the `[markets]` table. A DataFrame may stand wherever a file
-    does. Every key is checked here, before any work.
+    Every key is checked here, before any work. A DataFrame may stand wherever a file does. What is
+    passed in is copied, and paths are fixed against the present working folder. Files are read at
+    each run, with a warning for one that has changed since the scenario was made.
 
-    What is passed in is copied, and paths are fixed against today's working folder. Files are read
-    at each run, with a warning for one that has changed since the scenario was made.
+    Parameters
+    ----------
+    markets : DataFrame, path or mapping
+        The markets, or the ``[markets]`` table: one of `file`, `example` and `synthetic`, and
+        optionally `sheet`, `seed`, `note`, `whole_stops` and `cross_check`.
+    parameters : mapping, optional
+        Changes to the defaults, by the names and in the units of `tendopt.parameters()`.
+    variants : mapping, optional
+        For each name, changes to any table. Each adds a case.
+    sweep : mapping, optional
+        For each dotted key, the values to try. The cases are (base + variants) × sweep.
+    **tables
+        Any of those below.
+
+    Other Parameters
+    ----------------
+    fleet : mapping, optional
+        Shared limits, by the keywords of `Fleet`. Without it, each market is sized alone.
+    network : mapping, optional
+        `stations` and `links` (with `stations_sheet` and `links_sheet`), or `synthetic`.
+    technologies : list of str or mapping, optional
+        The technologies to choose among, as for `compare`.
+    breakeven : mapping, optional
+        `parameter`, and for a frontier `against` and `values`.
+    uncertainty : mapping, optional
+        `parameters` with their distributions, `samples`, `seed` and `cvar_level`.
+    queues : mapping, optional
+        `objective`, `arrival_variability`, `service_variability`, `berth_cost` and `max_rounds`.
+    reading : mapping, optional
+        Options for reading files, as for `read_table`.
+    title, notes : str, optional
+        Shown in the report.
+    base_name : str, default "base"
+        The name of the case with no variant.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or its value is not valid, in any case.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> tendopt.Scenario(
+    ...     {"synthetic": 20},
+    ...     fleet={"max_tenders": 500},
+    ...     breakeven={"parameter": "diesel_price"},
+    ...     sweep={"parameters.charger_mw": [1, 3]},
+    ... )
+    <Scenario 'Study': 20 synthetic markets; a fleet with max_tenders; analyses: breakeven; 2 cases>
     """
-
-    _cases: Cases
 
     def __init__(
         self,
@@ -56,24 +99,39 @@ class Scenario:
             "variants": variants,
             "sweep": sweep,
         }
-        self._aside = SetAside()
+        aside = SetAside()
         given = {key: value for key, value in tables.items() if value is not None}
-        self._define(plain(self._aside.named(given)), "the scenario", None)
+        self._setup = Setup.of(plain(aside.named(given)), aside)
 
     @classmethod
     def load(cls, path: PathLike, *, markets: pd.DataFrame | PathLike | None = None) -> Self:
-        """Read a scenario file. `markets` takes the place of its own markets, in every case."""
-        scenario = cls.__new__(cls)
-        scenario._aside = SetAside()
-        data = read_toml(Path(path))
-        if markets is not None:
-            data = _swapped(
-                data,
-                scenario._aside.named(
-                    markets if isinstance(markets, pd.DataFrame) else Path(markets).resolve()
-                ),
-            )
-        scenario._define(data, str(path), Path(path))
+        """Read a scenario file.
+
+        Parameters
+        ----------
+        path : str or path
+            The TOML file. Paths inside it are relative to it.
+        markets : DataFrame or path, optional
+            Takes the place of the file's own markets, in every case.
+
+        Returns
+        -------
+        Scenario
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, or a key is unknown or not valid.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> _ = tendopt.init("examples")
+        >>> tendopt.Scenario.load("examples/scenarios/corridor.toml")
+        <Scenario ...; a fleet with ...; 1 case>
+        """
+        scenario: Self = cls.__new__(cls)
+        scenario._setup = Setup.load(Path(path), markets)
         return scenario
 
     def run(
@@ -88,73 +146,43 @@ class Scenario:
     ) -> Study:
         """Run every case. Among several, one that fails is recorded as such and the others go on.
 
-        Args:
-            output: a folder for the results. With none, they stay in memory.
-            tables: False keeps each case's summary alone.
-            executor: any `concurrent.futures` executor, such as Dask's `client.get_executor()`.
-            workers: cases to run at once with no executor. By default, one a core for fleets.
-            resume: reuse the cases in `output` that finished with these very inputs.
-            model: a function `extend(model)` that edits each case's Pyomo model, or its file.
+        Parameters
+        ----------
+        output : str or path, optional
+            A folder for the results. With none, they stay in memory.
+        tables : bool, default True
+            False keeps each case's summary alone.
+        executor : concurrent.futures.Executor, optional
+            Where to run the cases, such as Dask's ``client.get_executor()``.
+        workers : int, optional
+            Cases to run at once with no executor. By default one a core for fleets, otherwise one.
+        resume : bool, default True
+            Reuse the cases in `output` that finished with these very inputs.
+        model : callable or path, optional
+            A function ``extend(model)`` that edits each case's Pyomo model, or its file.
+
+        Returns
+        -------
+        Study
+            A case with no plan is in it too, with the status "infeasible" or "timeout".
+
+        Raises
+        ------
+        InputError
+            If an input of the first case is not valid, or the output cannot be written.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> tendopt.Scenario({"synthetic": 5}, sweep={"parameters.charger_mw": [1, 3]}).run()
+        <Study 'Study': 2 optimal>
         """
         place = None if output is None else Place.of(Path(output))
         extend = model if model is None or callable(model) else ModelFile.read(Path(model))
-        return self._run(place, Method(tables, extend), executor, workers, resume)
+        return self._setup.run(place, Method(tables, extend), executor, workers, resume)
 
     def __len__(self) -> int:
-        return len(self._cases)
+        return len(self._setup.cases)
 
-    @property
-    def _has_fleet(self) -> bool:
-        return "fleet" in self._cases.base
-
-    def _reading(self, sheet: str | None, options: Mapping[str, Any]) -> None:
-        """Lay the command line's options for reading over the file's."""
-        changes = {"reading": options, "markets": {"sheet": sheet} if sheet else {}}
-        self._cases = replace(self._cases, base=changed(self._cases.base, changes))
-
-    def _run(
-        self,
-        output: Place | None,
-        method: Method,
-        executor: Executor | None,
-        workers: int | None,
-        resume: bool,
-    ) -> Study:
-        if executor and workers:
-            warn("workers has no effect beside an executor or --scheduler; leave it out")
-        elif len(self) == 1 and (executor or (workers or 1) > 1):
-            given = "the executor or --scheduler" if executor else "workers"
-            warn(f"{given} has no effect: the one case runs in this process; leave it out")
-        inputs = Inputs(self._folder, self._aside, self._hashes, method.plan)
-        run = Run(self._cases, inputs, self._heading, method, output)
-        run.protect_inputs(self._file, method.plan)
-        return run_one(run) if len(self) == 1 else run_many(run, executor, workers, resume)
-
-    def _define(self, data: Mapping[str, Any], source: str, file: Path | None) -> None:
-        self._cases = list_cases(data, source)
-        self._file = Place.of(file) if file else None
-        self._folder = Place.of(file.parent if file else Path())
-        paths = (place_of(self._folder, name).path for name in self._cases.files)
-        self._hashes = {path: found for path in paths if (found := hash_if_readable(path))}
-        title = data.get("title") or (file.stem if file else "Study")
-        self._heading = {"title": title, "notes": data.get("notes", "").strip()}
-
-
-def _swapped(data: dict[str, Any], file: str) -> dict[str, Any]:
-    """The scenario on other markets. Variants that only chose markets have nothing left to say."""
-    swap = {"markets": {"file": file}}
-    if not isinstance(data.setdefault("markets", {}), dict) or not isinstance(
-        data.get("variants", {}), dict
-    ):
-        return data  # the check that follows names the fault
-    data = changed(copy.deepcopy(data), swap)
-    data["markets"].pop("seed", None)  # it belongs to the markets that were replaced
-    for name, changes in list(data.get("variants", {}).items()):
-        markets = changes.get("markets") if isinstance(changes, dict) else None
-        if isinstance(markets, dict):
-            changes["markets"] = {
-                k: v for k, v in changed(changes, swap)["markets"].items() if k != "file"
-            }
-            if changes == {"markets": {}}:
-                del data["variants"][name]
-    return data
+    def __repr__(self) -> str:
+        return f"<Scenario {self._setup.heading['title']!r}: {self._setup.described()}>"

@@ -1,14 +1,13 @@
 """The keys of a scenario file."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
-from tendopt.analysis.breakeven import require_numeric
-from tendopt.analysis.queues.api import QueueSettings
-from tendopt.analysis.uncertainty.distributions import UncertaintySettings
+from tendopt.analysis.queues.settings import QueueSettings
+from tendopt.analysis.registry import ANALYSES, Analysis
 from tendopt.assumptions.parameters import Parameters, defaults
-from tendopt.assumptions.settings import Settings, parse
+from tendopt.assumptions.settings import Settings
 from tendopt.assumptions.technologies import Technologies
 from tendopt.files.options import Reading
 from tendopt.fleet.settings import FleetSettings
@@ -41,33 +40,32 @@ class NetworkSettings(Settings):
     synthetic: bool = False
 
 
-class BreakevenSettings(Settings):
-    parameter: str
-    against: str | None = None
-    values: list[float] = Field(default_factory=list)
-
-    @model_validator(mode="after")
-    def _can_break_even(self) -> Self:
-        for name in filter(None, (self.parameter, self.against)):
-            require_numeric(name)
-        if bool(self.against) != bool(self.values):
-            raise ValueError("a frontier needs both against and values; give both, or neither")
-        for value in self.values:
-            parse(Parameters, {str(self.against): value})
-        return self
-
-
-class CaseSettings(Settings):
-    """Everything that a variant or a sweep can change."""
-
+class _CoreSettings(Settings):
     markets: MarketsSettings
     parameters: Parameters = Field(default_factory=defaults)
     network: NetworkSettings = NetworkSettings()
     reading: Reading = Reading()
     fleet: FleetSettings | None = None
     technologies: Technologies = Field(default_factory=dict)
-    breakeven: BreakevenSettings | None = None
-    uncertainty: UncertaintySettings | None = None
+
+
+if TYPE_CHECKING:
+    _WithAnalyses = _CoreSettings
+else:
+    _WithAnalyses = create_model(
+        "_WithAnalyses",
+        __base__=_CoreSettings,
+        **{
+            analysis.key: (analysis.settings | None, None)
+            for analysis in ANALYSES
+            if analysis.key not in _CoreSettings.model_fields
+        },
+    )
+
+
+class CaseSettings(_WithAnalyses):
+    """Everything that a variant or a sweep can change: the core, and a table for each analysis."""
+
     queues: QueueSettings | None = None
 
     @model_validator(mode="after")
@@ -75,6 +73,11 @@ class CaseSettings(Settings):
         if self.queues and self.technologies:
             raise ValueError('keys "queues" and "technologies" cannot be combined; remove one')
         return self
+
+    @property
+    def analyses(self) -> list[tuple[Analysis, Any]]:
+        """Each analysis that is asked for, with its settings."""
+        return [(a, getattr(self, a.key)) for a in ANALYSES if getattr(self, a.key)]
 
     @property
     def files(self) -> dict[str, str]:

@@ -1,9 +1,11 @@
 """The results of a scenario's cases."""
 
+from __future__ import annotations
+
 import copy
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -41,14 +43,26 @@ class _WithCopiedCases:
 @checked_methods
 @dataclass(frozen=True, repr=False)
 class Study(_WithCopiedCases):
-    """What `Scenario.run` and `Study.load` return.
+    """The results of a scenario's cases, from `Scenario.run` or `Study.load`.
 
     Its figures never change. Each table or summary that it gives is a copy, and a stored file that
     has since been replaced, edited or deleted raises an `InputError` when it is needed.
 
-    Attributes:
-        cases: a row for each case, with the settings that vary, its `status` and its totals.
-        title, notes: the scenario's.
+    Attributes
+    ----------
+    cases : DataFrame
+        A row for each case, with the settings that vary, its `status` and its yearly totals.
+    title, notes : str
+        The scenario's.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> study = tendopt.Scenario({"synthetic": 5}, sweep={"parameters.charger_mw": [1, 3]}).run()
+    >>> study.cases[["case", "status"]]
+               case   status
+    0  charger_mw=1  optimal
+    1  charger_mw=3  optimal
     """
 
     cases: pd.DataFrame
@@ -58,10 +72,31 @@ class Study(_WithCopiedCases):
     _results: dict[str, Result] = field(default_factory=dict)
 
     @staticmethod
-    def load(folder: str | os.PathLike[str]) -> "Study":
+    def load(folder: str | os.PathLike[str]) -> Study:
         """Open the folder that a run wrote, in this release or any earlier one.
 
         A file that was edited before this call is read as it is, with a warning.
+
+        Parameters
+        ----------
+        folder : str or path
+            The `output` of the run, or the folder of one of its cases.
+
+        Returns
+        -------
+        Study
+
+        Raises
+        ------
+        InputError
+            If the folder holds no result, or one of a later format.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> _ = tendopt.Scenario({"synthetic": 5}, title="Five").run("results")
+        >>> tendopt.Study.load("results")
+        <Study 'Five': 1 optimal>
         """
         place = Place.of(Path(folder))
         found = AsFound.under(place.path)
@@ -71,14 +106,57 @@ class Study(_WithCopiedCases):
         return of_one(stored.load(place, found))
 
     def summary(self, case: str | None = None) -> dict[str, Any]:
-        """A case's `summary.json`: its figures, settings, inputs and checks. The first by default."""
+        """Give a case's `summary.json`.
+
+        Parameters
+        ----------
+        case : str, optional
+            A name from `cases`; the first by default.
+
+        Returns
+        -------
+        dict
+            Its `status`, yearly totals, `settings`, `inputs`, `checks` and `warnings`.
+
+        Raises
+        ------
+        InputError
+            If there is no such case, or its summary was not kept or has changed.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> tendopt.Scenario({"synthetic": 5}).run().summary()["market_count"]
+        5
+        """
         return copy.deepcopy(self._result(case).summary)
 
     def table(self, name: str = "markets", case: str | None = None) -> pd.DataFrame:
-        """One case's table, or, with no `case`, every case's as one tidy table.
+        """Give one case's table, or every case's as one tidy table.
 
-        The tidy table starts with `case`, `variant` and the settings that vary. Cases that lack the
-        table, such as infeasible ones, add no rows.
+        Parameters
+        ----------
+        name : str, default "markets"
+            The name of the table's CSV file, such as "limits" or "breakeven".
+        case : str, optional
+            A name from `cases`. By default, every case that has the table.
+
+        Returns
+        -------
+        DataFrame
+            With no `case`, it starts with `case`, `variant` and the settings that vary.
+
+        Raises
+        ------
+        InputError
+            If there is no such case or table, or its stored file has changed.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> study = tendopt.Scenario({"synthetic": 5}, sweep={"parameters.charger_mw": [1, 3]}).run()
+        >>> len(study.table("markets")), len(study.table("markets", "charger_mw=3"))
+        (10, 5)
         """
         if case is not None:
             tables = self._result(case).tables
@@ -91,17 +169,12 @@ class Study(_WithCopiedCases):
         parts = []
         for row, label in enumerate(cases["case"]):
             if name in (tables := self._result(label).tables):
-                table = (
-                    tables[name].drop(columns=list(keys), errors="ignore").reset_index(drop=True)
-                )
-                parts.append(
-                    pd.concat([keys.iloc[[row] * len(table)].reset_index(drop=True), table], axis=1)
-                )
-        return (
-            pd.concat(parts, ignore_index=True)
-            if parts
-            else self.table(name, cases["case"].iloc[0])
-        )
+                table = tables[name].drop(columns=list(keys), errors="ignore")
+                labels = keys.iloc[[row] * len(table)].reset_index(drop=True)
+                parts.append(pd.concat([labels, table.reset_index(drop=True)], axis=1))
+        if not parts:
+            return self.table(name, cases["case"].iloc[0])  # raises, and says why
+        return pd.concat(parts, ignore_index=True)
 
     @property
     def _cases(self) -> pd.DataFrame:
@@ -127,8 +200,8 @@ class Study(_WithCopiedCases):
                 "only the cases table was kept; run with tables=True, or give an output folder"
             )
         result = self._folder.result(row.iloc[0])
-        heading = {"title": self.title, "notes": self.notes}  # a reused case has its first run's
-        result = replace(result, summary=result.summary | heading)
+        # A reused case has the heading of its first run.
+        result = result.updated({"title": self.title, "notes": self.notes})
         if case in self._detailed:  # a report asks for these again and again
             self._results[case] = result
         return result
@@ -138,14 +211,29 @@ class Study(_WithCopiedCases):
         return f"<Study {self.title!r}: {statuses}>"
 
 
+def result_of(study: Study, case: str | None = None) -> Result:
+    """A case's own result, the first by default. It is no copy, so readers must not change it."""
+    return study._result(case)  # noqa: SLF001
+
+
+def detailed_cases(study: Study) -> list[str]:
+    """The cases that have the tables for charts."""
+    return study._detailed  # noqa: SLF001
+
+
 _NOT_FIGURES = ("format", "case", "title", "notes", "note", "interrupted")
 
 
-def figures(summary: Mapping[str, Any]) -> dict[str, Any]:
-    """The part of a summary that goes in `cases.csv`."""
-    return {
-        k: v for k, v in summary.items() if k not in _NOT_FIGURES and not isinstance(v, dict | list)
+def cases_row(
+    summary: Mapping[str, Any], variant: str, varied: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A case's row of `cases.csv`."""
+    figures = {
+        key: value
+        for key, value in summary.items()
+        if key not in _NOT_FIGURES and not isinstance(value, dict | list)
     }
+    return {"case": summary["case"], "variant": variant, **varied, **figures}
 
 
 def cases_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
@@ -163,5 +251,5 @@ def cases_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 def of_one(result: Result) -> Study:
     summary = result.summary
-    cases = cases_table([{"case": summary["case"], "variant": summary["case"]} | figures(summary)])
+    cases = cases_table([cases_row(summary, summary["case"], {})])
     return Study(cases, summary["title"], summary["notes"], None, {summary["case"]: result})

@@ -7,6 +7,7 @@ from tendopt import Scenario
 from tendopt.report.sections import answer
 from tendopt.report.sections.body import sections
 from tendopt.report.words import added_costs
+from tendopt.studies.stored.result import Result
 from tests.oracle import FIXTURES
 
 RATES = {"stop_hours": 2, "refill_price": 2000, "capital_costs": False}
@@ -30,10 +31,11 @@ def test_a_users_term_is_no_part_of_the_cost_of_limits():
 
 def test_a_hand_plan_that_costs_less():
     summary = {
+        "status": "feasible",
         "inputs": {"plan": {}},
         "total_cost": 7,
         "unconstrained_cost": 10,
         "changed_count": 2,
     }
-    said = added_costs(summary, "${:.0f}".format)
+    said = added_costs(Result(summary, {}), "${:.0f}".format)
     assert said == ["This plan's choices save $3, and change the option of 2 markets."]

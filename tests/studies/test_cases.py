@@ -89,7 +89,7 @@ def test_resuming_redoes_only_what_is_unfinished_or_changed(cli, monkeypatch):
         if len(done) == 2 and not Path("go on").exists():
             raise KeyboardInterrupt
         done.append(job.settings.parameters.charger_mw)
-        work(job, *rest)
+        return work(job, *rest)
 
     def run(*flags):
         done.clear()

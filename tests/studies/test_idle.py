@@ -12,6 +12,7 @@ from tendopt import Scenario, TendoptWarning
 from tendopt.studies.case import Method
 from tendopt.studies.inputs import Inputs
 from tendopt.studies.runner import Run
+from tendopt.studies.setup import Setup
 from tests.oracle import FIXTURES, ROOT
 
 LANES = pd.read_csv(FIXTURES / "format_1" / "markets.csv").assign(origin="A", destination="B")
@@ -126,9 +127,9 @@ def test_no_false_alarm(tables):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "scenarios").glob("*.toml")), ids=lambda p: p.stem)
 def test_shipped_scenarios_have_no_idle_key(path):
-    scenario = Scenario.load(path)
-    inputs = Inputs(scenario._folder, scenario._aside, {})
-    run = Run(scenario._cases, inputs, {}, Method(), None)
+    setup = Setup.load(path, None)
+    inputs = Inputs(setup.folder, setup.aside, {})
+    run = Run(setup.cases, inputs, {}, Method(), None)
     assert [warning for case in run.cases for warning in run.job(case).warnings] == []
 
 

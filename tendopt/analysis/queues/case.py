@@ -1,11 +1,11 @@
 """A case with queues: alone, or with a fleet that is planned again as the waits change."""
 
 from collections.abc import Callable
-from typing import Any, Literal
-
-import pandas as pd
+from dataclasses import replace
+from typing import Literal
 
 from tendopt.analysis import checks, summaries
+from tendopt.analysis.figures import CaseFigures, Check, Tables, Waiting
 from tendopt.analysis.queues.advice import no_plan
 from tendopt.analysis.queues.equilibrium import nearest_equilibrium
 from tendopt.analysis.queues.fleet import QueuedFleet
@@ -29,7 +29,7 @@ def with_queues(
     settings: QueueSettings,
     fleet: tuple[Definition, Callable[[Definition], Plan], Clock] | None,
     own: Own | None = None,
-) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+) -> tuple[CaseFigures, Tables]:
     """The figures and tables. `own` says that the fleet is solved by the user's plan or model."""
     network = queue_network(market_table, routes, settings)
     queued = QueuedFleet(*fleet) if fleet else None
@@ -41,33 +41,30 @@ def with_queues(
         tables = {"queues": stations}
         if counts.no_plan and counts.no_plan.conflicts is not None:
             tables["conflicts"] = counts.no_plan.conflicts
-        return {"status": "infeasible", "message": message, "settled": False}, tables
+        return CaseFigures("infeasible", message=message, waiting=Waiting(settled=False)), tables
 
     markets = market_results(network, counts.tenders)
     tables = {"markets": markets, "queues": stations}
-    figures: dict[str, Any] = summaries.totals(markets) | {
-        "status": "optimal" if counts.proven else "feasible",
-        "settled": counts.settled,
-        "waiting_cost": float(stations["waiting_cost"].sum()),
-    }
+    figures = summaries.totals(markets, "optimal" if counts.proven else "feasible")
+    cost = figures.total_cost or 0.0
+    waiting = Waiting(counts.settled, float(stations["waiting_cost"].sum()))
     audited = []
     if queued:
         plan = queued.audit(network.delayed(counts.tenders), counts.tenders)
-        for name in ("total_cost", "purchase_cost", "penalty_cost"):
-            figures[name] = getattr(plan, name)
+        cost = plan.total_cost
+        waiting = replace(waiting, purchase_cost=plan.purchase_cost, penalty_cost=plan.penalty_cost)
         audited = checks.of_plan(plan, 0)[:1]
         tables["limits"] = plan.limits
         if plan.violations:
             message = f"With the waits, the plan does not fit: {listing(plan.violations, 5)}"
             if own != "plan":
                 raise SolverError(message)
-            figures |= {"status": "infeasible", "message": message}
+            figures = replace(figures, status="infeasible", message=message)
     if counts.bound is not None:
-        cost = figures["total_cost"]
-        figures["bound"] = cost if counts.proven else min(counts.bound, cost)
-        figures["gap"] = (cost - figures["bound"]) / (cost or 1.0)
-    figures["checks"] = [_verdict(counts, figures), *audited]
-    return figures, tables
+        bound = cost if counts.proven else min(counts.bound, cost)
+        figures = replace(figures, bound=bound, gap=(cost - bound) / (cost or 1.0))
+    ran = [_verdict(counts, figures), *audited]
+    return replace(figures, total_cost=cost, waiting=waiting, checks=ran), tables
 
 
 def _own_counts(network: QueueNetwork, fleet: QueuedFleet, own: Own) -> Counts:
@@ -85,13 +82,12 @@ def _own_counts(network: QueueNetwork, fleet: QueuedFleet, own: Own) -> Counts:
     return Counts(tenders, settled=not restless)
 
 
-def _verdict(counts: Counts, figures: dict[str, Any]) -> checks.Check:
+def _verdict(counts: Counts, figures: CaseFigures) -> Check:
     if counts.bound is None:
-        verdict = "Every count is the best" if counts.settled else "Some counts are not the best"
-        detail = f"{verdict} with the waits held fixed. Another plan may cost less."
+        verdict = "Every market has" if counts.settled else "Not every market has"
+        detail = f"{verdict} its best number of tenders at these waits. Another plan may cost less."
         return checks.outcome("Equilibrium", counts.settled, detail)
     detail = (
-        f"No plan costs less than ${figures['bound']:,.0f}, waits included. "
-        f"Gap {figures['gap']:.3%}."
+        f"No plan costs less than ${figures.bound:,.0f}, waits included. Gap {figures.gap:.3%}."
     )
     return checks.outcome("Lower bound", counts.proven, detail)

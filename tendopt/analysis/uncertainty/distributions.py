@@ -74,17 +74,16 @@ class Distribution(Settings):
         from scipy import stats
 
         first, *_, last = self.arguments
-        if last == (first if self.low is not None else 0):
+        spread = last if self.low is None else last - first
+        if spread == 0:
             return None
         if self.distribution == "triangular":
             return stats.triang((self.mode - first) / (last - first), first, last - first)
         if self.distribution == "uniform":
             return stats.uniform(first, last - first)
-        return (
-            stats.norm(first, last)
-            if self.distribution == "normal"
-            else stats.lognorm(last, scale=first)
-        )
+        if self.distribution == "normal":
+            return stats.norm(first, last)
+        return stats.lognorm(last, scale=first)
 
     def check_range(self, name: str) -> None:
         if self.values is None and not ABOUT[name].unit:
@@ -94,10 +93,9 @@ class Distribution(Settings):
             for value in self.values or self.arguments[:1]:
                 parse(Parameters, {name: value})
         elif np.ptp(law.cdf(valid_range(name))) < 1e-9:
+            low, high = valid_range(name)
             raise ValueError(
-                "{} lies outside its valid range, {:g} to {:g}; move it inside".format(
-                    name, *valid_range(name)
-                )
+                f"{name} lies outside its valid range, {low:g} to {high:g}; move it inside"
             )
 
 

@@ -1,5 +1,7 @@
 """Sizing when the parameters are not known: what may happen, and what to commit to."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,16 +10,18 @@ import numpy as np
 import pandas as pd
 
 from tendopt._progress import progress
+from tendopt.analysis.figures import Tables
 from tendopt.analysis.uncertainty.distributions import (
     REPLICATES,
     UncertaintySettings,
     sampling_error,
 )
-from tendopt.analysis.uncertainty.samples import in_futures, no_count
+from tendopt.analysis.uncertainty.samples import in_samples, no_count
 from tendopt.arrays import Floats, Ints
+from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.idle_parameters import READ_BY_LIMITS
 from tendopt.assumptions.market_table import MOST_LISTED, MarketTable, refuse_carbon_change
-from tendopt.assumptions.overrides import in_vain
+from tendopt.assumptions.overrides import why_overridden
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.assumptions.settings import parse
 from tendopt.errors import InputError, warn
@@ -34,14 +38,27 @@ CRITERIA = {"expected": "expected_cost", "cvar": "cvar_cost", "regret": "regret_
 class Uncertainty:
     """The outcome of `uncertainty`. A column that ends in `_error` is a standard error.
 
-    Attributes:
-        markets: each market's cost when its count follows the future (`mean_cost`, `p05_cost`,
-            `median_cost`, `p95_cost`) and its `chance_beats_diesel`; the count to commit to now
-            (`tenders_expected`, `tenders_cvar`, `tenders_regret`) with its measure (`expected_cost`,
-            `cvar_cost`, `regret_cost`); and the `value_of_information`, in dollars a year.
-        chances: the `chance` that each count is a market's best.
-        sensitivity: the parameters, ranked by their Sobol' indices for the total cost.
-        samples: each future's parameters, `total_cost` and `diesel_total_cost`.
+    Attributes
+    ----------
+    markets : DataFrame
+        Each market's cost if its number of tenders is chosen in each sample (`mean_cost`,
+        `p05_cost`, `median_cost`, `p95_cost`), and its `chance_beats_diesel`. The one number to
+        commit to (`tenders_expected`, `tenders_cvar`, `tenders_regret`), with its measure
+        (`expected_cost`, `cvar_cost`, `regret_cost`). The `value_of_information`. Costs are $/year.
+    chances : DataFrame
+        The `chance` that each number of tenders is a market's best.
+    sensitivity : DataFrame
+        The parameters, ranked by their Sobol' indices for the total cost.
+    samples : DataFrame
+        Each sample's parameters, `total_cost` and `diesel_total_cost`.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> power = {"charger_mw": {"distribution": "uniform", "low": 1, "high": 8}}
+    >>> found = tendopt.uncertainty(tendopt.synthetic_markets(5), power, samples=64)
+    >>> list(found.samples)
+    ['charger_mw', 'total_cost', 'diesel_total_cost']
     """
 
     markets: pd.DataFrame
@@ -50,6 +67,7 @@ class Uncertainty:
     samples: pd.DataFrame
 
 
+@checked
 def uncertainty(
     markets: Source,
     distributions: Mapping[str, Mapping[str, Any]],
@@ -60,9 +78,46 @@ def uncertainty(
     cvar_level: float = 0.95,
     whole_stops: bool = False,
 ) -> Uncertainty:
-    """Size each market in many sampled futures.
+    """Size each market in many samples of uncertain parameters.
 
-    `distributions` maps parameters to dicts such as `{"distribution": "uniform", "low": 1, "high": 3}`.
+    Parameters
+    ----------
+    markets : DataFrame or path
+        One row for each market, as flows or as model inputs.
+    distributions : mapping
+        For each uncertain parameter, its `distribution` with arguments in the parameter's unit:
+        "uniform" (`low`, `high`), "triangular" (`low`, `mode`, `high`), "normal" (`mean`, `sd`),
+        "lognormal" (`median`, and `sigma` of the logarithm) or "cases" (`values`, `weights`).
+    parameters : mapping, optional
+        Changes to the defaults, by the names and in the units of `tendopt.parameters()`.
+    samples : int, default 1024
+        The number of samples: a power of two, 16 or more.
+    seed : int, default 0
+        The seed of the scrambled Sobol' points.
+    cvar_level : float, default 0.95
+        CVaR is the mean cost in the worst ``1 - cvar_level`` of the samples.
+    whole_stops : bool, default False
+        Count charging stops as whole numbers (the paper's footnote 2).
+
+    Returns
+    -------
+    Uncertainty
+        The spread of costs, the numbers of tenders to commit to, and what matters most.
+
+    Raises
+    ------
+    InputError
+        If the table, a parameter or a distribution is not valid.
+    InfeasibleError
+        If no one number of tenders fits a market in every sample.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> power = {"charger_mw": {"distribution": "uniform", "low": 1, "high": 8}}
+    >>> found = tendopt.uncertainty(tendopt.synthetic_markets(5), power, samples=64)
+    >>> len(found.markets), len(found.samples)
+    (5, 64)
     """
     given = {
         "parameters": distributions,
@@ -74,24 +129,39 @@ def uncertainty(
     return uncertainty_of(load(markets, parameters, whole_stops), settings)
 
 
+@dataclass(frozen=True)
+class UncertaintyFigures:
+    mean_cost: float
+    mean_cost_error: float
+    p05_cost: float
+    p95_cost: float
+    value_of_information: float
+
+
+def run(
+    market_table: MarketTable, settings: UncertaintySettings
+) -> tuple[UncertaintyFigures, Tables]:
+    found = uncertainty_of(market_table, settings)
+    total = found.samples["total_cost"].to_numpy()
+    figures = UncertaintyFigures(
+        float(total.mean()),
+        float(sampling_error(total.reshape(REPLICATES, -1).mean(axis=1))),
+        float(np.quantile(total, 0.05)),
+        float(np.quantile(total, 0.95)),
+        float(found.markets["value_of_information"].sum()),
+    )
+    tables = {"uncertainty": found.markets, "chances": found.chances}
+    return figures, tables | {"sensitivity": found.sensitivity, "samples": found.samples}
+
+
 def uncertainty_of(market_table: MarketTable, settings: UncertaintySettings) -> Uncertainty:
     from tendopt.analysis.uncertainty.sensitivity import sobol_indices
 
     draws = settings.draws(settings.points(settings.samples, len(settings.parameters)))
-    typical = market_table.varied({name: values[0] for name, values in draws.items()})
-    if (
-        "carbon_price" in draws
-        and (draws["carbon_price"] != market_table.parameters.carbon_price).any()
-    ):
-        refuse_carbon_change(typical)
-    for why in filter(None, (in_vain(typical, name) for name in draws)):
-        warn(f"the uncertain {why}; remove one or the other")
-    for name in (name for name in draws if name in READ_BY_LIMITS):
-        warn(f"the uncertain {name} changes nothing: it is in no market's cost; leave it out")
-
+    _warn_of_idle_draws(market_table, draws)
     totals, rows, chances = np.zeros((2, settings.samples)), [], []
-    with progress("Sampling futures", len(market_table.table)) as update:
-        for some, markets in in_futures(market_table, draws, np.arange(len(market_table.table))):
+    with progress("Sampling", len(market_table.table)) as update:
+        for some, markets in in_samples(market_table, draws, np.arange(len(market_table.table))):
             best, cost = (values.reshape(len(some), -1) for values in least_cost(markets))
             diesel = on_diesel(markets).total_cost.reshape(cost.shape)
             commitments = _commitments(markets, best, cost, settings.cvar_level, market_table, some)
@@ -124,27 +194,38 @@ def uncertainty_of(market_table: MarketTable, settings: UncertaintySettings) -> 
     )
 
 
+def _warn_of_idle_draws(market_table: MarketTable, draws: dict[str, Floats]) -> None:
+    typical = market_table.varied({name: values[0] for name, values in draws.items()})
+    if (
+        "carbon_price" in draws
+        and (draws["carbon_price"] != market_table.parameters.carbon_price).any()
+    ):
+        refuse_carbon_change(typical)
+    for name in draws:
+        if why := why_overridden(typical, name):
+            warn(f"the uncertain {why}; remove one or the other")
+        if name in READ_BY_LIMITS:
+            warn(f"the uncertain {name} changes nothing: it is in no market's cost; leave it out")
+
+
 def _mean_and_error(values: Any) -> tuple[Floats, Floats]:
     by_replicate = values.reshape(len(values), REPLICATES, -1).mean(axis=2)
     return by_replicate.mean(axis=1), sampling_error(by_replicate)
 
 
 def _outlook(cost: Floats, diesel: Floats) -> dict[str, Floats]:
-    names = (
-        "mean_cost",
-        "mean_cost_error",
-        "p05_cost",
-        "median_cost",
-        "p95_cost",
-        "chance_beats_diesel",
-        "chance_beats_diesel_error",
-    )
-    figures = (
-        *_mean_and_error(cost),
-        *np.quantile(cost, [0.05, 0.5, 0.95], axis=1),
-        *_mean_and_error(cost < diesel),
-    )
-    return dict(zip(names, figures, strict=True))
+    mean, error = _mean_and_error(cost)
+    p05, median, p95 = np.quantile(cost, [0.05, 0.5, 0.95], axis=1)
+    chance, chance_error = _mean_and_error(cost < diesel)
+    return {
+        "mean_cost": mean,
+        "mean_cost_error": error,
+        "p05_cost": p05,
+        "median_cost": median,
+        "p95_cost": p95,
+        "chance_beats_diesel": chance,
+        "chance_beats_diesel_error": chance_error,
+    }
 
 
 def _chances(best: Floats, rows: Ints) -> list[tuple[Any, ...]]:
@@ -171,24 +252,20 @@ def _commitments(
     market_table: MarketTable,
     rows: Ints,
 ) -> dict[str, Any]:
-    """The one count that is best by each criterion, among those that fit in every future."""
+    """The one number of tenders that is best by each criterion, among those that fit in every sample."""
     lower, upper = (bound.reshape(best.shape) for bound in integer_bounds(markets))
     lower, upper = lower.max(axis=1), upper.min(axis=1)
     if (lower > upper).any():
         raise no_count(market_table, rows[(lower > upper).argmax()])
-    if markets.whole_stops:  # once no future has a stop left, another tender only costs
-        first, last = (
-            lower,
-            np.clip(
-                ceil(markets.each(markets.refills)).reshape(best.shape).max(axis=1), lower, upper
-            ),
-        )
-    else:  # every future's cost is convex, so it only rises outside the span of their optima
+    if markets.whole_stops:  # once no sample has a stop left, another tender only costs
+        no_stops = ceil(markets.each(markets.refills)).reshape(best.shape).max(axis=1)
+        first, last = lower, np.clip(no_stops, lower, upper)
+    else:  # every sample's cost is convex, so it only rises outside the span of their optima
         first, last = (np.clip(end, lower, upper) for end in (best.min(axis=1), best.max(axis=1)))
     if (last - first).max() > MOST_LISTED:
         place = market_table.table.place(rows[(last - first).argmax()], "tender_weight_ratio")
         raise InputError(
-            f"{place}: over {MOST_LISTED:,} counts could be best; set max_tenders_per_train"
+            f"{place}: over {MOST_LISTED:,} numbers of tenders could be best; set max_tenders_per_train"
         )
 
     scores, chosen = np.full((2, len(CRITERIA), len(rows)), np.inf)

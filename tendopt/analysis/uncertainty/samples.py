@@ -1,4 +1,4 @@
-"""Markets in many futures at once, a block at a time so that memory stays flat."""
+"""Markets in many samples at once, a block at a time so that memory stays flat."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,16 +12,16 @@ from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import InfeasibleError
 from tendopt.model.markets import Markets, blocks
 
-BLOCK = 1 << 15  # market-futures
+BLOCK = 1 << 15  # market-samples
 
 
-def in_futures(
+def in_samples(
     market_table: MarketTable, draws: dict[str, Floats], rows: Ints
 ) -> Iterator[tuple[Ints, Markets]]:
-    """Some of the rows, and their markets: all the futures of the first, then of the next."""
-    futures = len(next(iter(draws.values())))
+    """Some of the rows, and their markets: all the samples of the first, then of the next."""
+    samples = len(next(iter(draws.values())))
     varied = market_table.varied(draws)
-    for block in blocks(len(rows), max(BLOCK // futures, 1)):
+    for block in blocks(len(rows), max(BLOCK // samples, 1)):
         some = rows[block]
         given = {name: values[some, None] for name, values in market_table.given.items()}
         flows = market_table.flows and Flows(
@@ -29,7 +29,7 @@ def in_futures(
         )
         grid = replace(varied, given=given, flows=flows).markets
         spread: dict[str, Any] = {
-            name: np.broadcast_to(value, (len(some), futures)).ravel()
+            name: np.broadcast_to(value, (len(some), samples)).ravel()
             for name, value in vars(grid).items()
             if np.ndim(value)
         }
@@ -37,8 +37,8 @@ def in_futures(
 
 
 def no_count(market_table: MarketTable, row: int) -> InfeasibleError:
+    table, name = market_table.table, market_table.names[row]
     return InfeasibleError(
-        f"{market_table.table.source}, row {market_table.table.row_labels[row]}: no one count fits market "
-        f'"{market_table.names[row]}" '
-        "in every sampled future; narrow the distributions, or loosen the market's limits"
+        f'{table.source}, row {table.row_labels[row]}: no one number of tenders fits market "{name}" '
+        "in every sample; narrow the distributions, or loosen the market's limits"
     )

@@ -9,7 +9,7 @@ from tendopt.analysis.uncertainty.distributions import (
     UncertaintySettings,
     sampling_error,
 )
-from tendopt.analysis.uncertainty.samples import in_futures, no_count
+from tendopt.analysis.uncertainty.samples import in_samples, no_count
 from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.model.closed_form import least_cost
@@ -26,7 +26,7 @@ def sobol_indices(
     draws = settings.draws(np.vstack(designs))
     rows, weights = _stand_ins(mean_cost)
     total = np.zeros(count * len(designs))
-    for some, markets in in_futures(market_table, draws, rows):
+    for some, markets in in_samples(market_table, draws, rows):
         cost = least_cost(markets)[1].reshape(len(some), -1)
         if np.isinf(cost).any():
             raise no_count(market_table, some[np.isinf(cost).any(axis=1).argmax()])

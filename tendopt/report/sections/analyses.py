@@ -5,21 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from tendopt.analysis.figures import CaseFigures
+from tendopt.analysis.registry import ANALYSES
 from tendopt.report.blocks import Section
 from tendopt.report.charts import analyses as analysis_charts
 from tendopt.report.charts import breakeven as breakeven_charts
-from tendopt.studies.study import Study
+from tendopt.studies.study import Study, result_of
 
 
-def question_sections(study: Study, case: str, label: str) -> Iterator[Section]:
-    parts = {
-        "breakeven": ("What it takes to match diesel", _breakeven),
-        "uncertainty": ("Uncertainty", _uncertainty),
-        "technologies": ("Other fuels", _technologies),
-        "queues": ("Queues", _queues),
-    }
-    for table, (title, fill) in parts.items():
-        if table in study._result(case).tables:
+def analysis_sections(study: Study, case: str, label: str) -> Iterator[Section]:
+    """A section for each analysis that left a table in this case."""
+    tables = result_of(study, case).tables
+    done = {analysis.key for analysis in ANALYSES if analysis.tables[0] in tables}
+    for key, (title, fill) in SECTIONS.items():
+        if key in done:
             section = Section(f"{title}: {label}" if label else title)
             fill(section, study, case)
             yield section
@@ -49,10 +48,10 @@ def _uncertainty(section: Section, study: Study, case: str) -> None:
         "tenders_cvar": ("By CVaR", "d"),
         "tenders_regret": ("By worst regret", "d"),
         "chance_beats_diesel": ("Chance of beating diesel", ".0%"),
-        "value_of_information": ("Worth of knowing, $/year", ",.0f"),
+        "value_of_information": ("Value of information, $/year", ",.0f"),
     }
     table = study.table("uncertainty", case).sort_values("value_of_information", ascending=False)
-    section.grid("Tenders to commit to, where knowing the future is worth most", table, columns, 10)
+    section.grid("Tenders to commit to, where information is worth most", table, columns, 10)
 
 
 def _technologies(section: Section, study: Study, case: str) -> None:
@@ -71,26 +70,30 @@ def _technologies(section: Section, study: Study, case: str) -> None:
     section.grid("What the markets run on in this case", chosen.reset_index(), columns)
 
 
-def _queue_method(summary: dict[str, Any]) -> str:
-    if summary["total_cost"] is None:
-        return "These are the queues of counts that overload a station, so they are no plan."
-    if summary["status"] == "optimal":
-        return "No other counts have a lower total cost, waits included."
-    if summary.get("gap") is not None:
+def _queue_method(figures: CaseFigures) -> str:
+    if figures.total_cost is None:
+        return "These numbers of tenders overload a station, so they are no plan."
+    if figures.status == "optimal":
+        return "No other numbers of tenders have a lower total cost, waits included."
+    if figures.gap is not None:
         return (
-            "These counts have the least total cost, waits included, that a heuristic search "
-            f"found. Others may cost up to {summary['gap']:.2%} less."
+            "This plan has the least total cost, waits included, that a heuristic search "
+            f"found. Others may cost up to {figures.gap:.2%} less."
         )
-    state = "Every count is the best" if summary["settled"] else "Some counts are not the best"
+    state = (
+        "Every market has"
+        if figures.waiting and figures.waiting.settled
+        else "Not every market has"
+    )
     return (
-        f"{state} with the waits held fixed. But a count changes the waits, so a market may gain "
-        "by changing alone, and another plan may cost far less. To search for it, set "
-        'objective = "total_cost" in [queues].'
+        f"{state} its best number of tenders with the waits held fixed. But that number changes "
+        "the waits, so a market may gain by changing alone, and another plan may cost far less. "
+        'To search for it, set objective = "total_cost" in [queues].'
     )
 
 
 def _queues(section: Section, study: Study, case: str) -> None:
-    section.text.append(_queue_method(study.summary(case)))
+    section.text.append(_queue_method(result_of(study, case).figures))
     if "best_berths" in study.table("queues", case):
         section.text.append(
             "Best berths minimise berth cost plus waiting cost, with the traffic held as it is."
@@ -110,7 +113,16 @@ def _queues(section: Section, study: Study, case: str) -> None:
         "best_berths_cost": ("Berths and waiting then, $/year", ",.0f"),
     }
     section.grid(
-        "Stations, dearest wait first",
+        "Stations, most expensive wait first",
         study.table("queues", case).sort_values("waiting_cost", ascending=False),
         columns,
     )
+
+
+# Each analysis's key, with its section's title and the function that fills the section.
+SECTIONS = {
+    "breakeven": ("What it takes to match diesel", _breakeven),
+    "uncertainty": ("Uncertainty", _uncertainty),
+    "technologies": ("Other fuels", _technologies),
+    "queues": ("Queues", _queues),
+}

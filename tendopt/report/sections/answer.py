@@ -1,103 +1,98 @@
 """The opening of the report: the answer in a few sentences and figures."""
 
-from typing import Any
-
-from tendopt.analysis.summaries import ALL, binding
+from tendopt.analysis.figures import Totals
+from tendopt.analysis.summaries import ALL, binding, tenders_are_per
 from tendopt.errors import counted, listing
 from tendopt.fleet.explain import limit_name
-from tendopt.report.charts.style import cases_with
+from tendopt.fleet.settings import CUT
 from tendopt.report.sections.findings import findings
 from tendopt.report.words import added_costs, dollars, dollars_a_year, large
-from tendopt.studies.study import Study
+from tendopt.studies.stored.result import Result
+from tendopt.studies.study import Study, detailed_cases, result_of
 
 FAILED = {"infeasible": "no feasible plan", "timeout": "no plan found", "error": "an error"}
 
 
 def lead_case(study: Study) -> str:
     """The first case that has a plan and details; failing that, the first."""
-    planned = [case for case in study._detailed if study.summary(case)["total_cost"] is not None]
-    return next(iter(planned), study.cases["case"].iloc[0])
+    planned = (case for case in detailed_cases(study) if result_of(study, case).figures.totals)
+    return next(planned, study.cases["case"].iloc[0])
 
 
 def tiles(study: Study) -> list[tuple[str, str]]:
-    s = study.summary(lead_case(study))
-    if s["total_cost"] is None:
+    result = result_of(study, lead_case(study))
+    figures, totals = result.figures, result.figures.totals
+    if figures.total_cost is None or totals is None:
         return []
-    figures = [
-        (dollars(s["total_cost"]), "a year in all"),
-        (dollars(s["diesel_total_cost"]), "a year on diesel alone"),
+    shown = [
+        (dollars(figures.total_cost), "a year in all"),
+        (dollars(totals.diesel_total_cost), "a year on diesel alone"),
     ]
-    if s["diesel_co2_tonnes"]:
-        figures.append(
-            (
-                f"{s['co2_tonnes'] / s['diesel_co2_tonnes'] - 1:+.1%}".replace("-", "−"),
-                "CO2 against diesel",
-            )
-        )
-    if s.get("gap") is not None:
-        figures.append((f"{s['gap']:.2%}", "at most above the best plan"))
-    elif s["mean_tenders"] is not None:
-        figures.append((f"{s['mean_tenders']:.1f}", "tenders a train, on average"))
-    return figures
+    if totals.diesel_co2_tonnes:
+        change = totals.co2_tonnes / totals.diesel_co2_tonnes - 1
+        shown.append((f"{change:+.1%}".replace("-", "−"), "CO2 against diesel"))
+    if figures.gap is not None:
+        shown.append((f"{figures.gap:.2%}", "at most above the best plan"))
+    elif totals.mean_tenders is not None:
+        columns = result.columns("markets")
+        unit = f"tenders per {tenders_are_per(columns)}" if columns else "tenders"
+        shown.append((f"{totals.mean_tenders:.1f}", f"{unit}, on average"))
+    return shown
 
 
 def sentences(study: Study) -> list[str]:
     case, several = lead_case(study), len(study.cases) > 1
-    summary = study.summary(case)
-    if summary["total_cost"] is None:
-        said = [f"This study ended with {FAILED[summary['status']]}."]
+    result = result_of(study, case)
+    total_cost, totals = result.figures.total_cost, result.figures.totals
+    if total_cost is None or totals is None:
+        said = [f"This study ended with {FAILED[result.figures.status]}."]
     else:
-        said = [
-            _cost(summary, f"In the case “{case}”, the" if several else "The"),
-            _counts(study, case),
-            _limits(study, case),
-            *findings(study, case),
-        ]
-    return [sentence for sentence in (*said, _spread(study) if several else "") if sentence]
+        opening = f"In the case “{case}”, the" if several else "The"
+        said = [f"{opening} {_cost(result, total_cost, totals)}", _tenders(result), _limits(result)]
+        said += findings(result)
+    if several:
+        said.append(_spread(study))
+    return [sentence for sentence in said if sentence]
 
 
-def _cost(s: dict[str, Any], opening: str) -> str:
-    markets = counted(s["market_count"], "market")
-    if not (s["settings"].get("fleet") or s["settings"].get("queues")):
-        verb = "costs" if s["market_count"] == 1 else "cost"
-        text = (
-            f"{opening} {markets} {verb} {dollars(s['total_cost'])} a year, each at its best option"
-        )
+def _cost(result: Result, total_cost: float, totals: Totals) -> str:
+    markets, cost = counted(totals.market_count, "market"), f"{dollars(total_cost)} a year"
+    if not (result.figures.fleet or result.figures.waiting):
+        verb = "costs" if totals.market_count == 1 else "cost"
+        text = f"{markets} {verb} {cost}, each at its best option"
+    elif result.figures.status == "infeasible":
+        text = f"plan for {markets} breaks a limit, and costs {cost}"
     else:
-        broken = " breaks a limit, and" * (s["status"] == "infeasible")
-        text = f"{opening} plan for {markets}{broken} costs {dollars(s['total_cost'])} a year"
-    text += f", against {dollars(s['diesel_total_cost'])} on diesel. "
-    if stay := s["diesel_market_count"]:
-        text += f"It leaves {stay:,} on diesel. "
-    cheaper = s["cheaper_than_diesel_count"]
+        text = f"plan for {markets} costs {cost}"
+    text += f", against {dollars(totals.diesel_total_cost)} on diesel. "
+    if totals.diesel_market_count:
+        text += f"It leaves {totals.diesel_market_count:,} on diesel. "
+    cheaper = totals.cheaper_than_diesel_count
     text += f"Tenders beat diesel in {counted(cheaper, 'market') if cheaper else 'no market'}. "
-    return (
-        text
-        + f"CO2 is {large(s['co2_tonnes'])} tonnes a year, against {large(s['diesel_co2_tonnes'])}."
-    )
+    co2, diesel_co2 = large(totals.co2_tonnes), large(totals.diesel_co2_tonnes)
+    return f"{text}CO2 is {co2} tonnes a year, against {diesel_co2}."
 
 
-def _counts(study: Study, case: str) -> str:
-    if case not in cases_with(study, "statistics"):
+def _tenders(result: Result) -> str:
+    if "statistics" not in result.tables:
         return ""
-    table = study.table("statistics", case)
-    medians = table[(table["measure"] == "tenders") & (table["region"] == ALL)].set_index(
-        "commodity"
-    )["median"]
+    table, unit = result.tables["statistics"], tenders_are_per(result.columns("markets"))
+    table = table[(table["measure"] == "tenders") & (table["region"] == ALL)]
+    medians = table.set_index("commodity")["median"]
     if medians.min() == medians.max():
-        return f"The typical train has {counted(medians.min(), 'tender')}."
+        return f"The typical {unit} has {counted(medians.min(), 'tender')}."
     low, high = (f"{medians[name]:g} ({name})" for name in (medians.idxmin(), medians.idxmax()))
-    return f"The typical count runs from {low} to {high}."
+    return f"The typical number of tenders per {unit} runs from {low} to {high}."
 
 
-def _limits(study: Study, case: str) -> str:
-    s = study.summary(case)
-    if "unconstrained_cost" not in s or s["status"] == "infeasible":
+def _limits(result: Result) -> str:
+    if not result.figures.fleet or result.figures.status == "infeasible":
         return ""
-    text = " ".join(added_costs(s, dollars_a_year))
-    if case in cases_with(study, "limits") and len(limits := binding(study.table("limits", case))):
+    text = " ".join(added_costs(result, dollars_a_year))
+    if "limits" in result.tables and len(limits := binding(result.tables["limits"])):
         first = limits.iloc[0]
-        text += f" The limit with most at stake is {limit_name(first['limit'], first['station'])}."
+        name = limit_name(first["limit"], first["station"])
+        text += f" The limit with most at stake is {'the CO2 target' if name == CUT else name}."
     return text
 
 
@@ -120,8 +115,8 @@ def _spread(study: Study) -> str:
 def data_notes(study: Study) -> list[str]:
     """What the reader must know about the data. A note that is not every case's names its own."""
     cases: dict[str, list[str]] = {}
-    for case in study._detailed:
-        cases.setdefault(study.summary(case)["note"], []).append(case)
-    return [
-        f"{listing(names)}: " * (len(cases) > 1) + note for note, names in cases.items() if note
-    ]
+    for case in detailed_cases(study):
+        cases.setdefault(result_of(study, case).summary["note"], []).append(case)
+    if len(cases) == 1:
+        return [note for note in cases if note]
+    return [f"{listing(names)}: {note}" for note, names in cases.items() if note]

@@ -1,34 +1,35 @@
 """The end of the report: what it assumes, and how it was checked."""
 
+from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
 
+from tendopt.analysis.registry import ANALYSES
 from tendopt.assumptions.parameters import ABOUT, ASSUMPTION, LIMIT, defaults
 from tendopt.assumptions.reference import TABLES
 from tendopt.assumptions.settings import flat
 from tendopt.report.blocks import Section
 from tendopt.report.sections.answer import lead_case
-from tendopt.studies.study import Study
+from tendopt.report.words import labelled
+from tendopt.studies.study import Study, detailed_cases, result_of
+
+OURS = "this scenario"
+Row = tuple[str, str, str, str, str]  # name, value, unit, source and meaning
 
 
 def shown(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    return (
-        f"{value:,.7g}"
-        if isinstance(value, float) and abs(value) < 1e6
-        else f"{value:,.0f}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    if isinstance(value, float):
+        return f"{value:,.7g}" if abs(value) < 1e6 else f"{value:,.0f}"
+    return str(value)
 
 
 def assumptions(study: Study) -> Section:
     summary = study.summary(lead_case(study))
-    settings, usual = summary["settings"], defaults().model_dump()
-    given = settings["parameters"]
+    settings = summary["settings"]
     rule = "whole numbers" if settings["markets"]["whole_stops"] else "fractions, as in the paper"
     section = Section("Assumptions")
     section.text.append(
@@ -43,55 +44,13 @@ def assumptions(study: Study) -> Section:
         )
     section.text += [f"Warning: {warning}" for warning in summary["warnings"]]
 
-    rows = []
-    for name, about in ABOUT.items():
-        value = summary["derived"].get(name, given.get(name))
-        source = about.source if given.get(name) == usual[name] else "this scenario"
-        if value is not None or about.source not in (LIMIT, "derived"):
-            rows.append(
-                (
-                    name,
-                    shown(value),
-                    about.unit,
-                    "our assumption" if source == ASSUMPTION else source,
-                    about.meaning,
-                )
-            )
-    standard = flat(usual)
-    entries = flat({table: given[table] for table in TABLES})
-    rows += [
-        (key, shown(value), "", "this scenario", "")
-        for key, value in entries.items()
-        if standard.get(key) != value
-    ]
-    further = flat(
-        {t: settings.get(t) or {} for t in ("fleet", "technologies", "uncertainty", "queues")}
-    )
-    guesses = [
-        f"{key.removesuffix('placeholders')}{name}"
-        for key, names in further.items()
-        if key.endswith(".placeholders")
-        for name in names
-    ]
-    rows += [
-        (
-            key,
-            shown(value),
-            "",
-            "this scenario",
-            "PLACEHOLDER, with no source" * (key.replace(".parameters", "") in guesses),
-        )
-        for key, value in further.items()
-        if value is not None and not key.endswith(".placeholders")
-    ]
+    rows = [*_parameter_rows(summary), *_setting_rows(settings)]
     table = pd.DataFrame(rows, columns=["name", "value", "unit", "source", "meaning"])
     columns: Any = {name: (name.capitalize(), str if name == "value" else None) for name in table}
-    ours = table["source"] == "this scenario"
+    ours = table["source"] == OURS
+    label = f"case “{summary['case']}”" if len(study.cases) > 1 else ""
     section.grid(
-        "Set by this scenario" + f" (case “{summary['case']}”)" * (len(study.cases) > 1),
-        table[ours].drop(columns="source"),
-        columns,
-        100,
+        labelled("Set by this scenario", label), table[ours].drop(columns="source"), columns, 100
     )
     varied = [key for key in study.cases if "." in key]
     columns_varied: Any = {"case": ("Case", None)} | {key: (key, shown) for key in varied}
@@ -107,12 +66,43 @@ def assumptions(study: Study) -> Section:
     return section
 
 
+def _parameter_rows(summary: dict[str, Any]) -> Iterator[Row]:
+    given, usual = summary["settings"]["parameters"], defaults().model_dump()
+    for name, about in ABOUT.items():
+        value = summary["derived"].get(name, given.get(name))
+        source = about.source if given.get(name) == usual[name] else OURS
+        if source == ASSUMPTION:
+            source = "our assumption"
+        if value is not None or about.source not in (LIMIT, "derived"):
+            yield name, shown(value), about.unit, source, about.meaning
+    standard = flat(usual)
+    for key, value in flat({table: given[table] for table in TABLES}).items():
+        if standard.get(key) != value:
+            yield key, shown(value), "", OURS, ""
+
+
+def _setting_rows(settings: dict[str, Any]) -> Iterator[Row]:
+    """The keys of the fleet and of the analyses."""
+    tables = ["fleet", *(analysis.key for analysis in ANALYSES)]
+    keys = flat({table: settings.get(table) or {} for table in tables})
+    guesses = [
+        f"{key.removesuffix('placeholders')}{name}"
+        for key, names in keys.items()
+        if key.endswith(".placeholders")
+        for name in names
+    ]
+    for key, value in keys.items():
+        if value is not None and not key.endswith(".placeholders"):
+            is_guess = key.replace(".parameters", "") in guesses
+            yield key, shown(value), "", OURS, "PLACEHOLDER, with no source" if is_guess else ""
+
+
 def checks(study: Study) -> Section:
     section = Section("Checks")
     rows = [
         check | {"case": case, "passed": "passed" if check["passed"] else "NOT MET"}
-        for case in study._detailed
-        for check in study.summary(case).get("checks", [])
+        for case in detailed_cases(study)
+        for check in result_of(study, case).figures.checks or []
     ]
     columns: Any = {"case": ("Case", None)} if len(study.cases) > 1 else {}
     columns |= {

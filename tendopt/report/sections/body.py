@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from tendopt.analysis.summaries import ALL, MOST_CURVES, binding
 from tendopt.errors import counted
 from tendopt.fleet.explain import amount
@@ -10,9 +12,9 @@ from tendopt.report.charts import cases as case_charts
 from tendopt.report.charts import fleet as fleet_charts
 from tendopt.report.charts import markets as market_charts
 from tendopt.report.charts.style import COSTS, cases_with
-from tendopt.report.sections.analyses import question_sections
-from tendopt.report.words import added_costs, count_or_diesel, dollars_a_year
-from tendopt.studies.study import Study
+from tendopt.report.sections.analyses import analysis_sections
+from tendopt.report.words import added_costs, count_or_diesel, dollars_a_year, labelled
+from tendopt.studies.study import Study, result_of
 
 MOST_IN_FULL = 4  # cases whose own charts are shown
 
@@ -20,9 +22,9 @@ MOST_IN_FULL = 4  # cases whose own charts are shown
 def sections(study: Study) -> Iterator[Section]:
     yield _cases(study)
     for case, label in in_full(study, "commodities") or in_full(study, "queues"):
-        yield from question_sections(study, case, label)
+        yield from analysis_sections(study, case, label)
     for case in cases_with(study, "limits")[:MOST_IN_FULL]:
-        if "cost_of_limits" in study.summary(case):  # an equilibrium has no prices
+        if result_of(study, case).figures.fleet:  # a plan with queues has no shadow prices
             yield _fleet(study, case)
     yield _curves(study)
     yield _commodities(study)
@@ -32,20 +34,17 @@ def sections(study: Study) -> Iterator[Section]:
 def in_full(study: Study, table: str) -> list[tuple[str, str]]:
     """The cases to show, each with the label that tells it from the others."""
     cases = cases_with(study, table)
-    return [
-        (case, case * (len(study.cases) > 1))
-        for case in (cases if len(cases) <= MOST_IN_FULL else cases[:1])
-    ]
+    if len(cases) > MOST_IN_FULL:
+        cases = cases[:1]
+    return [(case, case if len(study.cases) > 1 else "") for case in cases]
 
 
 def _cases(study: Study) -> Section:
-    section, cases = (
-        Section("Cases side by side" if len(study.cases) > 1 else "What went wrong"),
-        study.cases,
-    )
+    cases = study.cases
+    section = Section("Cases side by side" if len(cases) > 1 else "What went wrong")
     if "message" in cases:
         for row in cases.dropna(subset="message").head(5).itertuples():
-            section.text.append(f"{row.case}: " * (len(cases) > 1) + row.message)
+            section.text.append(f"{row.case}: {row.message}" if len(cases) > 1 else row.message)
     if len(cases) > 1:
         for measure in ("total_cost", "co2_tonnes"):
             section.chart(case_charts.cases, study, measure)
@@ -65,18 +64,21 @@ def _cases(study: Study) -> Section:
 def _curves(study: Study) -> Section:
     section = Section("Cost against the number of tenders")
     for case, label in in_full(study, "counts"):
-        few = study.summary(case)["market_count"] <= MOST_CURVES
+        totals = result_of(study, case).figures.totals
+        few = totals is not None and totals.market_count <= MOST_CURVES
         counts = study.table("counts", case)
         if not section:
             if not few:
                 section.text.append("A few of the largest markets, each sized on its own.")
             for market in counts["market"].unique():
-                section.chart(market_charts.cost_curve, study, market, case, of=label * few)
+                section.chart(
+                    market_charts.cost_curve, study, market, case, of=label if few else ""
+                )
         if few:
             columns = {
                 "market": ("Market", None),
                 "tenders": ("Tenders", count_or_diesel),
-                "best": ("", lambda best: "best" * best),
+                "best": ("", lambda best: "best" if best else ""),
                 "trains_per_year": ("Trains a year", ",.0f"),
                 "range_miles": ("Range, miles", ",.0f"),
                 "stops": ("Stops", ",.1f"),
@@ -89,13 +91,13 @@ def _curves(study: Study) -> Section:
                 "total_cost": ("Total, $/year", ",.0f"),
             }
             section.grid(
-                f"Costs by count{f' ({label})' * bool(label)}", counts, columns, 100, folded=True
+                labelled("Costs by number of tenders", label), counts, columns, 100, folded=True
             )
     return section
 
 
 def _commodities(study: Study) -> Section:
-    section = Section("Counts, ranges and stops")
+    section = Section("Tenders, ranges and stops")
     by_region = len(study.cases) == 1
     for measure in market_charts.MEASURES:
         before = len(section.figures)
@@ -125,13 +127,8 @@ def _commodities(study: Study) -> Section:
             table["measure"].str.replace("_percent", " cost, %").str.replace("_", " ")
         )
         if table["market_count"].max() > 1:
-            section.grid(
-                f"Statistics, as in the paper's Table C.2{f' ({label})' * bool(label)}",
-                table,
-                columns,
-                200,
-                folded=True,
-            )
+            caption = labelled("Statistics, as in the paper's Table C.2", label)
+            section.grid(caption, table, columns, 200, folded=True)
     return section
 
 
@@ -144,15 +141,14 @@ def _costs(study: Study) -> Section:
 
 
 def _fleet(study: Study, case: str) -> Section:
-    summary = study.summary(case)
-    section = Section("The limits" + f": {case}" * (len(study.cases) > 1))
+    section = Section(f"The limits: {case}" if len(study.cases) > 1 else "The limits")
     every = study.table("limits", case)
     limits = binding(every)
     verb = "binds" if len(limits) == 1 else "bind"
     sentences = [
         f"Of {counted(len(every), 'limit')}, {len(limits):,} {verb}.",
-        *added_costs(summary, dollars_a_year),
-        "A price is what one more unit saves in a year, at the margin.",
+        *added_costs(result_of(study, case), dollars_a_year),
+        "A shadow price is what one more unit saves in a year, at the margin.",
     ]
     section.text.append(" ".join(sentences))
     section.chart(fleet_charts.station_map, study, case)
@@ -160,18 +156,22 @@ def _fleet(study: Study, case: str) -> Section:
     columns: dict[str, tuple[str, Format]] = {
         "limit": ("Limit", None),
         "station": ("Station", None),
-        "supply": ("Supply", amount),
+        "supply": ("Capacity", amount),
         **{
             name: (name.capitalize(), amount) for name in ("bought", "excess") if limits[name].any()
         },
         "used": ("Used", amount),
         "unit": ("Unit", None),
-        "price": ("Price, $/year", ",.0f" if limits["price"].min() > 100 else ",.2f"),
+        "price": ("Shadow price, $/year", ",.0f" if limits["price"].min() > 100 else ",.2f"),
     }
     section.grid("Binding limits", limits, columns, most=10)
-    markets = study.table("markets", case)
+    _add_changed_markets(section, study.table("markets", case))
+    return section
+
+
+def _add_changed_markets(section: Section, markets: pd.DataFrame) -> None:
     count: Format = "g" if "technology" in markets else count_or_diesel
-    columns = {
+    columns: dict[str, tuple[str, Format]] = {
         **{
             name: (name.capitalize(), None)
             for name in ("market", "commodity", "origin", "destination")
@@ -184,9 +184,8 @@ def _fleet(study: Study, case: str) -> Section:
     }
     changed = markets.loc[markets["changed"], [name for name in columns if name in markets]]
     section.grid(
-        "Markets that changed, dearest first",
+        "Markets that changed, largest added cost first",
         changed.sort_values("added_cost", ascending=False),
         columns,
         most=10,
     )
-    return section

@@ -1,49 +1,59 @@
-"""The answers to a scenario's further questions, in a sentence or two each."""
+"""What a case's analyses found, in a sentence or two each. The terminal prints these too."""
 
+from tendopt.analysis.breakeven import BreakevenFigures
+from tendopt.analysis.uncertainty.outlook import UncertaintyFigures
 from tendopt.assumptions.parameters import ABOUT
 from tendopt.errors import counted
 from tendopt.report.words import dollars
-from tendopt.studies.study import Study
+from tendopt.studies.stored.result import Result
 
 
-def findings(study: Study, case: str) -> list[str]:
-    s, tables, said = study.summary(case), study._result(case).tables, []
-    if "breakeven_count" in s:
-        name = s["settings"]["breakeven"]["parameter"]
-        text = (
-            f"By {name} alone, {s['breakeven_count']:,} of "
-            f"{counted(s['market_count'], 'market')} can break even with diesel"
-        )
-        said.append(
-            text
-            + (
-                f", at a median of {s['median_breakeven']:,.4g} {ABOUT[name].unit}."
-                if s["breakeven_count"]
-                else "."
-            )
-        )
-    if "mean_cost" in s:
-        said.append(
-            f"Over the sampled futures the cost averages {dollars(s['mean_cost'])} (sampling error "
-            f"{dollars(s['mean_cost_error'])}), and nine in ten lie between {dollars(s['p05_cost'])} and "
-            f"{dollars(s['p95_cost'])}. Knowing the future before choosing the counts would save "
-            f"{dollars(s['value_of_information'])} a year."
-        )
-    if "technologies" in tables:
-        shares = tables["markets"]["technology"].value_counts()
-        said.append(
-            f"Markets by technology: {', '.join(f'{name} {count:,}' for name, count in shares.items())}."
-        )
-    if "waiting_cost" in s:
-        if s["status"] == "optimal":
-            state = "No plan costs less, waits included"
-        elif s.get("gap") is not None:
-            state = f"This is a heuristic's best plan; another may cost up to {s['gap']:.2%} less"
-        elif s["settled"]:
-            state = "This is an equilibrium, not a proven optimum"
-        else:
-            state = "Counts and waits did not settle, and this is no proven optimum"
-        said.append(
-            f"Waiting for berths costs {dollars(s['waiting_cost'])} a year of the total. {state}."
-        )
-    return said
+def findings(result: Result) -> list[str]:
+    said = (finding(result) for finding in (_breakeven, _uncertainty, _technologies, _queues))
+    return [sentence for sentence in said if sentence]
+
+
+def _breakeven(result: Result) -> str:
+    found: BreakevenFigures | None = result.figures.analyses.get("breakeven")
+    if not (found and result.figures.totals):
+        return ""
+    name = result.summary["settings"]["breakeven"]["parameter"]
+    markets = counted(result.figures.totals.market_count, "market")
+    text = f"By {name} alone, {found.breakeven_count:,} of {markets} can break even with diesel"
+    if found.breakeven_count:
+        text += f", at a median of {found.median_breakeven:,.4g} {ABOUT[name].unit}"
+    return f"{text}."
+
+
+def _uncertainty(result: Result) -> str:
+    found: UncertaintyFigures | None = result.figures.analyses.get("uncertainty")
+    if not found:
+        return ""
+    return (
+        f"Over the samples the cost averages {dollars(found.mean_cost)} (sampling error "
+        f"{dollars(found.mean_cost_error)}), and nine in ten lie between {dollars(found.p05_cost)} "
+        f"and {dollars(found.p95_cost)}. Knowing the parameters before choosing the numbers of "
+        f"tenders would save {dollars(found.value_of_information)} a year."
+    )
+
+
+def _technologies(result: Result) -> str:
+    if "technologies" not in result.tables:
+        return ""
+    shares = result.tables["markets"]["technology"].value_counts()
+    return f"Markets by technology: {', '.join(f'{name} {n:,}' for name, n in shares.items())}."
+
+
+def _queues(result: Result) -> str:
+    figures, waiting = result.figures, result.figures.waiting
+    if waiting is None or waiting.waiting_cost is None:
+        return ""
+    if figures.status == "optimal":
+        state = "No plan costs less, waits included"
+    elif figures.gap is not None:
+        state = f"This is a heuristic's best plan; another may cost up to {figures.gap:.2%} less"
+    elif waiting.settled:
+        state = "This is an equilibrium, not a proven optimum"
+    else:
+        state = "The numbers of tenders and the waits did not settle, and this is no proven optimum"
+    return f"Waiting for berths costs {dollars(waiting.waiting_cost)} a year of the total. {state}."

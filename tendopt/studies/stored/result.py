@@ -7,12 +7,15 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
+from tendopt.analysis.figures import CaseFigures
+from tendopt.analysis.registry import ANALYSES
 from tendopt.errors import InputError, warn
 from tendopt.files.atomic import clear_write_errors, scratch_beside
 from tendopt.files.stored import column_types, read_stored
@@ -21,6 +24,7 @@ from tendopt.files.write import write_csv
 from tendopt.studies.places import Place
 from tendopt.studies.stored.as_found import AsFound
 from tendopt.studies.stored.hashes import as_written, file_hash, summary_hash
+from tendopt.studies.stored.summary import figures_of
 
 SUMMARY = "summary.json"
 INDEX = "study.json"
@@ -35,15 +39,7 @@ TABLES = (
     "counts",
     "statistics",
     "commodities",
-    "breakeven",
-    "frontier",
-    "abatement",
-    "uncertainty",
-    "chances",
-    "sensitivity",
-    "samples",
-    "technologies",
-    "queues",
+    *(name for analysis in ANALYSES for name in analysis.tables),
 )
 OUTPUTS = (SUMMARY, INDEX, CASES, REPORT, *(f"{name}.csv" for name in TABLES))
 
@@ -52,8 +48,24 @@ EXIT_STATUS = {"optimal": 0, "feasible": 0, "error": 2, "infeasible": 3, "timeou
 
 @dataclass(frozen=True)
 class Result:
+    """One case's result. `summary` is the form in which it is stored; read `figures` instead."""
+
     summary: dict[str, Any]
     tables: Mapping[str, pd.DataFrame]
+
+    @cached_property
+    def figures(self) -> CaseFigures:
+        return figures_of(self.summary)
+
+    def columns(self, table: str) -> list[str]:
+        """A table's columns, without reading its file. There are none if it was not kept."""
+        if table in self.summary.get("tables", {}):
+            return list(self.summary["tables"][table]["types"])
+        return list(self.tables.get(table, []))
+
+    def updated(self, keys: Mapping[str, Any]) -> "Result":
+        """The result with these keys of its summary set, such as the title."""
+        return Result({**self.summary, **keys}, self.tables)
 
 
 @dataclass(frozen=True)
@@ -170,10 +182,8 @@ def store(result: Result, place: Place) -> str:
             text = as_json(result.summary | {"tables": listed})
             (stage / SUMMARY).write_text(text)
             clear(folder)
-            for name in (
-                *(f"{table}.csv" for table in listed),
-                SUMMARY,
-            ):  # the summary marks it complete
+            # The summary comes last, since it marks the result as complete.
+            for name in (*(f"{table}.csv" for table in listed), SUMMARY):
                 os.replace(stage / name, folder / name)
         finally:
             shutil.rmtree(stage, ignore_errors=True)
@@ -201,15 +211,11 @@ def finished(folder: Place, fingerprint: str) -> Result | None:
     """The stored result, if it is of these very inputs, is whole, and ran to its end."""
     with suppress(InputError, OSError, KeyError):
         result = load(folder)
-        summary = result.summary
-        ended = summary["status"] not in ("error", "timeout") and not summary.get("interrupted")
-        hashes = (
-            (folder.path / f"{name}.csv", t["sha256"]) for name, t in summary["tables"].items()
-        )
-        if (
-            ended
-            and summary["fingerprint"] == fingerprint
-            and all(file_hash(f) == h for f, h in hashes)
-        ):
+        if result.figures.status in ("error", "timeout") or result.figures.interrupted:
+            return None
+        if result.summary["fingerprint"] != fingerprint:
+            return None
+        listed = result.summary["tables"]
+        if all(file_hash(folder.path / f"{name}.csv") == listed[name]["sha256"] for name in listed):
             return result
     return None

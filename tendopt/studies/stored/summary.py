@@ -1,0 +1,51 @@
+"""A case's figures as the flat keys of `summary.json`, and back."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from tendopt.analysis.figures import CaseFigures, FleetCosts, Totals, Waiting
+from tendopt.analysis.registry import ANALYSES
+
+
+def flattened(figures: CaseFigures, has_fleet: bool) -> dict[str, Any]:
+    """The keys come in the order of format 1, which is that of the columns of `cases.csv` too."""
+    keys: dict[str, Any] = {"status": figures.status, "total_cost": figures.total_cost}
+    if has_fleet:
+        keys |= {"bound": None, "gap": None} | _given(figures, "interrupted")
+    if figures.totals is None:
+        keys |= _given(figures, "message")
+    else:
+        keys |= vars(figures.totals)
+    if figures.fleet:
+        keys |= vars(figures.fleet) | _given(figures, "message")
+        keys["changed_count"] = keys.pop("changed_count")
+    if figures.waiting:
+        keys |= _given(figures.waiting, *vars(figures.waiting))
+    keys |= _given(figures, "message", "bound", "gap", "checks", "methods_agree")
+    for found in figures.analyses.values():
+        keys |= vars(found)
+    return keys
+
+
+def _given(part: Any, *names: str) -> dict[str, Any]:
+    return {name: getattr(part, name) for name in names if getattr(part, name) is not None}
+
+
+def figures_of(summary: Mapping[str, Any]) -> CaseFigures:
+    """The figures in a summary of this release or an earlier one."""
+
+    def part(kind: type) -> Any:
+        names = [field.name for field in fields(kind)]
+        return kind(*map(summary.get, names)) if names[0] in summary else None
+
+    analyses = {analysis.key: part(analysis.figures) for analysis in ANALYSES if analysis.figures}
+    plain = ("total_cost", "bound", "gap", "message", "interrupted", "checks", "methods_agree")
+    return CaseFigures(
+        summary["status"],
+        totals=part(Totals),
+        fleet=part(FleetCosts),
+        waiting=part(Waiting),
+        analyses={key: found for key, found in analyses.items() if found},
+        **{name: summary[name] for name in plain if name in summary},
+    )
