@@ -1,5 +1,16 @@
-"""The report's charts. Each takes a `Study` and returns an Altair chart, which shows in a notebook
-and saves with `.save("name.png")`, or .svg or .pdf."""
+"""The report's charts.
+
+Each takes a `Study` and returns an Altair chart, which shows in a notebook and saves with
+`.save("name.png")`, or as .svg or .pdf.
+
+Examples
+--------
+>>> import tendopt
+>>> study = tendopt.Scenario(tendopt.example()).run()
+>>> chart = tendopt.charts.cost_curve(study, "coal")
+>>> chart.title.text
+'Cost by number of tenders: coal'
+"""
 
 from tendopt.assumptions.arguments import checked
 from tendopt.report.charts import analyses as analysis_charts

@@ -1,64 +1,105 @@
 """Charts of uncertainty, other fuels and queues."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import altair as alt
 import numpy as np
-import pandas as pd
 
 from tendopt.report.charts import style
-from tendopt.report.charts.style import MONEY, NothingToShow
+from tendopt.report.charts.style import DOLLARS, MONEY, ROW_HEIGHT, NothingToShow
 from tendopt.studies.study import Study
 
 MOST_BARS = 15
+MOST_TENDERS = 30  # higher numbers are counted as this
 
 
 def total_cost_spread(study: Study, case: str | None = None) -> Any:
-    """The total cost over the sampled futures, with tenders and on diesel."""
+    """The distribution of the total cost over the samples, with tenders and on diesel.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with an `[uncertainty]` table.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the study has no such results.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> factor = {"distribution": "uniform", "low": 1, "high": 2}
+    >>> uncertainty = {"samples": 64, "parameters": {"delay_cost_factor": factor}}
+    >>> study = tendopt.Scenario(tendopt.example(), uncertainty=uncertainty).run()
+    >>> tendopt.charts.total_cost_spread(study).title.text
+    'The total cost, over the samples'
+    """
     samples = style.table_of(study, "samples", case)
-    shares = np.linspace(0, 1, 101)
     fuels = {"total_cost": "With tenders", "diesel_total_cost": "All diesel"}
-    frame = pd.concat(
-        pd.DataFrame(
-            {"cost": samples[c].quantile(shares).to_numpy(), "share": 100 * shares, "fuel": f}
-        )
-        for c, f in fuels.items()
-    )
+    quantiles = samples[list(fuels)].quantile(np.linspace(0, 1, 101)).rename(columns=fuels)
+    frame = quantiles.assign(share=range(101)).melt("share", var_name="fuel", value_name="cost")
     chart = (
         alt.Chart(frame)
         .mark_line()
         .encode(
-            alt.X("cost:Q", **style.amounts("Dollars a year")),
-            alt.Y("share:Q", **style.amounts("Futures that cost no more, %", False)),
+            alt.X("cost:Q", **style.amounts(DOLLARS, short=True)),
+            alt.Y("share:Q", **style.amounts("Samples that cost no more, %")),
             style.colours("fuel", list(fuels.values()), [style.BLUE, style.GREY]),
             order="share:Q",
-            tooltip=style.tips(
-                fuel="Fuel", cost=("Dollars a year", MONEY), share=("Futures, %", ".0f")
-            ),
+            tooltip=style.tips(fuel="Fuel", cost=(DOLLARS, MONEY), share=("Samples, %", ".0f")),
         )
     )
-    return style.finish(chart, study, "The total cost, over the futures", height=220)
+    return style.finish(chart, study, "The total cost, over the samples", height=220)
 
 
 def count_chances(study: Study, case: str | None = None) -> Any:
-    """The chance that each count is best, averaged over each commodity's markets."""
+    """The chance that each number of tenders is best, as a mean over each commodity's markets.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with an `[uncertainty]` table.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the study has no such results.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> factor = {"distribution": "uniform", "low": 1, "high": 2}
+    >>> uncertainty = {"samples": 64, "parameters": {"delay_cost_factor": factor}}
+    >>> study = tendopt.Scenario(tendopt.example(), uncertainty=uncertainty).run()
+    >>> tendopt.charts.count_chances(study).title.text
+    'The chance that each number of tenders is best'
+    """
     chances = style.table_of(study, "chances", case)
-    frame = (
-        chances.groupby(["commodity", chances["tenders"].clip(upper=30)])["chance"]
-        .sum()
-        .reset_index()
-    )
+    tenders = chances["tenders"].clip(upper=MOST_TENDERS)
+    frame = chances.groupby(["commodity", tenders])["chance"].sum().reset_index()
     frame["chance"] /= frame.groupby("commodity")["chance"].transform("sum") / 100
+    upright = alt.Axis(labelAngle=0, labelOverlap=True)
     chart = (
-        alt.Chart(frame.assign(label=frame["commodity"].map(style.wrapped)))
+        alt.Chart(style.labelled(frame, "commodity"))
         .mark_rect(stroke="white")
         .encode(
-            alt.X(
-                "tenders:O",
-                title="Tenders per train",
-                axis=alt.Axis(labelAngle=0, labelOverlap=True),
-            ),
-            style.rows("label"),
+            alt.X("tenders:O", title=style.tenders_title(study), axis=upright),
+            style.rows(),
             alt.Color(
                 "chance:Q",
                 scale=alt.Scale(scheme="blues", domain=[0, 100]),
@@ -69,13 +110,38 @@ def count_chances(study: Study, case: str | None = None) -> Any:
             ),
         )
     )
-    return style.finish(
-        chart, study, "The chance that each count is best", height=28 * frame["commodity"].nunique()
-    )
+    title = "The chance that each number of tenders is best"
+    return style.finish(chart, study, title, height=ROW_HEIGHT * frame["commodity"].nunique())
 
 
 def sensitivity(study: Study, case: str | None = None) -> Any:
-    """The uncertain parameters, ranked by their share of the variance of the total cost."""
+    """The uncertain parameters, ranked by their share of the variance of the total cost.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with an `[uncertainty]` table.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the study has no such results, or the total cost does not vary.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> factor = {"distribution": "uniform", "low": 1, "high": 2}
+    >>> uncertainty = {"samples": 64, "parameters": {"delay_cost_factor": factor}}
+    >>> study = tendopt.Scenario(tendopt.example(), uncertainty=uncertainty).run()
+    >>> tendopt.charts.sensitivity(study).title.text
+    'Which parameter matters most'
+    """
     frame = style.table_of(study, "sensitivity", case)
     if not frame["total_order"].any():
         raise NothingToShow("this chart needs a total cost that varies")
@@ -88,86 +154,107 @@ def sensitivity(study: Study, case: str | None = None) -> Any:
         total_order=("Total index", ".3f"),
         first_order=("First-order index", ".3f"),
     )
-    base = alt.Chart(frame).encode(
-        y=style.rows("parameter").scale(domain=list(frame["parameter"])), tooltip=tips
-    )
-    bars = base.mark_bar(color=style.SKY).encode(
-        alt.X("total_order:Q", **style.amounts("Share of the variance", False))
-    )
+    x = alt.X("total_order:Q", **style.amounts("Share of the variance"))
+    chart = style.with_spans(style.bars(frame, "parameter", x, tips))
+    title = "Which parameter matters most"
     subtitle = "Total Sobol' indices; lines span two sampling errors either way."
-    return style.finish(
-        bars + base.mark_rule(color=style.INK).encode(x="low:Q", x2="high:Q"),
-        study,
-        "Which parameter matters most",
-        subtitle,
-        28 * len(frame),
-    )
+    return style.finish(chart, study, title, subtitle, ROW_HEIGHT * len(frame))
 
 
 def technologies(study: Study, case: str | None = None, measure: str = "total_cost") -> Any:
-    """The "total_cost" or "co2_tonnes" of putting every market on one technology."""
+    """The cost or CO2 of putting every market on one technology, for each technology.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with `[technologies]`.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+    measure : {"total_cost", "co2_tonnes"}, default "total_cost"
+        Dollars a year, or tonnes of CO2 a year.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the study has no such results, `measure` is unknown, or no market suits every technology.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> fuels = {"battery": {}, "swapping": {}}
+    >>> study = tendopt.Scenario(tendopt.example(), technologies=fuels).run()
+    >>> tendopt.charts.technologies(study).title.text
+    'Cost, with every market on one technology'
+    """
     name, axis = style.titles(measure)
     table = style.table_of(study, "technologies", case)
     shared = table.groupby("market")[measure].transform("count") == table["technology"].nunique()
     if not shared.any():
         raise NothingToShow("this chart needs a market that every technology can serve")
-    frame = (
-        table[shared]
-        .groupby("technology", sort=False)
-        .agg(value=(measure, "sum"), best=("best", "sum"))
-        .reset_index()
+    by_technology = table[shared].groupby("technology", sort=False)
+    frame = by_technology.agg(value=(measure, "sum"), best=("best", "sum")).reset_index()
+    tips = style.tips(
+        technology="Technology", value=(axis, ",.0f"), best=("Markets where it is cheapest", ",d")
     )
-    chart = (
-        alt.Chart(frame)
-        .mark_bar(color=style.BLUE)
-        .encode(
-            alt.X("value:Q", **style.amounts(axis)),
-            style.rows("technology"),
-            tooltip=style.tips(
-                technology="Technology",
-                value=(axis, ",.0f"),
-                best=("Markets where it is cheapest", ",d"),
-            ),
-        )
+    chart = style.bars(
+        frame, "technology", alt.X("value:Q", **style.amounts(axis, short=True)), tips
     )
     notes = ["With no shared limits."]
     if not shared.all():
         notes.append("Over the markets that all can serve.")
     if "placeholders" in study.summary(case)["note"]:
         notes.append("Some figures are placeholders.")
-    return style.finish(
-        chart,
-        study,
-        f"{name}, with every market on one technology",
-        " ".join(notes),
-        28 * len(frame),
-    )
+    title = f"{name}, with every market on one technology"
+    return style.finish(chart, study, title, " ".join(notes), ROW_HEIGHT * len(frame))
 
 
 def waits(study: Study, case: str | None = None) -> Any:
-    """The stations with the longest waits."""
+    """The stations with the longest waits.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with a `[queues]` table.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the study has no such results, or no station has a wait that is finite and above zero.
+
+    Examples
+    --------
+    >>> import pandas as pd, tendopt
+    >>> market = tendopt.example().head(1).assign(station="A", annual_cars=20_000)
+    >>> stations = pd.DataFrame({"station": ["A"], "berths": 2})
+    >>> study = tendopt.Scenario(market, network={"stations": stations}, queues={}).run()
+    >>> tendopt.charts.waits(study).title.text
+    'Waits by station'
+    """
     table = style.table_of(study, "queues", case)
-    frame = table[(table["wait_hours"] > 0) & ~table["overloaded"]].nlargest(
-        MOST_BARS, "wait_hours"
-    )
+    finite = table[(table["wait_hours"] > 0) & ~table["overloaded"]]
+    frame = finite.nlargest(MOST_BARS, "wait_hours")
     if frame.empty:
         raise NothingToShow("this chart needs a station with a finite wait")
-    chart = (
-        alt.Chart(frame.assign(label=frame["station"].map(style.wrapped)))
-        .mark_bar(color=style.BLUE)
-        .encode(
-            alt.X("wait_hours:Q", **style.amounts("Mean wait a stop, hours", False)),
-            style.rows("label"),
-            tooltip=style.tips(
-                station="Station",
-                wait_hours=("Wait, hours", ".2f"),
-                berths=("Berths", "d"),
-                utilization=("Berths in use", ".0%"),
-                waiting_cost=("Dollars a year", MONEY),
-            ),
-        )
+    tips = style.tips(
+        station="Station",
+        wait_hours=("Wait, hours", ".2f"),
+        berths=("Berths", "d"),
+        utilization=("Berths in use", ".0%"),
+        waiting_cost=(DOLLARS, MONEY),
     )
+    x = alt.X("wait_hours:Q", **style.amounts("Mean wait a stop, hours"))
+    chart = style.bars(frame, "station", x, tips)
     subtitle = ""
     if table["overloaded"].any():
         subtitle = "Overloaded stations have no finite wait, and are not drawn."
-    return style.finish(chart, study, "Waits by station", subtitle, 26 * len(frame))
+    return style.finish(chart, study, "Waits by station", subtitle, ROW_HEIGHT * len(frame))

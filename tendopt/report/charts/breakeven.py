@@ -1,5 +1,7 @@
 """Charts of what it takes for batteries to match diesel."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import altair as alt
@@ -8,119 +10,168 @@ import pandas as pd
 
 from tendopt.assumptions.parameters import ABOUT
 from tendopt.report.charts import style
-from tendopt.report.charts.style import NothingToShow
+from tendopt.report.charts.style import ROW_HEIGHT, NothingToShow
 from tendopt.report.words import large
 from tendopt.studies.study import Study
 
 MOST_STEPS = 300
+AVOIDS, EMITS = "Batteries avoid CO2", "Batteries emit more"
 
 
 def _axis(study: Study, case: str | None, key: str) -> tuple[str, str]:
-    name = study.summary(case or style.cases_with(study, "breakeven")[0])["settings"]["breakeven"][
-        key
-    ]
+    """The parameter that this key of `[breakeven]` names, and the title of its axis."""
+    case = case or style.cases_with(study, "breakeven")[0]
+    name = study.summary(case)["settings"]["breakeven"][key]
     return name, f"{name}, {ABOUT[name].unit}"
 
 
 def _quartiles(table: pd.DataFrame, by: str) -> pd.DataFrame:
-    found = (
-        table.groupby(by)["breakeven"]
-        .describe()
-        .rename(columns={"25%": "low", "50%": "median", "75%": "high"})
-    )
-    found = (
-        found.assign(none=table.groupby(by).size() - found["count"])
-        .query("count > 0")
-        .reset_index()
-    )
+    """The quartiles of the break-even values in each group, and how many markets have none."""
+    values = table.groupby(by)["breakeven"]
+    found = values.describe().rename(columns={"25%": "low", "50%": "median", "75%": "high"})
+    found = found.assign(none=values.size() - found["count"]).query("count > 0").reset_index()
     if found.empty:
         raise NothingToShow("this chart needs a market that breaks even")
     return found[[by, "count", "none", "low", "median", "high"]]
 
 
 def _tips(**first: Any) -> Any:
-    spread = {"median": "Median", "low": "25th percentile", "high": "75th percentile"}
     return style.tips(
         **first,
-        **{k: (v, ",.4~r") for k, v in spread.items()},
+        median=("Median", ",.4~r"),
+        low=("25th percentile", ",.4~r"),
+        high=("75th percentile", ",.4~r"),
         count=("Markets that break even", ",d"),
         none=("Markets that never do", ",d"),
     )
 
 
 def breakeven(study: Study, case: str | None = None) -> Any:
-    """The break-even value by commodity."""
+    """The value of a parameter at which batteries match diesel, by commodity.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with a `[breakeven]` table.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the study has no such results, or no market breaks even.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> breakeven = {"parameter": "diesel_price"}
+    >>> study = tendopt.Scenario(tendopt.example(), breakeven=breakeven).run()
+    >>> tendopt.charts.breakeven(study).title.text
+    'Break-even diesel_price'
+    """
     frame = _quartiles(style.table_of(study, "breakeven", case), "commodity").sort_values("median")
-    labels = frame["commodity"].map(style.wrapped)
     name, title = _axis(study, case, "parameter")
-    base = alt.Chart(frame.assign(label=labels)).encode(
-        y=style.rows("label").scale(domain=list(labels)), tooltip=_tips(commodity="Commodity")
-    )
-    chart = base.mark_bar(color=style.SKY).encode(
-        alt.X("median:Q", **style.amounts(title, bool(frame["high"].max() > 1e5)))
-    ) + base.mark_rule(color=style.INK).encode(x="low:Q", x2="high:Q")
+    x = alt.X("median:Q", **style.amounts(title, short=bool(frame["high"].max() > 1e5)))
+    chart = style.with_spans(style.bars(frame, "commodity", x, _tips(commodity="Commodity")))
     subtitle = "Medians over the markets that break even; lines span the middle half."
-    return style.finish(chart, study, f"Break-even {name}", subtitle, 28 * len(frame))
+    return style.finish(chart, study, f"Break-even {name}", subtitle, ROW_HEIGHT * len(frame))
 
 
 def frontier(study: Study, case: str | None = None) -> Any:
-    """The break-even value of one parameter against the value of another."""
+    """The break-even value of one parameter against the value of another.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with `against` and `values` in its `[breakeven]` table.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the study has no such results, or no market breaks even.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> breakeven = {"parameter": "diesel_price", "against": "delay_cost_factor", "values": [1, 2]}
+    >>> study = tendopt.Scenario(tendopt.example(), breakeven=breakeven).run()
+    >>> tendopt.charts.frontier(study).title.text
+    'Break-even diesel_price against delay_cost_factor'
+    """
     table = style.table_of(study, "frontier", case)
-    (against, x_title), (name, y_title) = (
-        _axis(study, case, "against"),
-        _axis(study, case, "parameter"),
-    )
+    against, x_title = _axis(study, case, "against")
+    name, y_title = _axis(study, case, "parameter")
     frame = _quartiles(table.rename(columns={against: "x"}), "x")
     base = alt.Chart(frame).encode(
-        alt.X("x:Q", **style.amounts(x_title, False)), tooltip=_tips(x=(x_title, ",.4~r"))
+        alt.X("x:Q", **style.amounts(x_title)), tooltip=_tips(x=(x_title, ",.4~r"))
     )
-    band = base.mark_area(color=style.SKY, opacity=0.35).encode(
-        alt.Y("low:Q", **style.amounts(y_title, False)), y2="high:Q"
-    )
-    line = base.mark_line(color=style.BLUE, point={"color": style.BLUE}).encode(y="median:Q")
+    chart = style.banded_line(base, style.amounts(y_title), points=True)
     subtitle = "The median market that breaks even, and the middle half."
-    return style.finish(band + line, study, f"Break-even {name} against {against}", subtitle)
+    return style.finish(chart, study, f"Break-even {name} against {against}", subtitle)
 
 
 def abatement(study: Study, case: str | None = None) -> Any:
-    """Dollars a tonne against tonnes of CO2 avoided. Markets that emit more lie left of zero."""
+    """The abatement curve: dollars a tonne against tonnes of CO2 avoided a year.
+
+    Markets in which batteries emit more than diesel lie to the left of zero.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with a `[breakeven]` table.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the study has no such results, or tenders change no market's CO2.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> breakeven = {"parameter": "diesel_price"}
+    >>> study = tendopt.Scenario(tendopt.example(), breakeven=breakeven).run()
+    >>> tendopt.charts.abatement(study).title.text
+    'The abatement curve'
+    """
     table = style.table_of(study, "abatement", case)
-    curve, worse = table.dropna(subset="abatement_price"), table[table["emits_more"]]
-    steps = pd.DataFrame(columns=["tonnes", "cost", "markets"], dtype=float)
-    if len(curve):
-        bins = np.ceil(curve["cumulative_tonnes"] / curve["cumulative_tonnes"].max() * MOST_STEPS)
-        steps = curve.groupby(bins).agg(
-            tonnes=("co2_avoided_tonnes", "sum"),
-            cost=("abatement_cost", "sum"),
-            markets=("market", "size"),
-        )
-    elif worse.empty:
+    steps, worse = _steps(table.dropna(subset="abatement_price")), table[table["emits_more"]]
+    if steps.empty and worse.empty:
         raise NothingToShow("this chart needs a market where tenders change the CO2")
-    steps = steps.assign(
-        price=steps["cost"] / steps["tonnes"],
-        end=steps["tonnes"].cumsum(),
-        kind="Batteries avoid CO2",
-    )
-    steps["start"] = steps["end"] - steps["tonnes"]
+    subtitle = "The carbon price is left out of both costs."
     # The last few tonnes can cost without limit, which would flatten all the rest.
-    top = 2 * steps["price"][steps["end"] >= 0.9 * steps["end"].max()].min() if len(steps) else 1.0
-    top = top if top > 0 else abs(steps["price"]).max()
+    top = 2 * steps["price"][steps["end"] >= 0.9 * steps["end"].max()].min()
+    if not top > 0:
+        top = steps["price"].abs().max()
     steps["shown"] = steps["price"].clip(upper=top)
-    subtitle = (
-        "The carbon price is left out of both costs."
-        + f" Cut off at ${top:,.0f} a tonne." * bool((steps["price"] > top).any())
-    )
-    kinds = ["Batteries avoid CO2"]
+    if (steps["price"] > top).any():
+        subtitle += f" Cut off at ${top:,.0f} a tonne."
+    kinds = [AVOIDS]
     if len(worse):
         added = worse["co2_avoided_tonnes"].sum()
-        kinds.append("Batteries emit more")
+        kinds.append(EMITS)
         block = {
             "start": added,
             "end": 0.0,
             "tonnes": added,
             "markets": len(worse),
             "shown": steps["shown"].abs().max() if len(steps) else 1.0,
-            "kind": kinds[1],
+            "kind": EMITS,
         }
         steps = pd.concat([steps, pd.DataFrame([block])])
         subtitle += (
@@ -130,8 +181,8 @@ def abatement(study: Study, case: str | None = None) -> Any:
         alt.Chart(steps)
         .mark_rect(x2Offset=0.8)  # overlaps, so that no seams show
         .encode(
-            alt.X("start:Q", **style.amounts("Tonnes of CO2 avoided a year")),
-            alt.Y("shown:Q", **style.amounts("Dollars a tonne", False)),
+            alt.X("start:Q", **style.amounts("Tonnes of CO2 avoided a year", short=True)),
+            alt.Y("shown:Q", **style.amounts("Dollars a tonne")),
             style.colours("kind", kinds, [style.BLUE, style.RED]).legend(
                 orient="top", title=None, columns=2
             ),
@@ -146,3 +197,15 @@ def abatement(study: Study, case: str | None = None) -> Any:
         )
     )
     return style.finish(chart, study, "The abatement curve", subtitle)
+
+
+def _steps(curve: pd.DataFrame) -> pd.DataFrame:
+    """The markets that avoid CO2, merged into steps of about the same width."""
+    bins = np.ceil(curve["cumulative_tonnes"] / curve["cumulative_tonnes"].max() * MOST_STEPS)
+    steps = curve.groupby(bins).agg(
+        tonnes=("co2_avoided_tonnes", "sum"),
+        cost=("abatement_cost", "sum"),
+        markets=("market", "size"),
+    )
+    end, price = steps["tonnes"].cumsum(), steps["cost"] / steps["tonnes"]
+    return steps.assign(price=price, start=end - steps["tonnes"], end=end, kind=AVOIDS)

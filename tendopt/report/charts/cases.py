@@ -1,5 +1,7 @@
 """Cases side by side."""
 
+from __future__ import annotations
+
 import re
 from typing import Any
 
@@ -13,83 +15,80 @@ from tendopt.studies.study import Study
 
 MOST_BARS = 16
 MOST_POINTS = 200
-MEASURES = style.TOTALS | {"mean_tenders": ("Mean count", "Tenders per train")}
+MEASURES = style.TOTALS | {"mean_tenders": ("Mean number of tenders", "Tenders")}
 
 
 def cases(study: Study, measure: str = "total_cost") -> Any:
-    """Each case's "total_cost", "co2_tonnes" or "mean_tenders": bars for a few, lines for a sweep."""
+    """A total for each case: bars for a few cases, and lines for a long sweep.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with variants or a sweep.
+    measure : {"total_cost", "co2_tonnes", "mean_tenders"}, default "total_cost"
+        Dollars a year, tonnes of CO2 a year, or the mean number of tenders.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If `measure` is unknown, or fewer than two cases have a plan.
+
+    Examples
+    --------
+    >>> import tendopt
+    >>> sweep = {"parameters.delay_cost_factor": [1, 2]}
+    >>> study = tendopt.Scenario(tendopt.example(), sweep=sweep).run()
+    >>> tendopt.charts.cases(study).title.text
+    'Cost by case'
+    """
     name, axis = style.titles(measure, MEASURES)
     if measure not in study.cases or study.cases[measure].count() < 2:
         raise NothingToShow("this chart needs two cases with a plan")
     frame = study.cases.dropna(subset=measure)
-    numeric = [
-        key
-        for key in frame
-        if "." in key and frame[key].dtype.kind in "fi" and not frame[key].hasnans
-    ]
-    if len(frame) > MOST_BARS and numeric:
-        chart, subtitle = _lines(frame, max(numeric, key=lambda key: frame[key].nunique()), measure)
+    if measure == "mean_tenders":
+        axis = style.tenders_title(study)
+    value_axis = style.amounts(axis, short=measure in style.TOTALS)
+    settings = frame.filter(like=".").select_dtypes(["float", "integer"]).dropna(axis="columns")
+    if len(frame) > MOST_BARS and not settings.empty:
+        chart, subtitle = _lines(frame, str(settings.nunique().idxmax()), measure, value_axis)
         return style.finish(chart, study, f"{name} by case", subtitle)
 
-    shown = frame.head(3 * MOST_BARS)
-    bars = pd.DataFrame(
-        {
-            "case": shown["case"],
-            "label": shown["case"].map(style.wrapped),
-            "value": shown[measure],
-        }
-    )
-    bars["label"] += (bars.groupby("label").cumcount()).map(
-        " ".__mul__
-    )  # shortened names must stay apart
-    chart = (
-        alt.Chart(bars)
-        .mark_bar(color=style.BLUE)
-        .encode(
-            alt.X("value:Q", **style.amounts(axis, measure != "mean_tenders")),
-            style.rows("label"),
-            tooltip=style.tips(case="Case", value=(axis, ",.2~f")),
-        )
-    )
-    subtitle = f"The first {len(shown)} of {len(frame):,} cases." * (len(shown) < len(frame))
-    step = 16 + 12 * (bars["label"].str.count("\n").max() + 1)
-    return style.finish(chart, study, f"{name} by case", subtitle, int(step) * len(bars))
+    shown = frame.head(3 * MOST_BARS)[["case", measure]]
+    tips = style.tips(case="Case", **{measure: (axis, ",.2~f")})
+    chart = style.bars(shown, "case", alt.X(f"{measure}:Q", **value_axis), tips)
+    subtitle = f"The first {len(shown)} of {len(frame):,} cases." if len(shown) < len(frame) else ""
+    further_lines = max(style.wrapped(case).count("\n") for case in shown["case"])
+    height = (style.ROW_HEIGHT + 12 * further_lines) * len(shown)
+    return style.finish(chart, study, f"{name} by case", subtitle, height)
 
 
-def _lines(frame: pd.DataFrame, key: str, measure: str) -> tuple[Any, str]:
+def _lines(frame: pd.DataFrame, key: str, measure: str, y: dict[str, Any]) -> tuple[Any, str]:
     """A line for each setting of the other keys, or, if those are many, the span of them all."""
-    short, axis = key.rsplit(".", 1)[-1], MEASURES[measure][1]
-    title = f"{short}, {ABOUT[short].unit}" if short in ABOUT else short
-    series = (
-        frame["case"]
-        .str.replace(rf"(, )?(\w+\.)*{re.escape(short)}=[^,]*", "", regex=True)
-        .str.strip(", ")
-    )
+    name = key.rsplit(".", 1)[-1]
+    title = f"{name}, {ABOUT[name].unit}" if name in ABOUT else name
+    this_setting = rf"(, )?(\w+\.)*{re.escape(name)}=[^,]*"
+    series = frame["case"].str.replace(this_setting, "", regex=True).str.strip(", ")
     points = pd.DataFrame({"x": frame[key], "value": frame[measure], "series": series})
-    x = alt.X(
-        "x:Q",
-        scale=alt.Scale(zero=False),
-        **style.amounts(title, short=bool(points["x"].max() >= 1e5)),
-    )
-    y = style.amounts(axis, measure != "mean_tenders")
+    x_axis = style.amounts(title, short=bool(points["x"].max() >= 1e5))
+    x = alt.X("x:Q", scale=alt.Scale(zero=False), **x_axis)
     if series.nunique() <= len(style.PALETTE) and points["x"].nunique() <= MOST_POINTS:
-        tips = style.tips(series="Case", x=(title, ",.6~g"), value=(axis, ",.2~f"))
+        tips = style.tips(series="Case", x=(title, ",.6~g"), value=(y["title"], ",.2~f"))
         colour = style.colours("series", list(series.unique()))
-        return alt.Chart(points).mark_line(point=True).encode(
-            x, alt.Y("value:Q", **y), colour, tooltip=tips
-        ), ""
+        lines = alt.Chart(points).mark_line(point=True)
+        return lines.encode(x, alt.Y("value:Q", **y), colour, tooltip=tips), ""
     bins = points["x"].rank(method="dense", pct=True).mul(MOST_POINTS).round()
     span = points.groupby(bins.rename("bin")).agg(
-        x=("x", "mean"), low=("value", "min"), value=("value", "median"), high=("value", "max")
+        x=("x", "mean"), low=("value", "min"), median=("value", "median"), high=("value", "max")
     )
     tips = style.tips(
         x=(title, ",.6~g"),
         low=("Least", ",.2~f"),
-        value=("Median", ",.2~f"),
+        median=("Median", ",.2~f"),
         high=("Most", ",.2~f"),
     )
-    base = alt.Chart(span).encode(x, tooltip=tips)
-    band = base.mark_area(color=style.SKY, opacity=0.4).encode(alt.Y("low:Q", **y), y2="high:Q")
-    return band + base.mark_line(color=style.BLUE).encode(
-        y="value:Q"
-    ), "The median case, and the span of all."
+    chart = style.banded_line(alt.Chart(span).encode(x, tooltip=tips), y)
+    return chart, "The median case, and the span of all."

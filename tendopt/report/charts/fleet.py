@@ -1,5 +1,7 @@
 """Charts of a fleet's limits."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import altair as alt
@@ -32,32 +34,86 @@ def _at_stations(study: Study, case: str | None, limit: str | None) -> pd.DataFr
 
 
 def limit_prices(study: Study, case: str | None = None, limit: str | None = None) -> Any:
-    """The stations where more of a limit's supply is worth most."""
+    """The stations with the highest shadow prices, where more capacity is worth most.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with a `[fleet]` and stations.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+    limit : str, optional
+        A limit that is set by station, such as "chargers". By default, the one whose use is worth
+        most at its shadow prices.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the limit is not set by station, or binds at none.
+
+    Examples
+    --------
+    >>> import pandas as pd, tendopt
+    >>> market = tendopt.example().head(1).assign(station="A", annual_cars=20_000)
+    >>> stations = pd.DataFrame({"station": ["A"], "chargers": 0})
+    >>> fleet = {"penalties": {"chargers": 1e5}}
+    >>> study = tendopt.Scenario(market, network={"stations": stations}, fleet=fleet).run()
+    >>> tendopt.charts.limit_prices(study).title.text
+    'Where more chargers are worth most'
+    """
     rows = _at_stations(study, case, limit)
     name, rows = rows["limit"].iloc[0], rows[rows["price"] > 0].nlargest(MOST_BARS, "price")
     if rows.empty:
         raise NothingToShow("this chart needs a station whose limit binds")
-    rows = rows.assign(label=rows["station"].map(style.wrapped))
-    chart = (
-        alt.Chart(rows)
-        .mark_bar(color=style.BLUE)
-        .encode(
-            alt.X("price:Q", **style.amounts("Dollars a year for one more")),
-            style.rows("label"),
-            tooltip=style.tips(
-                station="Station",
-                price=("Dollars a year", MONEY),
-                supply=("Supply", ",.3~f"),
-                used=("Used", ",.3~f"),
-            ),
-        )
+    tips = style.tips(
+        station="Station",
+        price=("Shadow price, dollars a year", MONEY),
+        supply=("Capacity", ",.3~f"),
+        used=("Used", ",.3~f"),
     )
-    subtitle = "Marginal rates; a whole extra unit may save less."
-    return style.finish(chart, study, f"Where more {name} are worth most", subtitle, 28 * len(rows))
+    x = alt.X("price:Q", **style.amounts("Shadow price, dollars a year for one more", short=True))
+    chart = style.bars(rows, "station", x, tips)
+    title = f"Where more {name} are worth most"
+    subtitle = "Shadow prices are marginal rates; a whole extra unit may save less."
+    return style.finish(chart, study, title, subtitle, style.ROW_HEIGHT * len(rows))
 
 
 def station_map(study: Study, case: str | None = None, limit: str | None = None) -> Any:
-    """The stations, sized by their use and coloured by how full they are."""
+    """A map of the stations, sized by their use and coloured by how full they are.
+
+    Parameters
+    ----------
+    study : Study
+        Of a scenario with a `[fleet]` and stations.
+    case : str, optional
+        The name of a case. By default, the first that has the data.
+    limit : str, optional
+        A limit that is set by station, such as "chargers". By default, the one whose use is worth
+        most at its shadow prices.
+
+    Returns
+    -------
+    Altair chart
+
+    Raises
+    ------
+    InputError
+        If the limit is not set by station, or no station has a latitude and a longitude.
+
+    Examples
+    --------
+    >>> import pandas as pd, tendopt
+    >>> market = tendopt.example().head(1).assign(station="A", annual_cars=20_000)
+    >>> stations = pd.DataFrame({"station": ["A"], "chargers": 99})
+    >>> stations = stations.assign(latitude=41.9, longitude=-87.6)
+    >>> study = tendopt.Scenario(market, network={"stations": stations}, fleet={}).run()
+    >>> tendopt.charts.station_map(study).title.text
+    'Stations by use of chargers'
+    """
     case = case or next(iter(style.cases_with(study, "stations")), None)
     rows = _at_stations(study, case, limit)
     places = style.table_of(study, "stations", case).dropna()

@@ -1,4 +1,4 @@
-"""What every chart shares: colours, sizes, and the way to say that it has nothing to show."""
+"""What every chart shares: colours, sizes, axes, the common shapes, and a study's tables."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ import altair as alt
 import pandas as pd
 
 from tendopt.errors import InputError, suggest
-from tendopt.studies.study import Study
+from tendopt.studies.study import Study, detailed_cases, result_of
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, INK = PALETTE = (
@@ -17,6 +17,8 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, INK = PALETTE = (
 GREY = "#8A949E"
 WIDTH = 520
 MONEY = "$,.0f"
+DOLLARS = "Dollars a year"
+ROW_HEIGHT = 28
 SHORT = "replace(format(datum.value, '~s'), 'G', 'B')"  # 2.5B, not 2.5G
 
 COSTS = {
@@ -36,7 +38,7 @@ _LOOK = {
     "axis": {"gridColor": "#E8ECEF", "domainColor": GREY, "tickColor": GREY, **_TEXT},
     "legend": _TEXT,
 }
-TOTALS = {"total_cost": ("Cost", "Dollars a year"), "co2_tonnes": ("CO2", "Tonnes of CO2 a year")}
+TOTALS = {"total_cost": ("Cost", DOLLARS), "co2_tonnes": ("CO2", "Tonnes of CO2 a year")}
 
 
 def titles(measure: str, known: Mapping[str, tuple[str, str]] = TOTALS) -> tuple[str, str]:
@@ -53,13 +55,29 @@ class NothingToShow(InputError):
 def table_of(study: Study, name: str, case: str | None) -> pd.DataFrame:
     """A table of one case: by default, the first that has it."""
     for label in cases_with(study, name) if case is None else [case]:
-        if name in study._result(label).tables and len(table := study.table(name, label)):
+        if name in result_of(study, label).tables and len(table := study.table(name, label)):
             return table
     raise NothingToShow(f'this chart needs the table "{name}", which the study does not have')
 
 
 def cases_with(study: Study, name: str) -> list[str]:
-    return [case for case in study._detailed if name in study._result(case).tables]
+    """The cases that can be charted and have this table."""
+    return [case for case in detailed_cases(study) if name in result_of(study, case).tables]
+
+
+def tenders_title(study: Study) -> str:
+    """The unit of a number of tenders. For flows, a train is by default one locomotive's share."""
+
+    def per_locomotive(case: str) -> bool:
+        result = result_of(study, case)
+        columns, parameters = result.columns("markets"), result.summary["settings"]["parameters"]
+        is_flows = "commodity" in columns and "tons" in columns
+        return is_flows and parameters.get("locomotives") == 1 and "locomotives" not in columns
+
+    cases = cases_with(study, "markets")
+    if cases and "parameters.locomotives" not in study.cases and all(map(per_locomotive, cases)):
+        return "Tenders per locomotive"
+    return "Tenders per train"
 
 
 def wrapped(label: Any, width: int = 22) -> str:
@@ -67,8 +85,13 @@ def wrapped(label: Any, width: int = 22) -> str:
     return "\n".join(textwrap.wrap(str(label), width, max_lines=3, placeholder="…")) or " "
 
 
-def rows(field: str) -> alt.Y:
-    """Names down the side, in the order of the data."""
+def labelled(frame: pd.DataFrame, names: str) -> pd.DataFrame:
+    """The frame with the column `label`, for `rows`: these names, wrapped."""
+    return frame.assign(label=frame[names].map(wrapped))
+
+
+def rows() -> alt.Y:
+    """The column `label` down the side, in the order of the data."""
     axis = alt.Axis(
         labelExpr="split(datum.label, '\\n')",
         labelLimit=0,
@@ -76,17 +99,17 @@ def rows(field: str) -> alt.Y:
         domain=False,
         labelBaseline="middle",
     )
-    return alt.Y(f"{field}:N", title=None, sort=None, axis=axis)
+    return alt.Y("label:N", title=None, sort=None, axis=axis)
 
 
-def amounts(title: str, short: bool = True) -> dict[str, Any]:
-    return {
-        "title": title,
-        "axis": alt.Axis(tickCount=5, labelFlush=False, **({"labelExpr": SHORT} if short else {})),
-    }
+def amounts(title: str, short: bool = False) -> dict[str, Any]:
+    """The settings of an axis of numbers. `short` writes 2,500,000 as 2.5M."""
+    labels = SHORT if short else alt.Undefined
+    return {"title": title, "axis": alt.Axis(tickCount=5, labelFlush=False, labelExpr=labels)}
 
 
 def colours(field: str, names: Sequence[str], palette: Sequence[str] = PALETTE) -> alt.Color:
+    """A colour for each name, with a legend if there are several."""
     longest = max(map(len, names))
     legend = alt.Legend(
         orient="top", title=None, labelLimit=0, columns=max(1, min(5, 64 // (longest + 4)))
@@ -105,10 +128,33 @@ def tips(**fields: tuple[str, str] | str) -> list[alt.Tooltip]:
     ]
 
 
+def bars(frame: pd.DataFrame, names: str, x: alt.X, tooltip: list[alt.Tooltip]) -> Any:
+    """A horizontal bar for each row of the frame."""
+    frame = labelled(frame, names)
+    # Long names can be cut to the same label. Trailing spaces keep their bars apart.
+    frame["label"] += [" " * repeat for repeat in frame.groupby("label").cumcount()]
+    y = rows().scale(domain=list(frame["label"]))
+    return alt.Chart(frame).mark_bar(color=BLUE).encode(x, y, tooltip=tooltip)
+
+
+def with_spans(chart: Any) -> Any:
+    """The chart of `bars`, with a line across each from the column `low` to `high`."""
+    spans = chart.mark_rule(color=INK).encode(x="low:Q", x2="high:Q")
+    return chart.mark_bar(color=SKY) + spans
+
+
+def banded_line(base: Any, y_axis: dict[str, Any], points: bool = False) -> Any:
+    """A line through the column `median`, in a band from `low` to `high`."""
+    band = base.mark_area(color=SKY, opacity=0.35).encode(alt.Y("low:Q", **y_axis), y2="high:Q")
+    line = base.mark_line(color=BLUE, point={"color": BLUE} if points else False)
+    return band + line.encode(y="median:Q")
+
+
 def finish(chart: Any, study: Study, title: str, subtitle: str = "", height: int = 260) -> Any:
     """Title and style. A saved chart travels alone, so it says itself when its data are synthetic."""
-    notes = [subtitle, "Synthetic data." * ("synthetic" in study.summary()["note"])]
-    lines = textwrap.wrap(" ".join(filter(None, notes)), 100)
+    if "synthetic" in result_of(study).summary["note"]:
+        subtitle += " Synthetic data."
+    lines = textwrap.wrap(subtitle.strip(), 100)
     heading = alt.Title(
         title, subtitle=lines or alt.Undefined, anchor="start", subtitleColor="#56616B"
     )
