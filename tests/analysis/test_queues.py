@@ -141,7 +141,7 @@ LONE = small_queues.Case(
     arrival_variability=0.5,
     service_variability=1,
 )
-# Every best reply to any waits overloads a station, yet 16 plans do not.
+# Every best response to any waits overloads a station, yet 16 plans do not.
 TIGHT = small_queues.Case(
     [
         small_market("BC", sizes=(1698, 79, 131, 59226, 17.7), holding_rate=27, stop_hours=2),
@@ -158,10 +158,10 @@ quietly = pytest.mark.filterwarnings("ignore::tendopt.TendoptWarning")
 
 @quietly
 def test_a_settled_market_can_gain_alone_and_the_total_cost_finds_it(tmp_path):
-    settled, dear = small_queues.solved(LONE, "equilibrium")
+    settled, expensive = small_queues.solved(LONE, "equilibrium")
     best, cheap = small_queues.solved(LONE, "total_cost")
     assert (settled["settled"], settled["status"], best["status"]) == (True, "feasible", "optimal")
-    assert cheap == small_queues.least_cost(LONE) < 0.81 * dear
+    assert cheap == small_queues.least_cost(LONE) < 0.81 * expensive
     assert best["bound"] == best["total_cost"] == pytest.approx(cheap)
     for objective, claim in [
         ("equilibrium", "may gain by changing alone"),
@@ -172,7 +172,7 @@ def test_a_settled_market_can_gain_alone_and_the_total_cost_finds_it(tmp_path):
 
 
 @quietly
-def test_a_plan_is_found_where_every_best_reply_overloads():
+def test_a_plan_is_found_where_every_best_response_overloads():
     summary, cost = small_queues.solved(TIGHT, "equilibrium")
     assert (summary["status"], summary["settled"]) == ("feasible", False)
     assert cost == pytest.approx(small_queues.total_cost(TIGHT, (2, 2, 4)))

@@ -36,9 +36,9 @@ class Equilibrium:
     settled : bool
         Whether every market has its best number of tenders with these waits held fixed. A change
         alters the waits, so a market may still gain alone, and another plan may cost far less.
-    bound : float or None
+    bound : float or None, default None
         With `objective="total_cost"`, no plan costs less than this, in dollars a year.
-    proven : bool
+    proven : bool, default False
         With `objective="total_cost"`, whether this plan is proven the cheapest.
 
     Examples
@@ -128,13 +128,13 @@ def queues(
     >>> best.markets["tenders"].tolist(), best.proven
     ([5], True)
     """
-    checked = parse(QueueSettings, settings, under="queues")
+    queue_settings = parse(QueueSettings, settings, under="queues")
     market_table, routes = routed_markets(
         markets, as_parameters(parameters), whole_stops, stations, links
     )
     warn_of_overrides(market_table, ["locomotives_per_train"])
     require_an_option(market_table)
-    network = queue_network(market_table, routes, checked)
+    network = queue_network(market_table, routes, queue_settings)
     counts = choose_counts(network, None)
     at_stations = station_results(network, counts.tenders)
     if at_stations["overloaded"].any():
