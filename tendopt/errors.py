@@ -133,9 +133,12 @@ def listing(names: Sequence[object], most: int = 10) -> str:
 
 def first_faults(messages: Sequence[str]) -> str:
     """One fault a line, cut to the first few."""
-    more = [f"There are more; these are the first {MAX_FAULTS}."] * (len(messages) > MAX_FAULTS)
-    return "\n".join([*messages[:MAX_FAULTS], *more])
+    shown = list(messages[:MAX_FAULTS])
+    if len(messages) > MAX_FAULTS:
+        shown.append(f"There are more; these are the first {MAX_FAULTS}.")
+    return "\n".join(shown)
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{count:,.15g} {noun}{'s' * int(count != 1)}"
+    """Such as "1 row" or "1,200 rows"."""
+    return f"1 {noun}" if count == 1 else f"{count:,.15g} {noun}s"

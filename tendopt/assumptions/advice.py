@@ -19,9 +19,9 @@ def offered(value: float, direction: float, instead_of: float, noise: float | No
     Parameters
     ----------
     value
-        What would just do.
+        The least change that is enough.
     direction
-        Positive to round up, as for a ceiling, and negative to round down.
+        Positive to round up, as for an upper limit, and negative to round down.
     instead_of
         The figure that the user gave. Digits are added until the difference shows.
     noise

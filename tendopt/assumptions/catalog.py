@@ -85,13 +85,9 @@ def parameters(changes: ParametersLike = None, *, tables: bool = False) -> pd.Da
             if value == []:
                 continue
             unit, source = next(_ENTRIES[part] for part in name.split(".")[2:] if part in _ENTRIES)
-            valid = "a name" if not unit else "0 or more" if name.endswith("rates") else "above 0"
-            rows[name] = (
-                value,
-                unit,
-                valid,
-                source if usual.get(name) == value else SET_BY_USER,
-                "",
-            )
+            if usual.get(name) != value:
+                source = SET_BY_USER
+            valid = "0 or more" if name.endswith("rates") else "above 0"
+            rows[name] = (value, unit, valid if unit else "a name", source, "")
     columns = ["value", "unit", "range", "source", "meaning"]
     return pd.DataFrame(rows.values(), pd.Index(rows, name="parameter"), columns, dtype=object)

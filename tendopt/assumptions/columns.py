@@ -39,7 +39,7 @@ NAMES = tuple(
 INPUTS = (*NAMES, *MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, *FLOW_NUMBERS)
 
 RESULTS = (
-    Column("tenders", "per train", "Best whole count; 0 is diesel"),
+    Column("tenders", "per train", "Best whole number of tenders; 0 is diesel"),
     Column("tenders_continuous", "per train", "Optimum before rounding, with fractional stops"),
     Column("range_miles", "miles", "Distance between stops"),
     Column("stops", "per trip", "Charging stops"),
@@ -75,7 +75,7 @@ FURTHER_RESULTS = (
     Column("waiting_cost", "$/year", "The part of delay_cost that queues cause"),
     Column("breakeven", None, "The parameter's value at which battery and diesel cost the same"),
     Column("battery_wins", None, "Whether batteries are cheaper just above or just below it"),
-    Column("breakeven_tenders", "per train", "The best count at that value"),
+    Column("breakeven_tenders", "per train", "The best number of tenders at that value"),
     Column(
         "breakeven_exact", None, "False where the cost jumps past diesel's instead of meeting it"
     ),

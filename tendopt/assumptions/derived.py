@@ -36,7 +36,7 @@ def tender_annual_cost(p: Parameters) -> Any:
     last = np.floor(lives)
     decay = -rate * p.battery_life_years
     whole = np.exp(decay) * np.expm1(decay * np.maximum(last - 1, 0)) / np.expm1(decay)
-    part = (last >= 1) * (lives - last) * np.exp(decay * last)
+    part = np.where(last >= 1, lives - last, 0) * np.exp(decay * last)
     present = p.tender_price + p.battery_replacement_price * (whole + part)
     return present * (rate / -np.expm1(-rate * p.horizon_years)) + p.tender_maintenance_cost
 

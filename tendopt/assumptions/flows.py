@@ -10,7 +10,7 @@ import pandas as pd
 from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.derived import refill_diesel_btu
 from tendopt.assumptions.parameters import Parameters
-from tendopt.assumptions.reference import SYSTEM, commodity_group, name_key
+from tendopt.assumptions.reference import SYSTEM, Railroad, Region, commodity_group, name_key
 from tendopt.assumptions.table import Faults
 from tendopt.errors import suggest, warn
 
@@ -49,13 +49,14 @@ def look_up(faults: Faults, numbers: dict[str, Floats], p: Parameters) -> Flows:
     faults.add(commodity == EMPTY, "commodity", "is empty; name a commodity, or use Others")
     carrier = _carriers(faults, p)
 
-    # Two spare rows and columns of NaN take the negative codes.
+    # Tables by commodity and carrier. EMPTY and UNKNOWN index two last rows and columns of NaN.
     shape = (len(p.commodities) + 2, len(p.railroads) + len(p.regions) + 2)
     tons_per_car, cars, btu, mph = (np.full(shape, np.nan) for _ in range(4))
     regions = [*(railroad.region for railroad in p.railroads.values()), *p.regions]
+    carriers: list[Railroad | Region] = [*p.railroads.values(), *p.regions.values()]
     for i, entry in enumerate(p.commodities.values()):
         tons_per_car[i] = entry.tons_per_car
-        cars[i, :-2] = [r.cars_per_locomotive for r in (*p.railroads.values(), *p.regions.values())]  # type: ignore[attr-defined]
+        cars[i, :-2] = [each.cars_per_locomotive for each in carriers]
         btu[i, :-2] = [entry.btu_per_ton_mile.get(region, np.nan) for region in regions]
         mph[i, :-2] = _speeds(p, entry.speed_row)
     pair = (commodity % shape[0]) * shape[1] + carrier % shape[1]

@@ -1,7 +1,7 @@
 """Columns that bear one of our names, in a table where that name has no effect."""
 
 from tendopt.assumptions.columns import FLOW_NUMBERS, INPUTS
-from tendopt.assumptions.idle_parameters import Verdicts, is_flows
+from tendopt.assumptions.idle_parameters import Verdicts
 from tendopt.assumptions.parameters import ABOUT
 from tendopt.assumptions.table import Table
 
@@ -14,16 +14,16 @@ def has_values(table: Table, column: str) -> bool:
 
 
 def verdict(table: Table, column: str, why: str) -> Verdicts:
-    """The verdict on a column, if it is there and holds anything. An empty `why` clears it."""
+    """The verdict on a column, if it is there and holds anything. An empty `why` says it is used."""
     if not has_values(table, column):
         return {}
     name = f'{table.source}: column "{column}"'
-    return {name: why and f"{name} {why}"}
+    return {name: f"{name} {why}" if why else ""}
 
 
 def of_markets(table: Table) -> Verdicts:
     verdicts = of_misplaced(table, "markets")
-    if "annual_cars" in table and not is_flows(table):
+    if "annual_cars" in table and not table.is_flows:
         for column in FLOW_NUMBERS:
             verdicts |= verdict(
                 table,

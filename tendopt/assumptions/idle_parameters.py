@@ -28,10 +28,6 @@ _NEED_TENDERS = {
 _NEED_DIESEL = {"diesel_price", "diesel_btu_per_gallon", "diesel_co2_kg_per_gallon"}
 
 
-def is_flows(table: Table) -> bool:
-    return "commodity" in table and "tons" in table
-
-
 def is_filled(table: Table, column: str) -> bool:
     return column in table and not table.frame[column].hasnans
 
@@ -51,7 +47,7 @@ class Basis:
         return replace(self, parameters=parameters, refreshed=refreshed)
 
     def overriding(self, name: str) -> str:
-        """What takes the place of every column that the parameter feeds; empty if one is left."""
+        """What overrides the columns derived from this parameter; empty if any still uses it."""
         columns = [column for column in ABOUT[name].feeds.split() if column != "other"]
         causes = [self.overriding_column(column, name) for column in columns]
         return ", ".join(dict.fromkeys(causes)) if all(causes) else ""
@@ -65,8 +61,8 @@ class Basis:
             return f"the parameter {column}"
         return "capital_costs = false" if column in CAPITAL_RATES and not p.capital_costs else ""
 
-    def in_vain(self, name: str) -> str:
-        """Why the parameter moves no battery cost, though it could; empty if it does."""
+    def why_overridden(self, name: str) -> str:
+        """A message that the parameter is overridden in every market; empty if it is not."""
         if not (cause := self.overriding(name)):
             return ""
         if "other" in ABOUT[name].feeds.split():
@@ -82,21 +78,22 @@ def of_parameters(
     technologies: Mapping[str, Technology],
     battery_too: bool = False,
 ) -> Verdicts:
-    """`battery_too` says that the parameters' own battery is sized beside the technologies."""
-    changed, verdicts = basis.parameters.changed, {}
-    for name in (name for name in ABOUT if name in changed):
-        why = _for_limits(name, basis, used_elsewhere)
-        if not why and name not in used_elsewhere:
-            why = _on_every_technology(name, basis, technologies, battery_too)
-        verdicts[f"parameters.{name}"] = why and f"setting {why}"
-    for name in (name for name in TABLES if name in changed):
-        why = _of_table(name, basis)
-        verdicts[f"parameters.{name}"] = why and f"setting {why}"
-    return verdicts
+    """The verdict on each parameter that the user changed.
+
+    `battery_too` says that the default battery is sized as well as the listed technologies.
+    """
+    changed, reasons = basis.parameters.changed, {}
+    for name in ABOUT:
+        if name in changed:
+            reasons[name] = _for_limits(name, basis, used_elsewhere)
+            if not reasons[name] and name not in used_elsewhere:
+                reasons[name] = _on_every_technology(name, basis, technologies, battery_too)
+    reasons |= {name: _of_table(name, basis) for name in TABLES if name in changed}
+    return {f"parameters.{name}": f"setting {why}" if why else "" for name, why in reasons.items()}
 
 
 def _for_limits(name: str, basis: Basis, used_elsewhere: Collection[str]) -> str:
-    if name == "locomotives_per_train" and not is_flows(basis.table):
+    if name == "locomotives_per_train" and not basis.table.is_flows:
         source = basis.table.source
         return f"{name} changes nothing: it is for flows, and {source} holds markets; leave it out"
     if name in READ_BY_LIMITS and name not in used_elsewhere:
@@ -112,7 +109,7 @@ def _on_every_technology(
 ) -> str:
     if any(_reads(technology, name, basis) for technology in technologies.values()):
         return ""
-    if why := basis.in_vain(name):
+    if why := basis.why_overridden(name):
         return f"{why}; remove one or the other"
     if technologies and not battery_too and ABOUT[name].feeds in _TENDER_RATES:
         return (
@@ -127,7 +124,7 @@ def _reads(technology: Technology, name: str, basis: Basis) -> bool:
     if not technology.has_tenders:
         return False
     changes, own = technology.changes(), basis.on(technology)
-    for scaled in ("miles_per_tender", "tender_weight_ratio"):  # by the new value over the old
+    for scaled in ("miles_per_tender", "tender_weight_ratio"):  # a technology rescales these
         if scaled in ABOUT[name].feeds and name in changes and scaled in basis.table:
             return True
     return name not in changes and name not in own.refreshed and not own.overriding(name)
@@ -135,7 +132,7 @@ def _reads(technology: Technology, name: str, basis: Basis) -> bool:
 
 def _of_table(name: str, basis: Basis) -> str:
     table, p = basis.table, basis.parameters
-    if not is_flows(table):
+    if not table.is_flows:
         return f"{name} changes nothing: the market columns override that table; leave it out"
     if name == "delays" and (cause := basis.overriding_column("holding_rate", name)):
         return f"delays changes nothing: it is overridden by {cause}; remove one or the other"
@@ -164,7 +161,7 @@ def of_technologies(
         for key in technology.parameters:
             reasons[f"parameters.{key}"] = _own_parameter(technology, key, basis, used_elsewhere)
         for key, why in reasons.items():
-            verdicts[f"technologies.{name}.{key}"] = why and f'technology "{name}": {why}'
+            verdicts[f"technologies.{name}.{key}"] = f'technology "{name}": {why}' if why else ""
     return verdicts
 
 
@@ -187,6 +184,6 @@ def _own_parameter(
     if why := _for_limits(key, basis, used_elsewhere):
         return why
     is_scaled = key == "tender_tons" or "other" in ABOUT[key].feeds
-    if is_scaled or key in used_elsewhere or not (why := basis.on(technology).in_vain(key)):
+    if is_scaled or key in used_elsewhere or not (why := basis.on(technology).why_overridden(key)):
         return ""
     return f"{why}; remove one or the other"

@@ -23,9 +23,9 @@ from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import InputError
 from tendopt.model.markets import Markets, floor, integer_bounds, room
 
-MOST_COUNTS = 1e13  # beyond this, floats no longer tell neighbouring counts apart
+MOST_COUNTS = 1e13  # beyond this, floats no longer tell neighbouring whole numbers apart
 MOST_WHOLE_STOPS = 1e7  # the search takes up to twice its square root in steps
-MOST_LISTED = 5_000  # counts of one market, where each must be listed
+MOST_LISTED = 5_000  # numbers of tenders for one market, in a method that lists each
 MOST_LISTED_IN_ALL = 30_000_000
 CAPITAL_RATES = ("locomotive_rate", "tender_rate", "dispatch_rate")
 
@@ -112,8 +112,12 @@ class MarketTable:
             return aligned(values, self.names, self.table.frame.index, what)
         return values
 
+    def given_or_nan(self, name: str) -> Floats:
+        """The table's own values of a market column; NaN where it takes the default."""
+        return self.given.get(name, np.full(len(self.table), np.nan))
+
     def gives_refill_price(self) -> bool:
-        in_column = "refill_price" in self.given and not np.isnan(self.given["refill_price"]).all()
+        in_column = not np.isnan(self.given_or_nan("refill_price")).all()
         return in_column or self.parameters.refill_price is not None
 
 
@@ -124,10 +128,9 @@ def as_market_table(
     if route_miles is not None:
         miles = table.numbers("miles") if "miles" in table else route_miles
         filled = table.frame.assign(miles=np.where(np.isnan(miles), route_miles, miles))
-        return replace(
-            as_market_table(replace(table, frame=filled), parameters, whole_stops), table=table
-        )
-    is_flows = "commodity" in table and "tons" in table
+        routed = as_market_table(replace(table, frame=filled), parameters, whole_stops)
+        return replace(routed, table=table)
+    is_flows = table.is_flows
     required = ["miles", "tons"] if is_flows else [column.name for column in MARKET_REQUIRED]
     if parameters.holding_rate is not None and not is_flows:
         required.remove("holding_rate")
@@ -165,17 +168,11 @@ def refuse_carbon_change(market_table: MarketTable) -> None:
 def _check_room(faults: Faults, market_table: MarketTable) -> None:
     m = market_table.markets
     fits = room(m)
-    from_flow = [
-        name for name in ("tons_per_car", "cars", "commodity") if name in market_table.table
-    ]
-    column = (
-        from_flow[0]
-        if market_table.flows and "train_cars" not in market_table.table
-        else "train_cars"
-    )
-    remedy = "raise train_cars or lower " + (
-        "tender_tons" if market_table.flows else "tender_weight_ratio"
-    )
+    table, column = market_table.table, "train_cars"
+    if table.is_flows and column not in table:  # blame the column that it is derived from
+        column = next(name for name in ("tons_per_car", "cars", "commodity") if name in table)
+    weight = "tender_tons" if table.is_flows else "tender_weight_ratio"
+    remedy = f"raise train_cars or lower {weight}"
     if not fits.min() >= 1:
         faults.add(
             floor(fits) < 1,
@@ -199,7 +196,7 @@ def _check_room(faults: Faults, market_table: MarketTable) -> None:
 
 
 def listable_bounds(market_table: MarketTable) -> tuple[Floats, Floats]:
-    """The bounds on each count, for a method that lists every one. Too many are refused."""
+    """The fewest and most tenders, for a method that lists each number. Too many are refused."""
     lower, upper = integer_bounds(market_table.markets)
     counts = np.maximum(upper - lower + 1, 0)
     faults = Faults(market_table.table)
@@ -207,14 +204,15 @@ def listable_bounds(market_table: MarketTable) -> tuple[Floats, Floats]:
         counts > MOST_LISTED,
         "tender_weight_ratio",
         lambda row: (
-            f"allows {counts[row]:,.0f} counts, and this method lists at most "
+            f"allows {counts[row]:,.0f} numbers of tenders, and this method lists at most "
             f"{MOST_LISTED:,}; raise it, or set max_tenders_per_train"
         ),
     )
     faults.raise_any()
     if counts.sum() > MOST_LISTED_IN_ALL:
         raise InputError(
-            f"{market_table.table.source}: the markets allow {counts.sum():,.0f} counts, and this method "
-            f"lists at most {MOST_LISTED_IN_ALL:,}; split the table, or set max_tenders_per_train"
+            f"{market_table.table.source}: the markets allow {counts.sum():,.0f} numbers of tenders, "
+            f"and this method lists at most {MOST_LISTED_IN_ALL:,}; split the table, or set "
+            "max_tenders_per_train"
         )
     return lower, upper

@@ -1,4 +1,4 @@
-"""Warnings for a parameter or a column that the user gave in vain."""
+"""Warnings for a parameter or a column that the user gave, but that has no effect."""
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -37,7 +37,7 @@ def warn_of_overrides(
 
 @contextmanager
 def judged_by_the_study() -> Iterator[None]:
-    """What is idle in one case may matter in another, so a study judges its cases together."""
+    """Hold back these warnings. A study gives its own, since one case may use what another ignores."""
     token = _judged.set(True)
     try:
         yield
@@ -45,20 +45,19 @@ def judged_by_the_study() -> Iterator[None]:
         _judged.reset(token)
 
 
-def in_vain(market_table: MarketTable, name: str) -> str:
+def why_overridden(market_table: MarketTable, name: str) -> str:
     """Why the parameter is overridden in every market; empty if it is not."""
     refreshed = [column for column in market_table.table.frame if column not in market_table.given]
-    return Basis(market_table.table, market_table.parameters, refreshed).in_vain(name)
+    return Basis(market_table.table, market_table.parameters, refreshed).why_overridden(name)
 
 
 def _warn_of_locomotives(market_table: MarketTable) -> None:
     if market_table.flows is None:
         return
-    p, empty = market_table.parameters, np.full(len(market_table.table), np.nan)
-    column = market_table.given.get("locomotives", empty)
+    p, column = market_table.parameters, market_table.given_or_nan("locomotives")
     counts = np.where(np.isnan(column), p.locomotives, column)
-    # With a load to match, the row is a whole train, and its locomotives are rightly counted.
-    is_share = np.isnan(market_table.given.get("train_cars", empty))
+    # If the load was raised too, the row is a whole train and several locomotives are right.
+    is_share = np.isnan(market_table.given_or_nan("train_cars"))
     is_share &= p.min_load_tons < counts * defaults().min_load_tons
     if not (wrong := is_share & (counts > 1)).any():
         return

@@ -1,4 +1,4 @@
-"""A market's own limits: what to change if they leave it no option, and counts that break them."""
+"""A market's own limits: what to change if they leave it no option, and when tenders break them."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ from tendopt.model.markets import (
 from tendopt.model.outcome import with_tenders
 
 TIME, RANGE, COUNT = "max_trip_hours", "min_range_miles", "max_tenders_per_train"
-ROUNDING = 1e-9  # of a count
+ROUNDING = 1e-9  # of a tender
 
 
 def _has_limits(m: Markets) -> bool:
@@ -35,9 +35,8 @@ def require_an_option(market_table: MarketTable, allow_diesel: bool = False) -> 
     if not _has_limits(market_table.markets):
         return
     lower, upper = integer_bounds(market_table.markets)
-    rows = np.flatnonzero(
-        (lower > upper) & ~(allow_diesel & in_time_without_stops(market_table.markets))
-    )
+    can_use_diesel = allow_diesel & in_time_without_stops(market_table.markets)
+    rows = np.flatnonzero((lower > upper) & ~can_use_diesel)
     if not len(rows):
         return
     stuck = market_table.take(rows)
@@ -48,7 +47,7 @@ def require_an_option(market_table: MarketTable, allow_diesel: bool = False) -> 
         cures = _cures_with_tenders(stuck, least, most)
     # More tenders are the other way out, for the trains that have room for them.
     has_room = least <= floor(room(m))
-    shared = _takes_the_parameter(stuck, COUNT)
+    shared = np.isnan(stuck.given_or_nan(COUNT))
     longer = _cure(stuck, COUNT, least, has_room & (most >= 1) & (~shared | has_room[shared].all()))
 
     faults = Faults(stuck.table)
@@ -59,7 +58,9 @@ def require_an_option(market_table: MarketTable, allow_diesel: bool = False) -> 
             why += f", or {longer.in_words(row)}"
         if most[row] >= 1 and not allow_diesel:
             why = f"it may have {most[row]:.0f} tenders at most; {why}"
-        faults.found[row, needed[0].name] = f'no count fits market "{stuck.names[row]}": {why}'
+        faults.found[row, needed[0].name] = (
+            f'no number of tenders fits market "{stuck.names[row]}": {why}'
+        )
     faults.raise_any(InfeasibleError)
 
 
@@ -101,13 +102,9 @@ def _least_for_range(m: Markets) -> Floats:
     return m.each(m.min_range_miles / m.miles_per_tender)
 
 
-def _takes_the_parameter(market_table: MarketTable, name: str) -> Bools:
-    return np.isnan(market_table.given.get(name, np.full(len(market_table.table), np.nan)))
-
-
 def _cure(stuck: MarketTable, name: str, needed: Floats, applies: Bools) -> _Cure:
-    """A parameter is typed once, so the markets that take it are offered what does for them all."""
-    m, shared = stuck.markets, _takes_the_parameter(stuck, name)
+    """Markets that take the limit from a parameter get one value, loose enough for them all."""
+    m, shared = stuck.markets, np.isnan(stuck.given_or_nan(name))
     if (shared & applies).any():
         loosest = np.min if name == RANGE else np.max
         needed = np.where(shared, loosest(needed[shared & applies]), needed)
@@ -117,7 +114,7 @@ def _cure(stuck: MarketTable, name: str, needed: Floats, applies: Bools) -> _Cur
 
 
 def warn_of_broken_limits(market_table: MarketTable, tenders: Floats) -> None:
-    """Name the markets whose counts, chosen by the user, break their own limits. 0 is diesel."""
+    """Name the markets where the user's numbers of tenders break their own limits. 0 is diesel."""
     m, electric = market_table.markets, tenders > 0
     if not _has_limits(m):
         return
@@ -132,6 +129,6 @@ def warn_of_broken_limits(market_table: MarketTable, tenders: Floats) -> None:
     for name, where in broken.items():
         if where.any():
             warn(
-                f"{market_table.table.source}: {name} is not enforced on counts that you choose, and they "
+                f"{market_table.table.source}: {name} is not enforced on tenders that you choose, and they "
                 f"break it for {listing(market_table.names[where].tolist())}; size() keeps to it"
             )

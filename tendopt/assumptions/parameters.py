@@ -103,7 +103,7 @@ class Parameters(Settings):
     capital_costs: Annotated[bool, About(
         "", "Section 4.4", "False zeroes the locomotive, tender and dispatch rates")] = True
     locomotives: Annotated[float, _range(0, 1000), About(
-        "per train", "Section 3", "With 1, the counts are tenders per locomotive",
+        "per train", "Section 3", "With 1, tenders are per locomotive",
         "locomotives")] = 1.0
     dispatch_rate: Annotated[float, _range(0, 1e9), About(
         "$/train", "Appendix A", "Fixed price of running a train", "dispatch_rate")] = 0.0

@@ -1,6 +1,7 @@
 """A quick proof that a million names are all different.
 
-A hash table of them takes longer than sizing the markets. Comparing fingerprints does not.
+pandas' `is_unique` alone would take `size` past its speed target (tests/benchmarks/sizing.py).
+Distinct 64-bit fingerprints prove it in under a third of the time; any collision goes to pandas.
 """
 
 import numpy as np
@@ -10,7 +11,7 @@ import pyarrow as pa
 from tendopt.model.markets import blocks
 
 _FEW = 2_000
-_MOST_BYTES = 96  # names that differ only after this many fall back on the hash table
+_MOST_BYTES = 96  # names that differ only after this many are left to pandas
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _MASKS = np.array([(1 << 8 * length) - 1 for length in range(9)], dtype=np.uint64)
 

@@ -12,7 +12,7 @@ from tendopt.assumptions.names import as_text
 from tendopt.assumptions.repeats import all_different
 from tendopt.errors import MAX_FAULTS, InputError, TendoptError, first_faults
 
-LARGEST = 1e15  # with the floor below, keeps every product in the model finite
+LARGEST = 1e15  # with SMALLEST, keeps every product in the model finite
 SMALLEST = 1e-12
 
 Cell = tuple[int, str]  # position of the row, name of the column
@@ -46,6 +46,11 @@ class Table:
 
     def __contains__(self, column: str) -> bool:
         return column in self.frame.columns
+
+    @property
+    def is_flows(self) -> bool:
+        """Whether the rows are flows of a commodity, and not the model's own inputs."""
+        return "commodity" in self and "tons" in self
 
     def numbers(self, column: str) -> Floats:
         return self.frame[column].to_numpy(dtype=np.float64)

@@ -48,15 +48,11 @@ def stations() -> pd.DataFrame:
 def links() -> pd.DataFrame:
     hubs = _hubs().set_index("station")
     pairs = hubs["linked_to"].str.split("|").explode().loc[lambda to: to != ""]
-    ends = [
-        np.radians(hubs.loc[names, ["latitude", "longitude"]].to_numpy().T)
-        for names in (pairs.index, pairs)
-    ]
-    (lat1, lon1), (lat2, lon2) = ends
-    haversine = (
-        np.sin((lat2 - lat1) / 2) ** 2
-        + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    )
+    radians = np.radians(hubs[["latitude", "longitude"]])
+    lat1, lon1 = radians.loc[pairs.index].to_numpy().T
+    lat2, lon2 = radians.loc[pairs].to_numpy().T
+    north_south, east_west = np.sin((lat2 - lat1) / 2) ** 2, np.sin((lon2 - lon1) / 2) ** 2
+    haversine = north_south + np.cos(lat1) * np.cos(lat2) * east_west
     miles = np.round(2 * _EARTH_MILES * np.arcsin(np.sqrt(haversine)) * CIRCUITY)
     return pd.DataFrame(
         {"from": pairs.index, "to": pairs.to_numpy(), "miles": miles, "data": LABEL}
@@ -122,31 +118,25 @@ def synthetic_markets(count: int = 22_501, seed: int = 0) -> pd.DataFrame:
     hubs, lines = _hubs(), links()
     names = pd.Index(hubs["station"])
     at = names.get_indexer(lines["from"]), names.get_indexer(lines["to"])
-    distance = dijkstra(
-        sparse.csr_array((lines["miles"], at), shape=(len(names),) * 2), directed=False
-    )
+    graph = sparse.csr_array((lines["miles"], at), shape=(len(names), len(names)))
+    distance = dijkstra(graph, directed=False)
 
     shares, medians, usual_miles = np.array(list(_TRAFFIC.values())).T
     commodity = random.choice(len(shares), count, p=shares)
     lane = np.zeros(count, dtype=np.int64)
     for code, name in enumerate(_TRAFFIC):
-        supply = hubs["coal" if name == "Coal" else "weight"].to_numpy()
-        odds = (
-            np.outer(supply, hubs["weight"])
-            * distance**0.5
-            * np.exp(-distance / usual_miles[code] * 1.5)
-        )
-        lane[commodity == code] = random.choice(
-            odds.size, (commodity == code).sum(), p=odds.ravel() / odds.sum()
-        )
+        shipped = hubs["coal" if name == "Coal" else "weight"].to_numpy()
+        decay = np.exp(-distance / usual_miles[code] * 1.5)
+        odds = (np.outer(shipped, hubs["weight"]) * distance**0.5 * decay).ravel()
+        rows = commodity == code
+        lane[rows] = random.choice(odds.size, rows.sum(), p=odds / odds.sum())
     origin, destination = np.divmod(lane, len(names))
 
     region = hubs["region"].to_numpy()[origin]
     railroad = np.empty(count, dtype=object)
     for name, carriers in _RAILROADS.items():
-        railroad[region == name] = random.choice(
-            list(carriers), (region == name).sum(), p=list(carriers.values())
-        )
+        rows = region == name
+        railroad[rows] = random.choice(list(carriers), rows.sum(), p=list(carriers.values()))
     return pd.DataFrame(
         {
             "market": [f"{LABEL}-{number:05d}" for number in range(1, count + 1)],
@@ -163,5 +153,5 @@ def synthetic_markets(count: int = 22_501, seed: int = 0) -> pd.DataFrame:
 
 
 def is_synthetic(frame: pd.DataFrame) -> bool:
-    """The label travels with the table, through files too."""
+    """Whether the table has the label. It is a column, so that it survives in files."""
     return "data" in frame and len(frame) > 0 and str(frame["data"].iloc[0]) == LABEL

@@ -41,10 +41,8 @@ def read_delimited(path: Path, kind: Kind, options: Reading) -> Raw:
         try:
             return _read_utf8(path, str(path), kind, options)
         except UnicodeDecodeError as error:
-            if name or (
-                error.reason == "unexpected end of data"
-                and not error.object[: error.start].isascii()
-            ):
+            is_cut_off = error.reason == "unexpected end of data"
+            if name or (is_cut_off and not error.object[: error.start].isascii()):
                 raise InputError(
                     f"{path}: it is cut off, or not all UTF-8; save it again, or {encoding.REMEDY}"
                 ) from None
@@ -52,10 +50,9 @@ def read_delimited(path: Path, kind: Kind, options: Reading) -> Raw:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "utf8")
         try:
+            texts = codecs.iterdecode(encoding.chunks(path), name)
             with copy.open("wb") as file:
-                file.writelines(
-                    text.encode() for text in codecs.iterdecode(encoding.chunks(path), name)
-                )
+                file.writelines(text.encode() for text in texts)
         except UnicodeError:
             raise InputError(
                 f"{path}: it is cut off, or not in {name}; save it again, or {encoding.REMEDY}"
@@ -89,7 +86,8 @@ def _read_utf8(path: Path, source: str, kind: Kind, options: Reading) -> Raw:
 def _survey(path: Path, source: str, options: Reading) -> tuple[int, int, set[bytes]]:
     """Counts lines and quotes, and checks the encoding and the limits, in constant memory.
 
-    It also notes the rare signs that call for another pass over the cells.
+    It also returns which of these occur, as each needs a further pass over the cells: an apostrophe
+    (an escaped formula), # (a spreadsheet error), and a quote after a space.
     """
     decoder = codecs.getincrementaldecoder("utf-8")()
     feeds = returns = quotes = unbroken = 0
@@ -106,27 +104,24 @@ def _survey(path: Path, source: str, options: Reading) -> tuple[int, int, set[by
         codes = np.frombuffer(chunk, np.uint8)
         across, last = last + chunk[:1] == b' "', chunk[-1:]
         before = feeds + returns
-        feeds += _count(codes, 10)
-        returns += _count(codes, 13) if b"\r" in chunk else 0
-        quotes += _count(codes, 34) if b'"' in chunk else 0
+        feeds += _count(codes, "\n")
+        returns += _count(codes, "\r") if b"\r" in chunk else 0
+        quotes += _count(codes, '"') if b'"' in chunk else 0
         seen.update(sign for sign in (b"'", b"#") if sign in chunk)
-        if (quotes and ((codes[:-1] == 32) & (codes[1:] == 34)).any()) or across:
+        if (quotes and ((codes[:-1] == ord(" ")) & (codes[1:] == ord('"'))).any()) or across:
             seen.add(b' "')
         unbroken = 0 if feeds + returns > before else unbroken + len(chunk)
         if unbroken > 4 * options.max_cell_length + 100 * options.max_columns + (8 << 20):
-            limit = (
-                "max_columns"
-                if max(map(chunk.count, DELIMITERS.encode())) > 100
-                else "max_cell_length"
-            )
+            has_many_cells = max(map(chunk.count, DELIMITERS.encode())) > 100
+            limit = "max_columns" if has_many_cells else "max_cell_length"
             raise options.refusal(limit, f"{source}, row {max(feeds, returns) + 1}")
         options.require("max_rows", max(feeds, returns) - MOST_TITLE_ROWS, source)
     decoder.decode(b"", final=True)
     return max(feeds, returns) + (last not in b"\r\n"), quotes, seen
 
 
-def _count(codes: np.ndarray, code: int) -> int:
-    return int(np.count_nonzero(codes == code))  # several times quicker than bytes.count
+def _count(codes: np.ndarray, character: str) -> int:
+    return int(np.count_nonzero(codes == ord(character)))  # far quicker than bytes.count
 
 
 def _records(
@@ -148,7 +143,7 @@ def _layout(path: Path, source: str, kind: Kind, options: Reading) -> _Layout:
     layouts = []
     for delimiter in stated[1] if stated else DELIMITERS:
         rows: list[list[str]] = []
-        with suppress(csv.Error):  # a fault is named when the rows are read in earnest
+        with suppress(csv.Error):  # a fault is named when the rows are read in full
             records = _records(io.StringIO(start, newline=""), delimiter, options, strict=False)
             rows.extend(itertools.islice(records, MOST_TITLE_ROWS))
         if rows:
@@ -188,6 +183,14 @@ def _by_arrow(path: Path, layout: _Layout, spaced: bool) -> pa.Table | None:
     return table.rename_columns(layout.header)
 
 
+def _misfit(row: list[str], layout: _Layout) -> str:
+    width = len(layout.header)
+    fault = f"it has {counted(len(row), 'cell')} and the header has {width}"
+    if len(row) < width:
+        return f"{fault}; fill it in; the file may be cut off"
+    return f'{fault}; put quotes round any cell that holds "{layout.delimiter}"'
+
+
 def _by_python(path: Path, source: str, layout: _Layout, options: Reading) -> pa.Table:
     width, number = len(layout.header), len(layout.above) + 1
     needed = max(i + 1 for i, header in enumerate(layout.header) if header.strip())
@@ -197,9 +200,8 @@ def _by_python(path: Path, source: str, layout: _Layout, options: Reading) -> pa
 
     def flush() -> None:
         columns = zip(*rows, strict=True) if rows else [()] * width
-        batches.append(
-            pa.table([pa.array(c, pa.large_string()) for c in columns], names=layout.header)
-        )
+        arrays = [pa.array(column, pa.large_string()) for column in columns]
+        batches.append(pa.table(arrays, names=layout.header))
         rows.clear()
 
     with path.open(encoding="utf-8-sig", newline="") as file:
@@ -210,16 +212,9 @@ def _by_python(path: Path, source: str, layout: _Layout, options: Reading) -> pa
                 if row == ["```"]:  # the end of a table that was copied from Markdown
                     row = []
                 if len(row) != width:
-                    if "".join(row[width:]).strip() or (len(row) < needed and "".join(row).strip()):
-                        remedy = (
-                            "fill it in; the file may be cut off"
-                            if len(row) < width
-                            else f'put quotes round any cell that holds "{layout.delimiter}"'
-                        )
-                        faults.append(
-                            f"{source}, row {number}: it has {counted(len(row), 'cell')} and "
-                            f"the header has {width}; {remedy}"
-                        )
+                    is_short = len(row) < needed and "".join(row).strip()
+                    if is_short or "".join(row[width:]).strip():
+                        faults.append(f"{source}, row {number}: {_misfit(row, layout)}")
                     row = (row + [""] * width)[:width]
                 rows.append([cell or None for cell in row])
                 if len(faults) > MAX_FAULTS:

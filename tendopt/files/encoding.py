@@ -28,7 +28,7 @@ def chunks(path: Path) -> Iterator[bytes]:
 
 
 def declared(path: Path, given: str | None) -> str | None:
-    """The encoding that the file's mark or the user names, or that its zero bytes betray."""
+    """The encoding that the file's mark or the user names, or that its zero bytes imply."""
     start = next(chunks(path))[:4096]
     if marked := next((name for mark, name in _MARKS.items() if start.startswith(mark)), None):
         return marked
@@ -55,16 +55,16 @@ def code_page(path: Path) -> str:
         if len(lines) > 200:
             break
     sample = b"\n".join(lines[:200])
-    words = [
-        w for w in re.split(r"[,;\t\n ]", sample.decode("cp1252", "replace")) if not w.isascii()
-    ]
+    western = sample.decode("cp1252", "replace")
+    words = [word for word in re.split(r"[,;\t\n ]", western) if not word.isascii()]
     if odd := next(filter(_NOT_WESTERN.search, words), None):
         from charset_normalizer import from_bytes
 
         guess = from_bytes(sample, cp_isolation=_WINDOWS).best()
+        perhaps = f" (perhaps {guess.encoding})" if guess else ""
         raise InputError(
             f'{path}: "{odd[:40]}" is not UTF-8, nor Western European text. Save the file as UTF-8, or '
-            f"find its encoding{f' (perhaps {guess.encoding})' if guess else ''} and {REMEDY}"
+            f"find its encoding{perhaps} and {REMEDY}"
         )
     warn(
         f'{path} is not UTF-8, and was read as cp1252, giving "{words[0][:40]}". If that is wrong, {REMEDY}'

@@ -21,10 +21,10 @@ def _rewritten(table: pa.Table, rewrite: Any) -> pa.Table:
 
 
 def escaped(table: pa.Table) -> pa.Table:
-    return _rewritten(
-        table,
-        lambda cells: pc.replace_substring_regex(cells, f"^({_RISKY})", r"'\1", max_replacements=1),
-    )
+    def rewrite(cells: Any) -> Any:
+        return pc.replace_substring_regex(cells, f"^({_RISKY})", r"'\1", max_replacements=1)
+
+    return _rewritten(table, rewrite)
 
 
 def unescaped(table: pa.Table) -> pa.Table:

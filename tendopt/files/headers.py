@@ -62,9 +62,8 @@ def match(header: str, kind: Kind) -> Match | None:
         if _key(name) in spellings:
             odd = column.unit is not None and not is_unit_of(f"{unit} {metric}", column)
             rank = spellings.index(_key(name)) + bool(metric)
-            return Match(
-                column.name, rank, factor, (unit or metric) if odd else "", bool(unit or metric)
-            )
+            stated = unit or metric
+            return Match(column.name, rank, factor, stated if odd else "", bool(stated))
     return None
 
 
@@ -94,17 +93,14 @@ def resolve(headers: Sequence[Any], kind: Kind, place: str) -> dict[int, Match]:
 
     chosen = {}
     for name, candidates in rivals.items():
-        (position, best), *others = sorted(
-            candidates, key=lambda c: (bool(c[1].odd_unit), c[1].rank)
-        )
-        level = [
-            p
-            for p, m in others
-            if not m.odd_unit and (m.rank == 0 or (best.rank and name != "market"))
-        ]
-        if level and texts[level[0]] != texts[position]:
+        candidates.sort(key=lambda c: (bool(c[1].odd_unit), c[1].rank))
+        (position, best), *others = candidates
+        # Our own name beats a synonym. Two synonyms clash, except as names of markets.
+        synonyms_clash = best.rank > 0 and name != "market"
+        tied = [p for p, m in others if not m.odd_unit and (m.rank == 0 or synonyms_clash)]
+        if tied and texts[tied[0]] != texts[position]:
             faults.append(
-                f'columns "{texts[position]}" and "{texts[level[0]]}" both stand for {name}; '
+                f'columns "{texts[position]}" and "{texts[tied[0]]}" both stand for {name}; '
                 "rename or remove one"
             )
         if best.odd_unit:

@@ -144,16 +144,13 @@ def parse_numbers(
             if len(seen) == 1:
                 mark = next(iter(seen))
             else:
-                unsure = column.fits["."] & _has(
-                    column.bare, "," if point_is_usual and not seen else "[.,]"
-                )
+                ambiguous = "," if point_is_usual and not seen else "[.,]"
+                unsure = column.fits["."] & _has(column.bare, ambiguous)
         put(name, np.where(unsure, np.nan, column.read(mark)))
         wrong = column.cells.is_valid().to_numpy(zero_copy_only=False) & ~column.fits[mark]
-        for row in [
-            *np.flatnonzero(unsure)[: MAX_FAULTS + 1].tolist(),
-            *np.flatnonzero(wrong)[: MAX_FAULTS + 1].tolist(),
-        ]:
-            unreadable[row, name] = _why(column, row, mark, bool(unsure[row]))
+        for faulty in (unsure, wrong):
+            for row in np.flatnonzero(faulty)[: MAX_FAULTS + 1].tolist():
+                unreadable[row, name] = _why(column, row, mark, bool(unsure[row]))
         if _has(column.cells, "EUR|GBP|[€£¥]").any():
             warn(
                 f'{source}: column "{name}" has a currency other than dollars; it is not converted'

@@ -19,9 +19,8 @@ def read_parquet(path: Path, options: Reading) -> Raw:
         options.require("max_rows", about.num_rows, path)
         options.require("max_columns", about.num_columns, path)
         stated = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-        options.require(
-            "max_unpacked_mb", max(stated, 8 * about.num_rows * about.num_columns) / 1e6, path
-        )
+        laid_out = 8 * about.num_rows * about.num_columns
+        options.require("max_unpacked_mb", max(stated, laid_out) / 1e6, path)
 
         nested = [field.name for field in schema if pa.types.is_nested(field.type)]
         names = [name for name in schema.names if name not in nested]
@@ -60,7 +59,7 @@ def _unpacked(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def _pandas_index(schema: pa.Schema, frame: pd.DataFrame) -> pd.Index | None:
-    """The index, if pandas wrote one of a single level. Named levels are columns as it is."""
+    """The index, if pandas wrote one of a single level. Named levels are already columns."""
     try:
         (level,) = schema.pandas_metadata["index_columns"]
         if isinstance(level, str):

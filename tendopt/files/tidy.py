@@ -70,20 +70,16 @@ def _without_blanks(raw: Raw, options: Reading) -> Raw:
             cells = pa.chunked_array(column)
             if (pc.max(pc.binary_length(cells)).as_py() or 0) > options.max_cell_length:
                 lengths = pc.utf8_length(cells).fill_null(0).to_numpy()
-                options.require(
-                    "max_cell_length",
-                    lengths.max(),
-                    f'{raw.source}, row {raw.rows[lengths.argmax()]}, column "{header}"',
-                )
+                place = f'{raw.source}, row {raw.rows[lengths.argmax()]}, column "{header}"'
+                options.require("max_cell_length", lengths.max(), place)
         if str(header).strip() or column.notna().any():
             columns.append(column)
             headers.append(str(header).strip() or f"column_{position + 1}")
     frame = pd.concat(columns, axis=1).set_axis(headers, axis=1) if columns else pd.DataFrame()
     if all(column.hasnans for column in columns):
         filled = frame.notna().any(axis=1).to_numpy()
-        return replace(
-            raw, frame=frame[filled].reset_index(drop=True), rows=pd.Index(raw.rows)[filled]
-        )
+        frame = frame[filled].reset_index(drop=True)
+        return replace(raw, frame=frame, rows=pd.Index(raw.rows)[filled])
     return replace(raw, frame=frame)
 
 
@@ -114,13 +110,13 @@ def _as_name(cell: Any) -> str | None:
 def _without_spaces(column: pd.Series) -> pd.Series:
     """The same object, if there was nothing to trim."""
     if column.dtype == object:
-        return column.map(lambda cell: cell.strip() or None if isinstance(cell, str) else cell)
+        return column.map(lambda cell: (cell.strip() or None) if isinstance(cell, str) else cell)
     if not _is_text(column) or not len(column):
         return column
     cells = trimmed(given := pa.chunked_array(column))
-    return (
-        column if cells is given else pd.Series(pd.array(cells, dtype=column.dtype), column.index)
-    )
+    if cells is given:
+        return column
+    return pd.Series(pd.array(cells, dtype=column.dtype), column.index)
 
 
 def _spreadsheet_errors(column: pd.Series, name: str) -> dict[Cell, str]:
@@ -135,11 +131,10 @@ def _extra(column: pd.Series, name: str) -> pd.Series:
     if not _is_text(column) or not len(column):
         return column
     cells = pa.chunked_array(column)
-    if name not in UNITS and not all(
-        pc.all(pc.match_substring_regex(c, _FAITHFUL)).as_py()
-        for c in (cells[:50].drop_null(), cells)
-    ):
-        return column
+    if name not in UNITS:
+        for part in (cells[:50].drop_null(), cells):  # a few cells rule out most columns quickly
+            if not pc.all(pc.match_substring_regex(part, _FAITHFUL)).as_py():
+                return column
     for number in (pa.float64(),) if cells.null_count else (pa.int64(), pa.float64()):
         with suppress(pa.ArrowInvalid):
             return cells.cast(number).to_pandas()

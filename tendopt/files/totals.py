@@ -11,7 +11,7 @@ from tendopt.assumptions.table import Table
 from tendopt.errors import warn
 from tendopt.files.raw import UNCOMPUTED, explain_error
 
-SUSPECT, BEYOND_CHANCE = 3, 5  # columns that all add up
+SUSPECT, BEYOND_CHANCE = 3, 5  # how many columns must all add up to warn, and to drop the row
 
 _TOTAL = r"(?:(?:grand|sub)\W?)?(?:totals?|totaal|total[et]|sums?|summ[ae]|gesamt(?:summe)?|all)"
 _OF_WHAT = (
@@ -25,13 +25,13 @@ _SAYS_TOTAL = re.compile(rf"^\W*(?:{_OF_WHAT}\W+)?{_TOTAL}(?:\W+{_OF_WHAT}){{0,4
 _HINTS_AT_TOTAL = re.compile(rf"^\W*{_TOTAL}\b|\btotals?\W*$", re.I)
 
 _NAME_COLUMNS = {"stations": ["station"], "links": ["from", "to"]}
-_MARKETS_NEED = [
+_MARKETS_NEED = (
     "base_hours",
     "train_cars",
     "miles_per_tender",
     "annual_cars",
     "tender_weight_ratio",
-]
+)
 
 
 def without_totals(table: Table, kind: Kind) -> Table:
@@ -89,12 +89,8 @@ def without_totals(table: Table, kind: Kind) -> Table:
 
 def _name_columns(table: Table, kind: Kind) -> list[str]:
     """The columns of names that no real row of this table leaves empty."""
-    usual = ["market", "commodity"] if _is_flows(table) and kind.name == "markets" else ["market"]
+    usual = ["market", "commodity"] if table.is_flows and kind.name == "markets" else ["market"]
     return [name for name in _NAME_COLUMNS.get(kind.name, usual) if name in table]
-
-
-def _is_flows(table: Table) -> bool:
-    return "commodity" in table and "tons" in table
 
 
 def _is_blank(cell: Any) -> bool:
@@ -103,7 +99,7 @@ def _is_blank(cell: Any) -> bool:
 
 def _lacks_figures(table: Table) -> bool:
     """Whether the last row alone lacks a number that every market needs."""
-    names = ["tons"] if _is_flows(table) else list(_MARKETS_NEED)
+    names = ["tons"] if table.is_flows else list(_MARKETS_NEED)
     has_route = "origin" in table and not _is_blank(table.frame["origin"].iloc[-1])
     if "from" not in table and not has_route:  # a route's miles may come from the links
         names.append("miles")

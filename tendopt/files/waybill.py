@@ -38,6 +38,8 @@ BANDS = [250, 500, 1000, 1500, 2000]  # miles; 1,000 and 1,500 are also where de
 
 FATES = ["kept", "kept, with a withheld end", "left out: no tons", "left out: no miles"]
 OTHER_YEAR, UNREADABLE = "left out: another year", "left out: unreadable"
+KEPT, KEPT_WITHHELD, NO_TONS, NO_MILES = range(len(FATES))
+# Records are summed by these keys, packed into one integer. Each key is below its number here.
 _KEYS = {
     "year": 100,
     "fate": 4,
@@ -47,7 +49,7 @@ _KEYS = {
     "commodity": 9,
     "eastern": 2,
 }
-_WITHHELD = 1000  # plus the territory
+_WITHHELD = 1000  # the code of a withheld area is this plus its territory
 
 
 @dataclass(frozen=True)
@@ -155,14 +157,13 @@ def read_waybills(
     account = account.reindex([*FATES, OTHER_YEAR] if not wanted.all() else FATES, fill_value=0)
     if bad:
         account.loc[UNREADABLE] = [bad, np.nan]
-    kept = sums[wanted & (sums["fate"] < 2)]
+    kept = sums[wanted & (sums["fate"] <= KEPT_WITHHELD)]
     if kept.empty:
         raise InputError(
             f"{listing(paths)}: no record has both tons and miles, so there are no flows"
         )
-    return Waybills(
-        _flows(kept, len(years)), account.astype({"records": int}).reset_index(), tuple(years)
-    )
+    account = account.astype({"records": int}).reset_index()
+    return Waybills(_flows(kept, len(years)), account, tuple(years))
 
 
 def _summed(paths: list[Path], options: Reading, skip_bad: bool) -> tuple[pd.DataFrame, int]:
@@ -188,9 +189,8 @@ def _summed(paths: list[Path], options: Reading, skip_bad: bool) -> tuple[pd.Dat
             f"{listing(paths)}: there are no waybill records; give the Board's text file or its zip"
         )
     sums = pd.concat(parts).groupby(level=0).sum()
-    keys = dict(
-        zip(_KEYS, np.unravel_index(sums.index.to_numpy(), tuple(_KEYS.values())), strict=True)
-    )
+    unpacked = np.unravel_index(sums.index.to_numpy(), tuple(_KEYS.values()))
+    keys = dict(zip(_KEYS, unpacked, strict=True))
     keys["year"] = keys["year"] + np.where(keys["year"] < 70, 2000, 1900)
     return sums.reset_index(drop=True).assign(**keys), bad
 
@@ -205,15 +205,14 @@ def _commodity_of_stcc() -> Ints:
 
 def _by_key(f: dict[str, Ints], groups: Ints) -> pd.DataFrame:
     tons, miles = f["expanded_tons"], f["short_line_miles"]
-    withheld = (f["origin_bea"] == 0) | (f["termination_bea"] == 0)
+    origin, destination = f["origin_bea"], f["termination_bea"]
+    withheld = (origin == 0) | (destination == 0)
     keys = (
         f["accounting_year"],
-        np.select([tons == 0, miles == 0], [2, 3], withheld),
-        np.where(f["origin_bea"], f["origin_bea"], _WITHHELD + f["origin_territory"]),
-        np.where(
-            f["termination_bea"], f["termination_bea"], _WITHHELD + f["termination_territory"]
-        ),
-        withheld * (1 + np.searchsorted(BANDS, miles)),
+        np.select([tons == 0, miles == 0, withheld], [NO_TONS, NO_MILES, KEPT_WITHHELD], KEPT),
+        np.where(origin, origin, _WITHHELD + f["origin_territory"]),
+        np.where(destination, destination, _WITHHELD + f["termination_territory"]),
+        np.where(withheld, 1 + np.searchsorted(BANDS, miles), 0),
         np.where(f["intermodal"], COMMODITIES.index("Intermodal"), groups[f["stcc"]]),
         np.isin(f["origin_territory"], (1, 2)),
     )
@@ -223,35 +222,25 @@ def _by_key(f: dict[str, Ints], groups: Ints) -> pd.DataFrame:
         "tons": tons,
         "ton_miles": tons * miles,
         "cars": cars,
-        "tons_in_cars": tons * (cars > 0),
+        "tons_in_cars": np.where(cars > 0, tons, 0),
     }
-    return (
-        pd.DataFrame(sums)
-        .groupby(np.ravel_multi_index(keys, tuple(_KEYS.values())), sort=False)
-        .sum()
-    )
+    packed = np.ravel_multi_index(keys, tuple(_KEYS.values()))
+    return pd.DataFrame(sums).groupby(packed, sort=False).sum()
 
 
 def _flows(kept: pd.DataFrame, years: int) -> pd.DataFrame:
     kept = kept.assign(eastern=kept["eastern"] * kept["tons"])
     sums = kept.groupby(["origin", "destination", "band", "commodity"]).sum().reset_index()
-    places = [f"BEA {area:03d}" for area in range(_WITHHELD)] + [
-        f"withheld in territory {t}" for t in range(10)
-    ]
-    bands = [
-        "",
-        *(f", {low} to {high} miles" for low, high in itertools.pairwise([0, *BANDS])),
-        f", over {BANDS[-1]} miles",
-    ]
-    origin, destination, commodity, band = (
-        pd.Series(pd.array(labels, dtype="str").take(sums[key].to_numpy()))
-        for key, labels in (
-            ("origin", places),
-            ("destination", places),
-            ("commodity", COMMODITIES),
-            ("band", bands),
-        )
-    )
+    places = [f"BEA {area:03d}" for area in range(_WITHHELD)]
+    places += [f"withheld in territory {territory}" for territory in range(10)]
+    closed = [f", {low} to {high} miles" for low, high in itertools.pairwise([0, *BANDS])]
+
+    def named(key: str, labels: list[str]) -> pd.Series:
+        return pd.Series(pd.array(labels, dtype="str").take(sums[key].to_numpy()))
+
+    origin, destination = named("origin", places), named("destination", places)
+    commodity = named("commodity", COMMODITIES)
+    band = named("band", ["", *closed, f", over {BANDS[-1]} miles"])
     # Intermodal is mostly billed one box to a waybill, which overstates its cars.
     counted = (commodity != "Intermodal") & (sums["cars"] > 0)
     cars = sums["cars"] * (sums["tons"] / sums["tons_in_cars"].where(counted))

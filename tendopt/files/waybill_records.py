@@ -31,7 +31,8 @@ FIELDS = {  # first and last position, from 1
     "expanded_carloads": (216, 221),
     "expanded_tons": (222, 230),
 }
-SERVICE_CODE = slice(25, 28)
+SERVICE_CODE = (26, 28)  # filled in only for intermodal traffic
+_SPACE, _RETURN, _ZERO = b" \r0"
 _NOT_RECORDS = (".pdf", ".doc", ".docx", ".xls", ".xlsx", ".md", ".htm", ".html", ".rtf")
 
 
@@ -91,14 +92,14 @@ def _blocks(file: IO[bytes], source: str) -> Iterator[Block]:
 
 def _parse(codes: NDArray[np.uint8], ends: Ints, source: str, first_line: int) -> Block:
     starts = np.append(0, ends[:-1] + 1)[: len(ends)]
-    lengths = ends - starts - ((codes[ends - 1] == 13) & (ends > starts))
+    lengths = ends - starts - ((codes[ends - 1] == _RETURN) & (ends > starts))
     for row in np.flatnonzero(lengths > LENGTH).tolist():
         if not codes[starts[row] + LENGTH : ends[row]].tobytes().strip():  # padded with spaces
             lengths[row] = LENGTH
     whole = np.flatnonzero(lengths == LENGTH)
     misfits = np.flatnonzero((lengths != LENGTH) & (lengths > 0))
     if len(misfits):  # a line of spaces is no record
-        misfits = misfits[np.maximum.reduceat(codes, starts)[misfits] > 32]
+        misfits = misfits[np.maximum.reduceat(codes, starts)[misfits] > _SPACE]
     faults = {
         row: f"it has {lengths[row]:,} characters, and a record has {LENGTH}"
         for row in misfits[: MAX_FAULTS + 1].tolist()
@@ -107,25 +108,19 @@ def _parse(codes: NDArray[np.uint8], ends: Ints, source: str, first_line: int) -
     def cut(first: int, last: int) -> NDArray[np.uint8]:
         return codes[starts[whole] + np.arange(first - 1, last)[:, None]]
 
-    fields = {
-        "intermodal": (cut(SERVICE_CODE.start + 1, SERVICE_CODE.stop) != 32)
-        .any(axis=0)
-        .astype(np.int64)
-    }
+    fields = {"intermodal": (cut(*SERVICE_CODE) != _SPACE).any(axis=0).astype(np.int64)}
     sound = np.ones(len(whole), dtype=bool)
     for name, (first, last) in FIELDS.items():
         characters = cut(first, last)
-        padding = np.logical_and.accumulate(characters == 32)
-        digits = np.where(padding, 0, characters - np.uint8(48))
+        padding = np.logical_and.accumulate(characters == _SPACE)
+        digits = np.where(padding, 0, characters - np.uint8(_ZERO))
         wrong = (digits > 9).any(axis=0) | padding[-1]
         for at in np.flatnonzero(wrong)[: MAX_FAULTS + 1]:
             text = characters[:, at].tobytes().decode("latin-1")
-            faults.setdefault(
-                int(whole[at]),
-                f"{name} (positions {first} to {last}) is {text!r}, which is not a number",
-            )
-        fields[name], sound = 10 ** np.arange(last - first, -1, -1) @ digits, sound & ~wrong
+            why = f"{name} (positions {first} to {last}) is {text!r}, which is not a number"
+            faults.setdefault(int(whole[at]), why)
+        fields[name] = 10 ** np.arange(last - first, -1, -1) @ digits
+        sound &= ~wrong
     messages = [f"{source}, line {first_line + row}: {why}" for row, why in sorted(faults.items())]
-    return Block(
-        {name: v[sound] for name, v in fields.items()}, len(misfits) + int((~sound).sum()), messages
-    )
+    bad = len(misfits) + int((~sound).sum())
+    return Block({name: values[sound] for name, values in fields.items()}, bad, messages)

@@ -1,7 +1,8 @@
-"""A workbook that a manager can open: frozen header, units, number formats, and the assumptions."""
+"""Writing .xlsx: the table with number formats, a sheet of units and a sheet of assumptions."""
 
 import math
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from tendopt.assumptions.parameters import ParametersLike
 from tendopt.errors import InputError
 from tendopt.files.toml import FORMAT
 
+Row = tuple[Any, ...]
+
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_575, 16_384, 32_767
 
 _FORMATS = {
@@ -28,6 +31,7 @@ _FORMATS = {
     "MWh/year": '#,##0" MWh"',
     "gallons/year": '#,##0" gal"',
 }
+_WIDTHS = {"parameter": 52, "column": 26, "meaning": 62}  # characters
 
 
 class _Exact(float):
@@ -45,68 +49,42 @@ def write_workbook(
             f"{path}: Excel holds {MOST_ROWS:,} rows under a header and {MOST_COLUMNS:,} columns, and "
             f"this table has {len(table):,} and {table.num_columns:,}; write .csv or .parquet"
         )
-    made_with = frame.attrs.get("tendopt", {})
-    known = parameters is not None or "parameters" in made_with
-    described = {c.name: c for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS)}
-    columns = [
-        {"column": n, "unit": described[n].unit, "meaning": described[n].meaning}
-        for n in table.column_names
-        if n in described and described[n].meaning
-    ]
+    described = {c.name: c for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.meaning}
+    columns = [described[name] for name in table.column_names if name in described]
+    units = [(column.name, column.unit, column.meaning) for column in columns]
 
     with tempfile.TemporaryDirectory() as folder:
-        book = xlsxwriter.Workbook(
-            scratch, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
-        )
+        options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
+        book = xlsxwriter.Workbook(scratch, options)
         book.set_properties({"comments": f"tendopt {__version__}, format {FORMAT}"})
         try:
-            _sheet(
-                book,
-                "Results",
-                table.column_names,
-                (
-                    row
-                    for b in table.to_batches(4096)
-                    for row in zip(*(c.to_pylist() for c in b.columns), strict=True)
-                ),
-                path,
-                table,
-            )
-            _sheet(
-                book, "Units", ["column", "unit", "meaning"], (c.values() for c in columns), path
-            )
-            assumed: list[Any] = [("The parameters behind this table were not given.",)]
-            if known:
-                listed = catalog.parameters(
-                    made_with["parameters"] if parameters is None else parameters, tables=True
-                )
-                assumed = [(name, *rest) for name, *rest in listed.itertuples()]
-                assumed[:0] = (
-                    [
-                        (
-                            "whole_stops",
-                            made_with["whole_stops"],
-                            "",
-                            "true or false",
-                            "footnote 2",
-                            "Stops are whole numbers",
-                        )
-                    ]
-                    if made_with
-                    else []
-                )
-            _sheet(
-                book,
-                "Assumptions",
-                ["parameter", "value", "unit", "range", "source", "meaning"],
-                assumed,
-                path,
-            )
+            _sheet(book, "Results", table.column_names, _rows(table), path, table)
+            _sheet(book, "Units", ["column", "unit", "meaning"], units, path)
+            headers = ["parameter", "value", "unit", "range", "source", "meaning"]
+            _sheet(book, "Assumptions", headers, _assumptions(frame, parameters), path)
         finally:
             try:
                 book.close()
             except FileCreateError as error:
                 raise error.args[0] from None  # the OSError, which says whether the disk is full
+
+
+def _rows(table: pa.Table) -> Iterator[Row]:
+    for batch in table.to_batches(4096):
+        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+
+
+def _assumptions(frame: pd.DataFrame, parameters: ParametersLike) -> Iterator[Row]:
+    """The given parameters, or else those that `size` noted on the frame."""
+    made_with = frame.attrs.get("tendopt", {})
+    if parameters is None and "parameters" not in made_with:
+        yield ("The parameters behind this table were not given.",)
+        return
+    if made_with:
+        about = ("", "true or false", "footnote 2", "Stops are whole numbers")
+        yield ("whole_stops", made_with["whole_stops"], *about)
+    changes = made_with["parameters"] if parameters is None else parameters
+    yield from catalog.parameters(changes, tables=True).itertuples()
 
 
 def _sheet(
@@ -118,23 +96,13 @@ def _sheet(
     styles = []
     for position, header in enumerate(headers):
         if table is None:
-            width, style = (
-                {"parameter": 52, "column": 26, "meaning": 62}.get(header, 16),
-                {"align": "left"},
-            )
+            width, style = _WIDTHS.get(header, 16), {"align": "left"}
         else:
-            longest = max(
-                (
-                    len(str(v))
-                    for v in table.column(position)[:200].to_pylist()
-                    if isinstance(v, str)
-                ),
-                default=14,
-            )
-            width, style = (
-                min(max(len(header) + 4, longest + 2), 50),
-                {"num_format": _number_format(header, table.column(position).type)},
-            )
+            column = table.column(position)
+            texts = [cell for cell in column[:200].to_pylist() if isinstance(cell, str)]
+            longest = max(map(len, texts), default=14)
+            width = min(max(len(header) + 4, longest + 2), 50)
+            style = {"num_format": _number_format(header, column.type)}
         styles.append(book.add_format(style))
         sheet.set_column(position, position, width)
         sheet.write_string(0, position, header, bold)

@@ -102,9 +102,8 @@ def write_csv(frame: pd.DataFrame, path: Path, delimiter: str = ",") -> None:
 
 
 def _unmistakable(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Between tabs, 1.234 could be a thousand and more; 1.2340 cannot."""
+    """Write 1.234 as 1.2340: in a TSV file, a reader could take its point for a thousands mark."""
     if not pa.types.is_floating(column.type):
         return column
-    return pc.replace_substring_regex(
-        column.cast(pa.string()), r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\10"
-    )
+    texts = column.cast(pa.string())
+    return pc.replace_substring_regex(texts, r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\10")

@@ -1,7 +1,7 @@
-"""The cost as CVXPY expressions in a continuous count, scaled so that a solver can handle them.
+"""The cost as CVXPY expressions in continuous tenders, scaled so that a solver can handle them.
 
-The variable is each count over a rough guess of it, so it is near 1 whether a train has room for
-two tenders or a million.
+The variable is the number of tenders divided by a rough guess of it, so it is near 1 whether a train
+has room for two tenders or a million.
 """
 
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class ConvexTerms:
     cost: Any
     constraints: list[Any]
     typical_cost: Floats  # above zero
-    relative: Any  # the variable: count over guess
+    relative: Any  # the variable: tenders over guess
     excess: Any  # the variable that stands for relative² over the relative payload
     guess: Floats
     markets: Markets
@@ -89,7 +89,7 @@ def _at_most(variable: Any, bound: Floats) -> Any:
 
 
 def _rough_optimum(m: Markets, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """The best of a coarse grid of counts, and its cost. It sets the scales and nothing else."""
+    """The best of a coarse grid of tenders, and its cost. It sets the scales and nothing else."""
     grid = np.geomspace(lower, upper, 24)
     costs = annual_cost(m, grid, whole_stops=False)
     best, each = costs.argmin(axis=0), np.arange(len(m))
@@ -97,8 +97,11 @@ def _rough_optimum(m: Markets, lower: Floats, upper: Floats) -> tuple[Floats, Fl
 
 
 def each_alone(terms: ConvexTerms) -> Any:
-    """The problem in which every market counts alike. It has the total's optimum, since nothing
-    links the markets, and gets a small market as right as a large one."""
+    """The problem with each market's cost scaled to about 1.
+
+    No constraint links the markets, so the optimum is that of the total cost, and a small market
+    is solved as accurately as a large one.
+    """
     return cp.Problem(cp.Minimize((1 / terms.typical_cost) @ terms.cost), terms.constraints)
 
 
@@ -112,13 +115,13 @@ def solve_convex(problem: Any, solver: str) -> None:
         )
     solve_cvxpy(problem, name)
     if problem.status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
-        raise InfeasibleError("No counts meet the constraints, even as fractions; loosen one.")
+        raise InfeasibleError("No tenders meet the constraints, even as fractions; loosen one.")
     if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         raise SolverError(f"{name} ended the relaxation as {problem.status}; try another solver")
 
 
 def settled_counts(terms: ConvexTerms) -> Floats:
-    """The solver's counts, moved inside their bounds. Every expression is then exact at them."""
+    """The solver's tenders, clipped to their bounds. The variables are reset to match exactly."""
     if terms.relative.value is None:
         raise InputError("the relaxation has not been solved; call solve() first")
     m = terms.markets
@@ -126,7 +129,7 @@ def settled_counts(terms: ConvexTerms) -> Floats:
     found = terms.relative.value * terms.guess
     tenders = np.maximum(np.minimum(found, upper), lower)
     if not np.allclose(found, tenders, rtol=1e-4, atol=0):
-        raise SolverError("the solver's counts are outside their bounds; try another solver")
+        raise SolverError("the solver's tenders are outside their bounds; try another solver")
     length, alpha = m.train_cars, m.tender_weight_ratio
     terms.relative.value = tenders / terms.guess
     payload = (length - alpha * tenders) / (length - alpha * terms.guess)

@@ -21,9 +21,9 @@ from tendopt.model.outcome import with_tenders
 from tendopt.solvers.named import HIGHS
 from tendopt.solvers.pyomo_bridge import solve_model
 
-COST_TOLERANCE = 1e-7  # relative; counts whose costs are this close are a tie
+COST_TOLERANCE = 1e-7  # relative; numbers of tenders whose costs are this close are a tie
 COUNT_TOLERANCE = 1e-3  # relative; the optimum is flat, so a solver places it loosely
-BATCH = 15_000  # counts, about
+BATCH = 15_000  # roughly how many (market, tenders) pairs go into one solve
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ def check_table(
 
 
 def _three_ways(markets: Markets, convex_solver: str, mip_solver: str) -> pd.DataFrame:
-    """Each method's count, and its cost by that method's own arithmetic."""
+    """Each method's number of tenders, and its cost by that method's own arithmetic."""
     whole, continuous = optimum(markets)
 
     terms = convex.convex_terms(markets)
@@ -166,30 +166,22 @@ def _compare(market_table: MarketTable, table: pd.DataFrame) -> Check:
     m, names = market_table.markets, market_table.names
     found = {name: table[name].to_numpy(np.float64) for name in table}
 
-    def off(ours: str, theirs: str | Floats) -> Floats:
-        return np.abs(_relative(found[ours], found[theirs] if isinstance(theirs, str) else theirs))
+    def off(ours: str, theirs: Floats) -> Floats:
+        return np.abs(_relative(found[ours], theirs))
 
-    # A tie is judged by the model's cost at the solver's count, never by the solver's claim.
-    flat = off("continuous_cost", _fractional_cost(m, found["cvxpy_tenders"])) <= COST_TOLERANCE
-    level = off("total_cost", with_tenders(m, found["mip_tenders"]).total_cost) <= COST_TOLERANCE
+    cvxpy_tenders, mip_tenders = found["cvxpy_tenders"], found["mip_tenders"]
+    # A tie is judged by the model's cost at the solver's tenders, never by the solver's claim.
+    cvxpy_tie = off("continuous_cost", _fractional_cost(m, cvxpy_tenders)) <= COST_TOLERANCE
+    mip_tie = off("total_cost", with_tenders(m, mip_tenders).total_cost) <= COST_TOLERANCE
     never = np.zeros(len(m), dtype=bool)
-    tests: dict[str, tuple[Floats, float, Bools]] = {
-        "CVXPY cost against closed form": (
-            off("continuous_cost", "cvxpy_cost"),
-            COST_TOLERANCE,
-            never,
-        ),
-        "CVXPY count against closed form": (
-            off("tenders_continuous", "cvxpy_tenders"),
-            COUNT_TOLERANCE,
-            flat,
-        ),
-        "MIP cost against closed form": (off("total_cost", "mip_cost"), COST_TOLERANCE, never),
-        "MIP count against closed form": (
-            np.abs(found["tenders"] - found["mip_tenders"]),
-            0,
-            level,
-        ),
+    cvxpy_cost_off = off("continuous_cost", found["cvxpy_cost"])
+    cvxpy_tenders_off = off("tenders_continuous", cvxpy_tenders)
+    mip_cost_off = off("total_cost", found["mip_cost"])
+    tests: dict[str, tuple[Floats, float, Bools]] = {  # difference, tolerance, where it is a tie
+        "CVXPY cost against closed form": (cvxpy_cost_off, COST_TOLERANCE, never),
+        "CVXPY count against closed form": (cvxpy_tenders_off, COUNT_TOLERANCE, cvxpy_tie),
+        "MIP cost against closed form": (mip_cost_off, COST_TOLERANCE, never),
+        "MIP count against closed form": (np.abs(found["tenders"] - mip_tenders), 0, mip_tie),
     }
     if not m.whole_stops:  # with whole stops, the relaxation is no lower bound
         above = np.maximum(_relative(found["total_cost"], found["cvxpy_cost"]), 0)

@@ -22,7 +22,7 @@ def annual_cost(m: Markets, tenders: Floats, whole_stops: bool) -> Floats:
 
 
 def count_range(m: Markets) -> tuple[Floats, Floats]:
-    """Equations (A.7) and (A.8) and the market's own limits, as bounds on a continuous count."""
+    """Equations (A.7) and (A.8) and the market's own limits, as bounds on continuous tenders."""
     timed = np.isfinite(m.max_trip_hours) & (m.stop_hours > 0)
     spare = np.maximum(m.max_trip_hours - m.base_hours, 0)
     legs = np.divide(spare, m.stop_hours, out=np.full(len(m), np.inf), where=timed)

@@ -119,10 +119,8 @@ class MIP:
         >>> mip.result()["tenders"].tolist()
         [4, 3, 1]
         """
-        if all(
-            v.value is None for v in self.model.component_data_objects(self.model.tenders.ctype)
-        ):
+        variables = self.model.component_data_objects(self.model.tenders.ctype)
+        if all(variable.value is None for variable in variables):
             raise InputError("the model has not been solved; call solve() first")
-        return table_at(
-            self._market_table, checked_counts(self._market_table, chosen_counts(self.model))
-        )
+        tenders = checked_counts(self._market_table, chosen_counts(self.model))
+        return table_at(self._market_table, tenders)

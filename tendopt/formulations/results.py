@@ -18,12 +18,12 @@ _FURTHER = [column.name for column in FURTHER_RESULTS]
 
 
 def optimal_table(market_table: MarketTable) -> pd.DataFrame:
-    """Each market at its own best count."""
+    """Each market at its own best number of tenders."""
     return _table(market_table, lambda markets, _: optimum(markets))
 
 
 def table_at(market_table: MarketTable, tenders: Floats) -> pd.DataFrame:
-    """Each market at the given count, costed from the model's equations and not by a solver."""
+    """Each market with the given tenders, costed by the model's equations, not by a solver."""
 
     def choose(markets: Markets, rows: slice) -> tuple[Floats, Floats]:
         lower, upper = integer_bounds(markets)
@@ -53,7 +53,8 @@ def _table(
 def _beside_inputs(market_table: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
     """The user's columns, then ours. Results that an earlier run left among them are dropped."""
     frame = market_table.table.frame
-    # Among the user's own columns, only `technology` could be mistaken for ours further on.
+    # `tenders_continuous` marks an earlier result. In any other table, names such as `best` are
+    # the user's own and stay, except `technology`, which later steps would take for a result.
     stale = [*_NAMES, *(_FURTHER if "tenders_continuous" in frame else ["technology"])]
     inputs = frame.drop(columns=stale, errors="ignore")
     if "technology" in frame and "tenders_continuous" not in frame:

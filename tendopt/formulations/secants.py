@@ -1,4 +1,4 @@
-"""The Pyomo model over a whole count for each market. It has no local rules, so it pickles."""
+"""The Pyomo MIP, with integer tenders for each market. It has no rule functions, so it pickles."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -43,8 +43,10 @@ def _costs_by_count(markets: Markets, names: Sequence[str]) -> CostByCount:
 
 
 def _bound_by_secants(model: Any, costs: CostByCount) -> None:
-    """A convex cost lies on or above the line through any two neighbouring counts, and the
-    highest of those lines meets it at every whole count."""
+    """Bound each cost from below by its secants, the lines through neighbouring whole numbers.
+
+    The cost is convex, so the highest secant equals it at every whole number of tenders.
+    """
     scale = {m: min(by_count.values()) or 1.0 for m, by_count in costs.items()}
     model.relative_cost = pyo.Var(model.markets, domain=pyo.NonNegativeReals)
     model.secants = pyo.ConstraintList()
@@ -60,7 +62,7 @@ def _bound_by_secants(model: Any, costs: CostByCount) -> None:
 
 
 def _link_binaries(model: Any, costs: CostByCount) -> None:
-    """Whole stops make the cost jump, so each count gets a binary."""
+    """Whole stops make the cost jump, so each number of tenders gets a binary."""
     model.options = pyo.Set(dimen=2, initialize=[(m, n) for m in costs for n in costs[m]])
     model.choose = choose = pyo.Var(model.options, domain=pyo.Binary)
     model.one_count = pyo.Constraint(model.markets)
@@ -72,7 +74,7 @@ def _link_binaries(model: Any, costs: CostByCount) -> None:
 
 
 def chosen_counts(model: Any) -> Floats:
-    """The solved counts. A count that appears nowhere in the model takes its least value."""
+    """The solved tenders. A variable that is in no constraint takes its lower bound."""
     variables = [*model.tenders.values(), *getattr(model, "choose", {}).values()]
     values = np.array([v.lb if v.value is None else v.value for v in variables], dtype=np.float64)
     if (split := np.abs(values - np.rint(values)) > 1e-5).any():

@@ -27,8 +27,8 @@ from tendopt.model.outcome import outcome
 
 
 def load(markets: Source, parameters: ParametersLike, whole_stops: bool) -> MarketTable:
-    checked = as_parameters(parameters)
-    market_table = as_market_table(read(markets, MARKETS), checked, whole_stops)
+    """Read and validate the markets. Each must allow some number of tenders."""
+    market_table = as_market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
     warn_of_overrides(market_table)
     require_an_option(market_table)
     return market_table
@@ -143,22 +143,20 @@ def evaluate(
 
 
 def with_counts(column: str) -> Kind:
-    """Markets that have a column of counts too."""
+    """Markets that have a column with numbers of tenders too."""
     return replace(MARKETS, columns=(Column(column, "tenders"), *MARKETS.columns))
 
 
 def checked_counts(market_table: MarketTable, tenders: ArrayLike | str) -> Floats:
+    """The user's numbers of tenders, one for each market. Each must fit its train."""
     table = market_table.table
     if isinstance(tenders, str):
         require_columns(table, [tenders])
         column, counts = tenders, table.numbers(tenders)
     else:
-        tenders = market_table.in_order(tenders, "tenders")
+        column, tenders = "tenders", market_table.in_order(tenders, "tenders")
         try:
-            column, counts = (
-                "tenders",
-                market_table.markets.each(np.asarray(tenders, dtype=np.float64)),
-            )
+            counts = market_table.markets.each(np.asarray(tenders, dtype=np.float64))
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"tenders must be one number, or {len(table):,}: one a row") from None
     fits = room(market_table.markets)
@@ -168,7 +166,7 @@ def checked_counts(market_table: MarketTable, tenders: ArrayLike | str) -> Float
         ~((counts == 0) | ((counts >= 1) & (counts <= most))),
         column,
         lambda row: (
-            f"{counts[row]:g} is not a count that fits this train; "
+            f"{counts[row]:g} tenders do not fit this train; "
             f"give 1 to {floor(most[row]):.0f}, or 0 for diesel"
         ),
     )
@@ -256,6 +254,6 @@ def by_count(one: MarketTable, counts: Iterable[int] | None = None) -> pd.DataFr
 
 
 def counts_around(best: int) -> range:
-    """Enough counts to show the shape of the cost."""
+    """Enough numbers of tenders on each side of the best to show the cost curve."""
     first = max(1, best - 10)
     return range(first, max(first + 10, best + 6))

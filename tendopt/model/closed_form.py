@@ -1,4 +1,4 @@
-"""The best count for each market on its own, with no solver."""
+"""The best number of tenders for each market on its own, with no solver."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ class CostCurve:
 
 
 def cost_curve(markets: Markets) -> CostCurve:
-    """The total cost, by partial fractions of equation (A.5). K moves no optimum."""
+    """The total cost, by partial fractions of equation (A.5). The constant K is left out."""
     m = markets
     stopped = m.refills * m.stop_hours
     hourly = m.locomotives * m.locomotive_rate
@@ -53,21 +53,21 @@ def continuous_optimum(markets: Markets, curve: CostCurve) -> Floats:
 
 
 def cheaper_neighbour(markets: Markets, curve: CostCurve, continuous: Floats) -> Floats:
-    """The better whole count beside the continuous optimum, the smaller on a tie."""
+    """The cheaper whole number beside the continuous optimum, the smaller on a tie."""
     lower, upper = integer_bounds(markets)
     below = np.maximum(np.minimum(floor(continuous), upper), lower)
     above = np.minimum(below + 1, upper)
     length, alpha = markets.train_cars, markets.tender_weight_ratio
-    # What one more tender adds and what it saves: differences, so that nothing large cancels.
+    # Compare what one more tender adds and saves. Subtracting two totals would lose precision.
     adds = alpha * curve.payload / ((length - alpha * below) * (length - alpha * above))
     saves = curve.stopping / (below * above)
     return np.where(adds < saves * (1 - TIE), above, below)
 
 
 def whole_stop_optimum(markets: Markets) -> Floats:
-    """The best count with whole stops, where the cost is not convex.
+    """The best number of tenders with whole stops, where the cost is not convex.
 
-    A tender that saves no stop only adds cost, so the candidates are the least count for each
+    A tender that saves no stop only adds cost, so the candidates are the fewest tenders for each
     number of stops: at most 2·√(D/r) of them, however many tenders would fit.
     """
     best, upper = integer_bounds(markets)
@@ -87,7 +87,7 @@ def whole_stop_optimum(markets: Markets) -> Floats:
 
 
 def optimum(markets: Markets) -> tuple[Floats, Floats]:
-    """The best whole count under the markets' stop rule, and the continuous optimum."""
+    """The best whole number of tenders under the markets' stop rule, and the continuous optimum."""
     curve = cost_curve(markets)
     continuous = continuous_optimum(markets, curve)
     if markets.whole_stops:
@@ -96,7 +96,7 @@ def optimum(markets: Markets) -> tuple[Floats, Floats]:
 
 
 def least_cost(markets: Markets) -> tuple[Floats, Floats]:
-    """The best count and its cost; NaN and infinity where the market allows no count."""
+    """The best number of tenders and its cost; NaN and infinity where none is allowed."""
     lower, upper = integer_bounds(markets)
     fits = lower <= upper
     if fits.all():

@@ -1,4 +1,4 @@
-"""Markets as parallel arrays, and the counts that each allows."""
+"""Markets as parallel arrays, and the numbers of tenders that each allows."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -44,7 +44,7 @@ class Markets:
 
     @property
     def refills(self) -> Floats:
-        """Tenderfuls of energy that one trip takes, D/r, whatever the count."""
+        """Tenderfuls of energy that one trip takes, D/r, however many tenders."""
         return self.miles / self.miles_per_tender
 
     def take(self, rows: Ints | Bools | slice) -> Self:
@@ -63,12 +63,12 @@ def blocks(length: int, size: int = BLOCK) -> Iterator[slice]:
 
 
 def floor(ratio: Floats) -> Floats:
-    """Round down, but count 2.9999999999, which only rounding made, as 3."""
+    """Round down, but treat 2.9999999999 as 3: the difference is floating-point error."""
     return np.floor(ratio * (1 + 1e-14) + 1e-9)
 
 
 def ceil(ratio: Floats) -> Floats:
-    """Round up, but count 3.0000000001, which only rounding made, as 3."""
+    """Round up, but treat 3.0000000001 as 3: the difference is floating-point error."""
     return np.ceil(ratio * (1 - 1e-14) - 1e-9)
 
 
@@ -93,7 +93,7 @@ def continuous_bounds(markets: Markets) -> tuple[Floats, Floats]:
 
 
 def least_for_trip_time(markets: Markets) -> Floats:
-    """The count from which trips end within `max_trip_hours`; infinite if there is none."""
+    """The fewest tenders with which a trip meets `max_trip_hours`; infinite if none does."""
     m = markets
     spare = np.maximum(m.max_trip_hours - m.base_hours, 0.0)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -112,7 +112,7 @@ def integer_bounds(markets: Markets) -> tuple[Floats, Floats]:
 
 
 def list_counts(lower: Floats, upper: Floats) -> tuple[Ints, Floats]:
-    """Every whole count within the bounds, as (market, count) pairs in that order."""
+    """Every whole number of tenders within the bounds, as sorted (market, tenders) pairs."""
     lengths = np.maximum(upper - lower + 1, 0).astype(np.int64)
     market = np.repeat(np.arange(len(lengths)), lengths)
     position = np.arange(len(market)) - (np.cumsum(lengths) - lengths)[market]

@@ -1,4 +1,4 @@
-"""What a count does and costs. Every result, report and audit takes its figures from here."""
+"""What n tenders do and cost. Every result, report and audit takes its figures from here."""
 
 from dataclasses import dataclass
 
@@ -84,7 +84,7 @@ def on_diesel(markets: Markets) -> Outcome:
 
 
 def outcome(markets: Markets, tenders: Floats) -> Outcome:
-    """As `with_tenders`, where a count of 0 means diesel."""
+    """As `with_tenders`, where 0 tenders means diesel."""
     diesel = tenders == 0
     if not diesel.any():
         return with_tenders(markets, tenders)

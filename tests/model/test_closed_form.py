@@ -144,5 +144,5 @@ def test_a_million_counts(whole):
     assert 100 < best < 19_000
     assert sized(whole, **tiny).tenders == best
     for lists_counts in (tendopt.check, tendopt.MIP, tendopt.costs_by_count):
-        with pytest.raises(tendopt.InputError, match="990,000 counts"):
+        with pytest.raises(tendopt.InputError, match="990,000 numbers of tenders"):
             lists_counts(market(**tiny), whole_stops=whole)

@@ -50,16 +50,10 @@ def read_excel(path: Path, kind: Kind, options: Reading, sheet: str | None) -> R
     _show_errors(rows, at, survey, kind)
     _spread_merges(rows, at, survey, kind)
     header = [str(_plain(cell) or "") for cell in rows[at]]
-    frame = pd.DataFrame(
-        [[_plain(cell) for cell in row] for row in rows[at + 1 :]], columns=header, dtype=object
-    )
-    return Raw(
-        frame.infer_objects(),
-        source,
-        range(at + 2, len(rows) + 1),
-        f"{source}, row {at + 1}",
-        point_is_usual=False,
-    )
+    body = [[_plain(cell) for cell in row] for row in rows[at + 1 :]]
+    frame = pd.DataFrame(body, columns=header, dtype=object).infer_objects()
+    numbers = range(at + 2, len(rows) + 1)
+    return Raw(frame, source, numbers, f"{source}, row {at + 1}", point_is_usual=False)
 
 
 @contextmanager
@@ -137,11 +131,9 @@ def _only_fit(book: Any, names: list[str], kind: Kind, path: Path) -> str:
         warn(f'{path}: sheet "{visible[0]}" is read, as the others that fit are hidden')
         return visible[0]
     if len(fitting) != 1:
-        found = (
-            f"sheets {listing(fitting)} could each hold"
-            if fitting
-            else f"none of the sheets {listing(names)} seems to hold"
-        )
+        found = f"none of the sheets {listing(names)} seems to hold"
+        if fitting:
+            found = f"sheets {listing(fitting)} could each hold"
         raise InputError(
             f"{path}: {found} the {kind.name}; choose one with --sheet (sheet in read_table or a scenario)"
         )
