@@ -41,14 +41,13 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _remedy(text: str, error: ValueError) -> str:
-    """Signs that come with pasted text look right on the screen, so they are named."""
+    """Name a character such as a curly quote, which comes with pasted text and looks right."""
     if place := re.search(r"at line (\d+), column (\d+)", str(error)):
         line = text.split("\n")[int(place[1]) - 1]
         sign = line[int(place[2]) - 1 :][:1]
         if not sign.isascii():
-            return (
-                f"the sign there is a {unicodedata.name(sign, 'control').lower()}; type a plain one"
-            )
+            name = unicodedata.name(sign, "control").lower()
+            return f"the sign there is a {name}; type a plain one"
     return "correct it"
 
 

@@ -69,10 +69,10 @@ def _note_formula(
 ) -> None:
     has_value = any(f"{_OFFICE}{name}" in cell.attrib for name in _VALUES)
     is_text = cell.get(f"{_OFFICE}value-type") in ("string", None) and len(cell) > 0
-    if cell.get(f"{_CALC}value-type") == "error" or re.fullmatch(r"Err:\d+", shown):
-        survey.errors.update(dict.fromkeys(positions, shown if shown in ERROR_CELLS else "#ERROR!"))
-    elif shown in ERROR_CELLS:
+    if shown in ERROR_CELLS:
         survey.errors.update(dict.fromkeys(positions, shown))
+    elif cell.get(f"{_CALC}value-type") == "error" or re.fullmatch(r"Err:\d+", shown):
+        survey.errors.update(dict.fromkeys(positions, "#ERROR!"))
     elif not has_value and not is_text:
         survey.errors.update(dict.fromkeys(positions, UNCOMPUTED))
     elif float(cell.get(f"{_OFFICE}value") or 1) == 0:

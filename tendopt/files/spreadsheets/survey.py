@@ -28,8 +28,8 @@ class Survey:
     # Formulas stored with 0 or "", which is also what some programs write instead of computing them.
     zeros: dict[Position, str] = field(default_factory=dict)
     has_results: bool = False  # some formula is stored with another value
-    is_unfinished: bool = False  # the file bears signs that no spreadsheet program has computed it
-    # It bears no sign either way. LibreOffice saves a stored 0 again without computing it.
+    is_unfinished: bool = False  # the file shows that no spreadsheet program has computed it
+    # The file does not show either way. LibreOffice, for one, saves a stored 0 without computing it.
     is_unvouched: bool = False
     merges: list[tuple[Position, Position]] = field(default_factory=list)  # first and last cell
 

@@ -40,9 +40,8 @@ def survey_xls(path: Path, options: Reading) -> dict[str, Survey]:
             start, _, sheet_type, length, is_wide = struct.unpack_from("<IBBBB", data)
             name = data[8:].decode("utf-16-le" if is_wide & 1 else "latin-1")[:length]
             # Excel notes which of its versions computed the file; a library has nothing to note.
-            survey = Survey(
-                sheet_source(path, name), options, is_unfinished=_RECALC_ID not in kinds
-            )
+            survey = Survey(sheet_source(path, name), options)
+            survey.is_unfinished = _RECALC_ID not in kinds
             for record in _records(stream, start):
                 _note(*record, survey)
             if sheet_type == 0:
@@ -73,7 +72,7 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
     depth = 0
     while True:
         kind, length = struct.unpack_from("<HH", stream, at)
-        depth += (kind == _BOF) - (kind == _EOF)
+        depth += {_BOF: 1, _EOF: -1}.get(kind, 0)
         if depth <= 0:
             return
         if depth == 1:

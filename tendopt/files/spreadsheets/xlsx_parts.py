@@ -54,14 +54,12 @@ def find_parts(archive: zipfile.ZipFile, path: Path) -> Parts:
             sheets[sheet.attrib["name"]] = members[links[link][1]]
             if sheet.get("state", "visible") != "visible":
                 hidden.add(sheet.attrib["name"])
-    shared = {
-        role: members[part]
-        for role, part in links.values()
-        if role in ("sharedStrings", "styles") and part in members
-    }
-    for role in ("sharedStrings", "styles"):  # some programs leave these links out
-        if _key(f"xl/{role}.xml") in members:
-            shared.setdefault(role, members[_key(f"xl/{role}.xml")])
+    shared = {}
+    for role in ("sharedStrings", "styles"):
+        linked = [part for kind, part in links.values() if kind == role]
+        for part in (_key(f"xl/{role}.xml"), *linked):  # a link wins, but some programs write none
+            if part in members:
+                shared[role] = members[part]
     is_unfinished = any(
         calculation.get("fullCalcOnLoad") in ("1", "true")
         or calculation.get("calcOnSave") in ("0", "false")
