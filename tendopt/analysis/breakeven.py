@@ -341,11 +341,8 @@ def frontier_of(
 def abatement_of(market_table: MarketTable) -> pd.DataFrame:
     sized = optimal_table(market_table)
     avoided = sized["diesel_co2_tonnes"] - sized["co2_tonnes"]
-    extra = (
-        sized["total_cost"]
-        - sized["diesel_total_cost"]
-        + market_table.parameters.carbon_price * avoided
-    )
+    carbon_saving = market_table.parameters.carbon_price * avoided
+    extra = sized["total_cost"] - sized["diesel_total_cost"] + carbon_saving
     table = sized[[name for name in ("market", "commodity", "tenders") if name in sized]].assign(
         co2_avoided_tonnes=avoided,
         abatement_cost=extra,
@@ -353,8 +350,5 @@ def abatement_of(market_table: MarketTable) -> pd.DataFrame:
         emits_more=avoided < 0,
     )
     table = table.sort_values("abatement_price", kind="stable")
-    return table.assign(
-        cumulative_tonnes=table["co2_avoided_tonnes"]
-        .cumsum()
-        .where(table["abatement_price"].notna().to_numpy())
-    )
+    has_price = table["abatement_price"].notna().to_numpy()
+    return table.assign(cumulative_tonnes=table["co2_avoided_tonnes"].cumsum().where(has_price))

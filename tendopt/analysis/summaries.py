@@ -44,9 +44,9 @@ def tenders_are_per(columns: Collection[str]) -> str:
 
 
 def _on_diesel(markets: pd.DataFrame) -> Any:
-    return (
-        markets["technology"] == DIESEL if "technology" in markets else markets["tenders"] == 0
-    ).to_numpy()
+    if "technology" in markets:
+        return (markets["technology"] == DIESEL).to_numpy()
+    return markets["tenders"].to_numpy() == 0
 
 
 def groups(market_table: MarketTable) -> pd.DataFrame:
@@ -118,12 +118,9 @@ def counts(
     lower, upper = integer_bounds(market_table.markets)
     cost = pd.Series(markets["total_cost"].to_numpy())[lower <= upper]
     if len(cost) > MOST_CURVES:
-        leaders = (
-            cost[cost.groupby(group["commodity"]).idxmax()]
-            if group["commodity"].nunique() > 1
-            else cost
-        )
-        cost = leaders.nlargest(MOST_CURVES)
+        if group["commodity"].nunique() > 1:
+            cost = cost[cost.groupby(group["commodity"]).idxmax()]
+        cost = cost.nlargest(MOST_CURVES)
     ones = [market_table.take([row]) for row in cost.index]
     tables = [by_count(one, counts_around(int(optimum(one.markets)[0].item()))) for one in ones]
     for table, row in zip(tables, cost.index, strict=True):

@@ -275,12 +275,8 @@ def _map(routes: Network | None) -> Tables:
     places.insert(0, "station", routes.names)
     if routes.graph is None:
         return {"stations": places}
-    return {
-        "stations": places,
-        "links": pd.DataFrame(
-            routes.names.to_numpy()[routes.graph.ends], columns=["from", "to"], dtype="str"
-        ),
-    }
+    ends = routes.names.to_numpy()[routes.graph.ends]
+    return {"stations": places, "links": pd.DataFrame(ends, columns=["from", "to"], dtype="str")}
 
 
 def _details(job: Job, market_table: MarketTable, markets: pd.DataFrame) -> Tables:

@@ -17,6 +17,7 @@ from tendopt.files.read import read
 from tendopt.studies.given import SetAside
 from tendopt.studies.places import Place
 from tendopt.studies.settings import CaseSettings
+from tendopt.studies.stored.as_found import stamp_of
 from tendopt.studies.stored.hashes import file_hash, frame_hash
 
 
@@ -93,9 +94,9 @@ class Inputs:
         # The hash is that of the bytes read only if it is the same on both sides of the reading.
         for _ in range(2):
             with collecting_warnings() as warnings, place.opened() as path:
-                stamp = _stamp(path)
+                stamp = stamp_of(path)
                 table = read(path, kind, options, sheet)
-            after = file_hash(path) if stamp and _stamp(path) == stamp else None
+            after = file_hash(path) if stamp and stamp_of(path) == stamp else None
             if after and after == before:
                 break
             before = after or hash_if_readable(path)
@@ -115,15 +116,6 @@ class Inputs:
                 "to accept that, make the Scenario again"
             )
         self._hashes[place.path] = sha256
-
-
-def _stamp(path: Path) -> tuple[int, int, int] | None:
-    """What any writing to the file changes."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def _made(role: str, name: str, make: Callable[..., pd.DataFrame], *arguments: Any) -> Input:

@@ -119,13 +119,10 @@ def uncertainty(
     >>> len(found.markets), len(found.samples)
     (5, 64)
     """
-    given = {
-        "parameters": distributions,
-        "samples": samples,
-        "seed": seed,
-        "cvar_level": cvar_level,
-    }
-    settings = parse(UncertaintySettings, given, under="uncertainty")
+    given = {"samples": samples, "seed": seed, "cvar_level": cvar_level}
+    settings = parse(
+        UncertaintySettings, {"parameters": distributions, **given}, under="uncertainty"
+    )
     return uncertainty_of(load(markets, parameters, whole_stops), settings)
 
 
@@ -178,17 +175,9 @@ def uncertainty_of(market_table: MarketTable, settings: UncertaintySettings) -> 
     if "commodity" in frame:
         table.insert(0, "commodity", frame["commodity"].array)
     table.insert(0, "market", market_table.names.array)
-    row, count, chance, error = map(np.concatenate, zip(*chances, strict=True))
-    order = np.lexsort((count, row))
-    odds = {
-        "market": market_table.names[row[order]],
-        "tenders": count[order].astype(np.int64),
-        "chance": chance[order],
-        "chance_error": error[order],
-    }
     return Uncertainty(
         table,
-        pd.DataFrame(odds),
+        _chances_table(chances, market_table.names),
         sobol_indices(market_table, settings, table["mean_cost"].to_numpy()),
         pd.DataFrame(draws).assign(total_cost=totals[0], diesel_total_cost=totals[1]),
     )
@@ -235,6 +224,13 @@ def _chances(best: Floats, rows: Ints) -> list[tuple[Any, ...]]:
         found.append((rows[left], count[left], *_mean_and_error(best[left] == count[left, None])))
         count = np.where(best > count[:, None], best, np.inf).min(axis=1)
     return found
+
+
+def _chances_table(chances: list[tuple[Any, ...]], names: pd.Index) -> pd.DataFrame:
+    row, tenders, chance, error = map(np.concatenate, zip(*chances, strict=True))
+    table = pd.DataFrame({"market": names[row], "tenders": tenders.astype(np.int64)})
+    table = table.assign(chance=chance, chance_error=error)
+    return table.iloc[np.lexsort((tenders, row))].reset_index(drop=True)
 
 
 def cvar(cost: Floats, level: float) -> Floats:

@@ -112,15 +112,14 @@ def checks(study: Study) -> Section:
     }
     section.grid("Checks that were run", pd.DataFrame(rows), columns, 50)
     summary = study.summary(lead_case(study))
-    inputs = pd.DataFrame(
-        [
-            {"role": role, "name": PurePath(i["name"]).name, "hash": i["sha256"][:16]}
-            for role, i in summary["inputs"].items()
-        ]
-    )
-    section.grid(
-        "Inputs",
-        inputs,
-        {"role": ("Table", None), "name": ("Source", None), "hash": ("SHA-256 begins", None)},
-    )
+    rows = [
+        {
+            "Table": role,
+            "Source": PurePath(read["name"]).name,
+            "SHA-256 begins": read["sha256"][:16],
+        }
+        for role, read in summary["inputs"].items()
+    ]
+    inputs = pd.DataFrame(rows)
+    section.grid("Inputs", inputs, {name: (name, None) for name in inputs})
     return section

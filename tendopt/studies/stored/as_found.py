@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-Stamp = tuple[int, int, int]
+Stamp = tuple[int, int, int, int]
 
 
 @dataclass(frozen=True)
@@ -17,16 +17,17 @@ class AsFound:
     @classmethod
     def under(cls, folder: Path) -> Self:
         patterns = ("*.csv", "*/*.csv", "*/summary.json")
-        return cls({file: _stamp(file) for pattern in patterns for file in folder.glob(pattern)})
+        return cls({file: stamp_of(file) for pattern in patterns for file in folder.glob(pattern)})
 
     def is_unchanged(self, file: Path) -> bool:
         then = self.stamps.get(file)
-        return then is not None and then == _stamp(file)
+        return then is not None and then == stamp_of(file)
 
 
-def _stamp(file: Path) -> Stamp | None:
+def stamp_of(file: Path) -> Stamp | None:
+    """What any writing to the file changes."""
     try:
         status = file.stat()
     except OSError:
         return None
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
