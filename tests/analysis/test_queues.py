@@ -267,3 +267,9 @@ def test_a_proven_plan_is_not_called_unproven(tmp_path):
     text = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "No plan costs less, waits included" in text
     assert "each at its best option" not in text
+
+
+def test_chargers_that_queues_alone_would_not_enforce():
+    stations = pd.DataFrame({"station": ["A"], "berths": [3], "chargers": [0]})
+    with pytest.warns(TendoptWarning, match='"chargers" is not enforced'):
+        tendopt.queues(tendopt.example().assign(station="A"), stations=stations)

@@ -90,7 +90,7 @@ def test_an_id_across_tables(seven):
 def test_an_id_in_a_chart(names):
     study = Scenario(LANES.assign(market=names), RATES).run()
     for eight in (8, 8.0, "8"):
-        assert charts.cost_curve(study, eight).title.text == "Cost by count: 8"
+        assert charts.cost_curve(study, eight).title.text == "Cost by number of tenders: 8"
 
 
 @pytest.mark.parametrize("value", ["annual_cars", "train_cars", "holding_rate", "diesel_gallons"])

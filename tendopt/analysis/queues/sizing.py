@@ -12,6 +12,7 @@ from tendopt.analysis.queues.settings import QueueSettings
 from tendopt.analysis.queues.tables import market_results, overload_message, station_results
 from tendopt.analysis.queues.traffic import queue_network
 from tendopt.assumptions.arguments import checked
+from tendopt.assumptions.idle_columns import has_values
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
@@ -132,6 +133,11 @@ def queues(
     market_table, routes = routed_markets(
         markets, as_parameters(parameters), whole_stops, stations, links
     )
+    if routes and has_values(routes.stations, "chargers"):
+        warn(
+            f'{routes.stations.source}: column "chargers" is not enforced by queues(); use a '
+            "Scenario with both fleet and queues, or remove the column"
+        )
     warn_of_overrides(market_table, ["locomotives_per_train"])
     require_an_option(market_table)
     network = queue_network(market_table, routes, queue_settings)
