@@ -20,7 +20,10 @@ from tendopt.formulations.relaxation import Relaxation
 class FleetRelaxation(Relaxation):
     """A `Relaxation` whose problem holds the fleet's limits. Purchases may be fractions here.
 
-    `Fleet.relaxation` makes one.
+    Parameters
+    ----------
+    definition : Definition
+        The fleet's checked inputs. Call `Fleet.relaxation`, which passes them.
 
     Attributes
     ----------

@@ -165,7 +165,7 @@ def test_a_settled_market_can_gain_alone_and_the_total_cost_finds_it(tmp_path):
     assert best["bound"] == best["total_cost"] == pytest.approx(cheap)
     for objective, claim in [
         ("equilibrium", "may gain by changing alone"),
-        ("total_cost", "No other counts have a lower total cost"),
+        ("total_cost", "No other numbers of tenders have a lower total cost"),
     ]:
         tendopt.write_report(small_queues.scenario(LONE, objective).run(), tmp_path / "r.html")
         assert claim in (tmp_path / "r.html").read_text(encoding="utf-8")

@@ -103,13 +103,15 @@ class Limit:
                 if not station:
                     what, leave = "supply", "the limit"
                 raise self.fault(
-                    f"{what} is {supply!r}; give a number from 0 to {LARGEST:g}. "
+                    f"{what} is {supply!r}; give a finite number of 0 or more, up to "
+                    f"{LARGEST:g}. "
                     f"For no limit, leave {leave} out"
                 )
         for what in ("penalty", "unit_cost"):
             if (price := getattr(self, what)) is not None and not _is_amount(price):
                 raise self.fault(
-                    f"{what} is {price!r}; give a number from 0 to {LARGEST:g}. "
+                    f"{what} is {price!r}; give a finite number of 0 or more, up to "
+                    f"{LARGEST:g}. "
                     f"For a hard limit, leave {what} out"
                 )
 
