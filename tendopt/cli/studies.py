@@ -2,7 +2,7 @@
 
 import threading
 import time
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +11,7 @@ import typer
 from tendopt._progress import progress
 from tendopt.cli import options as shared
 from tendopt.errors import InputError
+from tendopt.solvers import worker
 
 
 def run(
@@ -49,6 +50,8 @@ def run(
 ) -> None:
     """Run a scenario file, and write its tables and report."""
     started = time.time()  # a time limit is the whole command's, imports included
+    if not (plan or scheduler):
+        _start_solver_early(scenario)
     from tendopt.cli import show_study
     from tendopt.studies.case import Method
     from tendopt.studies.extension import ModelFile
@@ -93,6 +96,17 @@ def run(
                 write_report(results, path / REPORT)
     print(f"Wrote {output}" if no_report else f"Wrote {output}; open {output / REPORT}")
     raise typer.Exit(show_study.exit_status(results))
+
+
+def _start_solver_early(scenario: Path) -> None:
+    """A fleet's solver loads in its own process while this one imports pandas, which saves a second."""
+    with suppress(OSError, ValueError):  # a scenario that cannot be read is reported later
+        if (
+            scenario.is_file()
+            and scenario.stat().st_size < 1e6
+            and b"fleet" in scenario.read_bytes()
+        ):
+            worker.start_early("tendopt.search.infeasibility", "scipy.optimize")
 
 
 def _prepare_report() -> None:

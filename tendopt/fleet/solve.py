@@ -27,11 +27,6 @@ def solve(definition: Definition, clock: Clock, model: Any = None, solver: str =
     return _solve_model(definition, clock, model, solver)
 
 
-def prepare() -> None:
-    """Start the search's worker, so that it loads while the markets are read."""
-    worker.start_early(search_or_diagnose.__module__, "scipy.optimize")
-
-
 def _solve_as_defined(definition: Definition, clock: Clock) -> Plan:
     gap = definition.settings.gap
     if (result := without_search(definition.problem)) is None:

@@ -30,7 +30,7 @@ from tendopt.fleet.definition import Definition, define, routed_markets
 from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.plan import Plan, audit
 from tendopt.fleet.settings import FleetSettings
-from tendopt.fleet.solve import prepare, solve
+from tendopt.fleet.solve import solve
 from tendopt.formulations.results import optimal_table
 from tendopt.network.network import Network
 from tendopt.solvers.clock import Clock, OutOfTime
@@ -140,8 +140,6 @@ def _work(job: Job) -> tuple[CaseFigures, Tables]:
     limit = (job.settings.fleet or FleetSettings()).time_limit_seconds
     began = job.method.started or time.time()
     clock = Clock(began + limit - min(job.method.reserve_seconds, limit / 3))
-    if job.settings.fleet and not (job.method.plan or job.method.model):
-        prepare()
     figures = CaseFigures("infeasible")
     tables: Tables = {}
     try:
