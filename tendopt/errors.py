@@ -2,7 +2,7 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -124,6 +124,12 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     if close := difflib.get_close_matches(name.lower(), by_lower, n=1):
         return f'did you mean "{by_lower[close[0]]}"?'
     return f"use one of {listing(list(by_lower.values()), most=12)}"
+
+
+def require_known(noun: str, name: str, valid: Collection[str]) -> None:
+    """Refuse a name that is not among the valid ones."""
+    if name not in valid:
+        raise InputError(f'unknown {noun} "{name}"; {suggest(str(name), valid)}')
 
 
 def listing(names: Sequence[object], most: int = 10) -> str:

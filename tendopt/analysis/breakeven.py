@@ -24,7 +24,7 @@ from tendopt.assumptions.parameters import (
     valid_range,
 )
 from tendopt.assumptions.settings import Settings, parse
-from tendopt.errors import InputError, suggest, warn
+from tendopt.errors import InputError, require_known, warn
 from tendopt.files.read import Source
 from tendopt.formulations.results import optimal_table
 from tendopt.formulations.sizing import load
@@ -214,8 +214,7 @@ def idle_keys(settings: BreakevenSettings, keeps_tables: bool) -> dict[str, str]
 
 
 def require_numeric(name: str) -> None:
-    if name not in ABOUT:
-        raise InputError(f'unknown parameter "{name}"; {suggest(name, ABOUT)}')
+    require_known("parameter", name, ABOUT)
     if not ABOUT[name].unit:
         raise InputError(
             f'"{name}" is true or false, so it has no break-even value; name a numeric parameter'

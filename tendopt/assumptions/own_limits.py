@@ -1,7 +1,5 @@
 """A market's own limits: what to change if they leave it no option, and when tenders break them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
@@ -23,6 +21,7 @@ from tendopt.model.outcome import with_tenders
 
 TIME, RANGE, COUNT = "max_trip_hours", "min_range_miles", "max_tenders_per_train"
 ROUNDING = 1e-9  # of a tender
+Cure = dict[int, str]  # what to do to one limit, by row
 
 
 def _has_limits(m: Markets) -> bool:
@@ -42,7 +41,7 @@ def require_an_option(market_table: MarketTable, allow_diesel: bool = False) -> 
     stuck = market_table.take(rows)
     m, least, most = stuck.markets, lower[rows], upper[rows]
     if allow_diesel:  # diesel is the quickest, and has to meet nothing else
-        cures = [_cure(stuck, TIME, m.each(m.base_hours), np.ones(len(m), dtype=bool))]
+        cures = {TIME: _cure(stuck, TIME, m.each(m.base_hours), np.ones(len(m), dtype=bool))}
     else:
         cures = _cures_with_tenders(stuck, least, most)
     # More tenders are the other way out, for the trains that have room for them.
@@ -52,65 +51,57 @@ def require_an_option(market_table: MarketTable, allow_diesel: bool = False) -> 
 
     faults = Faults(stuck.table)
     for row in range(min(len(rows), MAX_FAULTS + 1)):
-        needed = [cure for cure in cures if cure.applies[row]]
-        why = " and ".join(cure.in_words(row) for cure in needed)
-        if longer.applies[row]:
-            why += f", or {longer.in_words(row)}"
+        needed = [name for name in cures if row in cures[name]]
+        why = " and ".join(cures[name][row] for name in needed)
+        if row in longer:
+            why += f", or {longer[row]}"
         if most[row] >= 1 and not allow_diesel:
             why = f"it may have {most[row]:.0f} tenders at most; {why}"
-        faults.found[row, needed[0].name] = (
+        faults.found[row, needed[0]] = (
             f'no number of tenders fits market "{stuck.names[row]}": {why}'
         )
     faults.raise_any(InfeasibleError)
 
 
-@dataclass(frozen=True)
-class _Cure:
-    """The value of one limit that each market needs, in the unit that was typed."""
-
-    name: str
-    applies: Bools
-    typed: Floats
-    needed: Floats
-    highest: Floats  # that may be typed
-    converted: Bools
-
-    def in_words(self, row: int) -> str:
-        needed, typed = float(self.needed[row]), float(self.typed[row])
-        if not needed <= self.highest[row]:
-            return f"remove {self.name}"
-        if self.name == COUNT:
-            return f"raise {COUNT} to {needed:.0f}"
-        if self.name == TIME:
-            return f"raise {TIME} to {offered(needed, 1, typed)}"
-        unit = " km" if self.converted[row] else ""
-        return f"lower {RANGE} to {offered(needed, -1, typed)}{unit}"
-
-
-def _cures_with_tenders(stuck: MarketTable, least: Floats, most: Floats) -> list[_Cure]:
+def _cures_with_tenders(stuck: MarketTable, least: Floats, most: Floats) -> dict[str, Cure]:
     m = stuck.markets
     count = np.where(most >= 1, most, np.minimum(least, floor(room(m))))
     best = with_tenders(m, count)
-    return [
-        _cure(stuck, COUNT, count, most < 1),
-        _cure(stuck, TIME, best.trip_hours, ceil(least_for_trip_time(m)) > count),
-        _cure(stuck, RANGE, best.range_miles, ceil(_least_for_range(m)) > count),
-    ]
+    return {
+        COUNT: _cure(stuck, COUNT, count, most < 1),
+        TIME: _cure(stuck, TIME, best.trip_hours, ceil(least_for_trip_time(m)) > count),
+        RANGE: _cure(stuck, RANGE, best.range_miles, ceil(_least_for_range(m)) > count),
+    }
 
 
 def _least_for_range(m: Markets) -> Floats:
     return m.each(m.min_range_miles / m.miles_per_tender)
 
 
-def _cure(stuck: MarketTable, name: str, needed: Floats, applies: Bools) -> _Cure:
-    """Markets that take the limit from a parameter get one value, loose enough for them all."""
+def _cure(stuck: MarketTable, name: str, needed: Floats, applies: Bools) -> Cure:
+    """The value of one limit that the first few markets need, in the unit that was typed.
+
+    Markets that take the limit from a parameter get one value, loose enough for them all.
+    """
     m, shared = stuck.markets, np.isnan(stuck.given_or_nan(name))
     if (shared & applies).any():
         loosest = np.min if name == RANGE else np.max
         needed = np.where(shared, loosest(needed[shared & applies]), needed)
     factor = np.where(shared, 1.0, stuck.table.factors.get(name, 1.0))
     highest = np.where(shared, valid_range(name)[1], LARGEST)
-    return _Cure(name, applies, getattr(m, name) / factor, needed / factor, highest, factor != 1)
+    typed, needed = getattr(m, name) / factor, needed / factor
+    cure = {}
+    for row in np.flatnonzero(applies[: MAX_FAULTS + 1]).tolist():
+        if not needed[row] <= highest[row]:
+            cure[row] = f"remove {name}"
+        elif name == COUNT:
+            cure[row] = f"raise {COUNT} to {needed[row]:.0f}"
+        elif name == TIME:
+            cure[row] = f"raise {TIME} to {offered(needed[row], 1, typed[row])}"
+        else:
+            unit = "" if factor[row] == 1 else " km"
+            cure[row] = f"lower {RANGE} to {offered(needed[row], -1, typed[row])}{unit}"
+    return cure
 
 
 def warn_of_broken_limits(market_table: MarketTable, tenders: Floats) -> None:

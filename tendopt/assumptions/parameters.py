@@ -17,7 +17,7 @@ from tendopt.assumptions.reference import (
     name_key,
 )
 from tendopt.assumptions.settings import Settings, merged, nested, parse
-from tendopt.errors import InputError, suggest
+from tendopt.errors import suggest
 
 ASSUMPTION = "assumption"
 DERIVED = "derived"
@@ -210,8 +210,6 @@ def as_parameters(given: ParametersLike, source: str = "") -> Parameters:
     """The defaults with the user's changes, whose keys may be dotted: "regions.Western...."."""
     if isinstance(given, Parameters):
         return given
-    if given is not None and not isinstance(given, Mapping):
-        raise InputError(f'parameters must be a dict such as {{"charger_mw": 0.4}}, not {given!r}')
     return parse(Parameters, nested(given), source) if given else defaults()
 
 

@@ -104,10 +104,10 @@ def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
     return tree
 
 
-def flat(tree: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def flat(tree: Mapping[str, Any]) -> dict[str, Any]:
     """Turn {"a": {"b": 1}} into {"a.b": 1}."""
     require_shallow(tree)
-    return _flat(tree, prefix)
+    return _flat(tree, "")
 
 
 def _flat(tree: Mapping[str, Any], prefix: str) -> dict[str, Any]:
@@ -136,8 +136,8 @@ def _explain(schema: type[Settings], fault: Mapping[str, Any], under: str) -> st
     path = fault["loc"]
     key = ".".join(str(part) for part in (under, *path) if part != "")
     if fault["type"] == "extra_forbidden":
-        here = _keys_at(schema, path[:-1])
-        below = [f"{table}.{k}" for table in here for k in _keys_at(schema, [*path[:-1], table])]
+        here = _fields_at(schema, path[:-1])
+        below = [f"{table}.{k}" for table in here for k in _fields_at(schema, [*path[:-1], table])]
         misplaced = [name for name in below if name.endswith(f".{path[-1]}")]
         hint = f'did you mean "{misplaced[0]}"?' if misplaced else suggest(str(path[-1]), here)
         return f'unknown key "{key}"; {hint}'
@@ -177,10 +177,6 @@ def _no_limit_advice(schema: type[Settings], fault: Mapping[str, Any]) -> str:
     if name in _LIMITS_WITH_DEFAULTS:
         return "; for no limit in practice, give a large one"
     return ""
-
-
-def _keys_at(annotation: Any, path: Sequence[Any]) -> list[str]:
-    return list(_fields_at(annotation, path))
 
 
 def _fields_at(annotation: Any, path: Sequence[Any]) -> dict[str, FieldInfo]:

@@ -29,10 +29,9 @@ def with_index_columns(frame: pd.DataFrame, index: pd.Index, kind: Kind) -> pd.D
             # Markets need no names, so an "id" that repeats is only an index.
             if (kind.name, found.column) != ("markets", "market") or _are_names(values):
                 added[name] = values
-    if added:
-        frame = frame.copy(deep=False)
-        for position, (name, values) in enumerate(added.items()):
-            frame.insert(position, name, values.array, allow_duplicates=True)
+    frame = frame.copy(deep=False)
+    for position, (name, values) in enumerate(added.items()):
+        frame.insert(position, name, values.array, allow_duplicates=True)
     return frame
 
 

@@ -12,7 +12,7 @@ from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.columns import KINDS, Kind
 from tendopt.assumptions.settings import parse
 from tendopt.assumptions.table import Faults, Table
-from tendopt.errors import InputError, suggest
+from tendopt.errors import InputError, require_known
 from tendopt.files.delimited import read_delimited
 from tendopt.files.options import Reading
 from tendopt.files.raw import EXCEL, PARQUET, Raw, file_type
@@ -63,8 +63,7 @@ def read_table(
       commodity    tons  miles
     0      Coal  1500.5  300.0
     """
-    if kind not in KINDS:
-        raise InputError(f'unknown kind "{kind}"; {suggest(kind, KINDS)}')
+    require_known("kind", kind, KINDS)
     table = read(path, KINDS[kind], parse(Reading, options), sheet)
     Faults(table).raise_any()
     return table.frame
@@ -85,10 +84,6 @@ def read(
         name = name or f"the {kind.name} table"
         raw = Raw(with_units_in_headers(source), name, source.index, name, index=source.index)
         return tidy(raw, kind, options, from_file=False)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"the {kind.name} must be a DataFrame or a path, not {type(source).__name__}"
-        )
     try:
         return tidy(_raw(Path(source), kind, options, sheet), kind, options, from_file=True)
     except OSError as error:

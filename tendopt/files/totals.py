@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.columns import Kind
+from tendopt.assumptions.columns import MARKET_REQUIRED, Kind
 from tendopt.assumptions.table import Table
 from tendopt.errors import warn
 from tendopt.files.raw import UNCOMPUTED, explain_error
@@ -25,13 +25,8 @@ _SAYS_TOTAL = re.compile(rf"^\W*(?:{_OF_WHAT}\W+)?{_TOTAL}(?:\W+{_OF_WHAT}){{0,4
 _HINTS_AT_TOTAL = re.compile(rf"^\W*{_TOTAL}\b|\btotals?\W*$", re.I)
 
 _NAME_COLUMNS = {"stations": ["station"], "links": ["from", "to"]}
-_MARKETS_NEED = (
-    "base_hours",
-    "train_cars",
-    "miles_per_tender",
-    "annual_cars",
-    "tender_weight_ratio",
-)
+# Miles are judged apart, and a parameter may stand in for the holding rate.
+_MARKETS_NEED = [c.name for c in MARKET_REQUIRED if c.name not in ("miles", "holding_rate")]
 
 
 def without_totals(table: Table, kind: Kind) -> Table:

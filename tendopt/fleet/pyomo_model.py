@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.technologies import OptionKind
-from tendopt.errors import InputError, suggest
+from tendopt.errors import InputError, require_known
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits import uses
 from tendopt.fleet.limits.limit import Limit
@@ -90,8 +90,7 @@ class _UseRule:
     known: dict[str, Floats]
 
     def expression(self, model: Any, name: str, market: Any) -> Any:
-        if name not in uses.USES:
-            raise InputError(f'unknown use "{name}"; {suggest(str(name), uses.USES)}')
+        require_known("use", name, uses.USES)
         if market not in self.spans:
             raise InputError(f"unknown market {market!r}; use one from model.markets")
         if name not in self.known:

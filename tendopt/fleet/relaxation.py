@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.assumptions.arguments import checked_methods
-from tendopt.errors import InputError, suggest
+from tendopt.errors import InputError, require_known
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits import uses
 from tendopt.fleet.limits.rows import Rows
@@ -89,8 +89,7 @@ class FleetRelaxation(Relaxation):
         >>> relaxation.use("chargers").shape
         (3,)
         """
-        if name not in uses.USES:
-            raise InputError(f'unknown use "{name}"; {suggest(name, uses.USES)}')
+        require_known("use", name, uses.USES)
         return self._expression(
             uses.terms_for(name, self._market_table, np.ones(len(self.markets), bool))
         )

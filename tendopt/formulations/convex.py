@@ -19,10 +19,9 @@ from tendopt.solvers.cvxpy_bridge import solve_cvxpy
 
 @dataclass(frozen=True)
 class ConvexTerms:
-    """Expressions with one entry for each market. All but `tenders` and `stops` are a year's."""
+    """Expressions with one entry for each market. All but `tenders` are a year's."""
 
     tenders: Any
-    stops: Any
     trains: Any
     tender_trips: Any  # trains · n
     train_stops: Any  # trains · stops
@@ -69,7 +68,6 @@ def convex_terms(m: Markets) -> ConvexTerms:
     )
     return ConvexTerms(
         tenders=cp.multiply(guess, relative),
-        stops=stops,
         trains=trains,
         tender_trips=tender_trips,
         train_stops=train_stops,

@@ -3,7 +3,7 @@
 import itertools
 import os
 import threading
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
@@ -18,10 +18,9 @@ ASSUMED_WORKERS = 32  # at least, in an executor of the user's, which does not s
 
 
 def results(
-    jobs: Iterable[Job], executor: Executor | None, batch: int, workers: int
+    jobs: Iterator[Job], executor: Executor | None, batch: int, workers: int
 ) -> Generator[tuple[Job, Result], None, None]:
     """Each job's result, in the order that they finish. Two batches a worker are in flight."""
-    jobs = iter(jobs)
     if executor is None:
         yield from ((job, run_case(job)) for job in jobs)
         return
@@ -47,12 +46,9 @@ def _run_batch(jobs: list[Job]) -> list[Result]:
 
 
 @contextmanager
-def threads(workers: int) -> Iterator[Executor | None]:
+def threads(workers: int) -> Iterator[Executor]:
     """Threads suffice, because each fleet is solved in a process of its own. Unlike a process pool,
     they ask for no `if __name__ == "__main__"` in the user's script."""
-    if workers <= 1:
-        yield None
-        return
     started: list[threading.Thread] = []
     pool = ThreadPoolExecutor(
         workers, initializer=lambda: started.append(threading.current_thread())

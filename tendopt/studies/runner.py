@@ -33,12 +33,6 @@ class Run:
     method: Method
     output: Place | None
 
-    def settings(self, case: Case) -> CaseSettings:
-        settings = parse(CaseSettings, case.settings)
-        if settings.fleet is None and (self.method.model or self.method.plan):
-            return settings.model_copy(update={"fleet": FleetSettings()})
-        return settings
-
     def job(self, case: Case) -> Job:
         job = self._bare_job(case)
         with collecting_warnings() as warnings:
@@ -48,7 +42,9 @@ class Run:
         return replace(job, settings=settings, warnings=tuple(warnings))
 
     def _bare_job(self, case: Case) -> Job:
-        settings = self.settings(case)
+        settings = parse(CaseSettings, case.settings)
+        if settings.fleet is None and (self.method.model or self.method.plan):
+            settings = settings.model_copy(update={"fleet": FleetSettings()})
         return Job(case, settings, self.inputs.of(settings), self.method)
 
     def _verdicts(self, job: Job) -> dict[tuple[str, str], str]:
@@ -105,7 +101,8 @@ def run_many(run: Run, executor: Executor | None, workers: int | None, resume: b
             workers = max(parallel.cores(), parallel.ASSUMED_WORKERS)
         else:
             workers = workers or _default_workers(first)
-            executor = stack.enter_context(parallel.threads(workers))
+            if workers > 1:
+                executor = stack.enter_context(parallel.threads(workers))
         jobs = _jobs_to_run(run, ledger, first.settings, resume)
         with closing(parallel.results(jobs, executor, batch, workers)) as results:
             for job, result in results:

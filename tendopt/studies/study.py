@@ -21,23 +21,20 @@ from tendopt.studies.stored.folder import Folder
 from tendopt.studies.stored.result import Result
 
 
-class _Copied:
-    """A field that hands out copies of its DataFrame, so that editing one changes no study."""
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
+class _CopiedCases:
+    """A field that hands out copies of the cases table, so that editing one changes no study."""
 
     def __get__(self, instance: Any, owner: type) -> pd.DataFrame:
         if instance is None:
-            raise AttributeError(self.name)  # tells `dataclass` that there is no default
-        return vars(instance)[self.name].copy()
+            raise AttributeError("cases")  # tells `dataclass` that there is no default
+        return vars(instance)["cases"].copy()
 
     def __set__(self, instance: Any, frame: pd.DataFrame) -> None:
-        vars(instance)[self.name] = frame.copy()
+        vars(instance)["cases"] = frame.copy()
 
 
 class _WithCopiedCases:
-    cases: pd.DataFrame = _Copied()
+    cases: pd.DataFrame = _CopiedCases()
 
 
 @checked_methods
@@ -181,12 +178,6 @@ class Study(_WithCopiedCases):
         """The study's own table, without the cost of a copy."""
         return vars(self)["cases"]
 
-    @property
-    def _detailed(self) -> list[str]:
-        """The cases that have the tables for charts."""
-        names = self._cases["case"]
-        return names.head(MOST_DETAILED if len(names) <= MOST_DETAILED else 1).tolist()
-
     def _result(self, case: str | None) -> Result:
         names = self._cases["case"]
         case = names.iloc[0] if case is None else case
@@ -202,7 +193,7 @@ class Study(_WithCopiedCases):
         result = self._folder.result(row.iloc[0])
         # A reused case has the heading of its first run.
         result = result.updated({"title": self.title, "notes": self.notes})
-        if case in self._detailed:  # a report asks for these again and again
+        if case in detailed_cases(self):  # a report asks for these again and again
             self._results[case] = result
         return result
 
@@ -218,7 +209,8 @@ def result_of(study: Study, case: str | None = None) -> Result:
 
 def detailed_cases(study: Study) -> list[str]:
     """The cases that have the tables for charts."""
-    return study._detailed  # noqa: SLF001
+    names = study._cases["case"]  # noqa: SLF001
+    return names.tolist() if len(names) <= MOST_DETAILED else [names.iloc[0]]
 
 
 _NOT_FIGURES = ("format", "case", "title", "notes", "note", "interrupted")

@@ -13,7 +13,8 @@ from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.advice import as_typed
 from tendopt.assumptions.table import LARGEST
 from tendopt.errors import MAX_FAULTS, InfeasibleError
-from tendopt.model.outcome import on_diesel
+from tendopt.fleet.explain import CUT_UNIT, limit_name
+from tendopt.fleet.settings import CUT
 from tendopt.solvers.clock import OutOfTime
 
 NO_PLAN = "No plan meets the limits with the waits that it causes."
@@ -36,8 +37,8 @@ def no_plan(network: QueueNetwork, fleet: QueuedFleet | None) -> InfeasibleError
 
 
 def _in_words(row: pd.Series) -> str:
-    name = f"{row.limit} at {row.station}" if row.station else row.limit
-    if row.limit == "min_co2_cut" and row.needed_together < 0:
+    name = limit_name(row.limit, row.station)
+    if row.limit == CUT and row.needed_together < 0:
         return f"{name} is {as_typed(row.supply)}; remove it"
     return f"{name} is {as_typed(row.supply)}; {as_typed(row.needed_together)} would do"
 
@@ -108,12 +109,11 @@ def _lacking(fleet: QueuedFleet, network: QueueNetwork, tenders: Floats) -> pd.D
     limits["used"] *= np.where(grows, tuning.ADVICE_MARGIN, 1)
     broken = limits[np.isinf(fleet.definition.supply.penalty) & (limits["excess"] > 0)].copy()
     is_minimum = broken["used"] < broken["supply"]
-    is_cut = broken["limit"] == "min_co2_cut"
+    is_cut = broken["limit"] == CUT
     if is_cut.any():
-        diesel = on_diesel(network.market_table.markets).co2_tonnes.sum()
-        broken.loc[is_cut, "used"] = 1 - broken.loc[is_cut, "used"] / diesel
+        broken.loc[is_cut, "used"] = 1 - broken.loc[is_cut, "used"] / fleet.definition.diesel_tonnes
         broken.loc[is_cut, "supply"] = fleet.definition.settings.min_co2_cut
-        broken.loc[is_cut, "unit"] = "of diesel's CO2"
+        broken.loc[is_cut, "unit"] = CUT_UNIT
     used = broken["used"]
     needed = np.where(is_minimum | is_cut, np.floor(used * 1e4) / 1e4, np.ceil(used))
     return broken[["limit", "station", "unit", "supply"]].assign(needed_together=needed)

@@ -6,15 +6,13 @@ from typing import Literal
 
 from tendopt.analysis import checks, summaries
 from tendopt.analysis.figures import CaseFigures, Check, Tables, Waiting
-from tendopt.analysis.queues.advice import no_plan
-from tendopt.analysis.queues.equilibrium import nearest_equilibrium
 from tendopt.analysis.queues.fleet import QueuedFleet
-from tendopt.analysis.queues.plan import Counts, choose_counts, fits, none_found, warn_of_unrest
+from tendopt.analysis.queues.plan import Counts, choose_counts, own_counts
 from tendopt.analysis.queues.settings import QueueSettings
 from tendopt.analysis.queues.tables import market_results, overload_message, station_results
-from tendopt.analysis.queues.traffic import QueueNetwork, queue_network
+from tendopt.analysis.queues.traffic import queue_network
 from tendopt.assumptions.market_table import MarketTable
-from tendopt.errors import InputError, SolverError, listing, warn
+from tendopt.errors import SolverError, listing, warn
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.plan import Plan
 from tendopt.network.network import Network
@@ -33,7 +31,7 @@ def with_queues(
     """The figures and tables. `own` says that the fleet is solved by the user's plan or model."""
     network = queue_network(market_table, routes, settings)
     queued = QueuedFleet(*fleet) if fleet else None
-    counts = _own_counts(network, queued, own) if queued and own else choose_counts(network, queued)
+    counts = own_counts(network, queued, own) if queued and own else choose_counts(network, queued)
     stations = station_results(network, counts.tenders)
     if stations["overloaded"].any():
         warn(overload_message(stations, None))
@@ -65,21 +63,6 @@ def with_queues(
         figures = replace(figures, bound=bound, gap=(cost - bound) / (cost or 1.0))
     ran = [_verdict(counts, figures), *audited]
     return replace(figures, total_cost=cost, waiting=waiting, checks=ran), tables
-
-
-def _own_counts(network: QueueNetwork, fleet: QueuedFleet, own: Own) -> Counts:
-    """The search for the least total cost knows nothing of the user's plan or constraints."""
-    if network.settings.objective == "total_cost":
-        raise InputError(
-            f'key "queues.objective" cannot be "total_cost" with a {own} of your own; remove one'
-        )
-    if fleet.hopeless:
-        raise no_plan(network, fleet)
-    tenders, restless = nearest_equilibrium(network, fleet.reply) or (None, 0)
-    if tenders is None or (own == "model" and not fits(network, fleet, tenders)):
-        raise none_found(fleet)
-    warn_of_unrest(restless)
-    return Counts(tenders, settled=not restless)
 
 
 def _verdict(counts: Counts, figures: CaseFigures) -> Check:

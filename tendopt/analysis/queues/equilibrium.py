@@ -45,8 +45,8 @@ def nearest_equilibrium(
     network: QueueNetwork,
     respond: BestResponse,
     give_up: Callable[[Floats], bool] = lambda _: False,
-) -> tuple[Floats, int] | None:
-    """The plan of least `unrest` that was met, and how many markets would choose again.
+) -> tuple[Floats | None, int]:
+    """The plan of least `unrest` that was met, if any, and how many markets would choose again.
 
     This is a damped fixed-point iteration. Markets respond to a guess of the waits, and the guess
     moves towards the waits that their response causes. Tenders are whole, so waits jump, and the
@@ -73,4 +73,4 @@ def nearest_equilibrium(
         guess, last_change = guess + step * change, change
         if (np.abs(step * change) <= tuning.SMALLEST_STEP * guess).all():
             break
-    return None if nearest is None else (nearest, least.unsettled)
+    return nearest, least.unsettled

@@ -10,7 +10,7 @@ from tendopt.analysis.queues.fleet import QueuedFleet
 from tendopt.analysis.queues.total_cost import least_total_cost
 from tendopt.analysis.queues.traffic import QueueNetwork
 from tendopt.arrays import Floats
-from tendopt.errors import InfeasibleError, counted, warn
+from tendopt.errors import InfeasibleError, InputError, counted, warn
 from tendopt.model.markets import integer_bounds
 from tendopt.solvers.clock import OutOfTime
 
@@ -37,17 +37,15 @@ def choose_counts(network: QueueNetwork, fleet: QueuedFleet | None) -> Counts:
     def leave_time_to_search(tenders: Floats) -> bool:
         return fleet is not None and fleet.past_half_time() and not will_do(tenders)
 
-    nearest, unsettled = nearest_equilibrium(network, respond, leave_time_to_search) or (None, 0)
+    nearest, unsettled = nearest_equilibrium(network, respond, leave_time_to_search)
     if nearest is not None and will_do(nearest):
-        warn_of_unrest(unsettled)
-        return Counts(nearest, settled=not unsettled)
+        return _as_equilibrium(nearest, unsettled)
 
     found = least_total_cost(network, fleet, nearest)
     if found.tenders is not None:
         unsettled = unrest(network, found.tenders, respond).unsettled
         if wants_equilibrium:
-            warn_of_unrest(unsettled)
-            return Counts(found.tenders, settled=not unsettled)
+            return _as_equilibrium(found.tenders, unsettled)
         return Counts(found.tenders, not unsettled, found.bound, found.proven)
     if found.bound < np.inf:  # it is not proven that no plan exists
         raise none_found(fleet)
@@ -55,6 +53,20 @@ def choose_counts(network: QueueNetwork, fleet: QueuedFleet | None) -> Counts:
     if nearest is not None and overloads(network, nearest):
         return Counts(nearest, settled=False, no_plan=error)
     raise error
+
+
+def own_counts(network: QueueNetwork, fleet: QueuedFleet, own: str) -> Counts:
+    """The equilibrium with the user's "plan" or "model", which the other search cannot follow."""
+    if network.settings.objective == "total_cost":
+        raise InputError(
+            f'key "queues.objective" cannot be "total_cost" with a {own} of your own; remove one'
+        )
+    if fleet.hopeless:
+        raise no_plan(network, fleet)
+    tenders, unsettled = nearest_equilibrium(network, fleet.reply)
+    if tenders is None or (own == "model" and not fits(network, fleet, tenders)):
+        raise none_found(fleet)
+    return _as_equilibrium(tenders, unsettled)
 
 
 def overloads(network: QueueNetwork, tenders: Floats) -> bool:
@@ -75,13 +87,14 @@ def fits(network: QueueNetwork, fleet: QueuedFleet | None, tenders: Floats) -> b
         return False
 
 
-def warn_of_unrest(unsettled: int) -> None:
-    """Warn if this many markets would choose again at the waits that the plan causes."""
+def _as_equilibrium(tenders: Floats, unsettled: int) -> Counts:
+    """The plan, with a warning if some markets would choose again at the waits that it causes."""
     if unsettled:
         warn(
             f"counts and waits did not settle: at these waits, {counted(unsettled, 'market')} "
             "would choose again"
         )
+    return Counts(tenders, settled=not unsettled)
 
 
 def none_found(fleet: QueuedFleet | None) -> OutOfTime:

@@ -9,7 +9,7 @@ from tendopt.analysis.queues import tuning
 from tendopt.analysis.queues.bounds import Unavoidable, branch_and_bound, unavoidable_waits
 from tendopt.analysis.queues.fleet import QueuedFleet, tenders_of
 from tendopt.analysis.queues.local_search import descend, quietest, waits_and_tolls
-from tendopt.analysis.queues.problem import BestChoice, queue_problem
+from tendopt.analysis.queues.problem import BestChoice, QueueProblem, queue_problem
 from tendopt.analysis.queues.traffic import QueueNetwork
 from tendopt.arrays import Floats, Ints
 from tendopt.errors import InfeasibleError
@@ -42,7 +42,8 @@ def least_total_cost(
     best = BestChoice(problem, problem.groups.first)
     if start is not None:
         best.consider(problem.choice_of(start))
-    search = _Search(network, fleet, best, unavoidable)
+    bound = float(problem.groups.least(unavoidable.cost).sum())
+    search = _Search(network, fleet, problem, best, unavoidable, bound)
     with fleet.clock.interruptible() if fleet else nullcontext():
         search.run()
     if best.violation:
@@ -50,19 +51,16 @@ def least_total_cost(
     return Found(problem.tenders[best.choice], min(search.bound, best.cost), search.proven())
 
 
+@dataclass
 class _Search:
     """Lowers the cost of the best choice, and raises the bound, until they meet or work ends."""
 
-    def __init__(
-        self,
-        network: QueueNetwork,
-        fleet: QueuedFleet | None,
-        best: BestChoice,
-        unavoidable: Unavoidable,
-    ) -> None:
-        self.network, self.fleet, self.best, self.unavoidable = network, fleet, best, unavoidable
-        self.problem = best.problem
-        self.bound = float(self.problem.groups.least(unavoidable.cost).sum())
+    network: QueueNetwork
+    fleet: QueuedFleet | None
+    problem: QueueProblem
+    best: BestChoice
+    unavoidable: Unavoidable
+    bound: float
 
     def proven(self) -> bool:
         return self.bound >= self.best.upper_bound * (1 - tuning.PROVEN_GAP)

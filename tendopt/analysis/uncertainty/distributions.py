@@ -8,7 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from tendopt.arrays import Floats
 from tendopt.assumptions.parameters import ABOUT, Parameters, valid_range
 from tendopt.assumptions.settings import Settings, parse
-from tendopt.errors import suggest
+from tendopt.errors import require_known
 
 REPLICATES = 8  # independent scramblings, whose spread gives the sampling error
 
@@ -112,8 +112,7 @@ class UncertaintySettings(Settings):
         if not self.parameters:
             raise ValueError("parameters is empty; give one a distribution")
         for name, distribution in self.parameters.items():
-            if name not in ABOUT:
-                raise ValueError(f'unknown parameter "{name}"; {suggest(name, ABOUT)}')
+            require_known("parameter", name, ABOUT)
             distribution.check_range(name)
         return self
 

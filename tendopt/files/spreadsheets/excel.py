@@ -92,6 +92,8 @@ def _surveyed(
             if "mimetype" not in archive.namelist():
                 return _surveyed_xlsx(archive, path, options, sheet)
             surveys = survey_ods(archive, path, options)
+    # The reader loads every sheet of these two formats.
+    options.require("max_unpacked_mb", sum(survey.megabytes for survey in surveys.values()), path)
     names = _candidates(list(surveys), sheet, path)
     return {name: surveys[name] for name in names}, path.open("rb")
 

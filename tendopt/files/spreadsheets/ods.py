@@ -37,8 +37,6 @@ def survey_ods(archive: zipfile.ZipFile, path: Path, options: Reading) -> dict[s
                 options.require("max_unpacked_mb", characters / 1e6, path)
                 row = rows.stop
                 element.clear()
-    laid_out = sum(survey.megabytes for survey in surveys.values())
-    options.require("max_unpacked_mb", laid_out, path)
     return surveys
 
 

@@ -46,7 +46,6 @@ def survey_xls(path: Path, options: Reading) -> dict[str, Survey]:
                 _note(*record, survey)
             if sheet_type == 0:
                 surveys[name] = survey
-    options.require("max_unpacked_mb", sum(survey.megabytes for survey in surveys.values()), path)
     return surveys
 
 

@@ -92,14 +92,12 @@ def utf8_chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
 
 def repacked(parts: Parts, names: list[str]) -> io.BytesIO:
     """These sheets as a workbook in the usual layout, which is the one that the reader knows."""
-    states = {name: "hidden" if name in parts.hidden else "visible" for name in names}
-    numbers = range(1, len(names) + 1)
-    sheets = "".join(
-        f'<sheet name={quoteattr(name)} sheetId="{n}" state="{states[name]}" r:id="rId{n}"/>'
-        for n, name in zip(numbers, names, strict=True)
-    )
-    targets = [f"worksheets/sheet{n}.xml" for n in numbers]
-    copied = {target: parts.sheets[name] for target, name in zip(targets, names, strict=True)}
+    sheets, copied = "", {}
+    for n, name in enumerate(names, start=1):
+        state = "hidden" if name in parts.hidden else "visible"
+        sheets += f'<sheet name={quoteattr(name)} sheetId="{n}" state="{state}" r:id="rId{n}"/>'
+        copied[f"worksheets/sheet{n}.xml"] = parts.sheets[name]
+    targets = list(copied)
     copied |= {f"{role}.xml": member for role, member in parts.shared.items()}
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:

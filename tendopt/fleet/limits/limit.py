@@ -98,22 +98,20 @@ class Limit:
             if twice := [station for station, count in times.items() if count > 1]:
                 raise self.fault(f'supply names station "{twice[0]}" twice; give it once')
         for station, supply in self.supplies.items():
-            if not _is_amount(supply):
-                what, leave = f"supply at {station}", "the station"
-                if not station:
-                    what, leave = "supply", "the limit"
-                raise self.fault(
-                    f"{what} is {supply!r}; give a finite number of 0 or more, up to "
-                    f"{LARGEST:g}. "
-                    f"For no limit, leave {leave} out"
-                )
+            if station:
+                self._check_amount(f"supply at {station}", supply, "no limit", "the station")
+            else:
+                self._check_amount("supply", supply, "no limit", "the limit")
         for what in ("penalty", "unit_cost"):
-            if (price := getattr(self, what)) is not None and not _is_amount(price):
-                raise self.fault(
-                    f"{what} is {price!r}; give a finite number of 0 or more, up to "
-                    f"{LARGEST:g}. "
-                    f"For a hard limit, leave {what} out"
-                )
+            if (price := getattr(self, what)) is not None:
+                self._check_amount(what, price, "a hard limit", what)
+
+    def _check_amount(self, what: str, value: Any, aim: str, leave_out: str) -> None:
+        if not (isinstance(value, Real) and 0 <= value <= LARGEST):  # type: ignore[operator]
+            raise self.fault(
+                f"{what} is {value!r}; give a finite number of 0 or more, up to {LARGEST:g}. "
+                f"For {aim}, leave {leave_out} out"
+            )
 
     @property
     def weights(self) -> Mapping[str, Any]:
@@ -199,7 +197,3 @@ class Limit:
         limit "few": it is too low; raise it
         """
         return InputError(f'limit "{self.name}": {message}')
-
-
-def _is_amount(value: Any) -> bool:
-    return isinstance(value, Real) and 0 <= value <= LARGEST  # type: ignore[operator]
