@@ -12,6 +12,7 @@ from .analysis.uncertainty.outlook import Uncertainty as Uncertainty
 from .analysis.uncertainty.outlook import uncertainty as uncertainty
 from .assumptions.catalog import parameters as parameters
 from .datasets.examples import example as example
+from .datasets.rail import rail_network as rail_network
 from .datasets.starter import init as init
 from .datasets.synthetic import synthetic_markets as synthetic_markets
 from .datasets.synthetic import synthetic_network as synthetic_network

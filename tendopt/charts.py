@@ -17,6 +17,7 @@ from tendopt.report.charts import analyses as analysis_charts
 from tendopt.report.charts import breakeven as breakeven_charts
 from tendopt.report.charts import cases as case_charts
 from tendopt.report.charts import fleet as fleet_charts
+from tendopt.report.charts import map as map_chart
 from tendopt.report.charts import markets as market_charts
 
 abatement = checked(breakeven_charts.abatement, __name__)
@@ -30,7 +31,7 @@ count_chances = checked(analysis_charts.count_chances, __name__)
 frontier = checked(breakeven_charts.frontier, __name__)
 limit_prices = checked(fleet_charts.limit_prices, __name__)
 sensitivity = checked(analysis_charts.sensitivity, __name__)
-station_map = checked(fleet_charts.station_map, __name__)
+station_map = checked(map_chart.station_map, __name__)
 technologies = checked(analysis_charts.technologies, __name__)
 total_cost_spread = checked(analysis_charts.total_cost_spread, __name__)
 waits = checked(analysis_charts.waits, __name__)

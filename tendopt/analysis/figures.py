@@ -52,6 +52,15 @@ class Waiting:
 
 
 @dataclass(frozen=True)
+class UnplacedShares:
+    """The flows that are left out of a case on the shipped network. A share may be unknown."""
+
+    unplaced_count: int
+    unplaced_tons_share: float | None
+    unplaced_ton_miles_share: float | None
+
+
+@dataclass(frozen=True)
 class CaseFigures:
     """What a case found. One with no plan has no `total_cost` and no `totals`."""
 
@@ -62,6 +71,7 @@ class CaseFigures:
     gap: float | None = None
     fleet: FleetCosts | None = None
     waiting: Waiting | None = None
+    unplaced: UnplacedShares | None = None
     message: str | None = None
     interrupted: bool | None = None
     checks: list[Check] | None = None

@@ -176,6 +176,7 @@ RULES: Mapping[str, Rule] = {
     "mip_solver": _SOLVER,
     "inputs": _text('"recovered" or "printed"'),
     "kind": _text('"markets", "stations", "links" or "plan"'),
+    "network": _text('"north_america"'),
     "sheet": _text("the name of a sheet"),
     "name": _text("a name, as text"),
     "case": _text("the name of a case, as in study.cases"),

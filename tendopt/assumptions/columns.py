@@ -64,7 +64,10 @@ RESULTS = (
 
 # Columns that only some results have. Like the others, they are dropped when a result is read back.
 FURTHER_RESULTS = (
-    Column("route_miles", "miles", "Shortest route, where the table gives no miles"),
+    Column(
+        "route_miles", "miles", "The route's length: on the rail network, or with no miles given"
+    ),
+    Column("route_differs", None, "Whether the route is far from the market's own miles"),
     Column(
         "tenders_alone", "per train", "The market's cheapest allowed option, with no shared limit"
     ),

@@ -46,6 +46,7 @@ class MarketTable:
     given: dict[str, Floats]  # the table's own market columns; NaN takes the default
     flows: Flows | None
     wait_hours: Floats | None = None  # in a queue before each stop; part of the markets' stop_hours
+    matched: pd.DataFrame | None = None  # result columns from placing the markets on a network
 
     @cached_property
     def names(self) -> pd.Index:
@@ -101,7 +102,10 @@ class MarketTable:
         flows = self.flows and Flows(*(values[rows] for values in vars(self.flows).values()))
         given = {name: values[rows] for name, values in self.given.items()}
         waits = None if self.wait_hours is None else self.wait_hours[rows]
-        return replace(self, table=table, given=given, flows=flows, wait_hours=waits)
+        matched = None if self.matched is None else self.matched.iloc[rows]
+        return replace(
+            self, table=table, given=given, flows=flows, wait_hours=waits, matched=matched
+        )
 
     def in_order(self, values: Any, what: str) -> Any:
         """A dict or a Series in the order of the markets. Anything else is returned as it is."""

@@ -8,7 +8,9 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from tendopt.arrays import Floats
 from tendopt.assumptions.arguments import checked
+from tendopt.datasets import rail
 from tendopt.datasets.examples import DATA
 from tendopt.errors import InputError
 
@@ -35,6 +37,16 @@ _RAILROADS = {
     "Western": {"BNSF": 0.45, "UP": 0.43, "CN": 0.06, "CP": 0.06},
     "Eastern": {"CSX": 0.46, "NS": 0.46, "KCS": 0.08},
 }
+# Assumptions on the rail network: where coal starts, by weight, and the longitude between regions.
+_COALFIELDS = {
+    "Gillette, WY": 4,
+    "Beckley, WV": 1,
+    "Pikeville, KY": 1,
+    "Pittsburgh, PA": 1,
+    "Evansville, IN": 1.5,
+    "Grand Junction, CO": 0.5,
+}
+_MISSISSIPPI = -90.3
 
 
 def _hubs() -> pd.DataFrame:
@@ -81,8 +93,10 @@ def synthetic_network() -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 @checked
-def synthetic_markets(count: int = 22_501, seed: int = 0) -> pd.DataFrame:
-    """Make up flows on `synthetic_network()`, for trying tendopt out.
+def synthetic_markets(
+    count: int = 22_501, seed: int = 0, *, network: str | None = None
+) -> pd.DataFrame:
+    """Make up flows on `synthetic_network()` or `rail_network()`, for trying tendopt out.
 
     Origins and destinations follow a gravity model between the hubs, and tons a lognormal
     distribution for each commodity.
@@ -93,6 +107,8 @@ def synthetic_markets(count: int = 22_501, seed: int = 0) -> pd.DataFrame:
         How many markets to make. The default is the number in the paper, whose data is not public.
     seed : int, default 0
         From 0 to 2**32 - 1. The same seed gives the same table.
+    network : str, default None
+        With "north_america", the flows run between towns of `rail_network()`.
 
     Returns
     -------
@@ -112,14 +128,18 @@ def synthetic_markets(count: int = 22_501, seed: int = 0) -> pd.DataFrame:
     >>> len(tendopt.size(flows))
     100
     """
+    return markets_on(count, seed, network)
+
+
+def markets_on(count: int, seed: int, network: str | None) -> pd.DataFrame:
+    if network not in (None, rail.NAME):
+        raise InputError(f'unknown network "{network}"; use "{rail.NAME}", or leave it out')
     if count < 1 or not 0 <= seed < 2**32:
         raise InputError(f"count must be 1 or more, and seed from 0 to {2**32 - 1}")
     random = np.random.RandomState(seed)  # unlike default_rng, its stream is frozen across releases
-    hubs, lines = _hubs(), links()
+    hubs = _rail_hubs() if network else _hubs()
     names = pd.Index(hubs["station"])
-    at = names.get_indexer(lines["from"]), names.get_indexer(lines["to"])
-    graph = sparse.csr_array((lines["miles"], at), shape=(len(names), len(names)))
-    distance = dijkstra(graph, directed=False)
+    distance = _miles_between(names, rail.links() if network else links())
 
     shares, medians, usual_miles = np.array(list(_TRAFFIC.values())).T
     commodity = random.choice(len(shares), count, p=shares)
@@ -149,6 +169,27 @@ def synthetic_markets(count: int = 22_501, seed: int = 0) -> pd.DataFrame:
             "miles": distance[origin, destination],
             "data": LABEL,
         }
+    )
+
+
+def _miles_between(hubs: pd.Index, lines: pd.DataFrame) -> Floats:
+    names = hubs.append(pd.Index([*lines["from"], *lines["to"]])).unique()
+    at = names.get_indexer(lines["from"]), names.get_indexer(lines["to"])
+    graph = sparse.csr_array((lines["miles"], at), shape=(len(names), len(names)))
+    return dijkstra(graph, directed=False, indices=np.arange(len(hubs)))[:, : len(hubs)]
+
+
+def _rail_hubs() -> pd.DataFrame:
+    """The waybill areas' stations, weighted by the root of their population, and the coalfields'."""
+    towns = rail.towns()
+    population = towns.groupby(towns["town"] + ", " + towns["state"])["population"].max()
+    hubs = rail.stations()
+    hubs = hubs[hubs["station"].isin([*rail.areas()["station"], *_COALFIELDS])]
+    hubs = hubs[hubs["latitude"] < 55]  # the far north has next to no traffic
+    return hubs.assign(
+        weight=np.sqrt(hubs["station"].map(population).fillna(10_000)),
+        coal=hubs["station"].map(_COALFIELDS).fillna(0),
+        region=np.where(hubs["longitude"] < _MISSISSIPPI, "Western", "Eastern"),
     )
 
 

@@ -20,6 +20,7 @@ from tendopt.assumptions.reference import TABLES
 from tendopt.assumptions.settings import parse
 from tendopt.errors import MAX_FAULTS, InputError, first_faults, listing, warn
 from tendopt.files.options import Reading
+from tendopt.files.waybill_areas import area_names
 from tendopt.files.waybill_records import blocks_of
 
 # Commodity groups by STCC prefix; the longest wins, and the rest are Others. This is not the table
@@ -256,5 +257,7 @@ def _flows(kept: pd.DataFrame, years: int) -> pd.DataFrame:
             "miles": sums["ton_miles"] / sums["tons"],
             "cars": cars / years,
             "waybills": sums["records"],
+            "origin_name": origin.map(area_names()).astype("str"),
+            "destination_name": destination.map(area_names()).astype("str"),
         }
     )

@@ -108,8 +108,10 @@ def routed_markets(
     table = read(markets, MARKETS)
     lacks_miles = links is not None and ("miles" not in table or table.frame["miles"].hasnans)
     routes = network(table, stations, links, technologies) if placed or lacks_miles else None
-    route_miles = routes.routes.miles if routes and routes.routes else None
-    return as_market_table(table, parameters, whole_stops, route_miles), routes
+    if routes is None or routes.routes is None:
+        return as_market_table(table, parameters, whole_stops), routes
+    market_table = as_market_table(routes.markets, parameters, whole_stops, routes.routes.miles)
+    return replace(market_table, matched=routes.matched), routes
 
 
 def define(

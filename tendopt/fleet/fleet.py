@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from tendopt.assumptions.arguments import checked_methods
@@ -48,6 +49,7 @@ class Fleet:
         A row for each `station`, perhaps with its `chargers` and `berths`.
     links : DataFrame or path, default None
         `from`, `to` and `miles`. Each market then charges along its shortest route.
+        `rail_network()` gives both tables for North America.
     whole_stops : bool, default False
         Count charging stops as whole numbers (the paper's footnote 2).
     limits : list of Limit, default ()
@@ -133,6 +135,8 @@ class Fleet:
         market_table, routes = routed_markets(
             markets, as_parameters(parameters), whole_stops, stations, links, fuels
         )
+        if routes:
+            routes.warn_of_unplaced("fleet.unplaced")
         self._definition = define(market_table, routes, checked, own, fuels)
         chooses_by_station = any("station" in rows.limit.where for rows in self._definition.rows)
         verdicts = idle.of_station_column(
@@ -143,6 +147,26 @@ class Fleet:
             verdicts |= idle.of_technology_columns(routes.stations, fuels)
         for message in filter(None, verdicts.values()):
             warn(message)
+
+    @property
+    def unplaced(self) -> pd.DataFrame:
+        """The flows that could not be placed on `rail_network()`, and are in no plan.
+
+        Returns
+        -------
+        DataFrame
+            Their rows, each with a `reason`. On any other network it is empty.
+
+        Examples
+        --------
+        >>> import tendopt
+        >>> len(tendopt.Fleet(tendopt.example()).unplaced)
+        0
+        """
+        network = self._definition.network
+        if network and network.unplaced:
+            return network.unplaced.markets.copy()
+        return self._definition.market_table.table.frame.iloc[:0].assign(reason="")
 
     def solve(self, model: Any = None, *, solver: str = "highs") -> Plan:
         """Find the cheapest plan to the fleet's `gap`, or the best one by its time limit or Ctrl-C.

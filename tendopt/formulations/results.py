@@ -63,7 +63,9 @@ def _beside_inputs(market_table: MarketTable, results: pd.DataFrame) -> pd.DataF
         )
     if "market" not in inputs:
         inputs.insert(0, "market", market_table.names.array)
-    if "miles" not in inputs or inputs["miles"].hasnans:
+    if market_table.matched is not None:
+        inputs = inputs.assign(**market_table.matched.set_axis(inputs.index))
+    elif "miles" not in inputs or inputs["miles"].hasnans:
         inputs["route_miles"] = market_table.given["miles"]
     table = pd.concat([inputs, results], axis=1)
     # A workbook lists what its table was made with.

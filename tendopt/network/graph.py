@@ -30,6 +30,20 @@ class Graph:
         pairs = shortest.index.to_frame().to_numpy(np.int64)
         return cls(station_count, pairs, shortest.to_numpy())
 
+    def link_between(self, these: Ints, those: Ints) -> Ints:
+        """The link that joins each pair of neighbouring stations."""
+        keys = self.ends[:, 0] * self.station_count + self.ends[:, 1]
+        wanted = np.minimum(these, those) * self.station_count + np.maximum(these, those)
+        return np.searchsorted(keys, wanted)
+
+    def routes_through(self, route: Ints, station: Ints) -> Routes:
+        """The shortest routes that pass their stations in the order given. Each has two or more."""
+        order = np.argsort(route, kind="stable")
+        route, station = route[order], station[order]
+        is_leg = route[1:] == route[:-1]
+        legs = self.shortest_routes(station[:-1][is_leg], station[1:][is_leg])
+        return legs.joined(continues=np.diff(route[1:][is_leg], prepend=-1) == 0)
+
     def shortest_routes(self, origin: Ints, destination: Ints) -> Routes:
         count = self.station_count
         matrix = sparse.csr_array((self.miles, tuple(self.ends.T.astype(np.int32))), (count, count))
@@ -49,7 +63,7 @@ class Graph:
                 pair, tree, here = pair[goes_on], tree[goes_on], before[tree, here][goes_on]
                 links_back += 1
 
-        sizes = np.bincount(np.concatenate([step[0] for step in steps]))
+        sizes = np.bincount(np.concatenate([pairs[:0], *(step[0] for step in steps)]))
         start = np.append(0, np.cumsum(sizes))
         station, milepost = np.empty(start[-1], np.int64), np.empty(start[-1])
         for pair, links_back, here, miles in steps:

@@ -1,21 +1,22 @@
-"""Stations, and the share of each market's charging that falls to each."""
+"""Markets placed on a network: along routes, or each at its own station."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from tendopt.arrays import Ints
-from tendopt.assumptions.columns import LINKS, Kind, stations_for
-from tendopt.assumptions.names import as_ids, find
+from tendopt.assumptions.columns import stations_for
 from tendopt.assumptions.table import Faults, Table, require_columns
-from tendopt.errors import suggest
-from tendopt.files.read import Source, read
+from tendopt.errors import InputError, listing, warn
+from tendopt.files.read import Source
+from tendopt.network import account, tables
 from tendopt.network.graph import Graph
+from tendopt.network.places import Places
 from tendopt.network.routes import Routes
+from tendopt.network.routing import route
 
 
 @dataclass(frozen=True)
@@ -24,110 +25,110 @@ class Network:
 
     Attributes
     ----------
+    markets
+        The rows that are placed. Only on the shipped network can others be `unplaced`.
     shares
         Each station's share of each market's charging, as a sparse array of stations by markets.
     graph, routes
         The links and each market's route; None where each market names its one station.
+    places
+        The places that were not a station's name, each with its station and the miles to it.
+    matched
+        Result columns, with a row for each market: the stations at its ends, and its route's miles.
     """
 
+    markets: Table
     stations: Table
     shares: Any
     graph: Graph | None = None
     routes: Routes | None = None
+    unplaced: account.Unplaced | None = None
+    places: pd.DataFrame = field(default_factory=pd.DataFrame)
+    matched: pd.DataFrame | None = None
 
     @property
     def names(self) -> pd.Index:
         return pd.Index(self.stations.text("station"))
+
+    def warn_of_unplaced(self, where_listed: str) -> None:
+        if self.unplaced and (count := len(self.unplaced.markets)):
+            shares = self.unplaced.tons_share, self.unplaced.ton_miles_share
+            warn(f"{account.unplaced_in_words(count, *shares)}; see {where_listed}")
 
 
 def network(
     markets: Table, stations: Source | None, links: Source | None, technologies: Iterable[str] = ()
 ) -> Network | None:
     """Route the markets over the links, or else place each at its `station`."""
-    link_table = None if links is None else _links(links)
+    link_table = None if links is None else tables.link_table(links)
     if stations is not None:
-        table = _stations(stations, stations_for(*technologies))
+        table = tables.station_table(stations, stations_for(*technologies))
     elif link_table is not None:
-        table = _named(link_table, ["from", "to"])
+        table = tables.stations_named_in(link_table, ["from", "to"])
     elif "station" in markets:
-        table = _named(markets, ["station"])
+        table = tables.stations_named_in(markets, ["station"])
     else:
         return None
-    if link_table is not None:
-        return _routed(markets, table, link_table)
+    return (
+        _at_stations(markets, table) if link_table is None else _routed(markets, table, link_table)
+    )
 
+
+def _at_stations(markets: Table, stations: Table) -> Network:
     require_columns(markets, ["station"], "With no links, each market names its station.")
     faults = Faults(markets)
-    at = _positions(faults, "station", table)
+    at = tables.positions(faults, "station", stations)
     faults.raise_any()
     entries = (np.ones(len(at)), (at, np.arange(len(at))))
-    return Network(table, sparse.csc_array(entries, shape=(len(table), len(at))))
-
-
-def _stations(source: Source, kind: Kind) -> Table:
-    table = read(source, kind)
-    require_columns(table, ["station"])
-    faults = Faults(table)
-    faults.check_names("station")
-    numbers = {
-        column.name: faults.check_numbers(column, required=False)
-        for column in kind.columns
-        if column.unit and column.name in table
-    }
-    faults.raise_any()
-    return replace(table, frame=table.frame.assign(**numbers))
-
-
-def _links(source: Source) -> Table:
-    table = read(source, LINKS)
-    require_columns(table, [column.name for column in LINKS.columns])
-    return table
-
-
-def _named(table: Table, columns: list[str]) -> Table:
-    """The stations that a table mentions, where there is no table of them."""
-    written = pd.concat([table.text(column) for column in columns]).dropna().drop_duplicates()
-    names = written[~as_ids(written).duplicated().to_numpy()].array
-    return Table(pd.DataFrame({"station": names}), table.source, range(len(names)))
-
-
-def _positions(faults: Faults, column: str, stations: Table) -> Ints:
-    names, written = stations.text("station"), faults.table.text(column)
-    positions = find(written, names)
-    faults.add(written.isna().to_numpy(), column, "is empty; name a station")
-    faults.add(
-        positions < 0,
-        column,
-        lambda row: (
-            f'station "{written.iloc[row]}" is not in {stations.source}; '
-            + suggest(str(written.iloc[row]), names)
-        ),
-    )
-    return positions
+    return Network(markets, stations, sparse.csc_array(entries, shape=(len(stations), len(at))))
 
 
 def _routed(markets: Table, stations: Table, links: Table) -> Network:
-    faults = Faults(links)
-    ends = np.column_stack([_positions(faults, column, stations) for column in ("from", "to")])
-    miles = faults.check_numbers(LINKS.columns[-1], required=True)
-    faults.raise_any()
-    graph = Graph.of(len(stations), ends, miles)
+    graph = Graph.of(len(stations), *tables.ends_and_miles(links, stations))
+    if is_rail := tables.is_rail_network(stations):
+        stations = tables.with_shipped_points(stations)
+    is_linked = np.isin(np.arange(len(stations)), graph.ends)
+    routing = route(markets, Places(stations, is_linked, is_rail), graph, links.source)
+    routes, unplaced = routing.routes, None
+    if is_rail:
+        unplaced = account.unplaced_of(markets, routing.reason, routes.miles)
+    if not len(routes):
+        reasons = [f"{why} ({count:,})" for why, count in routing.reason.value_counts().items()]
+        raise InputError(
+            f"{markets.source}: no flow can be placed on the network: {listing(reasons)}"
+        )
+    if len(routes) < len(markets):
+        markets = _only(markets, np.flatnonzero(routing.is_placed))
+    account.warn_of_inexact(routing.places)
+    found = Network(
+        markets, stations, routes.shares(len(stations)), graph, routes, unplaced, routing.places
+    )
+    return (
+        replace(found, matched=_matched(found, routes)) if is_rail or len(routing.places) else found
+    )
 
-    require_columns(markets, ["origin", "destination"], "On a network, each market has two ends.")
-    faults = Faults(markets)
-    origin, destination = (_positions(faults, end, stations) for end in ("origin", "destination"))
-    known = (origin >= 0) & (destination >= 0)
-    faults.add(
-        known & (origin == destination), "destination", "is the origin; name another station"
-    )
-    routes = graph.shortest_routes(origin * known, destination * known)
-    faults.add(
-        np.isinf(routes.miles),
-        "destination",
-        lambda row: (
-            f'no route leads from "{markets.text("origin").iloc[row]}" to '
-            f'"{markets.text("destination").iloc[row]}"; add a link to {links.source}'
-        ),
-    )
-    faults.raise_any()
-    return Network(stations, routes.shares(len(stations)), graph, routes)
+
+def _only(markets: Table, rows: Any) -> Table:
+    """Some rows, under the names and row numbers that they had among all."""
+    if "market" in markets:
+        faults = Faults(markets)
+        faults.check_names("market")
+        faults.raise_any()
+    frame = markets.frame.iloc[rows].copy()
+    if "market" not in frame:
+        frame.insert(0, "market", rows + 1)
+    return replace(markets, frame=frame, row_labels=pd.Index(markets.row_labels)[rows])
+
+
+def _matched(network: Network, routes: Routes) -> pd.DataFrame:
+    markets, names = network.markets, network.names
+    own = markets.numbers("miles") if "miles" in markets else routes.miles
+    flagged = account.differs(own, routes.miles)
+    account.warn_of_differences(markets, routes.miles, flagged)
+    columns = {
+        "origin_station": names[routes.station[routes.start[:-1]]],
+        "destination_station": names[routes.station[routes.start[1:] - 1]],
+        "route_miles": routes.miles,
+        "route_differs": flagged,
+    }
+    return pd.DataFrame(columns)

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from tendopt.arrays import Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,19 @@ class Routes:
         start = np.append(0, np.cumsum(sizes))
         entries = np.arange(start[-1]) + np.repeat(self.start[routes] - start[:-1], sizes)
         return type(self)(start, self.station[entries], self.milepost[entries])
+
+    def joined(self, continues: Bools) -> Self:
+        """With each route that `continues` the one before it added to that one's end."""
+        if not continues.any():
+            return self
+        miles_before, miles = np.zeros(len(self)), self.miles
+        for leg in np.flatnonzero(continues).tolist():
+            miles_before[leg] = miles_before[leg - 1] + miles[leg - 1]
+        keep = np.ones(len(self.station), dtype=bool)
+        keep[self.start[:-1][continues]] = False  # the station at which two legs meet
+        milepost = self.milepost + self.repeated(miles_before)
+        start = np.append(0, np.cumsum(keep))[self.start[np.append(~continues, True)]]
+        return type(self)(start, self.station[keep], milepost[keep])
 
     def shares(self, station_count: int) -> Any:
         """Each station's share of each route's miles: a link gives half of its miles to either end.

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tendopt.report.charts.style import NothingToShow
-from tendopt.report.words import labelled
+from tendopt.report.words import labelled, with_area_names
 
 Format = str | Callable[[Any], str] | None  # None is text
 
@@ -17,6 +17,7 @@ class Figure:
     title: str
     subtitle: str
     spec: dict[str, Any]
+    wide: bool
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ class Section:
     def __bool__(self) -> bool:
         return bool(self.text or self.figures or self.grids)
 
-    def chart(self, draw: Callable[..., Any], *arguments: Any, of: str = "") -> None:
+    def chart(
+        self, draw: Callable[..., Any], *arguments: Any, of: str = "", wide: bool = False
+    ) -> None:
         """Add the chart if the study has what it needs. Its title becomes HTML, which can wrap."""
         try:
             spec = draw(*arguments).to_dict(validate=False)
@@ -47,7 +50,9 @@ class Section:
         title = spec.pop("title")
         spec |= {"width": "container", "autosize": {"type": "fit-x", "contains": "padding"}}
         name = labelled(title["text"], of)
-        self.figures.append(Figure(name, " ".join(title.get("subtitle", [])), spec))
+        self.figures.append(
+            Figure(with_area_names(name), " ".join(title.get("subtitle", [])), spec, wide)
+        )
 
     def grid(
         self,
@@ -61,6 +66,9 @@ class Section:
         if frame.empty:
             return
         columns = {name: how for name, how in columns.items() if name in frame}
+        for name in ("origin", "destination") if "origin" in columns else ("market",):
+            if name in columns:
+                columns[name] = (columns[name][0], with_area_names)
         cells = [
             [_cell(value, how) for value in frame[name].head(most)]
             for name, (_, how) in columns.items()
@@ -68,7 +76,7 @@ class Section:
         if len(frame) > most:
             caption += f" (the first {most:,} of {len(frame):,})"
         headers = [header for header, _ in columns.values()]
-        numeric = [how is not None for _, how in columns.values()]
+        numeric = [how not in (None, with_area_names) for _, how in columns.values()]
         rows = [list(row) for row in zip(*cells, strict=True)]
         self.grids.append(Grid(caption, headers, numeric, rows, folded))
 

@@ -16,7 +16,9 @@ from tendopt._version import __version__
 from tendopt.analysis import checks, summaries
 from tendopt.analysis.comparison import cheapest_table
 from tendopt.analysis.figures import CaseFigures, FleetCosts, Tables
+from tendopt.analysis.placement import account_of, map_tables
 from tendopt.analysis.queues.case import Own, with_queues
+from tendopt.assumptions.columns import stations_for
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.overrides import judged_by_the_study, warn_of_overrides
@@ -33,6 +35,7 @@ from tendopt.fleet.settings import FleetSettings
 from tendopt.fleet.solve import solve
 from tendopt.formulations.results import optimal_table
 from tendopt.network.network import Network
+from tendopt.network.tables import laid_over
 from tendopt.solvers.clock import Clock, OutOfTime
 from tendopt.studies.cases import Case
 from tendopt.studies.extension import ModelFile
@@ -142,6 +145,7 @@ def _work(job: Job) -> tuple[CaseFigures, Tables]:
     clock = Clock(began + limit - min(job.method.reserve_seconds, limit / 3))
     figures = CaseFigures("infeasible")
     tables: Tables = {}
+    routes = None
     try:
         market_table, routes = _read_markets(job)
         figures, tables = _choose(job, market_table, routes, clock)
@@ -149,27 +153,33 @@ def _work(job: Job) -> tuple[CaseFigures, Tables]:
             figures = _cross_checked(figures, market_table, job.settings.markets.cross_check)
             found, further = _analyse(market_table, job.settings)
             figures = replace(figures, analyses=found)
-            tables |= further | _map(routes) | _details(job, market_table, tables["markets"])
+            tables |= further | _details(job, market_table, tables["markets"])
+            tables |= map_tables(routes, market_table, tables["markets"])
     except InfeasibleError as error:
         figures = replace(figures, status="infeasible", message=str(error))
         tables = {} if error.conflicts is None else {"conflicts": error.conflicts}
     except OutOfTime as error:
         figures = replace(figures, status="timeout", message=str(error))
-    return replace(figures, interrupted=clock.interrupted), tables
+    unplaced, account = account_of(routes)
+    return replace(figures, interrupted=clock.interrupted, unplaced=unplaced), tables | account
 
 
 def _read_markets(job: Job) -> tuple[MarketTable, Network | None]:
     """The case's markets, and their routes on its network if it needs them."""
     settings = job.settings
     sources = {role: source.table for role, source in job.inputs.items()}
+    stations, links = sources.get("stations"), sources.get("links")
+    if settings.network.builtin:
+        shipped = sources["builtin_stations"], sources["builtin_links"]
+        stations, links = laid_over(shipped, stations, links, stations_for(*settings.technologies))
     return routed_markets(
         sources["markets"],
         settings.parameters,
         settings.markets.whole_stops,
-        sources.get("stations"),
-        sources.get("links"),
+        stations,
+        links,
         settings.technologies,
-        placed=bool(settings.fleet or settings.queues),
+        placed=bool(settings.fleet or settings.queues or settings.network.builtin),
     )
 
 
@@ -265,18 +275,6 @@ def _figures(plan: Plan, gap_asked: float) -> CaseFigures:
         message=first_faults(faults) if plan.violations else None,
         checks=checks.of_plan(plan, gap_asked),
     )
-
-
-def _map(routes: Network | None) -> Tables:
-    """The stations' places, and the links between them, where they are known."""
-    if not routes or "latitude" not in routes.stations or "longitude" not in routes.stations:
-        return {}
-    places = routes.stations.frame[["latitude", "longitude"]].reset_index(drop=True)
-    places.insert(0, "station", routes.names)
-    if routes.graph is None:
-        return {"stations": places}
-    ends = routes.names.to_numpy()[routes.graph.ends]
-    return {"stations": places, "links": pd.DataFrame(ends, columns=["from", "to"], dtype="str")}
 
 
 def _details(job: Job, market_table: MarketTable, markets: pd.DataFrame) -> Tables:

@@ -70,9 +70,10 @@ def _keys(job: Job) -> dict[str, str]:
 def _network(job: Job) -> Verdicts:
     settings, markets = job.settings, job.inputs["markets"].table
     tables = {role: job.inputs[role].table for role in ("stations", "links") if role in job.inputs}
-    if not tables:
+    is_builtin = settings.network.builtin is not None
+    if not (tables or is_builtin):
         return {}
-    placed = settings.fleet or settings.queues
+    placed = settings.fleet or settings.queues or is_builtin
     found: Verdicts = {}
     for role, table in tables.items():
         found |= of_misplaced(table, role)
@@ -86,8 +87,8 @@ def _network(job: Job) -> Verdicts:
             f"miles along its links; {_ADD_FLEET}, or leave it out"
         )
     if placed:
-        found |= of_station_column(markets, "links" in tables)
-    if placed and "stations" in tables:
+        found |= of_station_column(markets, "links" in tables or is_builtin)
+    if placed and "stations" in tables and not is_builtin:
         for one, other in (("latitude", "longitude"), ("longitude", "latitude")):
             alone = f'draws no map without "{other}"; add that column'
             found |= verdict(tables["stations"], one, "" if other in tables["stations"] else alone)

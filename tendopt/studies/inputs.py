@@ -10,7 +10,7 @@ import pandas as pd
 
 from tendopt.assumptions.columns import KINDS, Kind, stations_for
 from tendopt.assumptions.table import Table
-from tendopt.datasets import examples, synthetic
+from tendopt.datasets import examples, rail, synthetic
 from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.options import Reading
 from tendopt.files.read import read
@@ -58,11 +58,14 @@ class Inputs:
             name = f"{markets.example} line-hauls"
             wanted["markets"] = (_made, "markets", name, examples.example, markets.example)
         if markets.synthetic:
-            recipe = (synthetic.synthetic_markets, markets.synthetic, markets.seed)
+            recipe = (synthetic.markets_on, markets.synthetic, markets.seed, network.builtin)
             wanted["markets"] = (_made, "markets", "synthetic markets", *recipe)
         if network.synthetic:
             wanted["stations"] = (_made, "stations", "synthetic stations", synthetic.stations)
             wanted["links"] = (_made, "links", "synthetic links", synthetic.links)
+        if network.builtin:  # the user's stations and links are laid over these
+            wanted["builtin_stations"] = (_made, "stations", f"{rail.NAME} stations", rail.stations)
+            wanted["builtin_links"] = (_made, "links", f"{rail.NAME} links", rail.links)
         kinds = KINDS | {"stations": stations_for(*settings.technologies)}
         for role, name in settings.files.items():
             how = (kinds[role], settings.reading)

@@ -38,6 +38,13 @@ class NetworkSettings(Settings):
     stations_sheet: str | None = None
     links_sheet: str | None = None
     synthetic: bool = False
+    builtin: Literal["north_america"] | None = None
+
+    @model_validator(mode="after")
+    def _one_network(self) -> Self:
+        if self.synthetic and self.builtin:
+            raise ValueError("synthetic and builtin are two networks; remove one")
+        return self
 
 
 class _CoreSettings(Settings):

@@ -138,6 +138,8 @@ def queues(
             f'{routes.stations.source}: column "chargers" is not enforced by queues(); use a '
             "Scenario with both fleet and queues, or remove the column"
         )
+    if routes:
+        routes.warn_of_unplaced("Fleet(...).unplaced")
     warn_of_overrides(market_table, ["locomotives_per_train"])
     require_an_option(market_table)
     network = queue_network(market_table, routes, queue_settings)

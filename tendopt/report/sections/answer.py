@@ -6,7 +6,7 @@ from tendopt.errors import counted, listing
 from tendopt.fleet.explain import limit_name
 from tendopt.fleet.settings import CUT
 from tendopt.report.sections.findings import findings
-from tendopt.report.words import added_costs, dollars, dollars_a_year, large
+from tendopt.report.words import added_costs, dollars, dollars_a_year, large, unplaced_sentence
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
@@ -114,9 +114,15 @@ def _spread(study: Study) -> str:
 
 def data_notes(study: Study) -> list[str]:
     """What the reader must know about the data. A note that is not every case's names its own."""
+    results = {case: result_of(study, case) for case in detailed_cases(study)}
+    lost = _by_note({case: unplaced_sentence(result.figures) for case, result in results.items()})
+    return lost + _by_note({case: result.summary["note"] for case, result in results.items()})
+
+
+def _by_note(notes: dict[str, str]) -> list[str]:
     cases: dict[str, list[str]] = {}
-    for case in detailed_cases(study):
-        cases.setdefault(result_of(study, case).summary["note"], []).append(case)
+    for case, note in notes.items():
+        cases.setdefault(note, []).append(case)
     if len(cases) == 1:
         return [note for note in cases if note]
     return [f"{listing(names)}: {note}" for note, names in cases.items() if note]

@@ -13,6 +13,7 @@ from tendopt.report.charts import fleet as fleet_charts
 from tendopt.report.charts import markets as market_charts
 from tendopt.report.charts.style import COSTS, cases_with
 from tendopt.report.sections.analyses import analysis_sections
+from tendopt.report.sections.network import network_section
 from tendopt.report.words import added_costs, count_or_diesel, dollars_a_year, labelled
 from tendopt.studies.study import Study, result_of
 
@@ -21,6 +22,9 @@ MOST_IN_FULL = 4  # cases whose own charts are shown
 
 def sections(study: Study) -> Iterator[Section]:
     yield _cases(study)
+    on_network = in_full(study, "stations") or in_full(study, "unplaced")
+    for position, (case, label) in enumerate(on_network):
+        yield network_section(study, case, label, with_account=position == 0)
     for case, label in in_full(study, "commodities") or in_full(study, "queues"):
         yield from analysis_sections(study, case, label)
     for case in cases_with(study, "limits")[:MOST_IN_FULL]:
@@ -151,7 +155,6 @@ def _fleet(study: Study, case: str) -> Section:
         "A shadow price is what one more unit saves in a year, at the margin.",
     ]
     section.text.append(" ".join(sentences))
-    section.chart(fleet_charts.station_map, study, case)
     section.chart(fleet_charts.limit_prices, study, case)
     columns: dict[str, tuple[str, Format]] = {
         "limit": ("Limit", None),

@@ -36,6 +36,8 @@ TABLES = (
     "conflicts",
     "stations",
     "links",
+    "unplaced",
+    "matched_places",
     "counts",
     "statistics",
     "commodities",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from tendopt.analysis.figures import CaseFigures, FleetCosts, Totals, Waiting
+from tendopt.analysis.figures import CaseFigures, FleetCosts, Totals, UnplacedShares, Waiting
 from tendopt.analysis.registry import ANALYSES
 
 
@@ -25,6 +25,8 @@ def flattened(figures: CaseFigures, has_fleet: bool) -> dict[str, Any]:
     keys |= _given(figures, "message", "bound", "gap", "checks", "methods_agree")
     for found in figures.analyses.values():
         keys |= vars(found)
+    if figures.unplaced:
+        keys |= vars(figures.unplaced)
     return keys
 
 
@@ -46,6 +48,7 @@ def figures_of(summary: Mapping[str, Any]) -> CaseFigures:
         totals=part(Totals),
         fleet=part(FleetCosts),
         waiting=part(Waiting),
+        unplaced=part(UnplacedShares),
         analyses={key: found for key, found in analyses.items() if found},
         **{name: summary[name] for name in plain if name in summary},
     )

@@ -1,0 +1,34 @@
+"""A case's tables about its network: what the plan puts on it, and what could not be placed."""
+
+import numpy as np
+import pandas as pd
+
+from tendopt.analysis.figures import Tables, UnplacedShares
+from tendopt.assumptions.market_table import MarketTable
+from tendopt.fleet.limits.uses import ton_miles
+from tendopt.network.network import Network
+from tendopt.network.traffic import link_traffic, station_traffic
+
+
+def map_tables(network: Network | None, market_table: MarketTable, plan: pd.DataFrame) -> Tables:
+    """The stations and links with their traffic, where the stations have coordinates."""
+    if not network or "latitude" not in network.stations or "longitude" not in network.stations:
+        return {}
+    tables = {"stations": station_traffic(network, plan["energy_mwh"].to_numpy())}
+    tons = ton_miles(market_table) / market_table.markets.miles
+    links = link_traffic(network, tons, plan["tenders"].to_numpy() > 0)
+    return tables if links is None else tables | {"links": links}
+
+
+def account_of(network: Network | None) -> tuple[UnplacedShares | None, Tables]:
+    if network is None:
+        return None, {}
+    tables = {"matched_places": network.places} if len(network.places) else {}
+    if (unplaced := network.unplaced) is None:
+        return None, tables
+    tons, tons_by_miles = (
+        None if np.isnan(share) else share
+        for share in (unplaced.tons_share, unplaced.ton_miles_share)
+    )
+    shares = UnplacedShares(len(unplaced.markets), tons, tons_by_miles)
+    return shares, tables | {"unplaced": unplaced.markets}

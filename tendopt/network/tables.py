@@ -1,0 +1,137 @@
+"""The checked tables of stations and links: the user's, the shipped ones, or one over the other."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from tendopt.arrays import Floats, Ints
+from tendopt.assumptions.columns import LINKS, Kind
+from tendopt.assumptions.names import as_ids, find
+from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.datasets import rail
+from tendopt.errors import suggest
+from tendopt.files.read import Source, read
+from tendopt.network.gazetteer import key_of
+
+LEAST_SHARED = (
+    100  # stations that a network has in common with the shipped one, to be an edit of it
+)
+
+
+def station_table(source: Source, kind: Kind) -> Table:
+    table = read(source, kind)
+    require_columns(table, ["station"])
+    faults = Faults(table)
+    faults.check_names("station")
+    numbers = {
+        column.name: faults.check_numbers(column, required=False)
+        for column in kind.columns
+        if column.unit and column.name in table
+    }
+    faults.raise_any()
+    return replace(table, frame=table.frame.assign(**numbers))
+
+
+def link_table(source: Source) -> Table:
+    table = read(source, LINKS)
+    require_columns(table, [column.name for column in LINKS.columns])
+    return table
+
+
+def stations_named_in(table: Table, columns: list[str]) -> Table:
+    """The stations that a table mentions, where there is no table of them."""
+    written = pd.concat([table.text(column) for column in columns]).dropna().drop_duplicates()
+    names = written[~as_ids(written).duplicated().to_numpy()].array
+    return Table(pd.DataFrame({"station": names}), table.source, range(len(names)))
+
+
+def positions(faults: Faults, column: str, stations: Table) -> Ints:
+    """The station that each row names; -1, and a fault, where it names none."""
+    names, written = stations.text("station"), faults.table.text(column)
+    found = find(written, names)
+
+    def unknown(row: int) -> str:
+        name = str(written.iloc[row])
+        return f'station "{name}" is not in {stations.source}; {suggest(name, names)}'
+
+    faults.add(written.isna().to_numpy(), column, "is empty; name a station")
+    faults.add(found < 0, column, unknown)
+    return found
+
+
+def ends_and_miles(links: Table, stations: Table) -> tuple[Ints, Floats]:
+    faults = Faults(links)
+    ends = np.column_stack([positions(faults, column, stations) for column in ("from", "to")])
+    miles = faults.check_numbers(LINKS.columns[-1], required=True)
+    faults.raise_any()
+    return ends, miles
+
+
+@cache
+def _shipped_points() -> pd.DataFrame:
+    return rail.stations().set_index("station")[["latitude", "longitude"]]
+
+
+def is_rail_network(stations: Table) -> bool:
+    """Whether most of the stations are the shipped ones. It stays true through files and edits."""
+    if len(stations) < LEAST_SHARED:
+        return False
+    shared = stations.text("station").isin(_shipped_points().index).sum()
+    return shared >= LEAST_SHARED and 2 * shared > len(stations)
+
+
+def with_shipped_points(stations: Table) -> Table:
+    """With the shipped coordinates, if the table has none."""
+    if "latitude" in stations or "longitude" in stations:
+        return stations
+    return replace(stations, frame=stations.frame.join(_shipped_points(), on="station"))
+
+
+def laid_over(
+    shipped: tuple[Table, Table], stations: Table | None, links: Table | None, kind: Kind
+) -> tuple[Table, Table]:
+    """The shipped stations and links, with the user's links added and figures for its stations."""
+    all_stations, all_links = shipped
+    spelling = {key_of(name): name for name in all_stations.text("station")}
+
+    def respelt(table: Table, *columns: str) -> Table:
+        names = {
+            column: table.text(column).map(
+                lambda name: spelling.get(key_of(name), name), na_action="ignore"
+            )
+            for column in columns
+        }
+        return replace(table, frame=table.frame.assign(**names))
+
+    if links is not None:
+        links = respelt(link_table(links), "from", "to")
+    if stations is not None:
+        stations = station_table(respelt(station_table(stations, kind), "station"), kind)
+        all_stations = _with_own_stations(all_stations, stations, links)
+    if links is not None:
+        ends_and_miles(links, all_stations)  # so that a fault names the user's row
+        all_links = _renumbered(all_links, pd.concat([all_links.frame, links.frame]))
+    return all_stations, all_links
+
+
+def _with_own_stations(shipped: Table, own: Table, links: Table | None) -> Table:
+    names, known = own.text("station"), shipped.text("station")
+    linked = set() if links is None else {*links.text("from"), *links.text("to")}
+
+    def stray(row: int) -> str:
+        name = names.iloc[row]
+        return f'"{name}" is not in {shipped.source}, and no link of yours reaches it; {suggest(name, known)}'
+
+    faults = Faults(own)
+    faults.add((~names.isin(known) & ~names.isin(linked)).to_numpy(), "station", stray)
+    faults.raise_any()
+    order = pd.Index(known).append(pd.Index(names[~names.isin(known)]))
+    merged = own.frame.set_index("station").combine_first(shipped.frame.set_index("station"))
+    table = _renumbered(shipped, merged.reindex(order).rename_axis("station").reset_index())
+    return replace(table, source=f"{shipped.source} or {own.source}")
+
+
+def _renumbered(table: Table, frame: pd.DataFrame) -> Table:
+    return Table(frame.reset_index(drop=True), table.source, range(len(frame)))
