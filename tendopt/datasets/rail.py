@@ -63,7 +63,7 @@ def rail_network() -> tuple[pd.DataFrame, pd.DataFrame]:
     >>> import tendopt
     >>> stations, links = tendopt.rail_network()
     >>> flow = {"origin": "BEA 160", "destination": "kansas city, mo", "commodity": "Intermodal"}
-    >>> flows = pd.DataFrame([flow]).assign(tons=1e6)
+    >>> flows = pd.DataFrame([flow]).assign(tons=1e6, railroad="BNSF")
     >>> plan = tendopt.Fleet(flows, stations=stations, links=links).solve()
     >>> plan.markets[["origin_station", "destination_station"]]
         origin_station destination_station

@@ -38,7 +38,7 @@ def tighten(program: Program, candidates: Ints, spare_cost: float = np.inf) -> P
 
     # How far each row can be broken, with the other columns at their worst and the slack at its least.
     lower, cost, integer = program.lower[columns], program.cost[columns], program.integer[columns]
-    rises, falls = matrix.maximum(0), matrix.minimum(0)
+    rises, falls = matrix.maximum(0).copy(), matrix.minimum(0).copy()  # they can share its indices
     for part in (rises, falls):
         part.eliminate_zeros()  # a stored 0 times an infinite bound is NaN
     most = rises @ program.upper + falls @ program.lower

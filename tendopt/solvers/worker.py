@@ -27,6 +27,7 @@ Report = Callable[[Any], None]
 IDLE_SECONDS = 10.0  # after which a worker leaves
 LONG_JOB_SECONDS = 5.0  # after such a job no worker is kept, for the memory that it holds
 ATTEMPTS = 3  # at one job, if workers crash on it
+KILLED = -9  # the exit status of a process that the system ends for want of memory
 _START = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[2:]; "
     "[__import__(module) for module in sys.argv[1].split()]; "
@@ -73,10 +74,12 @@ def run(
     """
     job = cloudpickle.dumps((work, arguments), pickle.HIGHEST_PROTOCOL)
     for crashes_so_far in range(ATTEMPTS):
-        worker = _idle_worker() or _Worker()
+        waiting = _idle_worker()
+        worker = waiting or _Worker()
         if worker.do((_surroundings(), crashes_so_far, job), deadline, report):
             return
-        if worker.was_killed():
+        # One that was waiting may just have left, on a machine too busy to hand it the job in time.
+        if worker.killed or (worker.process.returncode == KILLED and not waiting):
             raise Crashed("the solver's process ended early; it may have run out of memory")
     raise Crashed(f"the solver crashed, with each of {ATTEMPTS} settings; try another solver")
 
@@ -164,10 +167,6 @@ class _Worker:
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             messages.put(("died", None))
 
-    def was_killed(self) -> bool:
-        """Whether it was ended from outside, as by a system that is out of memory."""
-        return self.killed or self.process.returncode == -9
-
     def kill(self) -> None:
         self.killed = True
         self._end_processes()
@@ -236,8 +235,9 @@ def serve() -> None:
     threading.Thread(target=beat, daemon=True).start()
     with suppress(OSError, EOFError):
         while True:
-            surroundings, _crashes, job = pickle.load(jobs)
+            jobs.peek(1)
             leave_at = float("inf")
+            surroundings, _crashes, job = pickle.load(jobs)
             send(*_outcome(job, surroundings, lambda content: send("report", content)))
             del job
             leave_at = time.monotonic() + IDLE_SECONDS

@@ -1,3 +1,4 @@
+import contextlib
 import errno
 import json
 import os
@@ -145,11 +146,12 @@ time_limit_seconds = %s
 
 
 def solvers_of(process):
-    return [
-        child
-        for child in process.children(recursive=True)
-        if "serve()" in " ".join(child.cmdline())
-    ]
+    found = []
+    for child in process.children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):  # such as an idle worker that has left
+            if "serve()" in " ".join(child.cmdline()):
+                found.append(child)
+    return found
 
 
 def test_a_time_limit_gives_the_best_plan_so_far(cli):
