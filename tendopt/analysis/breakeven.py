@@ -14,8 +14,9 @@ from tendopt.analysis.figures import Tables
 from tendopt.arrays import Floats
 from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.derived import column_defaults
+from tendopt.assumptions.idle_parameters import READ_BY_LIMITS
 from tendopt.assumptions.market_table import MarketTable, refuse_carbon_change
-from tendopt.assumptions.overrides import why_overridden
+from tendopt.assumptions.overrides import warn_of_locomotives, why_overridden
 from tendopt.assumptions.parameters import (
     ABOUT,
     Parameters,
@@ -327,6 +328,10 @@ def frontier_of(
     if against == parameter or not values:
         raise InputError("a frontier needs two different parameters, and some values of the second")
     market_table, _ = _freed(market_table, against)
+    if against == "locomotives":
+        warn_of_locomotives(market_table, max(values))
+    if against in READ_BY_LIMITS:
+        warn(f"{against} is in no market's cost, so the frontier is flat; vary another parameter")
     parts = []
     for value in values:
         as_parameters({against: value})

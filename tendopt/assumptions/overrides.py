@@ -25,7 +25,10 @@ def warn_of_overrides(
 
     `used_elsewhere` names the parameters that limits or queues read.
     """
-    _warn_of_locomotives(market_table)
+    warn_of_locomotives(market_table, market_table.parameters.locomotives)
+    for technology in (technologies or {}).values():
+        if "locomotives" in technology.parameters:
+            warn_of_locomotives(market_table, technology.parameters["locomotives"])
     if _judged.get():
         return
     basis = Basis(market_table.table, market_table.parameters)
@@ -51,11 +54,12 @@ def why_overridden(market_table: MarketTable, name: str) -> str:
     return Basis(market_table.table, market_table.parameters, refreshed).why_overridden(name)
 
 
-def _warn_of_locomotives(market_table: MarketTable) -> None:
+def warn_of_locomotives(market_table: MarketTable, locomotives: float) -> None:
+    """Warn if flows are given this many locomotives for one locomotive's load."""
     if market_table.flows is None:
         return
     p, column = market_table.parameters, market_table.given_or_nan("locomotives")
-    counts = np.where(np.isnan(column), p.locomotives, column)
+    counts = np.where(np.isnan(column), locomotives, column)
     # If the load was raised too, the row is a whole train and several locomotives are right.
     is_share = np.isnan(market_table.given_or_nan("train_cars"))
     is_share &= p.min_load_tons < counts * defaults().min_load_tons

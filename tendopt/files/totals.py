@@ -8,10 +8,12 @@ import pandas as pd
 
 from tendopt.assumptions.columns import MARKET_REQUIRED, Kind
 from tendopt.assumptions.table import Table
-from tendopt.errors import warn
+from tendopt.errors import listing, warn
 from tendopt.files.raw import UNCOMPUTED, explain_error
 
 SUSPECT, BEYOND_CHANCE = 3, 5  # how many columns must all add up to warn, and to drop the row
+WITH_A_HINT = 2  # to drop a row with a name such as "Total coal"
+MOST_SEARCHED = 200_000  # rows; a longer table is no spreadsheet with subtotals
 
 _TOTAL = r"(?:(?:grand|sub)\W?)?(?:totals?|totaal|total[et]|sums?|summ[ae]|gesamt(?:summe)?|all)"
 _OF_WHAT = (
@@ -22,7 +24,7 @@ _OF_WHAT = (
 )
 # "Total" and "All stations" name no real row; "Total Petroleum" and "All Others" may.
 _SAYS_TOTAL = re.compile(rf"^\W*(?:{_OF_WHAT}\W+)?{_TOTAL}(?:\W+{_OF_WHAT}){{0,4}}\W*$", re.I)
-_HINTS_AT_TOTAL = re.compile(rf"^\W*{_TOTAL}\b|\btotals?\W*$", re.I)
+_HINTS_AT_TOTAL = re.compile(rf"^\W*(?:{_TOTAL}|overall)\b|\btotals?\W*$", re.I)
 
 _NAME_COLUMNS = {"stations": ["station"], "links": ["from", "to"]}
 # Miles are judged apart, and a parameter may stand in for the holding rate.
@@ -44,6 +46,7 @@ def without_totals(table: Table, kind: Kind) -> Table:
     lacking = [name for name in names if _is_blank(table.frame[name].iloc[last])]
     cells = table.frame.iloc[last].tolist()
     labels = [table.frame[name].iloc[last] for name in names]
+    _warn_of_inner_totals(table, names)
     if names in ([], ["commodity"]):  # with no names of rows, any column may hold the label
         labels += [cell for cell in cells if "total" in str(cell).lower()]
 
@@ -62,9 +65,8 @@ def without_totals(table: Table, kind: Kind) -> Table:
     elif lacks_figures:  # with a name, it may be a real row with a gap, which is then refused
         is_total = all_add_up and (bool(lacking) or not names or len(filled) >= SUSPECT)
     else:
-        is_total = all_add_up and (
-            _are_joined(table, names) or _is_telling(table, filled, BEYOND_CHANCE)
-        )
+        enough = WITH_A_HINT if _any_match(_HINTS_AT_TOTAL, labels) else BEYOND_CHANCE
+        is_total = all_add_up and (_are_joined(table, names) or _is_telling(table, filled, enough))
 
     place = f"{table.source}, row {table.row_labels[last]}"
     if is_total:
@@ -79,7 +81,26 @@ def without_totals(table: Table, kind: Kind) -> Table:
         warn(f"{place}: it is kept as a market, though it is the sum of the rows above")
     elif kind.name == "markets" and last > 1 and _is_demand_summed(adding, labels):
         warn(f"{place}: it is kept as a market, though its demand is the sum of the rows above")
+    elif all_add_up and _any_match(_HINTS_AT_TOTAL, labels) and _is_telling(table, filled, 1):
+        warn(
+            f"{place}: it is kept, though it is the sum of the rows above; remove it if it is a total"
+        )
     return table
+
+
+def _warn_of_inner_totals(table: Table, names: list[str]) -> None:
+    """A subtotal, or a total above the rows, is not told by its sums. It is kept, but not in silence."""
+    if len(table) > MOST_SEARCHED:
+        return
+    for name in names:
+        labels = table.text(name).iloc[:-1].reset_index(drop=True)
+        likely = labels[labels.str.contains("total", case=False, regex=False, na=False)]
+        rows = [table.row_labels[row] for row, text in likely.items() if _SAYS_TOTAL.search(text)]
+        if rows:
+            warn(
+                f"{table.source}, row {listing(rows, 5)}: a row that is called a total is left out "
+                "only if it is the last. Remove it, or it counts twice"
+            )
 
 
 def _name_columns(table: Table, kind: Kind) -> list[str]:

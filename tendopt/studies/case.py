@@ -224,7 +224,7 @@ def _choose(
         plan = _plan(definition, job, clock)
         return _figures(plan, settings.fleet.gap), {"markets": plan.markets, "limits": plan.limits}
 
-    warn_of_overrides(market_table)
+    warn_of_overrides(market_table, technologies=settings.technologies)
     if settings.technologies:
         markets, ran = cheapest_table(alternatives(market_table, settings.technologies)), []
     else:

@@ -269,3 +269,21 @@ def test_an_id_is_the_same_in_every_table(tmp_path, extension, turn):
     audited = fleet.audit(given(PLAN.iloc[::-1], "plan", ["market"]))
     assert audited.markets.route_miles.tolist() == [100, 600, 500]
     assert audited.markets.tenders.tolist() == [1, 1, 2]
+
+
+UNEVEN = FLOWS.assign(market=list("abc"), tons=[100, 200, 50], miles=[10, 30, 5])
+
+
+@pytest.mark.parametrize("name", ["TOTAL COAL", "Total UP", "Overall"])
+def test_a_full_row_of_sums_with_a_telling_name_is_left_out(name):
+    row = {"market": name, "commodity": "Coal", "railroad": "UP", "tons": 350, "miles": 45}
+    with pytest.warns(TendoptWarning, match="holds the totals"):
+        assert len(table(with_row(UNEVEN, row))) == 3
+
+
+def test_a_total_that_is_kept_gets_a_note():
+    with pytest.warns(TendoptWarning, match="row 1: .*counts twice"):
+        assert len(table(UNEVEN.assign(market=["a", "Subtotal", "c"]))) == 3
+    stations = pd.DataFrame({"station": ["A", "B", "Total West"], "chargers": [10, 20, 30]})
+    with pytest.warns(TendoptWarning, match="remove it if it is a total"):
+        assert len(table(stations, "stations")) == 3

@@ -169,3 +169,17 @@ def test_flags(cli, command, message):
     ran = cli(*command.split())
     assert ran.status == 0
     assert re.search(message, ran.err), ran.err
+
+
+def test_several_locomotives_for_one_load_are_warned_of_wherever_they_are_set():
+    flows = tendopt.synthetic_markets(2)
+    three = {"battery": {"parameters": {"locomotives": 3}}}
+    uncertain = {"locomotives": {"distribution": "cases", "values": [2, 3]}}
+    for call in (
+        lambda: tendopt.compare(flows, three),
+        lambda: tendopt.Scenario(flows, technologies=three).run(),
+        lambda: tendopt.frontier(flows, "diesel_price", against="locomotives", values=[1, 3]),
+        lambda: tendopt.uncertainty(flows, uncertain, samples=16),
+    ):
+        with pytest.warns(tendopt.TendoptWarning, match="multiplies the locomotives' cost by 3"):
+            call()

@@ -155,6 +155,12 @@ def _show_errors(rows: list[list[Any]], at: int, survey: Survey, kind: Kind) -> 
             f"{survey.source}: {counted(len(unsure), 'formula')}, the first in row {unsure[0]}, may "
             "never have been computed; the stored 0 is used. To be sure, recalculate and save it"
         )
+    last_header = max((column for column, name in enumerate(rows[at]) if name != ""), default=-1)
+    for (row, column), text in errors.items():
+        if column > last_header and row > at and not any(rows[row] if row < len(rows) else ()):
+            raise InputError(
+                f"{survey.source}, row {row + 1}: {text} stands outside the table; clear it"
+            )
     if any(row == at for row, _ in errors):
         warn(f"{survey.source}, row {at + 1}: a header is an error or an uncomputed formula")
 
