@@ -1,11 +1,15 @@
 """A case's tables about its network: what the plan puts on it, and what could not be placed."""
 
+from dataclasses import fields
+
 import numpy as np
 import pandas as pd
 
 from tendopt.analysis.figures import Tables, UnplacedShares
 from tendopt.assumptions.market_table import MarketTable
+from tendopt.errors import MAX_FAULTS, listing
 from tendopt.fleet.limits.uses import ton_miles
+from tendopt.network.account import unplaced_in_words
 from tendopt.network.network import Network
 from tendopt.network.traffic import link_traffic, station_traffic
 
@@ -32,3 +36,15 @@ def account_of(network: Network | None) -> tuple[UnplacedShares | None, Tables]:
     )
     shares = UnplacedShares(len(unplaced.markets), tons, tons_by_miles)
     return shares, tables | {"unplaced": unplaced.markets}
+
+
+def losses(cases: pd.DataFrame) -> list[str]:
+    """A sentence for each different loss among a study's cases, the largest first."""
+    shares = [field.name for field in fields(UnplacedShares)]
+    lost = cases.reindex(columns=["case", *shares]).query("unplaced_count > 0")
+    lost = lost.sort_values("unplaced_tons_share", ascending=False, kind="stable")
+    said = []
+    for figures, alike in lost.groupby(shares, dropna=False, sort=False)["case"]:
+        which = "" if len(alike) == len(cases) else f"{listing(alike.tolist(), 3)}: "
+        said.append(which + unplaced_in_words(*figures))
+    return said[:MAX_FAULTS]

@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from tendopt.analysis.placement import losses
 from tendopt.analysis.summaries import binding
 from tendopt.cli.show import MOST_ROWS, number, table
 from tendopt.errors import MAX_FAULTS, counted
 from tendopt.fleet.explain import amount, limit_name
 from tendopt.fleet.settings import CUT, FleetSettings
 from tendopt.report.sections.findings import findings
-from tendopt.report.words import added_costs, unplaced_sentence
+from tendopt.report.words import added_costs
 from tendopt.studies.stored.result import EXIT_STATUS, Result
 from tendopt.studies.study import Study, result_of
 
@@ -20,8 +21,8 @@ MOST_LIMITS = 8
 
 def study(results: Study) -> None:
     cases, first = results.cases, result_of(results)
-    if lost := unplaced_sentence(first.figures):
-        print(lost if len(cases) == 1 else f"{cases['case'].iloc[0]}: {lost}", flush=True)
+    for loss in losses(cases):
+        print(f"{loss}; see unplaced.csv.", flush=True)
     if note := first.summary["note"]:
         print(f"Note: {note}", file=sys.stderr)
     if len(cases) > 1:

@@ -63,12 +63,14 @@ def _areas_by_name() -> dict[str, str]:
     """An area that is named for one town is left to the town, which is more exact."""
     areas = rail.areas()
     names = zip(areas["name"], areas["area"], strict=True)
-    return {key_of(name): code for name, code in names if "-" in name}
+    return {key_of(name): code for name, code in names if "-" in name or "," not in name}
 
 
 def town_of(text: str) -> Town | None:
     """The town with this name, and state if one is given; None if there is none, or several."""
     found = _towns_by_key().get(key_of(text), [])
+    if _is_state(text) or len({key_of(town.name) for town in found}) > 1:
+        return None
     if len(found) > 1:
         points = np.array([(town.latitude, town.longitude) for town in found])
         if straight_miles(points, points[:1]).max() > SAME_TOWN_MILES:
@@ -76,7 +78,18 @@ def town_of(text: str) -> Town | None:
     return found[0] if found else None
 
 
+def _is_state(text: str) -> bool:
+    return key_of(text) in _state_keys().values()
+
+
+@cache
+def _state_keys() -> dict[str, str]:
+    return {state[:2]: key_of(state[3:]) for state in _STATES.split(",")}
+
+
 def why_no_town(text: str) -> str:
+    if _is_state(text):
+        return f'"{text}" is a state; give a town with its state, as in "New York, NY"'
     if not (found := _towns_by_key().get(key_of(text))):
         return f'"{text}" is no station, waybill area or town that is known; {_hint(text)}'
     if len(names := list(dict.fromkeys(f'"{town.name}"' for town in found))) > 1:
@@ -90,7 +103,7 @@ def _towns_by_key() -> dict[str, list[Town]]:
     """Each town under its name alone, with its state's code and with its state's name; largest first."""
     found = defaultdict(list)
     towns = rail.towns().sort_values("population", ascending=False, kind="stable")
-    long_keys = {state[:2]: key_of(state[3:]) for state in _STATES.split(",")}
+    long_keys = _state_keys()
     columns = (towns[name].tolist() for name in ("town", "state", "latitude", "longitude"))
     for name, state, latitude, longitude in zip(*columns, strict=True):
         town, key = Town(f"{name}, {state}", latitude, longitude), key_of(name)

@@ -13,6 +13,7 @@ from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table
 from tendopt.datasets import rail
 from tendopt.errors import suggest
+from tendopt.files.waybill_areas import area_towns
 from tendopt.network import gazetteer
 from tendopt.network.gazetteer import Town
 from tendopt.network.geography import nearest
@@ -20,6 +21,7 @@ from tendopt.network.geography import nearest
 FARTHEST_MILES = 100  # a place with no station this near has no track
 WITHHELD = "is withheld"
 NO_TRACK = "has no track nearby"
+_IN_DEGREES = r"(?:[\W_]*(?:deg|degrees|dd|°)\W*)?"
 _COORDINATES = {"latitude": ("lat", 90), "longitude": ("lon|lng|long", 180)}
 
 
@@ -127,6 +129,8 @@ class Places:
             return Match(reason="is no known waybill area")
         area = self._areas.loc[code]
         if pd.isna(area["station"]):
+            if (key := gazetteer.key_of(area_towns()[code])) in self._by_key:  # the user added it
+                return Match(self._by_key[key], area["name"])
             return Match(taken_as=area["name"], miles_away=area["miles_away"], reason=NO_TRACK)
         if (key := gazetteer.key_of(area["station"])) in self._by_key:
             return Match(self._by_key[key], area["name"], area["miles_away"])
@@ -184,7 +188,8 @@ def ends_of(faults: Faults, end: str, places: Places) -> Ends:
         typed += labels
 
     column = end if end in table else columns[0]
-    faults.add(of_row < 0, column, "is empty; name a station")
+    cure = "name a station" if end in table else "give both coordinates"
+    faults.add(of_row < 0, column, f"is empty; {cure}")
     has_fault = np.array([bool(match.fault) for match in matches] + [False])[of_row]
     faults.add(has_fault, column, lambda row: matches[of_row[row]].explained())
     return Ends([*typed, ""], [*matches, Match()], of_row)
@@ -194,7 +199,7 @@ def coordinate_columns(table: Table, end: str) -> list[str]:
     """The columns such as `origin_latitude` and `Origin Lon`, if there are both."""
     start = "dest(?:ination)?" if end == "destination" else "orig(?:in)?"
     found = [
-        column_like(table, rf"{start}\W*_*(?:{name}|{short})")
+        column_like(table, rf"{start}\W*_*(?:{name}|{short}){_IN_DEGREES}")
         for name, (short, _) in _COORDINATES.items()
     ]
     return [column for column in found if column] if all(found) else []
@@ -210,11 +215,9 @@ def _points(faults: Faults, columns: list[str], needed: Bools, is_rail: bool) ->
     found = []
     for column, (name, (_, most)) in zip(columns, _COORDINATES.items(), strict=True):
         cells = faults.table.frame[column]
-        text = (
-            cells
-            if pd.api.types.is_numeric_dtype(cells)
-            else cells.astype("str").str.replace(",", ".")
-        )
+        text = cells
+        if not pd.api.types.is_numeric_dtype(cells):
+            text = cells.astype("str").str.replace(",", ".").str.replace("−", "-").str.strip("° ")
         degrees = pd.to_numeric(text, errors="coerce").to_numpy(np.float64, na_value=np.nan)
         is_wrong = cells.notna().to_numpy() & ~(np.abs(degrees) <= most)
         faults.add(

@@ -82,9 +82,13 @@ def _via(faults: Faults, places: Places) -> tuple[Ints, Ends]:
     """Each place to pass through, in order, and its market."""
     none = np.zeros(0, dtype=np.int64)
     if (column := column_like(faults.table, "via")) is None:
+        if places.is_rail and (alike := column_like(faults.table, r"(.*[\W_])?via([\W_\d].*)?")):
+            warn(
+                f'{faults.table.source}: column "{alike}" steers no route; if it should, call it "via"'
+            )
         return none, Ends([], [], none)
     cells = faults.table.text(column).reset_index(drop=True).dropna()
-    parts = cells.str.split(re.compile(r"[;|]")).explode().astype("str").str.strip()
+    parts = cells.str.split(re.compile(r"[;|\n]")).explode().astype("str").str.strip()
     parts = parts[parts != ""]
     of_row, typed = pd.factorize(parts)
     market, via = (
@@ -99,6 +103,11 @@ def _via(faults: Faults, places: Places) -> tuple[Ints, Ends]:
             f'{place}: "{first}" is no station, so the column is kept as a label and steers no route'
         )
         return none, Ends([], [], none)
+    if len(market) and not places.is_rail:
+        warn(
+            f'{faults.table.source}: column "{column}" steers the routes through its stations; '
+            "if it is only a label, rename it"
+        )
     first_unmatched = dict(
         zip(market[unmatched[::-1]].tolist(), of_row[unmatched[::-1]], strict=True)
     )

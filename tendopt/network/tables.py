@@ -13,7 +13,8 @@ from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.datasets import rail
 from tendopt.errors import suggest
 from tendopt.files.read import Source, read
-from tendopt.network.gazetteer import key_of
+from tendopt.network.gazetteer import key_of, town_of
+from tendopt.network.geography import nearest
 
 LEAST_SHARED = (
     100  # stations that a network has in common with the shipped one, to be an edit of it
@@ -90,9 +91,16 @@ def with_shipped_points(stations: Table) -> Table:
 
 
 def laid_over(
-    shipped: tuple[Table, Table], stations: Table | None, links: Table | None, kind: Kind
+    shipped: tuple[Table, Table],
+    stations: Table | None,
+    links: Table | None,
+    kind: Kind,
+    buys_chargers: bool,
 ) -> tuple[Table, Table]:
-    """The shipped stations and links, with the user's links added and figures for its stations."""
+    """The shipped stations and links, with the user's figures for stations and the user's links.
+
+    Where chargers are bought, a station that the user does not list starts with none.
+    """
     all_stations, all_links = shipped
     spelling = {key_of(name): name for name in all_stations.text("station")}
 
@@ -109,11 +117,20 @@ def laid_over(
         links = respelt(link_table(links), "from", "to")
     if stations is not None:
         stations = station_table(respelt(station_table(stations, kind), "station"), kind)
+        if buys_chargers and "chargers" in stations:
+            unlisted = ~all_stations.text("station").isin(stations.text("station"))
+            none = all_stations.frame.assign(chargers=np.where(unlisted, 0, np.nan))
+            all_stations = replace(all_stations, frame=none)
         all_stations = _with_own_stations(all_stations, stations, links)
     if links is not None:
         ends_and_miles(links, all_stations)  # so that a fault names the user's row
-        all_links = _renumbered(all_links, pd.concat([all_links.frame, links.frame]))
+        kept = all_links.frame[~_pairs(all_links).isin(_pairs(links))]
+        all_links = _renumbered(all_links, pd.concat([kept, links.frame]))
     return all_stations, all_links
+
+
+def _pairs(links: Table) -> pd.Index:
+    return pd.Index(map(frozenset, zip(links.text("from"), links.text("to"), strict=True)))
 
 
 def _with_own_stations(shipped: Table, own: Table, links: Table | None) -> Table:
@@ -122,7 +139,11 @@ def _with_own_stations(shipped: Table, own: Table, links: Table | None) -> Table
 
     def stray(row: int) -> str:
         name = names.iloc[row]
-        return f'"{name}" is not in {shipped.source}, and no link of yours reaches it; {suggest(name, known)}'
+        hint = suggest(name, known)
+        if town := town_of(name):
+            position = nearest(np.array([town[1:]]), _shipped_points().to_numpy())[0].item()
+            hint = f'the nearest station is "{_shipped_points().index[position]}"'
+        return f'"{name}" is not in {shipped.source}, and no link of yours reaches it; {hint}'
 
     faults = Faults(own)
     faults.add((~names.isin(known) & ~names.isin(linked)).to_numpy(), "station", stray)

@@ -2,12 +2,9 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import astuple
 
-from tendopt.analysis.figures import CaseFigures
 from tendopt.errors import counted
 from tendopt.files.waybill_areas import area_names
-from tendopt.network.account import unplaced_in_words
 from tendopt.studies.stored.result import Result
 
 
@@ -65,10 +62,3 @@ def with_area_names(text: object) -> str:
         return f"{name} ({code[0]})" if name else code[0]
 
     return re.sub(r"\bBEA \d{3}\b", named, str(text))
-
-
-def unplaced_sentence(figures: CaseFigures) -> str:
-    """What heads the output, where some flows could not be placed."""
-    if not figures.unplaced or not figures.unplaced.unplaced_count:
-        return ""
-    return f"{unplaced_in_words(*astuple(figures.unplaced))}; see unplaced.csv."

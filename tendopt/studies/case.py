@@ -171,7 +171,9 @@ def _read_markets(job: Job) -> tuple[MarketTable, Network | None]:
     stations, links = sources.get("stations"), sources.get("links")
     if settings.network.builtin:
         shipped = sources["builtin_stations"], sources["builtin_links"]
-        stations, links = laid_over(shipped, stations, links, stations_for(*settings.technologies))
+        buys = settings.fleet is not None and settings.fleet.charger_cost is not None
+        kind = stations_for(*settings.technologies)
+        stations, links = laid_over(shipped, stations, links, kind, buys)
     return routed_markets(
         sources["markets"],
         settings.parameters,

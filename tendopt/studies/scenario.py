@@ -5,17 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import fields
 from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
-from tendopt.analysis.figures import UnplacedShares
+from tendopt.analysis.placement import losses
 from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.settings import nested, plain, require_shallow
-from tendopt.errors import MAX_FAULTS, warn
-from tendopt.network.account import unplaced_in_words
+from tendopt.errors import warn
 from tendopt.studies.case import Method
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.given import SetAside
@@ -185,10 +183,8 @@ class Scenario:
         place = None if output is None else Place.of(Path(output))
         extend = model if model is None or callable(model) else ModelFile.read(Path(model))
         study = self._setup.run(place, Method(tables, extend), executor, workers, resume)
-        shares = [field.name for field in fields(UnplacedShares)]
-        lost = study.cases.reindex(columns=shares).drop_duplicates().query("unplaced_count > 0")
-        for row in lost.head(MAX_FAULTS).itertuples(index=False):
-            warn(f'{unplaced_in_words(*row)}; see study.table("unplaced")')
+        for loss in losses(study.cases):
+            warn(f'{loss}; see study.table("unplaced")')
         return study
 
     def __len__(self) -> int:

@@ -55,6 +55,8 @@ def test_a_town_off_the_line_is_reported_with_its_distance():
         ("Kansas Cty, MO", 'nearest names are "Kansas City, MO"'),
         ("Springfield", '"Springfield" could be "Springfield, M.*; add the state'),
         ("Chicago, TX", 'nearest names are .*"Chicago, IL"'),
+        ("Kansas City", '"Kansas City" could be "Kansas City, MO", "Kansas City, KS"'),
+        ("Iowa", "is a state"),
         ("160", 'write "BEA 160"'),
         (None, "is empty"),
     ],
@@ -192,7 +194,7 @@ ABROAD = {
 def test_on_a_network_of_ones_own_via_and_coordinates_work_and_nothing_is_left_out():
     markets = flows(("Perth", "Merredin"), ("Farm", "Perth"), via=["Northam", None])
     markets = markets.assign(origin_latitude=[None, -31.6], origin_longitude=[None, 116.7])
-    with pytest.warns(TendoptWarning, match=r"at Northam \(4 miles away\)"):
+    with pytest.warns(TendoptWarning, match=r"at Northam \(4 miles away\)|steers the routes"):
         assert fleet(markets, **ABROAD).solve().markets.route_miles.tolist() == [175, 75]
     with pytest.warns(TendoptWarning, match="kept as a label"):
         assert (
@@ -249,3 +251,46 @@ def test_the_real_waybills_are_all_accounted_for(data):
     placed, unplaced = study.table("markets"), study.table("unplaced")
     assert sorted([*placed.market, *unplaced.market]) == sorted(found.market)
     assert study.summary()["unplaced_tons_share"] == pytest.approx(unplaced.tons.sum() / 33_435)
+
+
+def test_every_cases_loss_heads_the_output(cli):
+    LOSSY.to_csv("lossy.csv", index=False)
+    LOSSY[:1].to_csv("whole.csv", index=False)
+    lines = ["format = 1", 'network.builtin = "north_america"', 'markets.file = "whole.csv"']
+    with open("s.toml", "w") as file:
+        print(*lines, 'variants.other.markets.file = "lossy.csv"', sep="\n", file=file)
+    assert cli("run", "s.toml", "-o", "out", "--no-report").out.startswith(
+        "other: 4 flows, with 40"
+    )
+
+
+def test_stations_that_are_not_listed_still_have_to_buy_chargers():
+    markets, buying = flows(("BEA 064", "BEA 099")), {"charger_cost": 1e5}
+    listed = BUILTIN | {"stations": pd.DataFrame({"station": ["Chicago, IL"], "chargers": [1]})}
+    from_none, with_one = (quiet_run(markets, n, fleet=buying).summary() for n in (BUILTIN, listed))
+    assert from_none["purchase_cost"] - with_one["purchase_cost"] == 1e5
+
+
+def test_the_users_own_track_places_an_area_and_replaces_a_link():
+    ours = LINKS.iloc[0]
+    links = pd.DataFrame(
+        {"from": ["Farmington, NM", ours["to"]], "to": ["Denver, CO", ours["from"]]}
+    )
+    network = BUILTIN | {"links": links.assign(miles=[400, ours.miles + 1])}
+    network["stations"] = pd.DataFrame({"station": ["Farmington, NM"]})
+    study = quiet_run(flows(("BEA 155", "Denver, CO"), (ours["from"], ours["to"])), network)
+    assert study.table("markets").route_miles.tolist() == pytest.approx([400, ours.miles + 1])
+    assert "want of coordinates: 1 station" in " ".join(
+        tendopt.charts.station_map(study).title.subtitle
+    )
+
+
+def test_headers_and_signs_as_spreadsheets_have_them(tmp_path):
+    points = {"Origin Latitude (deg)": "39.1°", "Origin Longitude (deg)": "−94.58"}
+    markets = flows(("Plant", "BEA 064"), via="Omaha, NE\nDes Moines, IA", **points)
+    tendopt.write_table(markets, tmp_path / "flows.xlsx")
+    placed = quiet_run(tmp_path / "flows.xlsx").table("markets")
+    assert placed.origin_station.item() == "Kansas City, MO"
+    assert placed.route_miles.item() > 600  # straight to Chicago is about 450
+    with pytest.warns(TendoptWarning, match='"Route via" steers no route'):
+        fleet(flows(("BEA 099", "BEA 064"), **{"Route via": "Omaha, NE"}))

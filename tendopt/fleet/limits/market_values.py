@@ -94,6 +94,8 @@ def weight_of(limit: Limit, given: Any, market_table: MarketTable) -> Floats:
         return weight
     in_order = market_table.in_order(given, f'limit "{limit.name}", a weight')
     wanted = "a weight must be a finite number for each market"
+    if market_table.matched is not None:
+        wanted += " that is placed on the network, so name a column or give a Series"
     return _finite(limit, in_order, len(market_table.table), wanted)
 
 

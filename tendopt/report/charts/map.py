@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.datasets import rail
+from tendopt.errors import counted
 from tendopt.report.charts import style
 from tendopt.report.charts.fleet import limit_at_stations
 from tendopt.report.charts.style import MONEY, NothingToShow
@@ -66,6 +67,8 @@ def station_map(study: Study, case: str | None = None, limit: str | None = None)
     layers += _labels(stations[stations["use"] > 0], view)
     chart = alt.layer(*layers).resolve_scale(size="independent").project(**view.projection)
     subtitle = "Links are drawn straight between their stations." if len(links) else ""
+    if unseen := len(style.table_of(study, "stations", case)) - len(stations):
+        subtitle += f" Not drawn, for want of coordinates: {counted(unseen, 'station')}."
     chart = style.finish(chart, study, "Traffic and charging", subtitle, view.height)
     return chart.properties(width=WIDTH)
 

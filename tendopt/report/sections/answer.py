@@ -1,12 +1,13 @@
 """The opening of the report: the answer in a few sentences and figures."""
 
 from tendopt.analysis.figures import Totals
+from tendopt.analysis.placement import losses
 from tendopt.analysis.summaries import ALL, binding, tenders_are_per
 from tendopt.errors import counted, listing
 from tendopt.fleet.explain import limit_name
 from tendopt.fleet.settings import CUT
 from tendopt.report.sections.findings import findings
-from tendopt.report.words import added_costs, dollars, dollars_a_year, large, unplaced_sentence
+from tendopt.report.words import added_costs, dollars, dollars_a_year, large
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
@@ -114,15 +115,10 @@ def _spread(study: Study) -> str:
 
 def data_notes(study: Study) -> list[str]:
     """What the reader must know about the data. A note that is not every case's names its own."""
-    results = {case: result_of(study, case) for case in detailed_cases(study)}
-    lost = _by_note({case: unplaced_sentence(result.figures) for case, result in results.items()})
-    return lost + _by_note({case: result.summary["note"] for case, result in results.items()})
-
-
-def _by_note(notes: dict[str, str]) -> list[str]:
+    lost = [f"{loss}; see unplaced.csv." for loss in losses(study.cases)]
     cases: dict[str, list[str]] = {}
-    for case, note in notes.items():
-        cases.setdefault(note, []).append(case)
+    for case in detailed_cases(study):
+        cases.setdefault(result_of(study, case).summary["note"], []).append(case)
     if len(cases) == 1:
-        return [note for note in cases if note]
-    return [f"{listing(names)}: {note}" for note, names in cases.items() if note]
+        return lost + [note for note in cases if note]
+    return lost + [f"{listing(names)}: {note}" for note, names in cases.items() if note]

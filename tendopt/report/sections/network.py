@@ -25,7 +25,7 @@ def network_section(study: Study, case: str, label: str, with_account: bool) -> 
         unplaced = tables["unplaced"]
         if "tons" in unplaced:
             unplaced = unplaced.sort_values("tons", ascending=False)
-        columns = _FLOW | {"reason": ("Reason", None)}
+        columns: Columns = {"reason": ("Reason", None), **_FLOW}
         section.grid("Flows that are left out, largest first", unplaced, columns, most=8)
     if "route_differs" in result_of(study, case).columns("markets"):
         markets = tables["markets"]
