@@ -1,4 +1,4 @@
-"""The count that minimises CVaR, as a Pyomo model over the same futures as `tendopt.uncertainty`.
+"""The number of tenders that minimises CVaR, as a Pyomo model over the same samples as `tendopt.uncertainty`.
 
 python cvar_commitment.py
 """
@@ -16,28 +16,28 @@ FORECASTS = {
 if __name__ == "__main__":
     market = tendopt.example().drop(columns="stop_hours").head(1)
     outlook = tendopt.uncertainty(market, FORECASTS, samples=64, cvar_level=LEVEL)
-    futures = outlook.samples[list(FORECASTS)].to_dict("records")
+    samples = outlook.samples[list(FORECASTS)].to_dict("records")
     costs = [
-        tendopt.costs_by_count(market, None, future, counts=COUNTS).set_index("tenders")[
+        tendopt.costs_by_count(market, None, sample, counts=COUNTS).set_index("tenders")[
             "total_cost"
         ]
-        for future in futures
+        for sample in samples
     ]
 
     # Rockafellar and Uryasev: CVaR is the least of a threshold plus the scaled mean excess over it.
     model = pyo.ConcreteModel()
     model.choose = pyo.Var(COUNTS, domain=pyo.Binary)
     model.threshold = pyo.Var()
-    model.excess = pyo.Var(range(len(futures)), domain=pyo.NonNegativeReals)
+    model.excess = pyo.Var(range(len(samples)), domain=pyo.NonNegativeReals)
     model.one = pyo.Constraint(expr=sum(model.choose.values()) == 1)
     model.tail = pyo.Constraint(
-        range(len(futures)),
+        range(len(samples)),
         rule=lambda m, s: (
             m.excess[s] + m.threshold >= sum(costs[s][n] / 1e6 * m.choose[n] for n in COUNTS)
         ),
     )
     model.cvar = pyo.Objective(
-        expr=model.threshold + sum(model.excess.values()) / ((1 - LEVEL) * len(futures))
+        expr=model.threshold + sum(model.excess.values()) / ((1 - LEVEL) * len(samples))
     )
     pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0})
 

@@ -136,6 +136,10 @@ def _of_table(name: str, basis: Basis) -> str:
         return f"{name} changes nothing: the market columns override that table; leave it out"
     if name == "delays" and (cause := basis.overriding_column("holding_rate", name)):
         return f"delays changes nothing: it is overridden by {cause}; remove one or the other"
+    if name == "regions" and set(p.regions) == set(TABLES[name]) and is_filled(table, "railroad"):
+        return (
+            "regions changes nothing: every flow names a railroad; set it under railroads instead"
+        )
     if name == "commodities" and is_filled(table, "tons_per_car"):
         usual = TABLES[name]
         entries = {key: entry.model_dump() for key, entry in p.commodities.items() if key in usual}

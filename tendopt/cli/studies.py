@@ -56,7 +56,7 @@ def run(
     from tendopt.studies.case import Method
     from tendopt.studies.extension import ModelFile
     from tendopt.studies.parallel import dask_cluster
-    from tendopt.studies.places import Place
+    from tendopt.studies.paths import AnchoredPath
     from tendopt.studies.setup import Setup
     from tendopt.studies.stored.result import REPORT
 
@@ -64,7 +64,7 @@ def run(
         raise InputError("--plan audits a plan, and --model solves for one; give only one")
     setup = Setup.load(scenario, markets)
     setup = setup.with_reading(sheet, shared.reading(decimal, encoding, limits))
-    folder, audited = Place.of(output), Place.of(plan) if plan else None
+    folder, audited = AnchoredPath.of(output), AnchoredPath.of(plan) if plan else None
     model_file = ModelFile.read(model) if model else None
     if model_file:
         model_file.extension()  # its faults come before any work

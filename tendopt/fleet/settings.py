@@ -112,8 +112,9 @@ def limits_of(
         if name not in names:
             hint = suggest(name, names) if names else "set the limit too"
             raise InputError(f'key "fleet.penalties.{name}" names no limit that is set; {hint}')
+    burns_fuel = settings.allow_diesel or not all(t.has_tenders for t in technologies.values())
     for limit in limits:
-        _warn_if_idle(limit, settings)
+        _warn_if_idle(limit, settings, burns_fuel)
     return [
         replace(limit, penalty=settings.penalties.get(limit.name, limit.penalty))
         for limit in limits
@@ -126,7 +127,9 @@ def diesel_tonnes(market_table: MarketTable) -> float:
     return float(on_diesel(market_table.markets).co2_tonnes.sum())
 
 
-def _warn_if_idle(limit: Limit, settings: FleetSettings) -> None:
+def _warn_if_idle(limit: Limit, settings: FleetSettings, burns_fuel: bool) -> None:
+    if list(limit.weights) == ["gallons"] and not burns_fuel:
+        warn(f'limit "{limit.name}" counts nothing: no market may burn fuel; set allow_diesel')
     if not limit.supplies:
         warn(f'limit "{limit.name}" changes nothing: no station has a supply; give one a figure')
     if limit.technology is not None and not len(limit.technology):

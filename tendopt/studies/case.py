@@ -40,7 +40,7 @@ from tendopt.solvers.clock import Clock, OutOfTime
 from tendopt.studies.cases import Case
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.inputs import Input
-from tendopt.studies.places import Place
+from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.stored.result import Result
 from tendopt.studies.stored.summary import flattened
@@ -52,7 +52,7 @@ class Method:
 
     tables: bool = True
     model: ModelFile | Callable[[Any], None] | None = None
-    plan: Place | None = None  # audit this instead of solving
+    plan: AnchoredPath | None = None  # audit this instead of solving
     started: float | None = None  # when the time limit began to run, if before the case does
     reserve_seconds: float = 0.0  # of the time limit, kept for what follows the solve
 
@@ -72,7 +72,7 @@ class Job:
         """What the result stores about how it was made."""
         inputs = {role: {"name": i.name, "sha256": i.sha256} for role, i in self.inputs.items()}
         if isinstance(model := self.method.model, ModelFile):
-            inputs["model"] = {"name": model.place.typed.name, "sha256": model.sha256}
+            inputs["model"] = {"name": model.anchored.typed.name, "sha256": model.sha256}
         elif model:  # what a function does cannot be hashed
             inputs["model"] = {"name": getattr(model, "__name__", "a function"), "sha256": ""}
         made = {"settings": self.settings.model_dump(), "inputs": inputs, "versions": _versions()}

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any, Self
 
 from tendopt.errors import InputError
-from tendopt.studies.places import Place
+from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.stored.hashes import bytes_hash
 
 
@@ -17,7 +17,7 @@ from tendopt.studies.stored.hashes import bytes_hash
 class ModelFile:
     """The file as it was when the run began, so that every case runs the same code."""
 
-    place: Place
+    anchored: AnchoredPath
     code: bytes
 
     @classmethod
@@ -25,7 +25,7 @@ class ModelFile:
         if not path.is_file():
             raise InputError(f"{path}: there is no such file; check the path")
         try:
-            return cls(Place.of(path), path.read_bytes())
+            return cls(AnchoredPath.of(path), path.read_bytes())
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}; check the path") from None
 
@@ -36,12 +36,14 @@ class ModelFile:
     def extension(self) -> Callable[[Any], None]:
         """Run the file, and return its `extend`."""
         module = ModuleType(f"tendopt_model_{self.sha256[:16]}")
-        module.__file__ = str(self.place.path)
+        module.__file__ = str(self.anchored.path)
         sys.modules[module.__name__] = module  # where dataclasses and pickle look for it
-        self._as_user_code(lambda: exec(compile(self.code, self.place.path, "exec"), vars(module)))
+        self._as_user_code(
+            lambda: exec(compile(self.code, self.anchored.path, "exec"), vars(module))
+        )
         extend = getattr(module, "extend", None)
         if not callable(extend):
-            raise InputError(f"{self.place}: there is no function extend(model); define it")
+            raise InputError(f"{self.anchored}: there is no function extend(model); define it")
         return lambda model: self._as_user_code(lambda: extend(model))
 
     def _as_user_code(self, call: Callable[[], Any]) -> Any:
@@ -49,7 +51,7 @@ class ModelFile:
             return call()
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)
-            lines = [frame.lineno for frame in frames if frame.filename == str(self.place.path)]
+            lines = [frame.lineno for frame in frames if frame.filename == str(self.anchored.path)]
             line = lines[-1] if lines else getattr(error, "lineno", "?")
             fault = f"{type(error).__name__}: {error}"
-            raise InputError(f"{self.place}, line {line}: {fault}") from error
+            raise InputError(f"{self.anchored}, line {line}: {fault}") from error

@@ -15,7 +15,7 @@ from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.options import Reading
 from tendopt.files.read import read
 from tendopt.studies.given import SetAside
-from tendopt.studies.places import Place
+from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.stored.as_found import stamp_of
 from tendopt.studies.stored.hashes import file_hash, frame_hash
@@ -30,7 +30,7 @@ class Input:
     file: Path | None = None  # None for a DataFrame, the example and synthetic tables
 
 
-def place_of(folder: Place, file: str) -> Place:
+def anchored_in(folder: AnchoredPath, file: str) -> AnchoredPath:
     return folder / file.replace("\\", "/")  # as written on Windows
 
 
@@ -44,10 +44,10 @@ def hash_if_readable(path: Path) -> str | None:
 
 @dataclass
 class Inputs:
-    folder: Place  # what the scenario's paths are relative to
+    folder: AnchoredPath  # what the scenario's paths are relative to
     aside: SetAside
     first_hashes: dict[Path, str]  # of each file when the scenario first saw it; outlives the run
-    plan: Place | None = None
+    plan: AnchoredPath | None = None
     _known: dict[Any, Input] = field(default_factory=dict)
     _hashes: dict[Path, str] = field(default_factory=dict)  # of each file in this run
 
@@ -72,8 +72,8 @@ class Inputs:
             if name in self.aside.frames:
                 wanted[role] = (self._frame, name, *how)
             else:
-                place = place_of(self.folder, name)
-                wanted[role] = (self._file, name, place, *how, settings.sheets[role])
+                anchored = anchored_in(self.folder, name)
+                wanted[role] = (self._file, name, anchored, *how, settings.sheets[role])
         if self.plan:
             name = self.plan.typed.name
             wanted["plan"] = (self._file, name, self.plan, kinds["plan"], settings.reading, None)
@@ -91,12 +91,12 @@ class Inputs:
         return Input(table, name, frame_hash(frame), tuple(warnings))
 
     def _file(
-        self, name: str, place: Place, kind: Kind, options: Reading, sheet: str | None
+        self, name: str, anchored: AnchoredPath, kind: Kind, options: Reading, sheet: str | None
     ) -> Input:
-        before = self._hashes.get(place.path) or self.first_hashes.get(place.path)
+        before = self._hashes.get(anchored.path) or self.first_hashes.get(anchored.path)
         # The hash is that of the bytes read only if it is the same on both sides of the reading.
         for _ in range(2):
-            with collecting_warnings() as warnings, place.opened() as path:
+            with collecting_warnings() as warnings, anchored.opened() as path:
                 stamp = stamp_of(path)
                 table = read(path, kind, options, sheet)
             after = file_hash(path) if stamp and stamp_of(path) == stamp else None
@@ -104,21 +104,21 @@ class Inputs:
                 break
             before = after or hash_if_readable(path)
         else:
-            raise InputError(f"{place} changed while it was read; run again once it is saved")
-        self._compare_with_earlier(place, after)
-        table = replace(table, source=place.as_typed(table.source))
-        return Input(table, name, after, tuple(map(place.as_typed, warnings)), place.path)
+            raise InputError(f"{anchored} changed while it was read; run again once it is saved")
+        self._compare_with_earlier(anchored, after)
+        table = replace(table, source=anchored.as_typed(table.source))
+        return Input(table, name, after, tuple(map(anchored.as_typed, warnings)), anchored.path)
 
-    def _compare_with_earlier(self, place: Place, sha256: str) -> None:
-        if self._hashes.get(place.path, sha256) != sha256:
-            raise InputError(f"{place} changed during the run, between two cases; run again")
-        first = self.first_hashes.setdefault(place.path, sha256)
-        if first != sha256 and place.path not in self._hashes:
+    def _compare_with_earlier(self, anchored: AnchoredPath, sha256: str) -> None:
+        if self._hashes.get(anchored.path, sha256) != sha256:
+            raise InputError(f"{anchored} changed during the run, between two cases; run again")
+        first = self.first_hashes.setdefault(anchored.path, sha256)
+        if first != sha256 and anchored.path not in self._hashes:
             warn(
-                f"{place} has changed since this Scenario was made, and is read as it is now; "
+                f"{anchored} has changed since this Scenario was made, and is read as it is now; "
                 "to accept that, make the Scenario again"
             )
-        self._hashes[place.path] = sha256
+        self._hashes[anchored.path] = sha256
 
 
 def _made(role: str, name: str, make: Callable[..., pd.DataFrame], *arguments: Any) -> Input:

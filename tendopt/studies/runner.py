@@ -15,8 +15,8 @@ from tendopt.fleet.settings import FleetSettings
 from tendopt.studies import idle, parallel
 from tendopt.studies.case import Job, Method, failed, run_case
 from tendopt.studies.cases import Case, Cases
-from tendopt.studies.inputs import Inputs, place_of
-from tendopt.studies.places import Place
+from tendopt.studies.inputs import Inputs, anchored_in
+from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.stored import result as stored
 from tendopt.studies.stored.folder import Folder, note_leftovers
@@ -31,7 +31,7 @@ class Run:
     inputs: Inputs
     heading: dict[str, str]  # the title and the notes
     method: Method
-    output: Place | None
+    output: AnchoredPath | None
 
     def job(self, case: Case) -> Job:
         job = self._bare_job(case)
@@ -64,13 +64,13 @@ class Run:
                 matters.update(key for key, why in found.items() if not why)
         return given - matters
 
-    def protect_inputs(self, *others: Place | None) -> None:
+    def protect_inputs(self, *others: AnchoredPath | None) -> None:
         if self.output is None:
             return
         if self.output.path.exists() and not self.output.path.is_dir():
             raise InputError(f"{self.output} is a file; name a folder for the results")
-        files = [place_of(self.inputs.folder, file) for file in self.cases.files]
-        paths = [place.path for place in (*files, *others) if place]
+        files = [anchored_in(self.inputs.folder, file) for file in self.cases.files]
+        paths = [anchored.path for anchored in (*files, *others) if anchored]
         inside = {path.resolve().parent for path in paths if path.name in stored.OUTPUTS}
         with self.output.opened() as output:
             of_cases = [output / case.folder for case in self.cases] if inside else []

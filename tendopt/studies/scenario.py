@@ -17,7 +17,7 @@ from tendopt.errors import warn
 from tendopt.studies.case import Method
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.given import SetAside
-from tendopt.studies.places import Place
+from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.setup import Setup
 from tendopt.studies.study import Study
 
@@ -180,9 +180,9 @@ class Scenario:
         >>> tendopt.Scenario({"synthetic": 5}, sweep={"parameters.charger_mw": [1, 3]}).run()
         <Study 'Study': 2 optimal>
         """
-        place = None if output is None else Place.of(Path(output))
+        anchored = None if output is None else AnchoredPath.of(Path(output))
         extend = model if model is None or callable(model) else ModelFile.read(Path(model))
-        study = self._setup.run(place, Method(tables, extend), executor, workers, resume)
+        study = self._setup.run(anchored, Method(tables, extend), executor, workers, resume)
         for loss in losses(study.cases):
             warn(f'{loss}; see study.table("unplaced")')
         return study

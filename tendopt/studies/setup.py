@@ -16,8 +16,8 @@ from tendopt.files.toml import read_toml
 from tendopt.studies.case import Method
 from tendopt.studies.cases import Cases, changed, list_cases
 from tendopt.studies.given import SetAside
-from tendopt.studies.inputs import Inputs, hash_if_readable, place_of
-from tendopt.studies.places import Place
+from tendopt.studies.inputs import Inputs, anchored_in, hash_if_readable
+from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.runner import Run, run_many, run_one
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.study import Study
@@ -27,20 +27,20 @@ from tendopt.studies.study import Study
 class Setup:
     cases: Cases
     aside: SetAside
-    file: Place | None
-    folder: Place  # what the scenario's paths are relative to
+    file: AnchoredPath | None
+    folder: AnchoredPath  # what the scenario's paths are relative to
     hashes: dict[Path, str]  # of each input file when it was first seen
     heading: dict[str, str]  # the title and the notes
 
     @classmethod
     def of(cls, data: Mapping[str, Any], aside: SetAside, file: Path | None = None) -> Self:
         cases = list_cases(data, str(file or "the scenario"))
-        folder = Place.of(file.parent if file else Path())
-        paths = (place_of(folder, name).path for name in cases.files)
+        folder = AnchoredPath.of(file.parent if file else Path())
+        paths = (anchored_in(folder, name).path for name in cases.files)
         hashes = {path: found for path in paths if (found := hash_if_readable(path))}
         title = data.get("title") or (file.stem if file else "Study")
         heading = {"title": title, "notes": data.get("notes", "").strip()}
-        return cls(cases, aside, Place.of(file) if file else None, folder, hashes, heading)
+        return cls(cases, aside, AnchoredPath.of(file) if file else None, folder, hashes, heading)
 
     @classmethod
     def load(cls, file: Path, markets: pd.DataFrame | str | os.PathLike[str] | None) -> Self:
@@ -57,7 +57,7 @@ class Setup:
 
     def run(
         self,
-        output: Place | None,
+        output: AnchoredPath | None,
         method: Method,
         executor: Executor | None,
         workers: int | None,

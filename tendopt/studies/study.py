@@ -14,7 +14,7 @@ import pandas as pd
 from tendopt.assumptions.arguments import checked_methods
 from tendopt.errors import InputError, suggest
 from tendopt.studies.cases import MOST_DETAILED
-from tendopt.studies.places import Place
+from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.stored import result as stored
 from tendopt.studies.stored.as_found import AsFound
 from tendopt.studies.stored.folder import Folder
@@ -95,12 +95,12 @@ class Study(_WithCopiedCases):
         >>> tendopt.Study.load("results")
         <Study 'Five': 1 optimal>
         """
-        place = Place.of(Path(folder))
-        found = AsFound.under(place.path)
-        if (place.path / stored.INDEX).exists():
-            opened = Folder.open(place, found)
+        anchored = AnchoredPath.of(Path(folder))
+        found = AsFound.under(anchored.path)
+        if (anchored.path / stored.INDEX).exists():
+            opened = Folder.open(anchored, found)
             return Study(opened.cases(), opened.index["title"], opened.index["notes"], opened)
-        return of_one(stored.load(place, found))
+        return of_one(stored.load(anchored, found))
 
     def summary(self, case: str | None = None) -> dict[str, Any]:
         """Give a case's `summary.json`.

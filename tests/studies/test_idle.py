@@ -183,3 +183,14 @@ def test_several_locomotives_for_one_load_are_warned_of_wherever_they_are_set():
     ):
         with pytest.warns(tendopt.TendoptWarning, match="multiplies the locomotives' cost by 3"):
             call()
+
+
+def test_a_limit_on_gallons_where_none_can_be_burnt():
+    with pytest.warns(tendopt.TendoptWarning, match='"fuel" counts nothing'):
+        tendopt.Fleet(tendopt.example(), limits=[tendopt.Limit("fuel", "gallons", 5)])
+
+
+def test_a_regions_figure_where_every_flow_names_a_railroad():
+    flows, changed = tendopt.synthetic_markets(3), {"regions.Western.cars_per_locomotive": 60}
+    with pytest.warns(tendopt.TendoptWarning, match="regions changes nothing"):
+        assert tendopt.size(flows, changed).total_cost.equals(tendopt.size(flows).total_cost)

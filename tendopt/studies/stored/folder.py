@@ -13,7 +13,7 @@ from tendopt.files.atomic import atomic, clear_write_errors
 from tendopt.files.stored import column_types
 from tendopt.files.toml import FORMAT
 from tendopt.files.write import write_csv
-from tendopt.studies.places import Place
+from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.stored import result as stored
 from tendopt.studies.stored.as_found import AsFound
 from tendopt.studies.stored.hashes import file_hash, summary_hash
@@ -24,26 +24,26 @@ from tendopt.studies.stored.result import Result
 class Folder:
     """A folder, with its `study.json` as it was when the study was stored or opened."""
 
-    place: Place
+    anchored: AnchoredPath
     index: Mapping[str, Any]
     found: AsFound | None = None
 
     @classmethod
-    def open(cls, place: Place, found: AsFound | None = None) -> Self:
-        with place.opened() as path:
-            return cls(place, stored.read_json(path / stored.INDEX), found)
+    def open(cls, anchored: AnchoredPath, found: AsFound | None = None) -> Self:
+        with anchored.opened() as path:
+            return cls(anchored, stored.read_json(path / stored.INDEX), found)
 
     @classmethod
     def write(
         cls,
-        place: Place,
+        anchored: AnchoredPath,
         cases: pd.DataFrame,
         heading: Mapping[str, str],
         summaries: Mapping[str, str],
     ) -> Self:
         """Store the cases table, and the index. `summaries` holds the hash of each case's."""
         with (
-            place.opened() as path,
+            anchored.opened() as path,
             atomic(path / stored.INDEX) as index_file,
             atomic(path / stored.CASES) as cases_file,
         ):
@@ -58,31 +58,31 @@ class Folder:
             index_file.write_text(stored.as_json(index))
             with clear_write_errors(path):
                 stored.clear(path)
-        return cls(place, index)
+        return cls(anchored, index)
 
     def cases(self) -> pd.DataFrame:
-        return stored.read_checked(self.place / stored.CASES, self.index, self.found)
+        return stored.read_checked(self.anchored / stored.CASES, self.index, self.found)
 
     def result(self, row: Mapping[str, Any]) -> Result:
         """The case in this row of the cases table, if its folder still holds that very result."""
-        place = self.place / Path(row["folder"]).name
-        if not (place.path / stored.SUMMARY).exists():
-            raise stored.gone(place / stored.SUMMARY)
-        result = stored.load(place, self.found)
+        anchored = self.anchored / Path(row["folder"]).name
+        if not (anchored.path / stored.SUMMARY).exists():
+            raise stored.gone(anchored / stored.SUMMARY)
+        result = stored.load(anchored, self.found)
         if self._is_ours(result.summary, row):
             return result
         if self._replaced():
-            raise stored.replaced(self.place)
+            raise stored.replaced(self.anchored)
         if result.summary.get("fingerprint") != row["fingerprint"]:
             raise InputError(
-                f"{place} holds the result of a later run, which was cut short, is still going or "
+                f"{anchored} holds the result of a later run, which was cut short, is still going or "
                 "was given this very folder; run the scenario again"
             )
-        if self.found and self.found.is_unchanged(place.path / stored.SUMMARY):
-            stored.warn_of_edit(place / stored.SUMMARY)
+        if self.found and self.found.is_unchanged(anchored.path / stored.SUMMARY):
+            stored.warn_of_edit(anchored / stored.SUMMARY)
             return result
         raise InputError(
-            f"{place / stored.SUMMARY} was edited after it was stored, or rewritten by a run that "
+            f"{anchored / stored.SUMMARY} was edited after it was stored, or rewritten by a run that "
             "did not finish; run the scenario again"
         )
 
@@ -95,23 +95,23 @@ class Folder:
 
     def _replaced(self) -> bool:
         with suppress(InputError):
-            return self.open(self.place).index != self.index
-        return (self.place.path / stored.SUMMARY).exists()
+            return self.open(self.anchored).index != self.index
+        return (self.anchored.path / stored.SUMMARY).exists()
 
 
-def note_leftovers(place: Place, folders: Collection[str]) -> None:
+def note_leftovers(anchored: AnchoredPath, folders: Collection[str]) -> None:
     """Name the case folders that are no part of the run that has just written its `folders`."""
     spelling = {name.casefold(): name for name in folders}
 
     def is_left(folder: Path) -> bool:
         ours = spelling.get(folder.name.casefold())
-        if ours and folder.samefile(place.path / ours):  # some systems ignore the case of names
+        if ours and folder.samefile(anchored.path / ours):  # some systems ignore the case of names
             return False
         return not folder.name.startswith(".") and not (folder / stored.REPORT).exists()
 
-    found = (summary.parent for summary in place.path.glob(f"*/{stored.SUMMARY}"))
+    found = (summary.parent for summary in anchored.path.glob(f"*/{stored.SUMMARY}"))
     if left := sorted(f'"{folder.name}"' for folder in found if is_left(folder)):
         warn(
-            f"{place} also holds case folders from an earlier run, which are no part of this study: "
+            f"{anchored} also holds case folders from an earlier run, which are no part of this study: "
             f"{listing(left)}. They are kept; delete them if you do not need them"
         )

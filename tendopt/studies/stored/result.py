@@ -21,7 +21,7 @@ from tendopt.files.atomic import clear_write_errors, scratch_beside
 from tendopt.files.stored import column_types, read_stored
 from tendopt.files.toml import check_format
 from tendopt.files.write import write_csv
-from tendopt.studies.places import Place
+from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.stored.as_found import AsFound
 from tendopt.studies.stored.hashes import as_written, file_hash, summary_hash
 from tendopt.studies.stored.summary import figures_of
@@ -74,7 +74,7 @@ class Result:
 class _StoredTables(Mapping[str, pd.DataFrame]):
     """Read when asked for, so that a study of many cases opens at once."""
 
-    folder: Place
+    folder: AnchoredPath
     listed: Mapping[str, Any]
     stamp: str  # the hash of the summary that lists them
     found: AsFound | None
@@ -103,14 +103,16 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
         return len(self.listed)
 
 
-def replaced(folder: Place) -> InputError:
+def replaced(folder: AnchoredPath) -> InputError:
     return InputError(
         f"{folder}: a later run has replaced this study's files; open its results with Study.load, "
         "and give each run a folder of its own to keep both"
     )
 
 
-def read_checked(file: Place, entry: Mapping[str, Any], found: AsFound | None) -> pd.DataFrame:
+def read_checked(
+    file: AnchoredPath, entry: Mapping[str, Any], found: AsFound | None
+) -> pd.DataFrame:
     """A stored table, if it has the `sha256` of its entry or is as `Study.load` found it.
 
     An early `study.json` has no hash.
@@ -133,20 +135,20 @@ def read_checked(file: Place, entry: Mapping[str, Any], found: AsFound | None) -
     return table
 
 
-def warn_of_edit(file: Place) -> None:
+def warn_of_edit(file: AnchoredPath) -> None:
     warn(
         f"{file} was edited after it was stored. It is read as it is, and may disagree with the "
         "study's other figures; run the scenario again to restore it"
     )
 
 
-def gone(file: Place) -> InputError:
+def gone(file: AnchoredPath) -> InputError:
     return InputError(
         f"{file} is missing: it was deleted or moved; put it back, or run the scenario again"
     )
 
 
-def edited(file: Place) -> InputError:
+def edited(file: AnchoredPath) -> InputError:
     return InputError(
         f"{file} was edited or damaged after it was stored; restore it, or run the scenario again"
     )
@@ -168,12 +170,12 @@ def read_json(path: Path) -> dict[str, Any]:
     return data
 
 
-def store(result: Result, place: Place) -> str:
+def store(result: Result, anchored: AnchoredPath) -> str:
     """Write everything aside first, so that a failure leaves an earlier result as it was.
 
     Returns the hash of the stored summary.
     """
-    with place.opened() as folder, clear_write_errors(folder):
+    with anchored.opened() as folder, clear_write_errors(folder):
         stage = scratch_beside(folder / SUMMARY)
         stage.mkdir(parents=True)
         try:
@@ -202,14 +204,14 @@ def clear(folder: Path) -> None:
         (folder / file).unlink(missing_ok=True)
 
 
-def load(folder: Place, found: AsFound | None = None) -> Result:
+def load(folder: AnchoredPath, found: AsFound | None = None) -> Result:
     with folder.opened() as path:
         summary = read_json(path / SUMMARY)
     listed = summary.get("tables", {})
     return Result(summary, _StoredTables(folder, listed, summary_hash(summary), found))
 
 
-def finished(folder: Place, fingerprint: str) -> Result | None:
+def finished(folder: AnchoredPath, fingerprint: str) -> Result | None:
     """The stored result, if it is of these very inputs, is whole, and ran to its end."""
     with suppress(InputError, OSError, KeyError):
         result = load(folder)

@@ -10,7 +10,7 @@ from tendopt.errors import InputError
 
 
 @dataclass(frozen=True)
-class Place:
+class AnchoredPath:
     """Files are opened at `path`, and messages call them by what was `typed`."""
 
     typed: Path
