@@ -108,11 +108,11 @@ def _links(study: Study, case: str | None, stations: pd.DataFrame) -> pd.DataFra
 
 @dataclass(frozen=True)
 class _View:
-    """The part of the globe that is shown: its middle, and points east and north of that."""
+    """The part of the globe that is shown: its middle, and the stations that must be in it."""
 
     longitude: float
     latitude: float
-    offsets: pd.DataFrame
+    shown: pd.DataFrame
 
     @classmethod
     def around(cls, stations: pd.DataFrame, links: pd.DataFrame) -> _View:
@@ -123,17 +123,17 @@ class _View:
         # A mean of directions is right across the 180th meridian too.
         middle = np.degrees(np.angle(np.exp(1j * np.radians(shown["longitude"])).mean()))
         latitude = float(shown["latitude"].min() + shown["latitude"].max()) / 2
-        empty = cls(float(middle), latitude, shown)
-        return cls(empty.longitude, latitude, empty.offsets_of(shown))
+        return cls(float(middle), latitude, shown)
 
     def offsets_of(self, points: pd.DataFrame) -> pd.DataFrame:
+        """Degrees east and north of the middle."""
         east = (points["longitude"] - self.longitude + 180) % 360 - 180
         return pd.DataFrame({"east": east, "north": points["latitude"] - self.latitude})
 
     @property
     def size(self) -> tuple[float, float]:
         """The width and the height, both in degrees of latitude."""
-        width, height = np.ptp(self.offsets.to_numpy(), axis=0)
+        width, height = np.ptp(self.offsets_of(self.shown).to_numpy(), axis=0)
         return max(width * np.cos(np.radians(self.latitude)), 0.2), max(height, 0.2)
 
     @property
@@ -143,7 +143,7 @@ class _View:
     @property
     def projection(self) -> dict[str, Any]:
         margin = 0.03 * max(self.size) + 0.05
-        points = self.offsets.to_numpy() + np.array([self.longitude, self.latitude])
+        points = self.offsets_of(self.shown).to_numpy() + np.array([self.longitude, self.latitude])
         extremes = {
             *points.argmin(axis=0),
             *points.argmax(axis=0),
