@@ -23,6 +23,11 @@ def stations() -> pd.DataFrame:
     return _table("stations.csv").copy()
 
 
+def points() -> pd.DataFrame:
+    """The `latitude` and `longitude` of each station, by name."""
+    return stations().set_index("station")[["latitude", "longitude"]]
+
+
 def links() -> pd.DataFrame:
     return _table("links.csv").copy()
 

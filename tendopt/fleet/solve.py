@@ -105,12 +105,12 @@ def _run(
             cut_off = float("inf") if keeps_own_time else deadline
             worker.run(work, (*arguments, deadline), cut_off, callback)
         except worker.Crashed as crash:
-            if best.solution is None and not best.infeasible:
+            if best.undecided:
                 raise
             warn(f"{crash}. What it had found by then was checked, and stands")
-        if best.solution is None and not best.infeasible and time.time() < deadline:
+        if best.undecided and time.time() < deadline:
             raise SolverError("the solver found neither a plan nor a proof that there is none")
-    if best.solution is None and not best.infeasible:
+    if best.undecided:
         raise clock.no_plan_yet()
     return best, conflict
 

@@ -8,6 +8,7 @@ import pandas as pd
 from tendopt.arrays import Bools, Floats
 from tendopt.assumptions.table import Table
 from tendopt.errors import counted, listing, warn
+from tendopt.network.routing import ONE_STATION
 
 FAR_RATIO, FAR_MILES = 1.5, 50  # a route differs from a market's own miles if it is beyond both
 NEAR_MILES = 1.0  # a town or point this near to its station needs no warning
@@ -30,7 +31,7 @@ def unplaced_of(markets: Table, reason: pd.Series, route_miles: Floats) -> Unpla
     numbers = markets.frame.reindex(columns=["tons", "miles"]).to_numpy(np.float64, copy=True)
     tons, miles = numbers.T
     miles[~left_out] = np.where(np.isnan(miles[~left_out]), route_miles, miles[~left_out])
-    miles[np.isnan(miles) & reason.str.startswith("both").to_numpy()] = 0
+    miles[np.isnan(miles) & (reason == ONE_STATION).to_numpy()] = 0
 
     def share(amounts: Floats) -> float:
         return float(amounts[left_out].sum() / (amounts.sum() or 1))
@@ -39,13 +40,9 @@ def unplaced_of(markets: Table, reason: pd.Series, route_miles: Floats) -> Unpla
     return Unplaced(frame, share(tons), share(tons * miles))
 
 
-def unplaced_in_words(count: int, tons_share: float | None, ton_miles_share: float | None) -> str:
+def unplaced_in_words(count: int, tons_share: float, ton_miles_share: float) -> str:
     shares = {"tons": tons_share, "ton-miles": ton_miles_share}
-    known = [
-        f"{_percent(s)} of the {what}"
-        for what, s in shares.items()
-        if pd.notna(s) and s is not None
-    ]
+    known = [f"{_percent(s)} of the {what}" for what, s in shares.items() if pd.notna(s)]
     amount = f", with {' and '.join(known)}," if known else ""
     verb = "is" if count == 1 else "are"
     return (

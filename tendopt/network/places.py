@@ -82,9 +82,9 @@ class Places:
             Match(at) if at >= 0 else self._inexact(text)
             for text, at in zip(texts, exact, strict=True)
         ]
-        towns = {i: town for i, town in enumerate(found) if isinstance(town, Town)}
-        points = np.array([(town.latitude, town.longitude) for town in towns.values()])
-        near = iter(self.nearest_to(points, [town.name for town in towns.values()]))
+        towns = [town for town in found if isinstance(town, Town)]
+        points = np.array([(town.latitude, town.longitude) for town in towns])
+        near = iter(self.nearest_to(points, [town.name for town in towns]))
         return [next(near) if isinstance(match, Town) else match for match in found]
 
     def nearest_to(self, points: Floats, labels: list[str]) -> list[Match]:
@@ -143,8 +143,7 @@ class Places:
 
     @cached_property
     def _areas(self) -> pd.DataFrame:
-        points = rail.stations().set_index("station")[list(_COORDINATES)]
-        return rail.areas().join(points, on="station").set_index("area")
+        return rail.areas().join(rail.points(), on="station").set_index("area")
 
 
 @dataclass(frozen=True)

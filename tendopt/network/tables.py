@@ -1,7 +1,6 @@
 """The checked tables of stations and links: the user's, the shipped ones, or one over the other."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -16,9 +15,8 @@ from tendopt.files.read import Source, read
 from tendopt.network.gazetteer import key_of, town_of
 from tendopt.network.geography import nearest
 
-LEAST_SHARED = (
-    100  # stations that a network has in common with the shipped one, to be an edit of it
-)
+# The stations that a network must share with the shipped one, to be an edit of it.
+LEAST_SHARED = 100
 
 
 def station_table(source: Source, kind: Kind) -> Table:
@@ -70,16 +68,11 @@ def ends_and_miles(links: Table, stations: Table) -> tuple[Ints, Floats]:
     return ends, miles
 
 
-@cache
-def _shipped_points() -> pd.DataFrame:
-    return rail.stations().set_index("station")[["latitude", "longitude"]]
-
-
 def is_rail_network(stations: Table) -> bool:
     """Whether most of the stations are the shipped ones. It stays true through files and edits."""
     if len(stations) < LEAST_SHARED:
         return False
-    shared = stations.text("station").isin(_shipped_points().index).sum()
+    shared = stations.text("station").isin(rail.points().index).sum()
     return shared >= LEAST_SHARED and 2 * shared > len(stations)
 
 
@@ -87,7 +80,7 @@ def with_shipped_points(stations: Table) -> Table:
     """With the shipped coordinates, if the table has none."""
     if "latitude" in stations or "longitude" in stations:
         return stations
-    return replace(stations, frame=stations.frame.join(_shipped_points(), on="station"))
+    return replace(stations, frame=stations.frame.join(rail.points(), on="station"))
 
 
 def laid_over(
@@ -141,8 +134,8 @@ def _with_own_stations(shipped: Table, own: Table, links: Table | None) -> Table
         name = names.iloc[row]
         hint = suggest(name, known)
         if town := town_of(name):
-            position = nearest(np.array([town[1:]]), _shipped_points().to_numpy())[0].item()
-            hint = f'the nearest station is "{_shipped_points().index[position]}"'
+            position = nearest(np.array([town[1:]]), rail.points().to_numpy())[0].item()
+            hint = f'the nearest station is "{rail.points().index[position]}"'
         return f'"{name}" is not in {shipped.source}, and no link of yours reaches it; {hint}'
 
     faults = Faults(own)

@@ -37,6 +37,11 @@ class SearchResult:
     def infeasible(self) -> bool:
         return self.solution is None and self.bound == np.inf
 
+    @property
+    def undecided(self) -> bool:
+        """Whether there is neither a solution nor a proof that none exists."""
+        return self.solution is None and not self.infeasible
+
     def within(self, gap: float) -> bool:
         allowed = max(gap, EXACT) * abs(self.cost)
         return self.solution is not None and self.cost - self.bound <= allowed
