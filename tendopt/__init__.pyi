@@ -25,7 +25,6 @@ from .files.read import read_table as read_table
 from .files.waybill import Waybills as Waybills
 from .files.waybill import read_waybills as read_waybills
 from .files.write import write_table as write_table
-from .fleet.fleet import Fleet as Fleet
 from .fleet.limits.limit import Limit as Limit
 from .fleet.plan import Plan as Plan
 from .formulations.crosscheck import Check as Check
@@ -35,6 +34,7 @@ from .formulations.relaxation import Relaxation as Relaxation
 from .formulations.sizing import costs_by_count as costs_by_count
 from .formulations.sizing import evaluate as evaluate
 from .formulations.sizing import size as size
+from .planning.fleet import Fleet as Fleet
 from .report.page import write_report as write_report
 from .studies.scenario import Scenario as Scenario
 from .studies.study import Study as Study

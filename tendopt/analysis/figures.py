@@ -42,6 +42,16 @@ class FleetCosts:
 
 
 @dataclass(frozen=True)
+class SiteCosts:
+    """A plan's sites, and what it costs over sizing alone, as `Plan.sizing_cost` defines that."""
+
+    site_count: int
+    site_cost: float
+    sizing_cost: float
+    cost_of_siting: float
+
+
+@dataclass(frozen=True)
 class Waiting:
     """A case with queues. It has costs only with a plan, and the last two only with a fleet."""
 
@@ -70,6 +80,7 @@ class CaseFigures:
     bound: float | None = None
     gap: float | None = None
     fleet: FleetCosts | None = None
+    siting: SiteCosts | None = None
     waiting: Waiting | None = None
     unplaced: UnplacedShares | None = None
     message: str | None = None

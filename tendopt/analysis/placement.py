@@ -14,11 +14,19 @@ from tendopt.network.network import Network
 from tendopt.network.traffic import link_traffic, station_traffic
 
 
-def map_tables(network: Network | None, market_table: MarketTable, plan: pd.DataFrame) -> Tables:
+def map_tables(
+    network: Network | None,
+    market_table: MarketTable,
+    plan: pd.DataFrame,
+    sites: pd.DataFrame | None,
+) -> Tables:
     """The stations and links with their traffic, where the stations have coordinates."""
     if not network or "latitude" not in network.stations or "longitude" not in network.stations:
         return {}
     tables = {"stations": station_traffic(network, plan["energy_mwh"].to_numpy())}
+    if sites is not None:  # the energy is drawn at these alone
+        drawn = sites.set_index("station")["energy_mwh"].reindex(network.names, fill_value=0.0)
+        tables["stations"]["energy_mwh"] = drawn.to_numpy()
     tons = ton_miles(market_table) / market_table.markets.miles
     links = link_traffic(network, tons, plan["tenders"].to_numpy() > 0)
     return tables if links is None else tables | {"links": links}

@@ -139,6 +139,13 @@ RULES: Mapping[str, Rule] = {
     "markets": _TABLE,
     "stations": _TABLE,
     "links": _TABLE,
+    "stops": _TABLE,
+    "sites": Rule(
+        "a list of stations, a DataFrame or the path of a file",
+        lambda value: _is_table(value) or _is_list_of(value, _is_name),
+        _as_list,
+    ),
+    "siting": Rule('a dict such as {"site_cost": 1_000_000}', _is_dict),
     "frame": Rule("a DataFrame", lambda value: isinstance(value, pd.DataFrame)),
     "path": Rule("the path of a file", _is_path),
     "folder": _FOLDER,

@@ -94,6 +94,12 @@ _STATIONS = (
     Column("latitude", "degrees", lowest=-90, highest=90),
     Column("longitude", "degrees", lowest=-180, highest=180),
 )
+SITE_COLUMNS = (  # of the stations; they are read only with siting
+    Column("site_cost", "$/year", "An open site; 0 for one that exists"),
+    Column("candidate", None, "False rules a site out"),
+    Column("electricity_price", "$/kWh", "The station's own price, before carbon"),
+    Column("grid_co2_kg_per_kwh", "kg/kWh", "The station's own CO2"),
+)
 _LINKS = (Column("from"), Column("to"), Column("miles", "miles", positive=True))
 
 
@@ -114,17 +120,23 @@ PLAN = Kind(
     (Column("market"), Column("technology"), Column("tenders", "tenders")),
     (("market", "tenders"),),
 )
+SITES = Kind("sites", (Column("station"),), (("station", "site_cost"), ("station",)))
+STOPS = Kind(
+    "stops",
+    (Column("market"), Column("station"), Column("milepost", "miles")),
+    (("market", "station"),),
+)
 KINDS = {kind.name: kind for kind in (MARKETS, STATIONS, LINKS, PLAN)}
 
 UNITS = {c.name: c.unit for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.unit}
 
 
 @cache
-def stations_for(*technologies: str) -> Kind:
+def stations_for(*technologies: str, sited: bool = False) -> Kind:
     """Stations, where each technology may have chargers and berths of its own."""
     own = [
         Column(f"{name}_{use}", use, is_ceiling=True)
         for name in technologies
         for use in ("chargers", "berths")
     ]
-    return replace(STATIONS, columns=(*STATIONS.columns, *own))
+    return replace(STATIONS, columns=(*STATIONS.columns, *own, *(SITE_COLUMNS if sited else ())))

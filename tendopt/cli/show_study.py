@@ -13,6 +13,7 @@ from tendopt.fleet.explain import amount, limit_name
 from tendopt.fleet.settings import CUT, FleetSettings
 from tendopt.report.sections.findings import findings
 from tendopt.report.words import added_costs
+from tendopt.siting.settings import DEFAULT_GAP
 from tendopt.studies.stored.result import EXIT_STATUS, Result
 from tendopt.studies.study import Study, result_of
 
@@ -40,7 +41,9 @@ def study(results: Study) -> None:
 
 def note_unused_search(results: Study) -> None:
     """An audit is run on the scenario that is solved too, so these keys are no mistake."""
-    fleet, usual = results.summary()["settings"].get("fleet") or {}, FleetSettings()
+    settings = results.summary()["settings"]
+    fleet = settings.get("fleet") or {}
+    usual = FleetSettings(gap=DEFAULT_GAP) if settings.get("siting") else FleetSettings()
     for key in ("gap", "time_limit_seconds"):
         if fleet.get(key, getattr(usual, key)) != getattr(usual, key):
             print(

@@ -31,6 +31,14 @@ def run(
         Path | None,
         typer.Option(metavar="FILE", help="Audit this table of market and tenders; do not solve."),
     ] = None,
+    sites: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="With siting, audit this table of open stations."),
+    ] = None,
+    stops: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="With siting and --plan, audit these charging points."),
+    ] = None,
     summaries_only: Annotated[
         bool, typer.Option("--summaries-only", help="Write no tables for each case.")
     ] = False,
@@ -50,7 +58,9 @@ def run(
 ) -> None:
     """Run a scenario file, and write its tables and report."""
     started = time.time()  # a time limit is the whole command's, imports included
-    if not (plan or scheduler):
+    files = {"plan": plan, "sites": sites, "stops": stops}
+    audited = {role: file for role, file in files.items() if file}
+    if not (audited or scheduler):
         _start_solver_early(scenario)
     from tendopt.cli import show_study
     from tendopt.studies.case import Method
@@ -60,21 +70,22 @@ def run(
     from tendopt.studies.setup import Setup
     from tendopt.studies.stored.result import REPORT
 
-    if model and plan:
-        raise InputError("--plan audits a plan, and --model solves for one; give only one")
+    if model and audited:
+        flag = next(iter(audited))
+        raise InputError(f"--{flag} audits a plan, and --model solves for one; give only one")
     setup = Setup.load(scenario, markets)
     setup = setup.with_reading(sheet, shared.reading(decimal, encoding, limits))
-    folder, audited = AnchoredPath.of(output), AnchoredPath.of(plan) if plan else None
+    folder = AnchoredPath.of(output)
     model_file = ModelFile.read(model) if model else None
     if model_file:
         model_file.extension()  # its faults come before any work
-    if not no_report and "fleet" in setup.cases.base:
+    if not no_report and {"fleet", "siting"} & set(setup.cases.base):
         # This process idles while a fleet is solved, and the report must not overrun the time limit.
         threading.Thread(target=_prepare_report).start()
     method = Method(
         not summaries_only,
         model_file,
-        audited,
+        {role: AnchoredPath.of(file) for role, file in audited.items()},
         started,
         reserve_seconds=0 if no_report and not model else 2.5,
     )
@@ -86,7 +97,7 @@ def run(
         typer.echo(f"Interrupted.{more}" if len(setup.cases) > 1 else "Interrupted.", err=True)
         raise typer.Exit(4) from None
     show_study.study(results)
-    if plan:
+    if audited:
         show_study.note_unused_search(results)
     if not no_report:
         with progress("Drawing the report"):
@@ -101,11 +112,11 @@ def run(
 def _start_solver_early(scenario: Path) -> None:
     """A fleet's solver loads in its own process while this one imports pandas, which saves a second."""
     with suppress(OSError, ValueError):  # a scenario that cannot be read is reported later
-        if (
-            scenario.is_file()
-            and scenario.stat().st_size < 1e6
-            and b"fleet" in scenario.read_bytes()
-        ):
+        is_small = scenario.is_file() and scenario.stat().st_size < 1e6
+        text = scenario.read_bytes() if is_small else b""
+        if b"siting" in text:
+            worker.start_early("tendopt.siting.search.diagnosis")
+        elif b"fleet" in text:
             worker.start_early("tendopt.search.infeasibility", "scipy.optimize")
 
 

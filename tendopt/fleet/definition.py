@@ -1,6 +1,6 @@
 """A fleet's checked inputs, from which every method starts."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats
-from tendopt.assumptions.columns import MARKETS
+from tendopt.assumptions.columns import MARKETS, STATIONS, Kind
 from tendopt.assumptions.market_table import MarketTable, as_market_table
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
@@ -101,13 +101,13 @@ def routed_markets(
     whole_stops: bool,
     stations: Source | None,
     links: Source | None,
-    technologies: Iterable[str] = (),
+    station_kind: Kind = STATIONS,
     placed: bool = True,
 ) -> tuple[MarketTable, Network | None]:
     """Unless the markets must be `placed` at stations, the network only supplies missing miles."""
     table = read(markets, MARKETS)
     lacks_miles = links is not None and ("miles" not in table or table.frame["miles"].hasnans)
-    routes = network(table, stations, links, technologies) if placed or lacks_miles else None
+    routes = network(table, stations, links, station_kind) if placed or lacks_miles else None
     if routes is None or routes.routes is None:
         return as_market_table(table, parameters, whole_stops), routes
     market_table = as_market_table(routes.markets, parameters, whole_stops, routes.routes.miles)

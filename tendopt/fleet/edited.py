@@ -12,8 +12,8 @@ from tendopt.arrays import Bools, Floats, Ints
 from tendopt.errors import InfeasibleError, InputError, warn
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import no_plan
-from tendopt.fleet.plan import Plan, audit
-from tendopt.fleet.pyomo_model import fingerprint, row_keys
+from tendopt.fleet.plan import Plan
+from tendopt.fleet.pyomo_model import Formulation, fingerprint, row_keys
 from tendopt.search.infeasibility import Conflict
 from tendopt.search.local_search import improving_moves
 from tendopt.search.programs import EditedProblem
@@ -23,10 +23,10 @@ from tendopt.solvers.pyomo_bridge import Compiled, compiled
 NEARLY_WHOLE = 1e-6
 
 
-def check_model(definition: Definition, model: Any) -> None:
-    if getattr(model, "fingerprint", None) != fingerprint(definition):
+def check_model(formulation: Formulation, model: Any) -> None:
+    if getattr(model, "fingerprint", None) != fingerprint(formulation):
         raise InputError("the model is not this fleet's; start from fleet.model()")
-    for name in ("choose", "bought", "excess"):
+    for name in (*formulation.binaries, "bought", "excess"):
         if not isinstance(model.component(name), pyo.Var):
             raise InputError(f"the model has lost model.{name}; keep it, or fix its values")
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
@@ -48,6 +48,7 @@ class LinearModel:
         The program's row for each limit, rewritten or not; -1 if it has none.
     """
 
+    formulation: Formulation
     definition: Definition
     model: Any
     form: Compiled
@@ -64,7 +65,7 @@ class LinearModel:
     def plan(self, x: Floats) -> Plan:
         """Load a solution into the model, and audit it."""
         self.form.load(self._with_least_excess(self._polished(x.copy())))
-        return _audited(self.definition, self.model, waived=self.problem.limits < 0)
+        return _audited(self.formulation, self.definition, self.model, self.problem.limits < 0)
 
     def _with_least_excess(self, x: Floats) -> Floats:
         """Polishing may have freed some of an excess, which nothing of the user's holds up."""
@@ -102,14 +103,15 @@ class LinearModel:
             x[old[made]], x[new[made]] = 0, 1
 
 
-def as_linear(definition: Definition, model: Any) -> LinearModel:
+def as_linear(formulation: Formulation, model: Any) -> LinearModel:
     """Raises `NotLinear` for a model that is not.
 
     A limit is still ours if its row has our coefficients, whatever its right-hand side.
     """
-    ours = [model.choose, model.bought, model.excess]
+    definition = formulation.definition
+    ours = [*formulation.variables(model), *model.bought.values(), *model.excess.values()]
     try:
-        form = compiled(model, keep=[variable for var in ours for variable in var.values()])
+        form = compiled(model, keep=ours)
     except InfeasibleError as error:
         raise InfeasibleError(f"No plan fits. {error}") from None
     program, supply, signs = form.program, definition.supply, definition.signs
@@ -121,25 +123,27 @@ def as_linear(definition: Definition, model: Any) -> LinearModel:
     sides = np.array([program.row_upper[rows[present]], -program.row_lower[rows[present]]])
     side, other_side = np.where(signs[present] > 0, sides, sides[::-1])
     is_ours = np.isfinite(side) & np.isinf(other_side)
-    is_ours &= _has_our_coefficients(definition, model, form, rows)[present]
+    is_ours &= _has_our_coefficients(formulation, ours, form, rows)[present]
     is_ours &= np.array([_is_one_sided(form.constraints[row]) for row in rows[present]], dtype=bool)
     kept, amount = np.full(len(rows), -1), supply.amount.copy()
     kept[present[is_ours]], amount[present[is_ours]] = rows[present[is_ours]], side[is_ours]
 
     problem = EditedProblem(program, kept, np.isinf(supply.penalty), slacks[slacks >= 0])
-    return LinearModel(definition.with_amounts(amount), model, form, problem, rows)
+    return LinearModel(formulation, definition.with_amounts(amount), model, form, problem, rows)
 
 
 def _is_one_sided(constraint: Any) -> bool:
     return not (constraint.has_lb() and constraint.has_ub())
 
 
-def _has_our_coefficients(definition: Definition, model: Any, form: Compiled, rows: Ints) -> Bools:
-    problem, supply, width = definition.problem, definition.supply, len(form.variables)
+def _has_our_coefficients(
+    formulation: Formulation, variables: list[Any], form: Compiled, rows: Ints
+) -> Bools:
+    definition = formulation.definition
+    supply, width = definition.supply, len(form.variables)
     eased = -sparse.eye_array(len(rows), format="csc")
-    parts = [problem.columns(np.arange(len(problem.cost)))]
+    parts = [formulation.matrix]
     parts += [eased[:, np.isfinite(price)] for price in (supply.unit_cost, supply.penalty)]
-    variables = [*model.choose.values(), *model.bought.values(), *model.excess.values()]
     built = sparse.coo_array(sparse.hstack(parts))
     if built.shape[1] != len(variables):
         return np.zeros(len(rows), dtype=bool)
@@ -153,17 +157,17 @@ def _has_our_coefficients(definition: Definition, model: Any, form: Compiled, ro
     return (difference > 0).sum(axis=1) == 0
 
 
-def audit_nonlinear(definition: Definition, model: Any) -> Plan:
+def audit_nonlinear(formulation: Formulation, model: Any) -> Plan:
     """With no coefficients to compare, a limit is ours if it has the expression that we built."""
     limits = getattr(model, "limit", {})
     is_ours = [
         key in limits and limits[key].active and limits[key].expr is as_built
         for key, as_built in model.limits_as_built.items()
     ]
-    return _audited(definition, model, waived=~np.array(is_ours, dtype=bool))
+    return _audited(formulation, formulation.definition, model, ~np.array(is_ours, dtype=bool))
 
 
-def _audited(definition: Definition, model: Any, waived: Bools) -> Plan:
+def _audited(formulation: Formulation, definition: Definition, model: Any, waived: Bools) -> Plan:
     """Our costs and limits are recomputed, and the user's terms evaluated at the solution.
 
     A limit that is `waived` was switched off or rewritten, and has been checked as the user's own.
@@ -174,7 +178,9 @@ def _audited(definition: Definition, model: Any, waived: Bools) -> Plan:
         np.array([(var[key].value or 0.0) if key in var else 0.0 for key in keys])
         for var in (model.bought, model.excess)
     )
-    plan = audit(definition, chosen, definition.supply.with_penalty(penalty), bought)
+    plan = formulation.audit(
+        definition, model, chosen, definition.supply.with_penalty(penalty), bought
+    )
 
     # The solver's excess may differ from ours by rounding, which is no term of the user's.
     claimed = float(excess @ np.where(np.isfinite(penalty), penalty, 0))
@@ -195,27 +201,33 @@ def _audited(definition: Definition, model: Any, waived: Bools) -> Plan:
 
 
 def _chosen(definition: Definition, model: Any) -> Ints:
-    """The option that each market takes. Its binaries are left exactly whole."""
+    """The option that each market takes."""
     market, variables = definition.options.market, list(model.choose.values())
     if len(variables) != len(market):
         raise InputError("model.choose has lost or gained options; fix one at 0 to rule it out")
-    values = np.array([variable.value or 0.0 for variable in variables])
-    whole = np.round(values)
-    if (split := np.abs(values - whole) > NEARLY_WHOLE).any():
-        raise InputError(
-            f"the solution is no plan: {variables[split.argmax()].name} is "
-            f"{values[split.argmax()]:.3g}. Keep model.choose binary; for a bound from fractions, "
-            "use fleet.relaxation() or solve the model with Pyomo itself"
-        )
+    whole = whole_values(variables, "choose")
     is_odd = (np.bincount(market, whole) != 1) | (np.bincount(market, np.abs(whole)) != 1)
     if is_odd.any():
         raise InputError(
             f'the solution is no plan: market "{definition.market_table.names[is_odd.argmax()]}" does not '
             "have exactly one option. Keep model.one_option"
         )
+    return np.flatnonzero(whole)
+
+
+def whole_values(variables: list[Any], component: str) -> Floats:
+    """The values of our binaries, which are left exactly whole."""
+    values = np.array([variable.value or 0.0 for variable in variables])
+    whole = np.round(values)
+    if (split := np.abs(values - whole) > NEARLY_WHOLE).any():
+        raise InputError(
+            f"the solution is no plan: {variables[split.argmax()].name} is "
+            f"{values[split.argmax()]:.3g}. Keep model.{component} binary; for a bound from "
+            "fractions, use fleet.relaxation() or solve the model with Pyomo itself"
+        )
     for index in np.flatnonzero(values != whole).tolist():
         variables[index].set_value(whole[index], skip_validation=True)
-    return np.flatnonzero(whole)
+    return whole
 
 
 def _adds_to_our_costs(model: Any, expression: Any) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from tendopt.arrays import Floats
 from tendopt.assumptions.advice import NOISE, as_typed, offered
 from tendopt.assumptions.table import LARGEST
-from tendopt.errors import MAX_FAULTS, InfeasibleError, InputError
+from tendopt.errors import MAX_FAULTS, InfeasibleError, InputError, counted
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.settings import CUT
 from tendopt.model.markets import in_time_without_stops
@@ -76,6 +76,15 @@ def violation(definition: Definition, row: int, used: float) -> str:
     if typed.diesel_tonnes is not None and figure < 0:
         return f"{typed.name}: the plan emits more than diesel, and the limit is {limit}"
     return f"{typed.name}: the plan has {typed.rounded(figure)}, and the limit is {limit}"
+
+
+def nearest_plan(definition: Definition, conflict: Conflict | None) -> str:
+    """A sentence to add when no plan was found, if one that nearly fits was."""
+    if conflict is None or not (rows := np.flatnonzero(conflict.together > 0).tolist()):
+        return ""
+    used = _needed(definition, conflict.together)
+    broken = [violation(definition, row, used[row]) for row in rows[:MAX_FAULTS]]
+    return f" The nearest plan breaks {counted(len(rows), 'limit')}. {'; '.join(broken)}."
 
 
 def no_plan(

@@ -1,7 +1,7 @@
 """Everything that each market could do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -27,12 +27,15 @@ class Options:
         Positions in the market table and in `alternatives`.
     tenders
         The number on each train; 0 unless the option's kind is `TENDERS`.
+    stops
+        The stops on a trip, where sites decide them. With None, they follow from the range.
     """
 
     alternatives: Alternatives
     market: Ints
     technology: Ints
     tenders: Floats
+    stops: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.market)
@@ -48,7 +51,12 @@ class Options:
 
     def take(self, ids: Ints) -> Self:
         market, technology = self.market[ids], self.technology[ids]
-        return type(self)(self.alternatives, market, technology, self.tenders[ids])
+        stops = None if self.stops is None else self.stops[ids]
+        return type(self)(self.alternatives, market, technology, self.tenders[ids], stops)
+
+    def with_stops(self, stops: Floats | float) -> Self:
+        """With so many stops on each option that has tenders."""
+        return replace(self, stops=np.where(self.tenders > 0, stops, 0.0))
 
     def ids_of(self, chosen: Self) -> Ints:
         """The id of the option that is chosen for each market; -1 where it is not among these."""
@@ -58,22 +66,26 @@ class Options:
         ids[self.market[same]] = np.flatnonzero(same)
         return ids
 
-    def evaluate(self, of_one: Callable[[int, Ints, Floats], Floats]) -> Floats:
-        """A number for each option, from `of_one(technology, markets, tenders)`."""
+    def evaluate(self, of_some: Callable[[int, Self], Floats]) -> Floats:
+        """A number for each option, from `of_some(technology, some of its options)`."""
         values = np.empty(len(self))
         for technology in np.flatnonzero(np.bincount(self.technology)).tolist():
             ids = np.flatnonzero(self.technology == technology)
             for part in blocks(len(ids), 250_000):
-                some = ids[part]
-                values[some] = of_one(technology, self.market[some], self.tenders[some])
+                values[ids[part]] = of_some(technology, self.take(ids[part]))
         return values
 
-    def costs(self) -> Floats:
-        def cost(technology: int, market: Ints, tenders: Floats) -> Floats:
-            markets = self.alternatives[technology].market_table.markets
-            return outcome(markets.take(market), tenders).total_cost
+    def result(self, column: str) -> Floats:
+        """One of the fields of `Outcome`."""
 
-        return self.evaluate(cost)
+        def of_some(technology: int, some: Options) -> Floats:
+            markets = self.alternatives[technology].market_table.markets.take(some.market)
+            return getattr(outcome(markets, some.tenders, some.stops), column)
+
+        return self.evaluate(of_some)
+
+    def costs(self) -> Floats:
+        return self.result("total_cost")
 
 
 def list_options(alternatives: Alternatives, allow_diesel: bool) -> Options:
@@ -92,9 +104,9 @@ def list_options(alternatives: Alternatives, allow_diesel: bool) -> Options:
     return options.take(np.argsort(options.market, kind="stable"))
 
 
-def option_frame(alternative: Alternative, market: Ints, tenders: Floats) -> pd.DataFrame:
+def option_frame(alternative: Alternative, options: Options) -> pd.DataFrame:
     """What a user's function sees: the input row, the market's values and the option's results."""
-    market_table = alternative.market_table
+    market_table, market, tenders = alternative.market_table, options.market, options.tenders
     m = market_table.markets.take(market)
     inputs = market_table.table.frame.iloc[market].reset_index(drop=True)
     modelled = {column.name for column in (*MARKET_REQUIRED, *MARKET_OPTIONAL)}
@@ -108,17 +120,18 @@ def option_frame(alternative: Alternative, market: Ints, tenders: Floats) -> pd.
         "technology": alternative.name,
         "tenders": tenders.astype(int),
     }
-    return inputs.assign(**names, **values, **vars(outcome(m, tenders)))
+    return inputs.assign(**names, **values, **vars(outcome(m, tenders, options.stops)))
 
 
 def chosen_table(chosen: Options, named: bool) -> pd.DataFrame:
     """The table of `size`, with each market on its chosen option; if `named`, with `technology`."""
     alternatives, base = chosen.alternatives, chosen.alternatives.as_given
     is_changed = np.array([one.market_table is not base for one in alternatives])[chosen.technology]
-    table = table_at(base, np.where(is_changed, 0, chosen.tenders))
+    table = table_at(base, np.where(is_changed, 0, chosen.tenders), chosen.stops)
     for index in np.unique(chosen.technology[is_changed]).tolist():
         here = chosen.technology == index
-        theirs = table_at(alternatives[index].market_table, np.where(here, chosen.tenders, 0))
+        tenders = np.where(here, chosen.tenders, 0)
+        theirs = table_at(alternatives[index].market_table, tenders, chosen.stops)
         for name in ("tenders", "tenders_continuous", *(field.name for field in fields(Outcome))):
             table[name] = np.where(here, theirs[name], table[name])
     if named:

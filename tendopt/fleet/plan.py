@@ -1,6 +1,6 @@
 """A plan, and the audit that makes one. Nothing here calls a solver."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ from tendopt.fleet.explain import violation
 from tendopt.fleet.options import Options, chosen_table
 from tendopt.search.incumbent import EXACT
 from tendopt.search.supply import Supply, priced_quantity
+
+SITE_COLUMNS = ["station", "site_cost", "energy_mwh", "chargers"]
+STOP_COLUMNS = ["market", "station", "milepost", "energy_mwh"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,7 +29,7 @@ class Plan:
         "optimal" if it is proven within the gap asked for, or else "feasible"; from an audit,
         "feasible" or "infeasible".
     total_cost : float
-        The markets' costs and the next three.
+        The markets' costs, `site_cost` and the next three.
     purchase_cost : float
         For the units of capacity that are bought.
     penalty_cost : float
@@ -44,6 +47,16 @@ class Plan:
         `price` in dollars a year for each unit.
     violations : tuple of str
         The limits that an audited plan breaks, in words.
+    site_cost : float
+        For the open sites; 0 without siting.
+    sites : DataFrame
+        With siting, each open site's `station`, `site_cost`, `energy_mwh` and `chargers`.
+    stops : DataFrame
+        With siting, each charging point of each market, the ends included: `market`, `station`,
+        `milepost` and `energy_mwh`.
+    sizing_cost : float or None
+        With siting, what the markets would cost if those with tenders could stop anywhere, each with
+        its best number of tenders and whole stops. The rest of `total_cost` is what siting adds.
 
     Examples
     --------
@@ -68,6 +81,10 @@ class Plan:
     markets: pd.DataFrame
     limits: pd.DataFrame
     violations: tuple[str, ...]
+    site_cost: float = 0.0
+    sites: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=SITE_COLUMNS))
+    stops: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=STOP_COLUMNS))
+    sizing_cost: float | None = None
 
     @property
     def gap(self) -> float:
@@ -88,7 +105,7 @@ class Plan:
 
     @property
     def cost_of_limits(self) -> float:
-        """What the shared limits add to `unconstrained_cost`; `extra_cost` is no part of it.
+        """What the shared limits and the sites add to `unconstrained_cost`, without `extra_cost`.
 
         Returns
         -------
@@ -117,8 +134,20 @@ def audit(
 
     Unless `bought` says otherwise, the cheapest purchases that cover the plan are made.
     """
+    markets = chosen_table(chosen, definition.has_technologies)
+    return plan_of(definition, chosen, markets, definition.used(chosen), supply, bought)
+
+
+def plan_of(
+    definition: Definition,
+    chosen: Options,
+    markets: pd.DataFrame,
+    used: Floats,
+    supply: Supply | None,
+    bought: Floats | None,
+) -> Plan:
+    """The plan with this table of markets and this use of each row, checked against the limits."""
     supply, problem, options = supply or definition.supply, definition.problem, definition.options
-    used = definition.used(chosen)
     if bought is None:
         bought, excess = supply.cover(used)
     else:
@@ -136,7 +165,6 @@ def audit(
 
     alone = problem.cheapest()
     ids = options.ids_of(chosen)
-    markets = chosen_table(chosen, definition.has_technologies)
     if definition.has_technologies:
         markets["technology_alone"] = options.take(alone).technology_names
     markets["tenders_alone"] = options.tenders[alone].astype(np.int64)

@@ -5,7 +5,7 @@ No component is built from a local function, so that the model can be pickled.
 
 import hashlib
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -19,14 +19,67 @@ from tendopt.fleet.limits import uses
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import rows_of
 from tendopt.fleet.options import Options
+from tendopt.fleet.plan import Plan, audit
+from tendopt.search.supply import Supply
 from tendopt.solvers.named import linear_sum
 
 
-def build_model(definition: Definition) -> Any:
+@dataclass(frozen=True)
+class Formulation:
+    """A fleet's MILP: its binaries, what they cost and use, and how a plan is read from them.
+
+    Here the binaries are the options. A subclass may put more after them.
+    """
+
+    definition: Definition
+    binaries: ClassVar[tuple[str, ...]] = ("choose",)  # the components, in order
+
+    @property
+    def market(self) -> Ints:
+        """The market that each binary belongs to; -1 for none."""
+        return self.definition.options.market
+
+    @property
+    def cost(self) -> Floats:
+        return self.definition.problem.cost
+
+    @property
+    def matrix(self) -> Any:
+        """What each binary uses of each row, as a sparse array."""
+        return self.definition.problem.columns(np.arange(len(self.cost)))
+
+    def use(self, name: str) -> Floats:
+        """What each binary adds to a named use."""
+        options = self.definition.options
+        return rows_of(Limit(name, name, 0), options.alternatives, None).use(options)
+
+    def own_arrays(self) -> list[Any]:
+        """Whatever else tells this model from another."""
+        return []
+
+    def add_binaries(self, model: Any) -> None:
+        """Add those after `choose`."""
+
+    def add_rules(self, model: Any) -> Any:
+        """Add the constraints on those binaries, and return the cost that belongs to no market."""
+        return 0
+
+    def audit(
+        self, definition: Definition, model: Any, chosen: Options, supply: Supply, bought: Floats
+    ) -> Plan:
+        """`definition` has any supply that the user has changed in the model."""
+        return audit(definition, chosen, supply, bought)
+
+    def variables(self, model: Any) -> list[Any]:
+        return [variable for name in self.binaries for variable in model.component(name).values()]
+
+
+def build_model(formulation: Formulation) -> Any:
+    definition = formulation.definition
     market_table, options = definition.market_table, definition.options
     names = market_table.names.tolist()
     model = pyo.ConcreteModel("tendopt fleet")
-    model.fingerprint = fingerprint(definition)
+    model.fingerprint = fingerprint(formulation)
     model.data = market_table.table.frame.drop(columns="market", errors="ignore").set_axis(
         market_table.names
     )
@@ -39,33 +92,35 @@ def build_model(definition: Definition) -> Any:
     model.choose = pyo.Var(model.options, domain=pyo.Binary)
     choose = model.choose_option = list(model.choose.values())
     model.option_table = _option_table(definition)
+    formulation.add_binaries(model)
+    binaries = model.binaries = formulation.variables(model)
 
-    by_market = np.split(np.arange(len(options)), definition.problem.groups.first[1:])
-    spans = dict(zip(names, by_market, strict=True))
-
-    def sums(values: Floats) -> dict[Any, Any]:
-        return {market: linear_sum(values[ids], ids, choose) for market, ids in spans.items()}
-
+    of_options = dict(zip(names, _by_market(options.market, len(names)), strict=True))
+    of_all = dict(zip(names, _by_market(formulation.market, len(names)), strict=True))
     model.one_option = pyo.Constraint(model.markets)
-    for market, total in sums(np.ones(len(keys))).items():
-        model.one_option[market] = total == 1
-    on_diesel = options.kind == OptionKind.DIESEL
-    by_option = {
-        "tenders": options.tenders,
-        "on_diesel": on_diesel * 1.0,
-        "cost": definition.problem.cost,
+    for market, ids in of_options.items():
+        model.one_option[market] = linear_sum(np.ones(len(ids)), ids, choose) == 1
+    sums = {
+        "tenders": (options.tenders, of_options),
+        "on_diesel": ((options.kind == OptionKind.DIESEL) * 1.0, of_options),
+        "cost": (formulation.cost, of_all),
     }
-    for name, values in by_option.items():
+    for name, (values, spans) in sums.items():
         model.add_component(name, expressions := pyo.Expression(model.markets))
-        for market, total in sums(values).items():
-            expressions[market] = total
+        for market, ids in spans.items():
+            expressions[market] = linear_sum(values[ids], ids, binaries)
 
-    rule = _UseRule(options, spans, known={})
+    rule = _UseRule(formulation, of_all, known={})
     model.use = pyo.Expression(pyo.Any, rule=rule.expression)
-    charges = _add_limits(model, definition, choose)
+    charges = _add_limits(model, formulation, binaries) + formulation.add_rules(model)
     model.total_cost = pyo.Expression(expr=pyo.quicksum(model.cost.values()) + charges)
     model.objective = pyo.Objective(expr=model.total_cost)
     return model
+
+
+def _by_market(market: Ints, count: int) -> list[Ints]:
+    order = np.argsort(market, kind="stable")
+    return np.split(order, np.searchsorted(market[order], np.arange(count)))[1:]
 
 
 def _option_table(definition: Definition) -> pd.DataFrame:
@@ -85,7 +140,7 @@ def _option_table(definition: Definition) -> pd.DataFrame:
 class _UseRule:
     """Builds `use[name, market]` on demand: there are many, and most go unused."""
 
-    options: Options
+    formulation: Formulation
     spans: dict[Any, Ints]
     known: dict[str, Floats]
 
@@ -94,23 +149,23 @@ class _UseRule:
         if market not in self.spans:
             raise InputError(f"unknown market {market!r}; use one from model.markets")
         if name not in self.known:
-            rows = rows_of(Limit(name, name, 0), self.options.alternatives, None)
-            self.known[name] = rows.use(self.options)
+            self.known[name] = self.formulation.use(name)
         ids = self.spans[market]
-        return linear_sum(self.known[name][ids], ids, model.choose_option)
+        return linear_sum(self.known[name][ids], ids, model.binaries)
 
     def __deepcopy__(self, memo: Any) -> "_UseRule":
         return self  # a clone of the model shares the markets' data
 
 
-def fingerprint(definition: Definition) -> str:
+def fingerprint(formulation: Formulation) -> str:
     """What tells this fleet's model from another's."""
+    definition = formulation.definition
     options, supply = definition.options, definition.supply
     digest = hashlib.sha256(
         repr([definition.market_table.names.tolist(), row_keys(definition)]).encode()
     )
     arrays = [options.market, options.technology, options.tenders, definition.problem.cost]
-    arrays += [supply.amount, supply.penalty, supply.unit_cost]
+    arrays += [supply.amount, supply.penalty, supply.unit_cost, *formulation.own_arrays()]
     for block in definition.blocks:
         arrays += [block.use, block.shares.data, block.shares.indices, block.shares.indptr]
     for array in arrays:
@@ -122,8 +177,9 @@ def row_keys(definition: Definition) -> list[tuple[str, str]]:
     return list(zip(definition.labels["limit"], definition.labels["station"], strict=True))
 
 
-def _add_limits(model: Any, definition: Definition, choose: list[Any]) -> Any:
+def _add_limits(model: Any, formulation: Formulation, binaries: list[Any]) -> Any:
     """Adds `used`, `limit`, `bought` and `excess`, and returns what the last two cost."""
+    definition = formulation.definition
     supply, keys = definition.supply, row_keys(definition)
     unit_cost = {k: c for k, c in zip(keys, supply.unit_cost.tolist(), strict=True) if c < np.inf}
     penalty = {k: c for k, c in zip(keys, supply.penalty.tolist(), strict=True) if c < np.inf}
@@ -132,11 +188,11 @@ def _add_limits(model: Any, definition: Definition, choose: list[Any]) -> Any:
     model.excess = pyo.Var(list(penalty), domain=pyo.NonNegativeReals, initialize=0)
     model.used = pyo.Expression(model.limits)
     model.limit = pyo.Constraint(model.limits)
-    matrix = definition.problem.columns(np.arange(len(choose))).tocsr()
+    matrix = formulation.matrix.tocsr()
     sides = zip(keys, definition.signs.tolist(), supply.amount.tolist(), strict=True)
     for row, (key, sign, amount) in enumerate(sides):
         entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-        model.used[key] = linear_sum(sign * matrix.data[entries], matrix.indices[entries], choose)
+        model.used[key] = linear_sum(sign * matrix.data[entries], matrix.indices[entries], binaries)
         more = sum(var[key] for var in (model.bought, model.excess) if key in var)
         body = model.used[key] - sign * more
         model.limit[key] = (None, body, amount) if sign > 0 else (-amount + 0.0, body, None)

@@ -3,13 +3,13 @@
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tendopt._progress import progress
 from tendopt.errors import InfeasibleError, SolverError, warn
 from tendopt.fleet.bound import bound_at
 from tendopt.fleet.definition import Definition
-from tendopt.fleet.explain import no_plan
+from tendopt.fleet.explain import nearest_plan, no_plan
 from tendopt.fleet.plan import Plan, audit, proven
 from tendopt.search.incumbent import SearchResult
 from tendopt.search.infeasibility import Conflict, search_or_diagnose
@@ -17,21 +17,18 @@ from tendopt.search.run import without_search
 from tendopt.solvers import worker
 from tendopt.solvers.clock import Clock
 
+if TYPE_CHECKING:
+    from tendopt.fleet.pyomo_model import Formulation
+
 TINY = 1_000  # options; for these, a worker's start is not counted against the time limit
 
 
-def solve(definition: Definition, clock: Clock, model: Any = None, solver: str = "highs") -> Plan:
+def solve(definition: Definition, clock: Clock) -> Plan:
     """Solve within the clock's time, or raise `InfeasibleError` or `SolverError`."""
-    if model is None and solver.lower() == "highs":
-        return _solve_as_defined(definition, clock)
-    return _solve_model(definition, clock, model, solver)
-
-
-def _solve_as_defined(definition: Definition, clock: Clock) -> Plan:
     gap = definition.settings.gap
     if (result := without_search(definition.problem)) is None:
         job = (definition.problem, gap)
-        result, conflict = _run(definition, clock, search_or_diagnose, job)
+        result, conflict = run_search(definition, clock, search_or_diagnose, job)
         if result.infeasible:
             raise no_plan(definition, conflict)
     bound = result.bound
@@ -41,7 +38,14 @@ def _solve_as_defined(definition: Definition, clock: Clock) -> Plan:
     return proven(plan, bound, result.prices, gap)
 
 
-def _solve_model(definition: Definition, clock: Clock, model: Any, solver_name: str) -> Plan:
+def solve_model(
+    formulation: "Formulation",
+    clock: Clock,
+    model: Any,
+    solver_name: str,
+    as_defined: Callable[[Clock], Plan],
+) -> Plan:
+    """Solve the user's edit of the Pyomo model, or with None the model as it is built."""
     # Pyomo takes a second to import, so only those who use it wait.
     from tendopt.fleet import edited
     from tendopt.fleet.pyomo_model import build_model
@@ -49,33 +53,34 @@ def _solve_model(definition: Definition, clock: Clock, model: Any, solver_name: 
     from tendopt.solvers.named import NamedSolver, solver_named
     from tendopt.solvers.pyomo_bridge import NotLinear, solve_nonlinear
 
+    definition = formulation.definition
     solver, gap, is_edited = solver_named(solver_name), definition.settings.gap, model is not None
     if is_edited:
-        edited.check_model(definition, model)
+        edited.check_model(formulation, model)
     else:
-        model = build_model(definition)
+        model = build_model(formulation)
     is_named = isinstance(solver, NamedSolver)
     try:
         with nullcontext() if is_named else clock.enforced(), progress("Compiling the model"):
-            linear = edited.as_linear(definition, model)
+            linear = edited.as_linear(formulation, model)
     except InfeasibleError:  # a constraint that has no variable left in it
         if is_edited:
             raise
-        return _solve_as_defined(definition, clock)
+        return as_defined(clock)
     except NotLinear:
         if not isinstance(solver, NamedSolver):
             raise
         bound = solve_nonlinear(model, solver, clock.deadline)
-        return proven(edited.audit_nonlinear(definition, model), bound, None, gap)
+        return proven(edited.audit_nonlinear(formulation, model), bound, None, gap)
 
     job = (linear.problem, solver, gap)
-    result, conflict = _run(definition, clock, search_program_or_diagnose, job, is_named)
+    result, conflict = run_search(definition, clock, search_program_or_diagnose, job, is_named)
     if result.infeasible:
         raise edited.no_plan_for(linear.definition, conflict, is_edited)
     return proven(linear.plan(result.solution), result.bound, linear.prices(result.prices), gap)
 
 
-def _run(
+def run_search(
     definition: Definition,
     clock: Clock,
     work: Callable[..., None],
@@ -111,7 +116,7 @@ def _run(
         if best.undecided and time.time() < deadline:
             raise SolverError("the solver found neither a plan nor a proof that there is none")
     if best.undecided:
-        raise clock.no_plan_yet()
+        raise clock.no_plan_yet(nearest_plan(definition, conflict))
     return best, conflict
 
 

@@ -22,7 +22,9 @@ def optimal_table(market_table: MarketTable) -> pd.DataFrame:
     return _table(market_table, lambda markets, _: optimum(markets))
 
 
-def table_at(market_table: MarketTable, tenders: Floats) -> pd.DataFrame:
+def table_at(
+    market_table: MarketTable, tenders: Floats, stops: Floats | None = None
+) -> pd.DataFrame:
     """Each market with the given tenders, costed by the model's equations, not by a solver."""
 
     def choose(markets: Markets, rows: slice) -> tuple[Floats, Floats]:
@@ -30,16 +32,18 @@ def table_at(market_table: MarketTable, tenders: Floats) -> pd.DataFrame:
         continuous = continuous_optimum(markets, cost_curve(markets))
         return tenders[rows], np.where(lower <= upper, continuous, np.nan)
 
-    return _table(market_table, choose)
+    return _table(market_table, choose, stops)
 
 
 def _table(
-    market_table: MarketTable, choose: Callable[[Markets, slice], tuple[Floats, Floats]]
+    market_table: MarketTable,
+    choose: Callable[[Markets, slice], tuple[Floats, Floats]],
+    stops: Floats | None = None,
 ) -> pd.DataFrame:
     values = np.empty((len(_NAMES), len(market_table.table)))
     for rows in blocks(len(market_table.table)):
         markets = market_table.markets.take(rows)
-        columns = _columns(markets, *choose(markets, rows))
+        columns = _columns(markets, *choose(markets, rows), None if stops is None else stops[rows])
         for position, name in enumerate(_NAMES):
             values[position, rows] = columns[name]
 
@@ -74,9 +78,11 @@ def _beside_inputs(market_table: MarketTable, results: pd.DataFrame) -> pd.DataF
     return table
 
 
-def _columns(markets: Markets, tenders: Floats, continuous: Floats) -> dict[str, Floats]:
+def _columns(
+    markets: Markets, tenders: Floats, continuous: Floats, stops: Floats | None
+) -> dict[str, Floats]:
     counts = {"tenders": tenders, "tenders_continuous": continuous}
-    return vars(outcome(markets, tenders)) | counts | fixed_columns(markets)
+    return vars(outcome(markets, tenders, stops)) | counts | fixed_columns(markets)
 
 
 def fixed_columns(markets: Markets) -> dict[str, Floats]:

@@ -95,11 +95,18 @@ def continuous_bounds(markets: Markets) -> tuple[Floats, Floats]:
 def least_for_trip_time(markets: Markets) -> Floats:
     """The fewest tenders with which a trip meets `max_trip_hours`; infinite if none does."""
     m = markets
-    spare = np.maximum(m.max_trip_hours - m.base_hours, 0.0)
+    stops = stops_in_time(m)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        stops = np.where(m.stop_hours > 0, spare / m.stop_hours, np.inf)
         least = m.refills / (floor(stops) + 1 if m.whole_stops else stops)
     return np.where(in_time_without_stops(m), least, np.inf)
+
+
+def stops_in_time(markets: Markets) -> Floats:
+    """The stops, not rounded, that `max_trip_hours` leaves time for."""
+    m = markets
+    spare = np.maximum(m.max_trip_hours - m.base_hours, 0.0)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(m.stop_hours > 0, spare / m.stop_hours, np.inf)
 
 
 def in_time_without_stops(markets: Markets) -> Bools:

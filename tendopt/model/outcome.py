@@ -28,11 +28,14 @@ class Outcome:
     co2_tonnes: Floats
 
 
-def with_tenders(markets: Markets, tenders: Floats) -> Outcome:
-    """The markets with that many tenders a train: equations (A.2) and (A.14) to (A.17)."""
+def with_tenders(markets: Markets, tenders: Floats, stops: Floats | None = None) -> Outcome:
+    """The markets with that many tenders a train: equations (A.2) and (A.14) to (A.17).
+
+    The `stops` are given where sites decide them. Otherwise they follow from the range.
+    """
     m = markets
     trains = m.annual_cars / (m.train_cars - m.tender_weight_ratio * tenders)
-    stops = stops_at(m, tenders)
+    stops = stops_at(m, tenders) if stops is None else stops
     stopped_hours = stops * m.stop_hours
     refills = trains * m.refills
     locomotive_hourly = trains * (m.locomotives * m.locomotive_rate)
@@ -83,13 +86,13 @@ def on_diesel(markets: Markets) -> Outcome:
     )
 
 
-def outcome(markets: Markets, tenders: Floats) -> Outcome:
+def outcome(markets: Markets, tenders: Floats, stops: Floats | None = None) -> Outcome:
     """As `with_tenders`, where 0 tenders means diesel."""
     diesel = tenders == 0
     if not diesel.any():
-        return with_tenders(markets, tenders)
+        return with_tenders(markets, tenders, stops)
     with np.errstate(divide="ignore", invalid="ignore"):  # the diesel rows are replaced below
-        charged = vars(with_tenders(markets, tenders))
+        charged = vars(with_tenders(markets, tenders, stops))
     fuelled = vars(on_diesel(markets))
     return Outcome(**{name: np.where(diesel, fuelled[name], charged[name]) for name in charged})
 

@@ -1,6 +1,5 @@
 """Markets placed on a network: along routes, or each at its own station."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from tendopt.assumptions.columns import stations_for
+from tendopt.assumptions.columns import STATIONS, Kind
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import InputError, listing, warn
 from tendopt.files.read import Source
@@ -57,12 +56,12 @@ class Network:
 
 
 def network(
-    markets: Table, stations: Source | None, links: Source | None, technologies: Iterable[str] = ()
+    markets: Table, stations: Source | None, links: Source | None, kind: Kind = STATIONS
 ) -> Network | None:
     """Route the markets over the links, or else place each at its `station`."""
     link_table = None if links is None else tables.link_table(links)
     if stations is not None:
-        table = tables.station_table(stations, stations_for(*technologies))
+        table = tables.station_table(stations, kind)
     elif link_table is not None:
         table = tables.stations_named_in(link_table, ["from", "to"])
     elif "station" in markets:

@@ -44,6 +44,12 @@ class Routes:
         entries = np.arange(start[-1]) + np.repeat(self.start[routes] - start[:-1], sizes)
         return type(self)(start, self.station[entries], self.milepost[entries])
 
+    def scaled_to(self, miles: Floats) -> Self:
+        """With each route stretched or shrunk to these miles."""
+        milepost = self.milepost * self.repeated(miles / self.miles)
+        milepost[self.start[1:] - 1] = miles
+        return type(self)(self.start, self.station, milepost)
+
     def joined(self, continues: Bools) -> Self:
         """With each route that `continues` the one before it added to that one's end."""
         if not continues.any():

@@ -28,8 +28,12 @@ def search(
     deadline: float,
     callback: Callable[[SearchResult], None] | None = None,
     tuning: Tuning = TUNING,
+    is_exhaustive: bool = True,
 ) -> SearchResult:
-    """Search until the gap is proven or `time.time()` passes `deadline`."""
+    """Search until the gap is proven or `time.time()` passes `deadline`.
+
+    Unless it `is_exhaustive`, a search of a large problem ends after one round of cores.
+    """
     if (obvious := without_search(problem)) is not None:
         if callback:
             callback(obvious)
@@ -47,9 +51,11 @@ def search(
     if context := relax(problem.with_options(kept), incumbent, tuning):
         context.offer(context.problem.cheapest())
         context.round_and_repair(context.lp.shares)
-        if context.problem.move_count > tuning.direct_mip_moves:
-            _improve(context)
-        solve_exactly(context)
+        is_large = context.problem.move_count > tuning.direct_mip_moves
+        if is_large:
+            _improve(context, is_exhaustive)
+        if is_exhaustive or not is_large:
+            solve_exactly(context)
     return restored(incumbent.best)
 
 
@@ -92,7 +98,7 @@ def relax(problem: Problem, incumbent: Incumbent, tuning: Tuning) -> Context | N
     return Context(problem, lp, incumbent, tuning)
 
 
-def _improve(context: Context) -> None:
+def _improve(context: Context, is_exhaustive: bool) -> None:
     """A core is quick if few rows bind, and LNS is quicker if many do."""
     tuning = context.tuning
     if context.choice is None:
@@ -103,6 +109,8 @@ def _improve(context: Context) -> None:
         size = tuning.first_core_of_many_rows
     for whole_moves in tuning.whole_moves:
         hopeful = solve_core(context, size)
+        if not is_exhaustive:
+            return
         if context.incumbent.gap and context.choice is not None:
             solve_partial_relaxation(context, whole_moves)
         if hopeful:

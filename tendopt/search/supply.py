@@ -43,13 +43,16 @@ class Supply:
         """A shadow price cannot exceed the cost of buying a unit, or the penalty for going without."""
         return np.minimum(self.penalty, self.unit_cost)
 
-    def cover(self, used: Floats, strict: bool = False) -> tuple[Floats, Floats]:
-        """The cheapest whole units to buy in each row, and the excess that then remains."""
+    def cover(
+        self, used: Floats, strict: bool = False, least: Floats | float = 0.0
+    ) -> tuple[Floats, Floats]:
+        """The cheapest whole units to buy in each row, `least` or more, and the excess that remains."""
         short = self._shortage(used, strict)
         can_buy = np.isfinite(self.unit_cost) & (self.unit_cost <= self.penalty)
         bought = np.where(can_buy, np.maximum(np.ceil(short), 0), 0)
         last = short - (bought - 1)  # what the last unit covers may be cheaper to pay for
         bought -= (bought > 0) & (priced_quantity(self.penalty, last) < self.unit_cost)
+        bought = np.maximum(bought, least)
         return bought, np.where(short > bought, used - self.amount - bought, 0.0)
 
     def excess(self, used: Floats, bought: Floats) -> Floats:
@@ -60,12 +63,12 @@ class Supply:
         rounding = ROUNDING * np.maximum(np.abs(self.amount), np.abs(used))
         return used - (self.amount if strict else self.capacity) - rounding
 
-    def charges(self, used: Floats, strict: bool = False) -> Floats:
+    def charges(self, used: Floats, strict: bool = False, least: Floats | float = 0.0) -> Floats:
         """Each row's cost of purchases and excess; infinite if a hard row is broken.
 
         With `strict` the tolerance is left unused, so that no heuristic packs more into it.
         """
-        bought, excess = self.cover(used, strict)
+        bought, excess = self.cover(used, strict, least)
         return priced_quantity(self.unit_cost, bought) + priced_quantity(self.penalty, excess)
 
     def worth(self, prices: Floats) -> Floats:

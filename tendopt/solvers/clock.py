@@ -50,10 +50,10 @@ class Clock:
                 signal.setitimer(signal.ITIMER_REAL, 0)
                 signal.signal(signal.SIGALRM, handler)
 
-    def no_plan_yet(self) -> "OutOfTime":
+    def no_plan_yet(self, more: str = "") -> "OutOfTime":
         if self.interrupted:
-            return OutOfTime("Interrupted before any plan was found.")
-        return OutOfTime("No plan was found in time; raise time_limit_seconds.")
+            return OutOfTime(f"Interrupted before any plan was found.{more}")
+        return OutOfTime(f"No plan was found in time; raise time_limit_seconds.{more}")
 
 
 class OutOfTime(SolverError):

@@ -5,7 +5,7 @@ import json
 import platform
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any
@@ -15,10 +15,9 @@ import pandas as pd
 from tendopt._version import __version__
 from tendopt.analysis import checks, summaries
 from tendopt.analysis.comparison import cheapest_table
-from tendopt.analysis.figures import CaseFigures, FleetCosts, Tables
+from tendopt.analysis.figures import CaseFigures, FleetCosts, SiteCosts, Tables
 from tendopt.analysis.placement import account_of, map_tables
 from tendopt.analysis.queues.case import Own, with_queues
-from tendopt.assumptions.columns import stations_for
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.overrides import judged_by_the_study, warn_of_overrides
@@ -28,14 +27,14 @@ from tendopt.assumptions.technologies import alternatives
 from tendopt.datasets import examples, synthetic
 from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings, first_faults
 from tendopt.files.toml import FORMAT
-from tendopt.fleet.definition import Definition, define, routed_markets
-from tendopt.fleet.hand_plan import planned_options
-from tendopt.fleet.plan import Plan, audit
+from tendopt.fleet.definition import routed_markets
+from tendopt.fleet.plan import Plan
 from tendopt.fleet.settings import FleetSettings
-from tendopt.fleet.solve import solve
 from tendopt.formulations.results import optimal_table
 from tendopt.network.network import Network
 from tendopt.network.tables import laid_over
+from tendopt.planning.planner import Planner, planner_for
+from tendopt.siting.stretches import warn_of_long_links
 from tendopt.solvers.clock import Clock, OutOfTime
 from tendopt.studies.cases import Case
 from tendopt.studies.extension import ModelFile
@@ -52,7 +51,8 @@ class Method:
 
     tables: bool = True
     model: ModelFile | Callable[[Any], None] | None = None
-    plan: AnchoredPath | None = None  # audit this instead of solving
+    # The files to audit instead of solving, by role: "plan", "sites" and "stops".
+    audited: Mapping[str, AnchoredPath] = field(default_factory=dict)
     started: float | None = None  # when the time limit began to run, if before the case does
     reserve_seconds: float = 0.0  # of the time limit, kept for what follows the solve
 
@@ -154,7 +154,9 @@ def _work(job: Job) -> tuple[CaseFigures, Tables]:
             found, further = _analyse(market_table, job.settings)
             figures = replace(figures, analyses=found)
             tables |= further | _details(job, market_table, tables["markets"])
-            tables |= map_tables(routes, market_table, tables["markets"])
+            tables |= map_tables(routes, market_table, tables["markets"], tables.get("sites"))
+            if job.settings.fleet and not job.settings.siting:
+                warn_of_long_links(routes, tables["markets"], market_table.markets.miles)
     except InfeasibleError as error:
         figures = replace(figures, status="infeasible", message=str(error))
         tables = {} if error.conflicts is None else {"conflicts": error.conflicts}
@@ -172,15 +174,14 @@ def _read_markets(job: Job) -> tuple[MarketTable, Network | None]:
     if settings.network.builtin:
         shipped = sources["builtin_stations"], sources["builtin_links"]
         buys = settings.fleet is not None and settings.fleet.charger_cost is not None
-        kind = stations_for(*settings.technologies)
-        stations, links = laid_over(shipped, stations, links, kind, buys)
+        stations, links = laid_over(shipped, stations, links, settings.station_kind, buys)
     return routed_markets(
         sources["markets"],
         settings.parameters,
-        settings.markets.whole_stops,
+        settings.markets.whole_stops or settings.siting is not None,
         stations,
         links,
-        settings.technologies,
+        settings.station_kind,
         placed=bool(settings.fleet or settings.queues or settings.network.builtin),
     )
 
@@ -219,12 +220,17 @@ def _choose(
     """Each market's option, by the method that the case calls for."""
     settings = job.settings
     if settings.fleet:
-        definition = define(market_table, routes, settings.fleet, [], settings.technologies)
+        planner = planner_for(
+            market_table, routes, settings.fleet, settings.siting, [], settings.technologies
+        )
         if settings.queues:
-            fleet = (definition, lambda d: _plan(d, job, clock), clock)
+            fleet = (planner.definition, lambda d: _plan(Planner(d), job, clock), clock)
             return with_queues(market_table, routes, settings.queues, fleet, _own(job.method))
-        plan = _plan(definition, job, clock)
-        return _figures(plan, settings.fleet.gap), {"markets": plan.markets, "limits": plan.limits}
+        plan = _plan(planner, job, clock)
+        tables = {"markets": plan.markets, "limits": plan.limits}
+        if settings.siting:
+            tables |= {"sites": plan.sites, "stops": plan.stops}
+        return _figures(plan, settings.fleet.gap), tables
 
     warn_of_overrides(market_table, technologies=settings.technologies)
     if settings.technologies:
@@ -239,23 +245,22 @@ def _choose(
 
 
 def _own(method: Method) -> Own | None:
-    if method.plan:
+    if method.audited:
         return "plan"
     return "model" if method.model else None
 
 
-def _plan(definition: Definition, job: Job, clock: Clock) -> Plan:
+def _plan(planner: Planner, job: Job, clock: Clock) -> Plan:
     method = job.method
-    if method.plan:
-        return audit(definition, planned_options(definition, job.inputs["plan"].table))
+    if method.audited:
+        given = {role: job.inputs[role].table for role in method.audited}
+        return planner.audit(given.get("plan"), given.get("sites"), given.get("stops"))
     if not method.model:
-        return solve(definition, clock)
-    from tendopt.fleet.pyomo_model import build_model
-
+        return planner.solve(clock)
     extend = method.model.extension() if isinstance(method.model, ModelFile) else method.model
     with clock.enforced():
-        extend(model := build_model(definition))
-    return solve(definition, clock, model)
+        extend(model := planner.model())
+    return planner.solve(clock, model)
 
 
 def _figures(plan: Plan, gap_asked: float) -> CaseFigures:
@@ -267,6 +272,10 @@ def _figures(plan: Plan, gap_asked: float) -> CaseFigures:
         plan.extra_cost,
         changed_count=int(plan.markets["changed"].sum()),
     )
+    sites = None
+    if plan.sizing_cost is not None:
+        added = plan.total_cost - plan.extra_cost - plan.sizing_cost
+        sites = SiteCosts(len(plan.sites), plan.site_cost, plan.sizing_cost, added)
     faults = ["The plan does not fit:", *plan.violations]
     return replace(
         summaries.totals(plan.markets, plan.status),
@@ -274,6 +283,7 @@ def _figures(plan: Plan, gap_asked: float) -> CaseFigures:
         bound=plan.bound,
         gap=plan.gap,
         fleet=costs,
+        siting=sites,
         message=first_faults(faults) if plan.violations else None,
         checks=checks.of_plan(plan, gap_asked),
     )
@@ -283,7 +293,7 @@ def _details(job: Job, market_table: MarketTable, markets: pd.DataFrame) -> Tabl
     """The small tables that the charts draw on."""
     if not (job.case.detailed and job.method.tables):
         return {}
-    curves = not (job.settings.technologies or job.settings.queues)
+    curves = not (job.settings.technologies or job.settings.queues or job.settings.siting)
     group = summaries.groups(market_table)
     details = {
         "commodities": summaries.commodities(markets, group),

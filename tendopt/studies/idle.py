@@ -14,6 +14,7 @@ from tendopt.assumptions.table import Table
 from tendopt.fleet.idle import of_station_column, of_technology_columns
 from tendopt.fleet.limits.uses import USES
 from tendopt.fleet.settings import CAPS
+from tendopt.siting.idle import of_site_columns
 from tendopt.studies.case import Job
 from tendopt.studies.idle_reading import idle_reading
 from tendopt.studies.settings import CaseSettings
@@ -92,6 +93,8 @@ def _network(job: Job) -> Verdicts:
         for one, other in (("latitude", "longitude"), ("longitude", "latitude")):
             alone = f'draws no map without "{other}"; add that column'
             found |= verdict(tables["stations"], one, "" if other in tables["stations"] else alone)
+    if "stations" in tables:
+        found |= of_site_columns(tables["stations"], settings.siting is not None)
     return found | limits
 
 
@@ -118,6 +121,8 @@ def _read_by_limits(job: Job) -> set[str]:
             for use in ("chargers", "berths"):
                 if any(has_values(stations, prefix + use) for prefix in prefixes):
                     uses.add(use)
+    if job.settings.siting:  # each site's are listed
+        uses |= {"chargers", "berths"}
     read = {name for use in uses for name in USES[use].reads.split()}
     if job.settings.queues:
         read.add("locomotives_per_train")

@@ -1,6 +1,6 @@
 """The tables that a scenario's cases read. Each is read once in a run, with its hash."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.columns import KINDS, Kind, stations_for
+from tendopt.assumptions.columns import KINDS, SITES, STOPS, Kind
 from tendopt.assumptions.table import Table
 from tendopt.datasets import examples, rail, synthetic
 from tendopt.errors import InputError, collecting_warnings, warn
@@ -47,7 +47,7 @@ class Inputs:
     folder: AnchoredPath  # what the scenario's paths are relative to
     aside: SetAside
     first_hashes: dict[Path, str]  # of each file when the scenario first saw it; outlives the run
-    plan: AnchoredPath | None = None
+    audited: Mapping[str, AnchoredPath] = field(default_factory=dict)  # as `Method` has them
     _known: dict[Any, Input] = field(default_factory=dict)
     _hashes: dict[Path, str] = field(default_factory=dict)  # of each file in this run
 
@@ -66,7 +66,7 @@ class Inputs:
         if network.builtin:  # the user's stations and links are laid over these
             wanted["builtin_stations"] = (_made, "stations", f"{rail.NAME} stations", rail.stations)
             wanted["builtin_links"] = (_made, "links", f"{rail.NAME} links", rail.links)
-        kinds = KINDS | {"stations": stations_for(*settings.technologies)}
+        kinds = KINDS | {"stations": settings.station_kind, "sites": SITES, "stops": STOPS}
         for role, name in settings.files.items():
             how = (kinds[role], settings.reading)
             if name in self.aside.frames:
@@ -74,9 +74,8 @@ class Inputs:
             else:
                 anchored = anchored_in(self.folder, name)
                 wanted[role] = (self._file, name, anchored, *how, settings.sheets[role])
-        if self.plan:
-            name = self.plan.typed.name
-            wanted["plan"] = (self._file, name, self.plan, kinds["plan"], settings.reading, None)
+        for role, file in self.audited.items():
+            wanted[role] = (self._file, file.typed.name, file, kinds[role], settings.reading, None)
         return {role: self._once(*how) for role, how in wanted.items()}
 
     def _once(self, reader: Callable[..., Input], *arguments: Any) -> Input:

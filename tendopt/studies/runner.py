@@ -43,7 +43,7 @@ class Run:
 
     def _bare_job(self, case: Case) -> Job:
         settings = parse(CaseSettings, case.settings)
-        if settings.fleet is None and (self.method.model or self.method.plan):
+        if settings.fleet is None and (self.method.model or self.method.audited):
             settings = settings.model_copy(update={"fleet": FleetSettings()})
         return Job(case, settings, self.inputs.of(settings), self.method)
 

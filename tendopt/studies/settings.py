@@ -6,11 +6,13 @@ from pydantic import Field, create_model, model_validator
 
 from tendopt.analysis.queues.settings import QueueSettings
 from tendopt.analysis.registry import ANALYSES, Analysis
+from tendopt.assumptions.columns import Kind, stations_for
 from tendopt.assumptions.parameters import Parameters, defaults
 from tendopt.assumptions.settings import Settings
 from tendopt.assumptions.technologies import Technologies
 from tendopt.files.options import Reading
 from tendopt.fleet.settings import FleetSettings
+from tendopt.siting.settings import DEFAULT_GAP, SitingSettings
 
 SOURCES = ("file", "example", "synthetic")
 
@@ -53,6 +55,7 @@ class _CoreSettings(Settings):
     network: NetworkSettings = NetworkSettings()
     reading: Reading = Reading()
     fleet: FleetSettings | None = None
+    siting: SitingSettings | None = None
     technologies: Technologies = Field(default_factory=dict)
 
 
@@ -75,8 +78,18 @@ class CaseSettings(_WithAnalyses):
 
     queues: QueueSettings | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _siting_implies_a_fleet(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("siting") is None:
+            return data
+        fleet = {} if data.get("fleet") is None else data["fleet"]
+        return data | {"fleet": {"gap": DEFAULT_GAP} | fleet} if isinstance(fleet, dict) else data
+
     @model_validator(mode="after")
     def _compatible(self) -> Self:
+        if self.queues and self.siting:
+            raise ValueError('keys "queues" and "siting" cannot be combined; remove one')
         if self.queues and self.technologies:
             raise ValueError('keys "queues" and "technologies" cannot be combined; remove one')
         return self
@@ -85,6 +98,10 @@ class CaseSettings(_WithAnalyses):
     def analyses(self) -> list[tuple[Analysis, Any]]:
         """Each analysis that is asked for, with its settings."""
         return [(a, getattr(self, a.key)) for a in ANALYSES if getattr(self, a.key)]
+
+    @property
+    def station_kind(self) -> Kind:
+        return stations_for(*self.technologies, sited=self.siting is not None)
 
     @property
     def files(self) -> dict[str, str]:

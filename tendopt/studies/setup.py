@@ -69,9 +69,9 @@ class Setup:
         elif is_one and (executor or (workers or 1) > 1):
             given = "the executor or --scheduler" if executor else "workers"
             warn(f"{given} has no effect: the one case runs in this process; leave it out")
-        inputs = Inputs(self.folder, self.aside, self.hashes, method.plan)
+        inputs = Inputs(self.folder, self.aside, self.hashes, method.audited)
         run = Run(self.cases, inputs, self.heading, method, output)
-        run.protect_inputs(self.file, method.plan)
+        run.protect_inputs(self.file, *method.audited.values())
         return run_one(run) if is_one else run_many(run, executor, workers, resume)
 
     def described(self) -> str:
@@ -85,7 +85,11 @@ class Setup:
         else:
             parts = [f"markets from {markets.file or 'the example line-hauls'}"]
         if base.fleet:
-            parts.append(f"a fleet with {listing(list(self.cases.base['fleet'])) or 'no keys'}")
+            parts.append(
+                f"a fleet with {listing(list(self.cases.base.get('fleet') or {})) or 'no keys'}"
+            )
+        if base.siting:
+            parts.append("siting")
         if base.analyses:
             parts.append(f"analyses: {listing([analysis.key for analysis, _ in base.analyses])}")
         return "; ".join([*parts, counted(len(self.cases), "case")])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from tendopt.arrays import Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.assumptions.names import find
 from tendopt.assumptions.technologies import Alternative, Alternatives
 from tendopt.errors import suggest
@@ -26,6 +26,9 @@ class Rows:
     supply: Floats
     shares: Any  # sparse, rows by markets, never negative
     terms: tuple[uses.Terms | None, ...]  # for each alternative; None where the use is a function
+    members: Bools  # the markets that count
+    at: Ints | None  # the position of each row's station; None for all the markets together
+    co2_weights: tuple[Any, ...]  # for each alternative: the weight of a tonne, by market
 
     @property
     def sign(self) -> float:
@@ -35,19 +38,28 @@ class Rows:
     def use(self, options: Options) -> Floats:
         """What each option uses, before it is shared among the rows."""
 
-        def of_one(index: int, market: Ints, tenders: Floats) -> Floats:
+        def of_some(index: int, some: Options) -> Floats:
             alternative = options.alternatives[index]
             if (terms := self.terms[index]) is None:
-                return function_values(self.limit, option_frame(alternative, market, tenders))
-            return uses.at_counts(terms, alternative.market_table.markets, market, tenders)
+                return function_values(self.limit, option_frame(alternative, some))
+            markets = alternative.market_table.markets
+            return uses.at_counts(terms, markets, some.market, some.tenders, some.stops)
 
-        return options.evaluate(of_one)
+        return options.evaluate(of_some)
+
+    def co2_weight(self, options: Options) -> Floats:
+        """What a further tonne of CO2 adds to each option's use."""
+
+        def of_some(index: int, some: Options) -> Floats:
+            return np.broadcast_to(self.co2_weights[index], len(self.members))[some.market]
+
+        return options.evaluate(of_some)
 
 
 def rows_of(limit: Limit, alternatives: Alternatives, network: Network | None) -> Rows:
     market_table = alternatives.as_given
     members = members_of(limit, market_table)
-    stations = list(limit.supplies)
+    stations, at = list(limit.supplies), None
     if stations == [""]:
         shares = sparse.csc_array(members[None, :].astype(np.float64))
     elif network is None:
@@ -66,15 +78,21 @@ def rows_of(limit: Limit, alternatives: Alternatives, network: Network | None) -
         name = unknown_names[0]
         raise limit.fault(f'unknown technology "{name}"; {suggest(name, names)}')
 
-    def terms(alternative: Alternative) -> uses.Terms | None:
+    def weights(alternative: Alternative) -> dict[str, Floats]:
         if counted is not None and alternative.name not in counted:
             return {}
         markets = alternative.market_table
-        parts = [
-            (weight_of(limit, given, markets), uses.terms_for(name, markets, members))
-            for name, given in limit.weights.items()
-        ]
-        return uses.weighted_sum(*parts) if parts else None
+        return {name: weight_of(limit, given, markets) for name, given in limit.weights.items()}
+
+    def terms(alternative: Alternative, weighted: dict[str, Floats]) -> uses.Terms | None:
+        if callable(limit.use) and (counted is None or alternative.name in counted):
+            return None
+        markets = alternative.market_table
+        parts = [(w, uses.terms_for(name, markets, members)) for name, w in weighted.items()]
+        return uses.weighted_sum(*parts)
 
     supply = np.array(list(limit.supplies.values()), dtype=np.float64)
-    return Rows(limit, stations, supply, shares, tuple(map(terms, alternatives)))
+    weighted = list(map(weights, alternatives))
+    all_terms = tuple(map(terms, alternatives, weighted))
+    co2_weights = tuple(one.get("co2_tonnes", 0.0) for one in weighted)
+    return Rows(limit, stations, supply, shares, all_terms, members, at, co2_weights)

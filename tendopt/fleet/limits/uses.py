@@ -114,12 +114,14 @@ USES: Mapping[str, Use] = {
 }
 
 
-def at_counts(terms: Terms, markets: Markets, market: Ints, tenders: Floats) -> Floats:
-    """The use of each (market, count) pair; a count of 0 is diesel."""
+def at_counts(
+    terms: Terms, markets: Markets, market: Ints, tenders: Floats, stops: Floats | None = None
+) -> Floats:
+    """The use of each (market, count) pair; a count of 0 is diesel. Sites may decide the `stops`."""
     m, electric = markets.take(market), tenders > 0
     n = np.where(electric, tenders, 1.0)
     trains = electric * m.annual_cars / (m.train_cars - m.tender_weight_ratio * n)
-    train_stops = trains * stops_at(m, n)
+    train_stops = trains * (stops_at(m, n) if stops is None else stops)
     work: Terms = {
         "trains": trains,
         "tender_trips": trains * n,

@@ -33,6 +33,8 @@ REPORT = "report.html"
 TABLES = (
     "markets",
     "limits",
+    "sites",
+    "stops",
     "conflicts",
     "stations",
     "links",

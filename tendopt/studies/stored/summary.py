@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from tendopt.analysis.figures import CaseFigures, FleetCosts, Totals, UnplacedShares, Waiting
+from tendopt.analysis.figures import (
+    CaseFigures,
+    FleetCosts,
+    SiteCosts,
+    Totals,
+    UnplacedShares,
+    Waiting,
+)
 from tendopt.analysis.registry import ANALYSES
 
 
@@ -20,6 +27,8 @@ def flattened(figures: CaseFigures, has_fleet: bool) -> dict[str, Any]:
     if figures.fleet:
         keys |= vars(figures.fleet) | _given(figures, "message")
         keys["changed_count"] = keys.pop("changed_count")
+    if figures.siting:
+        keys |= vars(figures.siting)
     if figures.waiting:
         keys |= _given(figures.waiting, *vars(figures.waiting))
     keys |= _given(figures, "message", "bound", "gap", "checks", "methods_agree")
@@ -47,6 +56,7 @@ def figures_of(summary: Mapping[str, Any]) -> CaseFigures:
         summary["status"],
         totals=part(Totals),
         fleet=part(FleetCosts),
+        siting=part(SiteCosts),
         waiting=part(Waiting),
         unplaced=part(UnplacedShares),
         analyses={key: found for key, found in analyses.items() if found},

@@ -6,29 +6,37 @@ import time
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from tendopt.assumptions.arguments import checked_methods
+from tendopt.assumptions.columns import stations_for
 from tendopt.assumptions.idle_columns import of_misplaced
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.settings import nested, parse
 from tendopt.assumptions.technologies import DIESEL, TechnologiesLike, as_technologies
-from tendopt.errors import counted, listing, warn
+from tendopt.errors import InputError, counted, listing, warn
 from tendopt.files.read import Source
 from tendopt.fleet import idle
-from tendopt.fleet.bound import bound_at, checked_prices
-from tendopt.fleet.definition import define, routed_markets
-from tendopt.fleet.hand_plan import planned_options
+from tendopt.fleet.definition import routed_markets
 from tendopt.fleet.limits.limit import Limit
-from tendopt.fleet.plan import Plan, audit
+from tendopt.fleet.plan import Plan
 from tendopt.fleet.settings import FleetSettings
-from tendopt.fleet.solve import solve
+from tendopt.planning.planner import planner_for
+from tendopt.siting.idle import of_site_columns
+from tendopt.siting.settings import DEFAULT_GAP, SitingSettings
+from tendopt.siting.stretches import warn_of_long_links
 from tendopt.solvers.clock import Clock
 
 if TYPE_CHECKING:
     from tendopt.fleet.relaxation import FleetRelaxation
+
+
+class _NotGiven(float):
+    """A default that can be told from the same number typed in."""
+
+
+_USUAL_GAP = _NotGiven(FleetSettings().gap)
 
 
 @checked_methods
@@ -36,8 +44,8 @@ class Fleet:
     """Markets that share chargers, equipment, money or a carbon budget.
 
     A plan gives each market one option, a number of tenders or diesel, at the least total cost
-    within every limit. The keywords from `allow_diesel` on are the keys of a scenario's `[fleet]`
-    table. A limit that is left at None does not apply.
+    within every limit. The keywords from `allow_diesel` to `time_limit_seconds` are the keys of a
+    scenario's `[fleet]` table. A limit that is left at None does not apply.
 
     Parameters
     ----------
@@ -77,9 +85,12 @@ class Fleet:
     penalties : dict, default None
         Makes the named limits soft, at so many dollars a year for each unit beyond them.
     gap : float, default 0.001
-        Stop when the plan is proven within this share of the best.
+        Stop when the plan is proven within this share of the best. With siting, 0.0075 by default.
     time_limit_seconds : float, default 600
         Stop then with the best plan so far.
+    siting : dict, default None
+        Chooses the charger sites and each train's stops too, with whole stops. The keys are those of
+        `[siting]`: `site_cost`, in dollars a year for each open site, and perhaps `max_sites`.
     **settings
         The same keys in a scenario's dotted form, such as ``**{"penalties.max_tenders": 9e4}``.
 
@@ -122,22 +133,32 @@ class Fleet:
         min_co2_cut: float | None = None,
         charger_cost: float | None = None,
         penalties: Mapping[str, float] | None = None,
-        gap: float = 0.001,
+        gap: float = _USUAL_GAP,
         time_limit_seconds: float = 600,
+        siting: Mapping[str, Any] | None = None,
         **settings: Any,
     ) -> None:
         arguments = locals()
         keys = {key: arguments[key] for key in FleetSettings.model_fields if key != "limits"}
         keys["penalties"] = {} if penalties is None else penalties
+        sites = None if siting is None else parse(SitingSettings, siting, under="siting")
+        if isinstance(gap, _NotGiven):
+            keys["gap"] = DEFAULT_GAP if sites else float(gap)
         checked = parse(FleetSettings, nested(keys | settings))
         fuels = as_technologies(technologies)
         own = list(limits) if isinstance(limits, Iterable) else [limits]
         market_table, routes = routed_markets(
-            markets, as_parameters(parameters), whole_stops, stations, links, fuels
+            markets,
+            as_parameters(parameters),
+            whole_stops or bool(sites),
+            stations,
+            links,
+            stations_for(*fuels, sited=bool(sites)),
         )
         if routes:
             routes.warn_of_unplaced("fleet.unplaced")
-        self._definition = define(market_table, routes, checked, own, fuels)
+        self._planner = planner_for(market_table, routes, checked, sites, own, fuels)
+        self._definition = self._planner.definition
         chooses_by_station = any("station" in rows.limit.where for rows in self._definition.rows)
         verdicts = idle.of_station_column(
             market_table.table, links is not None and not chooses_by_station
@@ -145,6 +166,7 @@ class Fleet:
         if routes:
             verdicts |= of_misplaced(routes.stations, "stations")
             verdicts |= idle.of_technology_columns(routes.stations, fuels)
+            verdicts |= of_site_columns(routes.stations, bool(sites))
         for message in filter(None, verdicts.values()):
             warn(message)
 
@@ -196,16 +218,33 @@ class Fleet:
         <Plan: optimal, $15,306,575 a year, gap 0.000%>
         """
         clock = Clock(time.time() + self._definition.settings.time_limit_seconds)
-        return solve(self._definition, clock, model, solver)
+        plan = self._planner.solve(clock, model, solver)
+        if not self._planner.sited:
+            miles = self._definition.market_table.markets.miles
+            warn_of_long_links(self._definition.network, plan.markets, miles)
+        return plan
 
-    def audit(self, tenders: ArrayLike | Mapping[Any, int] | Source) -> Plan:
+    def audit(
+        self,
+        tenders: ArrayLike | Mapping[Any, int] | Source | None = None,
+        *,
+        sites: Iterable[Any] | Source | None = None,
+        stops: Source | None = None,
+    ) -> Plan:
         """Cost a plan of your own and check it against every limit, with no solver.
+
+        With siting, every train is driven along its route. Give `sites`, `stops` or both. What you
+        leave out, each market chooses at least cost to itself, whatever the shared limits.
 
         Parameters
         ----------
-        tenders : DataFrame, path, dict, Series or list
+        tenders : DataFrame, path, dict, Series or list, default None
             Each market's number of tenders, 0 for diesel: as a table with `market` and `tenders`
             (and `technology`, where there are several), by market, or in the markets' order.
+        sites : list, DataFrame or path, default None
+            The open sites, as names or as a table with `station`. All are paid for, used or not.
+        stops : DataFrame or path, default None
+            A row for each charging point, with `market` and `station`, as in `Plan.stops`.
 
         Returns
         -------
@@ -225,16 +264,17 @@ class Fleet:
         >>> fleet.audit({"intermodal": 4, "automotive": 3, "coal": 1}).status
         'infeasible'
         """
-        return audit(self._definition, planned_options(self._definition, tenders))
+        return self._planner.audit(tenders, sites, stops)
 
-    def bound(self, prices: ArrayLike | Mapping[Any, float]) -> float:
+    def bound(self, prices: ArrayLike | Mapping[Any, float] | None = None) -> float:
         """The Lagrangian bound at some prices: no plan costs less. It needs no solver.
 
         Parameters
         ----------
-        prices : list, Series or dict
+        prices : list, Series or dict, default None
             Dollars a year for each unit, one for each row of a plan's `limits`. A list is taken in
-            order. A Series or dict is matched by row, limit, or (limit, station).
+            order. A Series or dict is matched by row, limit, or (limit, station). With siting they may
+            be left out: the subgradient method then finds them, as it does the sites' tolls.
 
         Returns
         -------
@@ -254,8 +294,7 @@ class Fleet:
         >>> fleet.bound([0]) < fleet.bound(plan.limits["price"]) <= plan.total_cost
         True
         """
-        values, top = checked_prices(self._definition, prices), self._definition.supply.top_price
-        return bound_at(self._definition, np.minimum(values, top))
+        return self._planner.bound(prices)
 
     def model(self) -> Any:
         """Build the fleet's MILP, with every option in it, for you to edit and pass to `solve`.
@@ -265,7 +304,8 @@ class Fleet:
         pyomo ConcreteModel
             A new one at each call. Among its components are `markets`, `tenders[market]`,
             `use[name, market]` and `objective`; `choose_option[i]` is the binary of row i of
-            `option_table`. docs/formulations.md lists them all.
+            `option_table`. With siting, `open[station]` is a site's. docs/formulations.md lists
+            them all.
 
         Examples
         --------
@@ -277,9 +317,7 @@ class Fleet:
         >>> fleet.solve(model).markets["tenders"].tolist()
         [4, 3, 2]
         """
-        from tendopt.fleet.pyomo_model import build_model
-
-        return build_model(self._definition)
+        return self._planner.model()
 
     def relaxation(self) -> FleetRelaxation:
         """Build the fleet's convex relaxation in CVXPY, in which tenders may be fractions.
@@ -303,6 +341,11 @@ class Fleet:
         """
         from tendopt.fleet.relaxation import FleetRelaxation
 
+        if self._planner.sited:
+            raise InputError(
+                "siting cannot be combined with the convex relaxation, since sites are whole; "
+                "use fleet.bound() or fleet.model()"
+            )
         return FleetRelaxation(self._definition)
 
     def __repr__(self) -> str:
@@ -315,5 +358,7 @@ class Fleet:
         parts = [f"{counted(len(fleet.market_table.table), 'market')} on {' or '.join(names)}"]
         if fleet.network:
             parts.append(counted(len(fleet.network.stations), "station"))
+        if self._planner.sited:
+            parts.append("siting")
         parts.append(f"limits: {listing(fleet.labels['limit'].unique().tolist()) or 'none'}")
         return f"<Fleet: {'; '.join(parts)}; gap {100 * fleet.settings.gap:g}%>"

@@ -1,0 +1,1 @@
+"""`Fleet`, and the choice of the method that plans it."""

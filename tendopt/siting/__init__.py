@@ -1,0 +1,1 @@
+"""Choosing charger sites, stops and tenders together."""

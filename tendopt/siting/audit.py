@@ -1,0 +1,211 @@
+"""Driving every train along its route, to cost a sited plan and check it. It shares no code with
+the search."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tendopt.arrays import Bools, Floats, Ints
+from tendopt.errors import counted
+from tendopt.fleet.limits.limit import Limit
+from tendopt.fleet.limits.rows import Rows, rows_of
+from tendopt.fleet.options import Options, chosen_table
+from tendopt.fleet.plan import Plan, plan_of
+from tendopt.model.markets import floor, stops_in_time
+from tendopt.search.supply import Supply
+from tendopt.siting.definition import ROUNDING, SitedFleet, SiteLimit
+from tendopt.siting.stretches import longest_stretches, range_in_words
+
+
+@dataclass(frozen=True)
+class Charging:
+    """Each market's option, and the entries of the routes at which it charges, sorted."""
+
+    sited: SitedFleet
+    options: Options
+    points: Ints
+
+    @cached_property
+    def market(self) -> Ints:
+        return self.sited.market_of_entry[self.points]
+
+    @cached_property
+    def station(self) -> Ints:
+        return self.sited.routes.station[self.points]
+
+    @cached_property
+    def is_stop(self) -> Bools:
+        return ~self.sited.is_end[self.points]
+
+    @cached_property
+    def chosen(self) -> Options:
+        return self.options.with_stops(self.by_market(self.is_stop))
+
+    @cached_property
+    def share(self) -> Floats:
+        """Each point's share of its market's energy: half of a leg between two, all of an outer one."""
+        milepost, miles = (
+            self.sited.routes.milepost[self.points],
+            self.sited.routes.miles[self.market],
+        )
+        has_previous = np.diff(self.market, prepend=-1) == 0
+        has_next = np.diff(self.market, append=-1) == 0
+        behind = np.where(has_previous, (milepost - np.roll(milepost, 1)) / 2, milepost)
+        ahead = np.where(has_next, (np.roll(milepost, -1) - milepost) / 2, miles - milepost)
+        return (behind + ahead) / miles
+
+    @cached_property
+    def energy_mwh(self) -> Floats:
+        return self.chosen.result("energy_mwh")[self.market] * self.share
+
+    def extra(self, per_mwh: Floats) -> Floats:
+        """At each point, from what a MWh has there by technology and station."""
+        return self.energy_mwh * per_mwh[self.options.technology[self.market], self.station]
+
+    def by_market(self, values: Floats | Bools) -> Floats:
+        return np.bincount(self.market, values, len(self.options)).astype(np.float64)
+
+    def by_station(self, values: Floats) -> Floats:
+        return np.bincount(self.station, values, len(self.sited.names)).astype(np.float64)
+
+    def used(self, rows: Rows) -> Floats:
+        """A limit's use in each of its rows."""
+        extra = rows.co2_weight(self.chosen)[self.market] * self.extra(
+            self.sited.stations.extra_co2
+        )
+        if rows.at is None:
+            return np.array([rows.members @ (rows.use(self.chosen) + self.by_market(extra))])
+        return self.by_station((self.spread(rows) + extra) * rows.members[self.market])[rows.at]
+
+    def spread(self, rows: Rows) -> Floats:
+        """A use at each point. What stops add falls where they are, and the rest follows the energy."""
+        whole, direct = rows.use(self.chosen), rows.use(self.options.with_stops(0))
+        per_stop = (whole - direct) / np.maximum(self.by_market(self.is_stop), 1)
+        return direct[self.market] * self.share + per_stop[self.market] * self.is_stop
+
+    def named_use(self, name: str) -> Floats:
+        """One of the uses that `Limit` names, at each station."""
+        rows = rows_of(Limit(name, name, 0), self.options.alternatives, None)
+        return self.by_station(self.spread(rows))
+
+
+def audit(
+    charging: Charging,
+    is_open: Bools | None = None,
+    supply: Supply | None = None,
+    bought: Floats | None = None,
+) -> Plan:
+    """Unless they are given, the open sites are those that are used, and the purchases the cheapest."""
+    sited, chosen = charging.sited, charging.chosen
+    fleet, stations = sited.fleet, sited.stations
+    if is_open is None:
+        is_open = charging.by_station(np.ones(len(charging.points))) > 0
+    used = np.zeros(len(fleet.supply.amount))
+    for rows, at in sited.row_slices:
+        is_count = isinstance(rows.limit, SiteLimit)
+        used[at] = is_open.sum() if is_count else rows.sign * charging.used(rows)
+    if bought is None:
+        bought = fleet.supply.cover(used, least=sited.least_bought(is_open))[0]
+
+    markets = chosen_table(chosen, fleet.has_technologies)
+    extra_cost = charging.by_market(charging.extra(stations.extra_price))
+    markets["energy_cost"] += extra_cost
+    markets["total_cost"] += extra_cost
+    markets["co2_tonnes"] += charging.by_market(charging.extra(stations.extra_co2))
+    plan = plan_of(fleet, chosen, markets, used, supply, bought)
+
+    site_cost = float(np.nansum(stations.site_cost[is_open]))
+    violations = (*_broken_rules(charging, is_open), *plan.violations)
+    return replace(
+        plan,
+        status="infeasible" if violations else "feasible",
+        total_cost=plan.total_cost + site_cost,
+        bound=_bound_of_sizing(sited),
+        violations=violations,
+        site_cost=site_cost,
+        sites=_sites_table(charging, is_open, bought),
+        stops=_stops_table(charging),
+        sizing_cost=_cost_of_sizing(sited, chosen),
+    )
+
+
+def _broken_rules(charging: Charging, is_open: Bools) -> list[str]:
+    sited, chosen = charging.sited, charging.chosen
+    names, is_electric = sited.fleet.market_table.names, chosen.tenders > 0
+    faults = [
+        f'station "{name}" may not be a site: it is no candidate, or has no chargers and can buy none'
+        for name in sited.names[is_open & ~sited.stations.candidate]
+    ]
+    for point in np.flatnonzero(
+        ~is_open[charging.station] | ~is_electric[charging.market]
+    ).tolist():
+        market, station = charging.market[point], sited.names[charging.station[point]]
+        why = "which is not an open site" if is_electric[market] else "but it has no tenders"
+        faults.append(f'market "{names[market]}" charges at {station}, {why}')
+
+    stretches = longest_stretches(sited, charging.points)
+    reach = chosen.result("range_miles") * (1 + ROUNDING)
+    for market in np.flatnonzero(is_electric & (stretches.needed > reach)).tolist():
+        faults.append(
+            f'market "{names[market]}" runs flat: {stretches.in_words(market, "charging point")}; '
+            f"it has {range_in_words(chosen, market)}"
+        )
+    tables = [alternative.market_table.markets for alternative in chosen.alternatives]
+    allowed = np.array([m.each(floor(stops_in_time(m))) for m in tables])
+    allowed, stops = allowed[chosen.technology, chosen.market], chosen.result("stops")
+    for market in np.flatnonzero(stops > allowed).tolist():
+        faults.append(
+            f'market "{names[market]}" makes {counted(stops[market], "stop")}, and its '
+            f"max_trip_hours has time for {allowed[market]:.0f}"
+        )
+    return faults
+
+
+def _bound_of_sizing(sited: SitedFleet) -> float:
+    """Each market with whole stops, and its energy at the lowest price that a site has."""
+    options, problem = sited.fleet.options, sited.fleet.problem
+    saving = sited.stations.extra_price[:, sited.stations.candidate].min(axis=1, initial=0)
+    cost = problem.cost + options.result("energy_mwh") * saving[options.technology]
+    return float(problem.groups.least(cost).sum())
+
+
+def _cost_of_sizing(sited: SitedFleet, chosen: Options) -> float:
+    """Each market on its planned technology, with its own best number of tenders and whole stops."""
+    options, problem = sited.fleet.options, sited.fleet.problem
+    is_alike = options.technology == chosen.technology[options.market]
+    least = problem.groups.least(np.where(is_alike, problem.cost, np.inf))
+    return float(np.where(least < np.inf, least, replace(chosen, stops=None).costs()).sum())
+
+
+def _stops_table(charging: Charging) -> pd.DataFrame:
+    sited = charging.sited
+    columns = {
+        "market": sited.fleet.market_table.names[charging.market],
+        "station": sited.names[charging.station],
+        "milepost": sited.routes.milepost[charging.points],
+        "energy_mwh": charging.energy_mwh,
+        "is_stop": charging.is_stop,
+    }
+    return pd.DataFrame(columns)
+
+
+def _sites_table(charging: Charging, is_open: Bools, bought: Floats) -> pd.DataFrame:
+    sited, row = charging.sited, charging.sited.charger_rows
+    needed, bought_here = charging.named_use("chargers"), np.append(bought, 0)[row]
+    has = np.append(sited.fleet.supply.amount, np.nan)[row] + bought_here
+    pairs = np.unique(np.column_stack([charging.station, charging.market]), axis=0)
+    columns = {
+        "station": sited.names,
+        "site_cost": sited.stations.site_cost,
+        "energy_mwh": charging.by_station(charging.energy_mwh),
+        "chargers": np.where(row >= 0, has, needed),
+        "chargers_needed": needed,
+        "chargers_bought": bought_here,
+        "berths_needed": charging.named_use("berths"),
+        "market_count": np.bincount(pairs[:, 0], minlength=len(is_open)),
+    }
+    table = sited.network.stations
+    columns |= {name: table.numbers(name) for name in ("latitude", "longitude") if name in table}
+    return pd.DataFrame(columns)[is_open].reset_index(drop=True)

@@ -1,0 +1,104 @@
+"""The user's own sites, stops or tenders, completed and audited."""
+
+import os
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt.arrays import Bools, Ints
+from tendopt.assumptions.columns import SITES, STOPS
+from tendopt.assumptions.names import find
+from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.errors import InputError
+from tendopt.files.read import Source, read
+from tendopt.fleet.hand_plan import planned_options
+from tendopt.fleet.options import Options
+from tendopt.fleet.plan import Plan
+from tendopt.network.tables import positions
+from tendopt.siting.arrays import problem_of
+from tendopt.siting.audit import Charging, audit
+from tendopt.siting.definition import SitedFleet
+
+
+def audit_by_hand(sited: SitedFleet, tenders: Any, sites: Any, stops: Source | None) -> Plan:
+    """Whatever is not given, each market chooses at least cost to itself, on the open sites."""
+    if sites is None and stops is None:
+        raise InputError(
+            "with siting, an audit needs the sites or the stops too; give sites= or stops= "
+            "(--sites or --stops on the command line)"
+        )
+    is_open = None if sites is None else _open_sites(sited, sites)
+    chosen = None if tenders is None else planned_options(sited.fleet, tenders)
+    if stops is None:
+        assert is_open is not None
+        return audit(_cheapest_on(sited, chosen or sited.fleet.options, is_open), is_open)
+    if chosen is None:
+        raise InputError("stops depend on each market's tenders; give those too (--plan)")
+    return audit(Charging(sited, chosen, _points(sited, read(stops, STOPS))), is_open)
+
+
+def _open_sites(sited: SitedFleet, given: Any) -> Bools:
+    if not isinstance(given, str | os.PathLike | pd.DataFrame | Table):
+        given = read(pd.DataFrame({"station": list(given)}), SITES, name="the list of sites")
+    table = read(given, SITES)
+    _require(table, ["station"])
+    faults = Faults(table)
+    at = positions(faults, "station", sited.network.stations)
+    faults.add(
+        pd.Index(at).duplicated(), "station", "names the same station as a row above; remove one"
+    )
+    faults.raise_any()
+    return np.isin(np.arange(len(sited.names)), at)
+
+
+def _require(table: Table, columns: list[str]) -> None:
+    """A plan that is all diesel has no sites and no stops, so the table may be empty."""
+    if any(column not in table for column in columns):
+        require_columns(table, columns)
+
+
+def _points(sited: SitedFleet, table: Table) -> Ints:
+    """A milepost is read only to tell two visits to one station apart."""
+    _require(table, ["market", "station"])
+    faults, markets, routes = Faults(table), sited.fleet.market_table, sited.routes
+    market = find(table.text("market"), markets.names)
+    faults.add(
+        market < 0, "market", f"is no market of {markets.table.source}; correct or remove it"
+    )
+    station = positions(faults, "station", sited.network.stations)
+    faults.raise_any()
+
+    milepost = table.numbers("milepost") if "milepost" in table else np.full(len(table), np.nan)
+    asked = pd.DataFrame({"market": market, "station": station, "asked": milepost})
+    entries = {"market": sited.market_of_entry, "station": routes.station, "at": routes.milepost}
+    visits = asked.reset_index(names="row").merge(pd.DataFrame(entries).reset_index(names="entry"))
+    times = np.bincount(visits["row"], minlength=len(table))
+    faults.add(times == 0, "station", "is not on that market's route; name a station that is")
+    faults.add(
+        (times > 1) & np.isnan(milepost),
+        "station",
+        "is on that market's route twice; add a milepost column, to say which time",
+    )
+    faults.raise_any()
+    nearest = visits.assign(off=(visits["at"] - visits["asked"]).abs()).sort_values(["row", "off"])
+    entry = nearest.drop_duplicates("row")["entry"]
+    faults.add(
+        entry.duplicated().to_numpy(), "station", "is the same stop as in a row above; remove one"
+    )
+    faults.raise_any()
+    return np.sort(entry.to_numpy())
+
+
+def _cheapest_on(sited: SitedFleet, options: Options, is_open: Bools) -> Charging:
+    """A market that cannot run takes its longest range and every open site, for the audit to explain."""
+    from tendopt.siting.search.pricing import Pricer  # numba takes a second to import
+
+    problem = problem_of(sited, options).with_cost_only()
+    pricer = Pricer(problem)
+    pricer.solve(pricer.priced(np.zeros(problem.row_count), np.where(is_open, 0, np.inf)))
+    trips, is_stuck = pricer.trips(), np.isinf(pricer.replies.value)
+    longest = problem.groups.argmin(-problem.lines.reach)
+    anywhere = np.flatnonzero(is_open[sited.routes.station] & is_stuck[sited.market_of_entry])
+    chosen = options.take(np.where(is_stuck, longest, trips.option))
+    return Charging(sited, chosen, np.union1d(trips.entry, anywhere))

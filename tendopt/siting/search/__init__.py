@@ -1,0 +1,1 @@
+"""The search for sites, on arrays alone. `run.py` lists its phases."""

@@ -1,0 +1,207 @@
+"""Choosing the open sites at given prices: simulated annealing, and crossover between its results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from tendopt.arrays import Bools, Floats, Ints
+from tendopt.siting.search.ascent import market_sizes
+from tendopt.siting.search.pricing import Pricer, opening_costs
+from tendopt.siting.search.problem import SitingProblem
+from tendopt.siting.search.site_moves import NONE, Moves, Passing, try_moves
+from tendopt.siting.search.tuning import Tuning
+
+MOST_FINAL_SWEEPS = 60
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    """Which sites are near each other, and which markets pass each."""
+
+    problem: SitingProblem
+    tuning: Tuning
+
+    def within(self, links: int) -> Any:
+        """A sparse array of the pairs of stations that are so near on some route."""
+        station, market = self.problem.lines.station, self.problem.market_of_entry
+        shape = (len(self.problem.candidate),) * 2
+        pairs = sparse.csr_array(shape, dtype=bool)
+        for step in range(1, links + 1):
+            same = market[step:] == market[:-step]
+            ends = station[step:][same], station[:-step][same]
+            pairs += sparse.csr_array((np.ones(len(ends[0]), dtype=bool), ends), shape=shape)
+        return pairs + pairs.T
+
+    @cached_property
+    def clusters(self) -> list[Any]:
+        return [self.within(links) for links in self.tuning.crossover_reaches]
+
+    @cached_property
+    def moves(self) -> tuple[Ints, Ints]:
+        """The site that each move closes, and the one that it opens."""
+        sites = np.flatnonzero(self.problem.candidate)
+        near = sparse.coo_array(self.within(self.tuning.swap_reach)[sites][:, sites])
+        closing, opening = (
+            sites[near.row[near.row != near.col]],
+            sites[near.col[near.row != near.col]],
+        )
+        none = np.full(len(sites), NONE)
+        return np.concatenate([closing, sites, none]), np.concatenate([opening, none, sites])
+
+    @cached_property
+    def passing(self) -> tuple[Ints, Ints, Ints]:
+        """`start`, `market` and `rank`, as in `Passing`."""
+        problem = self.problem
+        by_size = np.argsort(-market_sizes(problem), kind="stable")
+        rank = np.argsort(by_size)
+        keys = np.unique(problem.lines.station * len(rank) + rank[problem.market_of_entry])
+        station, ranks = np.divmod(keys, len(rank))
+        return np.searchsorted(station, np.arange(len(problem.candidate) + 1)), by_size[ranks], rank
+
+
+@dataclass(frozen=True)
+class SiteValues:
+    """What a set of sites is judged by: the limits' prices, and what each site costs at them."""
+
+    problem: SitingProblem
+    prices: Floats
+
+    @cached_property
+    def cost(self) -> Floats:
+        """The price of `max_sites` is left out, since the number of sites is known exactly."""
+        problem, prices = self.problem, self.prices.copy()
+        if problem.sites.count_row >= 0:
+            prices[problem.sites.count_row] = 0
+        # Whole units are bought, so about half of one goes unused wherever they are.
+        is_bought = (problem.sites.station_of_row >= 0) & (prices >= problem.supply.unit_cost)
+        station = problem.sites.station_of_row[is_bought]
+        unused = np.bincount(station, prices[is_bought] / 2, len(problem.candidate))
+        return opening_costs(problem, prices) + unused
+
+    @property
+    def count_price(self) -> float:
+        row = self.problem.sites.count_row
+        return float(self.prices[row]) if row >= 0 else 0.0
+
+    def beyond_cap(self, count: Any) -> Any:
+        row = self.problem.sites.count_row
+        return count - (self.problem.supply.amount[row] if row >= 0 else np.inf)
+
+    @property
+    def penalty(self) -> float:
+        """For each site beyond `max_sites`."""
+        row = self.problem.sites.count_row
+        return float(self.problem.supply.penalty[row]) if row >= 0 else 0.0
+
+    def of(self, is_open: Bools, pricer: Pricer) -> tuple[float, float]:
+        """The sites beyond a hard cap, and the priced cost. The lesser pair is the better."""
+        markets = pricer.solve(pricer.priced(self.prices, np.where(is_open, 0, np.inf)))
+        cost, beyond = markets + self.cost[is_open].sum(), max(self.beyond_cap(is_open.sum()), 0)
+        if markets == np.inf:
+            return np.inf, np.inf
+        return (beyond, cost) if self.penalty == np.inf else (0, cost + self.penalty * beyond)
+
+
+class Annealing:
+    """One chain. It has a pricer of its own, so that chains can run side by side."""
+
+    def __init__(
+        self, near: Neighbourhood, values: SiteValues, start: Bools, seed: tuple[int, ...]
+    ) -> None:
+        """Every market must be able to run on the `start` sites."""
+        self.near, self.problem, self.tuning = near, near.problem, near.tuning
+        self.pricer = Pricer(self.problem, is_shared=False)
+        self.random = np.random.default_rng(seed)
+        self.toll = np.where(start, 0.0, np.inf)
+        self._set_prices(values)
+        costs = values.cost[start] + values.count_price
+        self.site_cost = float(np.median(costs[costs > 0])) if (costs > 0).any() else 0.0
+
+    def run(self, sweeps: int, is_over: Callable[[], bool]) -> Bools:
+        """Cool down, and return the open sites."""
+        tuning, counts = self.tuning, np.arange(len(self.toll) + 2)
+        steering = _Steering(self.problem)
+        for share in np.geomspace(tuning.first_temperature, tuning.last_temperature, sweeps):
+            if is_over():
+                break
+            # The price of a site rises with their number, which holds that near the cap.
+            stiffness = 0.1 * self.site_cost * tuning.last_temperature / share
+            price = self.values.count_price + stiffness * (self.values.beyond_cap(counts) - 0.5)
+            self._sweep(share * self.site_cost, np.cumsum(np.clip(price, 0, self.values.penalty)))
+            if steering.rows.any():
+                used = self.problem.totals(self.pricer.trips())[:-1]
+                self._set_prices(SiteValues(self.problem, steering.moved(self.values.prices, used)))
+        self._descend(is_over)
+        return self.toll == 0
+
+    def _descend(self, is_over: Callable[[], bool]) -> None:
+        """Make only moves that gain. Sites beyond the cap cost more and more, until none is left."""
+        values = self.values
+        beyond = np.maximum(values.beyond_cap(np.arange(len(self.toll) + 2)), 0)
+        price = min(max(values.count_price, 0.1 * self.site_cost, 1e-12), values.penalty)
+        for _ in range(MOST_FINAL_SWEEPS):
+            made = self._sweep(0, price * beyond)
+            is_settled = not beyond[np.count_nonzero(self.toll == 0)] or price == values.penalty
+            if (is_settled and not made) or is_over():
+                return
+            price = min(price * (1.3 if made else 2), values.penalty)
+
+    def _set_prices(self, values: SiteValues) -> None:
+        pricer, self.values = self.pricer, values
+        pricer.solve(pricer.priced(values.prices, np.where(self.problem.candidate, 0, np.inf)))
+        ideal = pricer.replies.value.copy()
+        self.passing = Passing(*self.near.passing, ideal, np.zeros(len(ideal), dtype=np.int64))
+        self.priced = pricer.priced(values.prices, self.toll)
+        self.rounding = 1e-12 * abs(pricer.solve(self.priced)) + 1e-300
+
+    def _sweep(self, temperature: float, count_cost: Floats) -> int:
+        closing, opening = self.near.moves
+        order = self.random.permutation(len(closing))
+        allowed = temperature * self.random.exponential(size=len(order)) - self.rounding
+        moves = Moves(
+            closing[order], opening[order], allowed, self.values.cost, count_cost, self.tuning.hope
+        )
+        pricer = self.pricer
+        return try_moves(
+            self.problem.lines, self.priced, pricer.replies, pricer.scratch, self.passing, moves
+        )
+
+
+class _Steering:
+    """Keeps the use of the whole fleet's limits near their capacity while the sites change."""
+
+    def __init__(self, problem: SitingProblem) -> None:
+        self.supply = problem.supply
+        self.rows = np.isin(np.arange(problem.row_count), problem.fleet_terms.row)
+        if problem.sites.count_row >= 0:
+            self.rows[problem.sites.count_row] = False
+        self.step, self.sign = np.full(len(self.rows), 0.01), np.zeros(len(self.rows))
+
+    def moved(self, prices: Floats, used: Floats) -> Floats:
+        sign = np.sign(used - self.supply.capacity) * self.rows
+        self.step = np.clip(self.step * np.where(sign == self.sign, 1.4, 0.5), 0.002, 0.2)
+        self.sign = sign
+        return np.minimum(prices * np.exp(sign * self.step), self.supply.top_price)
+
+
+def crossover(
+    near: Neighbourhood, values: SiteValues, pricer: Pricer, parents: list[Bools]
+) -> Bools:
+    """The best parent, with each cluster of another's differences that improves it."""
+    ranked = sorted(parents, key=lambda sites: values.of(sites, pricer))
+    best, value = ranked[0], values.of(ranked[0], pricer)
+    for other in ranked[1:]:
+        for pairs in near.clusters:
+            differing = np.flatnonzero(best != other)
+            count, cluster = connected_components(pairs[differing][:, differing], directed=False)
+            for one in range(count):
+                child = best.copy()
+                child[differing[cluster == one]] ^= True
+                if (child_value := values.of(child, pricer)) < value:
+                    best, value = child, child_value
+    return best

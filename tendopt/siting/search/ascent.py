@@ -1,0 +1,171 @@
+"""Raising the Lagrangian bound by the subgradient method. No solver is needed.
+
+"A market charges at a site only if it is open" is relaxed with a toll. The tolls at a site add up
+to its cost, shared among the passing markets by their weights. Markets differ in size by orders of
+magnitude, so a weight is multiplied whenever its market uses the site, and never added to.
+"""
+
+from collections.abc import Callable
+from copy import copy
+
+import numpy as np
+
+from tendopt.arrays import Bools, Floats
+from tendopt.siting.search.pricing import Pricer, opening_costs, worth_of_fleet_rows
+from tendopt.siting.search.problem import SitingProblem, Trips
+from tendopt.siting.search.tuning import TUNING, Tuning
+
+RESCALE_ROUNDS = 10  # between two passes over all the weights
+BOUND_ROUNDS = 50  # between two bounds at the averages
+
+
+class Ascent:
+    """The multipliers, and their running averages, which give the better bound.
+
+    Attributes
+    ----------
+    prices
+        Each limit's average price.
+    use
+        How far each site is open in the relaxation, on average, from 0 to 1.
+    is_open
+        The sites that a dive has opened for good. With any, the bound holds only for plans with them.
+    """
+
+    def __init__(self, pricer: Pricer, first: Trips, tuning: Tuning = TUNING) -> None:
+        """`first` is each market's cheapest trip with every site open."""
+        self.pricer, self.tuning = pricer, tuning
+        problem = self.problem = pricer.problem
+        self._first_weight = self._shares(market_sizes(problem)[problem.market_of_entry])
+        self._weight, self._mean_weight = self._first_weight.copy(), self._first_weight.copy()
+        self.price_scale = _price_scales(problem, first)
+        self._top_price = np.minimum(problem.supply.top_price, 1e9 * self.price_scale)
+        # Where all that is used must be bought, the price is close to that of buying.
+        is_all_bought = np.isfinite(problem.supply.unit_cost) & (problem.supply.amount == 0)
+        self._price = np.where(is_all_bought, self._top_price, 0.0)
+        self.prices = self._price.copy()
+        self._mean_excess, self._mean_square = np.zeros((2, problem.row_count))
+        self.use = np.zeros(len(problem.candidate))
+        self.is_open: Bools = np.zeros(len(self.use), dtype=bool)
+
+    def branch(self) -> "Ascent":
+        """A copy that can go its own way."""
+        other = copy(self)
+        vars(other).update(
+            {k: v.copy() for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        )
+        return other
+
+    def fix_prices(self, prices: Floats) -> None:
+        """Move only the tolls from now on."""
+        self._price, self.prices = prices.copy(), prices.copy()
+        self.price_scale = np.zeros(len(prices))
+
+    def run(
+        self, rounds: int, first_step: float, last_step: float, take: Callable[[float], bool | None]
+    ) -> None:
+        """`take` gets each bound, and returns True to stop."""
+        problem, station = self.problem, self.problem.lines.station
+        total = self._totals(self._weight)
+        for done, step in enumerate(np.geomspace(first_step, last_step, rounds), start=1):
+            cost = opening_costs(problem, self._price)
+            bound = self._bound(self._weight, total, self._price)
+            trips = self.pricer.trips()
+            used = np.bincount(station[trips.entry], self._weight[trips.entry], len(total))
+            is_free = problem.candidate & ((cost < 0) | self.is_open)
+            use = np.where(is_free, 1.0, used / total)
+
+            recency = 5 / (done + 4)
+            self.use += recency * (use - self.use)
+            self.prices += recency * (self._price - self.prices)
+            self._weight[trips.entry] *= np.exp(step)
+            total += used * np.expm1(step)
+            if self.price_scale.any():
+                self._move_prices(trips, use, step)
+            if done % RESCALE_ROUNDS == 0:
+                floor = self.tuning.least_weight * self._first_weight
+                self._weight = np.maximum(self._weight / total[station], floor)
+                total = self._totals(self._weight)
+                self._mean_weight += min(RESCALE_ROUNDS * recency, 1) * (
+                    self._weight - self._mean_weight
+                )
+            if done % BOUND_ROUNDS == 0 or done == rounds:
+                bound = max(bound, self.bound())
+            if take(bound):
+                return
+
+    def bound(self) -> float:
+        """The Lagrangian bound at the average multipliers."""
+        return self._bound(self._mean_weight, self._totals(self._mean_weight), self.prices)
+
+    def proves_infeasible(self) -> bool:
+        """Farkas' lemma: with no costs at all, the hard limits' prices still give a bound above 0."""
+        problem = self.problem.without_costs()
+        prices = np.where(np.isinf(problem.supply.top_price), self.prices, 0)
+        totals = self._totals(self._mean_weight)
+        bound = lagrangian_bound(Pricer(problem), prices, self._mean_weight, totals)
+        return bound > 1e-7 * float((prices * np.abs(problem.supply.capacity)).sum())
+
+    def _bound(self, weight: Floats, total: Floats, prices: Floats) -> float:
+        return lagrangian_bound(self.pricer, prices, weight, total, self.is_open)
+
+    def _totals(self, weight: Floats) -> Floats:
+        total = np.bincount(self.problem.lines.station, weight, len(self.problem.candidate))
+        return np.where(total > 0, total, 1.0)
+
+    def _shares(self, weight: Floats) -> Floats:
+        return weight / self._totals(weight)[self.problem.lines.station]
+
+    def _move_prices(self, trips: Trips, use: Floats, step: float) -> None:
+        """Each price moves by a share of itself: a large one if its excess keeps one sign."""
+        problem, sites = self.problem, self.problem.sites
+        capacity = (problem.supply.capacity + sites.least_bought) * problem.at_rows(use, 1.0)
+        excess = problem.totals(trips)[:-1] - capacity
+        if sites.count_row >= 0:
+            excess[sites.count_row] += use.sum()
+        self._mean_excess += 0.5 * (excess - self._mean_excess)
+        self._mean_square += 0.1 * (excess**2 - self._mean_square)
+        direction = np.clip(self._mean_excess / (np.sqrt(self._mean_square) + 1e-300), -1, 1)
+        change = self.tuning.price_step * step * direction * (self._price + 0.2 * self.price_scale)
+        self._price = np.clip(self._price + change, 0, self._top_price)
+
+
+def lagrangian_bound(
+    pricer: Pricer, prices: Floats, weight: Floats, total: Floats, is_open: Bools | bool = False
+) -> float:
+    """No plan costs less, at any weights and at any prices from 0 to the supply's `top_price`."""
+    problem = pricer.problem
+    cost = np.where(problem.candidate, opening_costs(problem, prices), 0)
+    is_paid = (cost < 0) | is_open
+    toll = np.where(problem.candidate, np.where(is_paid, 0, cost / total), np.inf)
+    markets = pricer.solve(pricer.priced(prices, toll, weight))
+    return markets + float(cost[is_paid].sum()) - worth_of_fleet_rows(problem, prices)
+
+
+def market_sizes(problem: SitingProblem) -> Floats:
+    """What a market has at stake in a site: the cost of a stop, or failing that a part of its cost."""
+    terms, is_cost = problem.fleet_terms, problem.fleet_terms.row == problem.row_count
+    stake = terms.per_stop[is_cost].sum(axis=0) + 1e-3 * terms.once[is_cost].sum(axis=0)
+    size = problem.groups.least(np.where(problem.lines.reach > 0, stake, np.inf))
+    size = np.where(np.isfinite(size), size, 0)
+    return np.maximum(size, 1e-7 * size.max() or 1.0)
+
+
+def _price_scales(problem: SitingProblem, first: Trips) -> Floats:
+    """For each row, a price that would matter: one at which its use is worth part of the cost."""
+    supply, totals = problem.supply, np.abs(problem.totals(first))
+    site_costs = problem.sites.cost[problem.stations_of(first)].sum()
+    scale = np.zeros(problem.row_count)
+    terms = problem.fleet_terms.row[:, None], problem.station_terms.row
+    for rows in (np.unique(row[row < problem.row_count]) for part in terms for row in part):
+        amount = max(totals[rows].sum(), np.abs(supply.amount[rows]).sum(), 1e-12)
+        scale[rows] = 0.1 * (totals[-1] + site_costs) / amount
+    if (count_row := problem.sites.count_row) >= 0:
+        scale[count_row] = (0.05 * totals[-1] + site_costs) / max(supply.amount[count_row], 1)
+    top = np.where(np.isfinite(supply.top_price), supply.top_price, np.inf)
+    fallback = top[np.isfinite(top)] * np.abs(supply.amount[np.isfinite(top)])
+    with np.errstate(divide="ignore"):  # a problem with no costs takes its scale from its penalties
+        by_penalty = (
+            0.1 * (fallback.max(initial=0) or 1.0) / np.maximum(np.abs(supply.amount), 1e-12)
+        )
+    return np.minimum(np.where(scale > 0, scale, by_penalty), top)

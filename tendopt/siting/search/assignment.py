@@ -1,0 +1,129 @@
+"""Fitting the markets into the limits, once the sites are chosen.
+
+Column generation lists the trips that are worth having, and the fleet's own search picks among them.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from tendopt.arrays import Bools, Floats
+from tendopt.search.blocks import Groups, SparseBlock
+from tendopt.search.column_generation import solve_lp
+from tendopt.search.master import NoLpSolution
+from tendopt.search.problem import Problem
+from tendopt.search.run import search
+from tendopt.search.tuning import TUNING
+from tendopt.siting.search.pricing import Pricer
+from tendopt.siting.search.problem import Trips
+
+# Trips at other prices give the large markets room to move, which whole solutions need.
+PRICE_FACTORS = (0.0, 0.5, 0.8, 0.92, 0.98, 1.02, 1.08, 1.25, 2.0, 5.0)
+RANDOM_PRICINGS = 6
+BULKY = 0.15  # of a station's capacity
+
+
+class Pool:
+    """Different trips, in the order of their markets."""
+
+    def __init__(self, pricer: Pricer, is_open: Bools, packed: Trips | None) -> None:
+        """Markets that take much of a station's room keep their `packed` trip, which is known to fit."""
+        self.pricer, self.problem, self.is_open = pricer, pricer.problem, is_open
+        random, lines = np.random.default_rng(0), self.problem.lines
+        self._option_key = random.integers(2**62, size=len(lines.reach))
+        self._entry_key = random.integers(2**36, size=len(lines.station))
+        self._keys, nothing = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
+        self.trips = Trips(nothing, nothing, nothing, np.zeros(0))
+        self._is_free = np.ones(self.problem.market_count, dtype=bool)
+        if packed is not None:
+            self._add_trips(packed)
+            has_room = np.isinf(self.problem.supply.top_price) & (
+                self.problem.sites.station_of_row >= 0
+            )
+            use = sparse.coo_array(self.problem.columns(packed)[:-1])
+            is_bulky = has_room[use.row] & (use.data > BULKY * self.problem.supply.amount[use.row])
+            self._is_free[use.col[is_bulky]] = False
+
+    def add(self, prices: Floats) -> int:
+        """Add each market's best trip at these prices, and return how many are new."""
+        trips = self.pricer.on_sites(self.is_open, prices)
+        return 0 if trips is None else self._add_trips(trips)
+
+    def _add_trips(self, trips: Trips) -> int:
+        points = np.bincount(trips.trip, self._entry_key[trips.entry], len(trips))
+        keys = self._option_key[trips.option] + points.astype(np.int64)
+        new = np.flatnonzero(~np.isin(keys, self._keys) & self._is_free)
+        joined = self.trips.joined(trips.take(new))
+        order = np.argsort(self.problem.groups.of[joined.option], kind="stable")
+        self.trips, self._keys = joined.take(order), np.append(self._keys, keys[new])
+        return len(new)
+
+    def open_more(self, prices: Floats) -> bool:
+        """Open the sites that some market would pay for alone at these prices, if there are any."""
+        problem, pricer = self.problem, self.pricer
+        toll = np.where(self.is_open, 0, np.where(problem.candidate, problem.sites.cost, np.inf))
+        pricer.solve(pricer.priced(prices, toll))
+        wanted = problem.stations_of(pricer.trips()) & ~self.is_open
+        self.is_open = self.is_open | wanted
+        return bool(wanted.any())
+
+    def as_problem(self) -> Problem:
+        columns = self.problem.columns(self.trips)
+        groups = Groups(self.problem.groups.of[self.trips.option])
+        supply = self.problem.supply_with(self.is_open)
+        return Problem(groups, columns[[-1]].toarray()[0], (SparseBlock(columns[:-1]),), supply)
+
+
+def assign(
+    pricer: Pricer,
+    is_open: Bools,
+    prices: Floats,
+    price_scale: Floats,
+    rounds: int,
+    gap: float,
+    deadline: float,
+    packed: Trips | None = None,
+) -> Trips | None:
+    """A good plan on these sites, or on a few more if they lack the capacity; None if none is found."""
+    problem = pricer.problem
+    alone = pricer.on_sites(is_open, np.zeros(len(prices)))
+    if alone is None or not problem.supply_with(is_open).charges(problem.totals(alone)[:-1]).any():
+        return alone
+    if problem.row_count == (problem.sites.count_row >= 0):
+        return alone
+    pool, random = Pool(pricer, is_open, packed), np.random.default_rng(0)
+    for factor in (1.0, *PRICE_FACTORS):
+        pool.add(factor * prices)
+    try:
+        prices = _generate_columns(pool, prices, price_scale, rounds, deadline)
+    except NoLpSolution:
+        return None
+    for factor in PRICE_FACTORS:
+        pool.add(factor * prices)
+    if len(problem.station_terms.row):
+        for _ in range(RANDOM_PRICINGS):
+            pool.add(prices * random.lognormal(0, 0.5, len(prices)))
+    found = search(pool.as_problem(), gap, deadline, is_exhaustive=False)
+    return None if found.solution is None else pool.trips.take(found.solution.choice)
+
+
+def _generate_columns(
+    pool: Pool, prices: Floats, price_scale: Floats, rounds: int, deadline: float
+) -> Floats:
+    """Returns the LP's prices. Each row may be passed at the top of a box, which grows if it is."""
+    box = 1.5 * prices + 0.5 * price_scale
+    for _ in range(rounds):
+        problem = pool.as_problem()
+        supply = problem.supply
+        boxed = replace(problem, supply=supply.with_penalty(np.minimum(supply.penalty, box)))
+        prices = solve_lp(boxed, deadline, TUNING).prices
+        at_box = (prices >= box * (1 - 1e-9)) & (box < supply.top_price)
+        added = pool.add(prices)
+        if at_box.any() and (box[at_box] > 10 * price_scale[at_box]).any():
+            pool.open_more(np.where(at_box, prices, 0))
+            added += pool.add(prices)
+        if not at_box.any() and added <= len(problem.groups) // 200:
+            break
+        box = np.where(at_box, 3 * box, box)
+    return prices

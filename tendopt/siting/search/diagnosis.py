@@ -1,0 +1,77 @@
+"""When no plan is found: which limits are in the way, and how much more of them would do."""
+
+import itertools
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from tendopt.arrays import Bools, Floats
+from tendopt.search.incumbent import Incumbent, SearchResult
+from tendopt.search.infeasibility import Conflict
+from tendopt.search.tuning import TUNING
+from tendopt.siting.search.problem import SitingProblem
+from tendopt.siting.search.run import stages
+
+STAGES = 2  # of the search, for each elastic problem, and before the first is tried
+
+
+def search_or_diagnose(
+    problem: SitingProblem,
+    gap: float,
+    deadline: float,
+    report: Callable[[SearchResult | Conflict], None],
+) -> None:
+    """A worker's job. While there is no plan, it reports how close the nearest one comes."""
+    incumbent, hard = Incumbent(gap, deadline, report), np.isinf(problem.supply.top_price)
+    unknown = np.full(len(hard), np.nan)
+    for number in stages(problem, incumbent):
+        if number + 1 == STAGES and incumbent.best.solution is None:
+            nearest = _least_excess(problem, hard, deadline)
+            if nearest.solution is not None:
+                incumbent.accept(nearest.solution, problem.cost_of(nearest.solution))
+                together = _excess(problem, nearest)
+                report(Conflict(together > 0, together, unknown))
+    if incumbent.best.infeasible:
+        _diagnose(problem, min(deadline, time.time() + 2 * TUNING.diagnosis_seconds), report)
+
+
+def _diagnose(problem: SitingProblem, deadline: float, report: Callable[[Conflict], None]) -> None:
+    hard = np.isinf(problem.supply.top_price)
+    nearest = _least_excess(problem, hard, deadline)
+    together, alone = _excess(problem, nearest), np.full(len(hard), np.nan)
+    involved = together > 0
+    if hard.sum() <= TUNING.most_tried_alone and nearest.prices is not None:
+        involved |= hard & (nearest.prices > 0)
+    report(Conflict(involved, together, alone))
+    if 1 < hard.sum() <= TUNING.most_tried_alone:
+        for row in np.flatnonzero(hard):
+            alone = alone.copy()
+            eased = _least_excess(problem, np.arange(len(hard)) == row, deadline)
+            alone[row] = _excess(problem, eased)[row]
+            report(Conflict(involved | np.isfinite(alone), together, alone))
+
+
+def _least_excess(problem: SitingProblem, eased: Bools, deadline: float) -> SearchResult:
+    """The elastic relaxation: with no costs, these hard limits may be passed, as little as possible."""
+    supply = problem.supply
+    size = np.abs(supply.amount)
+    size = np.where(size > 0, size, 1.0)
+    is_hard = np.isinf(supply.top_price)
+    penalty = np.where(is_hard, np.where(eased, 1 / size, np.inf), 0)
+    free = replace(supply, penalty=penalty, unit_cost=np.full(len(size), np.inf))
+    sites = replace(problem.sites, least_bought=np.zeros(len(size)))
+    elastic = replace(problem, supply=free, sites=sites).without_costs()
+    incumbent = Incumbent(1e-3, deadline)
+    for _ in itertools.islice(stages(elastic, incumbent), STAGES):
+        pass
+    return incumbent.best
+
+
+def _excess(problem: SitingProblem, nearest: SearchResult) -> Floats:
+    """By hard limit; infinite if no easing would do, and NaN if that is not known."""
+    if nearest.solution is None:
+        return np.full(problem.row_count, np.inf if nearest.infeasible else np.nan)
+    excess = problem.supply.cover(problem.used(nearest.solution))[1]
+    return np.isinf(problem.supply.top_price) * excess

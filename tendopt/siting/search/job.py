@@ -1,0 +1,16 @@
+"""A worker's jobs. They import the search themselves, so that only the worker waits for numba."""
+
+from typing import Any
+
+
+def prepare() -> bool:
+    """Load the compiled code. Returns whether it had to be compiled first."""
+    from tendopt.siting.search import diagnosis, warm_up  # noqa: F401
+
+    return warm_up.load()
+
+
+def search(*arguments: Any) -> None:
+    from tendopt.siting.search.diagnosis import search_or_diagnose
+
+    search_or_diagnose(*arguments)

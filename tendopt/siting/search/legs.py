@@ -1,0 +1,209 @@
+"""The plain path model: a binary for each leg that an option could run. Only small problems fit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from tendopt.arrays import Bools, Floats, Ints
+from tendopt.search.programs import EditedProblem
+from tendopt.siting.search.problem import SitingProblem, Trips, spans
+from tendopt.solvers.program import Program
+
+END = -1  # in place of an entry: the origin before an outer leg, or the destination after one
+
+
+@dataclass(frozen=True)
+class Legs:
+    """Leg i belongs to `option[i]`, and runs from the entry `tail[i]` to `head[i]`.
+
+    A node is an option at one of its route's candidate entries. The legs are sorted.
+    """
+
+    problem: SitingProblem
+    option: Ints
+    tail: Ints
+    head: Ints
+
+    def __len__(self) -> int:
+        return len(self.option)
+
+    @cached_property
+    def columns(self) -> Any:
+        """What the options, and then the legs, add to each row and to the cost."""
+        problem, lines = self.problem, self.problem.lines
+        options, none = np.arange(len(lines.reach)), np.zeros(0, dtype=np.int64)
+        of_options = problem.columns(Trips(options, none, none, np.zeros(0)))
+
+        has_tail, has_head = self.tail != END, self.head != END
+        ends = np.where(has_head, lines.milepost[self.head], problem.miles_of_option[self.option])
+        drawn = (ends - has_tail * lines.milepost[self.tail]) / (1 + (has_tail & has_head))
+        leg = np.append(np.flatnonzero(has_tail), np.flatnonzero(has_head))
+        entry = np.append(self.tail[has_tail], self.head[has_head])
+        stops = np.append(np.zeros(has_tail.sum(), dtype=bool), self.ends_in_stop[has_head])
+        of_legs = problem.columns(Trips(self.option, leg, entry, drawn[leg]), once=0.0, stops=stops)
+        return sparse.hstack([of_options, of_legs], format="csc")
+
+    @property
+    def ends_in_stop(self) -> Bools:
+        return (self.head != END) & self.problem.is_stop[self.head]
+
+    def rules(self) -> dict[str, Any]:
+        """Sparse rows over the options, the legs and the stations, in that order.
+
+        "starts" and "goes_on" must be 0; "needs_site" and "in_time" must be at most 0.
+        """
+        problem, lines = self.problem, self.problem.lines
+        options, entries = len(lines.reach), len(lines.station)
+        leg, width = options + np.arange(len(self)), options + len(self) + len(problem.candidate)
+        has_tail, has_head = self.tail != END, self.head != END
+
+        def rows(*parts: tuple[Ints, Ints, Any]) -> Any:
+            """A row for each different key, from (keys, columns, values)."""
+            keys, columns, values = zip(*parts, strict=True)
+            distinct, row = np.unique(np.concatenate(keys), return_inverse=True)
+            data = np.concatenate(
+                [np.broadcast_to(v, len(k)) for k, v in zip(keys, values, strict=True)]
+            )
+            shape = (len(distinct), width)
+            return sparse.csr_array((data * 1.0, (row, np.concatenate(columns))), shape=shape)
+
+        charging = np.flatnonzero(lines.reach > 0)
+        visited = np.unique(self.head[has_head])
+        inner_entries = np.diff(lines.start)[problem.groups.of] - 2
+        is_timed = (lines.reach > 0) & (lines.most_stops < inner_entries)
+        timed, counted = np.flatnonzero(is_timed), is_timed[self.option] & self.ends_in_stop
+        arriving, leaving = (self.option * entries + end for end in (self.head, self.tail))
+        return {
+            "starts": rows((self.option[~has_tail], leg[~has_tail], 1), (charging, charging, -1)),
+            "goes_on": rows(
+                (arriving[has_head], leg[has_head], 1), (leaving[has_tail], leg[has_tail], -1)
+            ),
+            "needs_site": rows(
+                (self.head[has_head], leg[has_head], 1),
+                (visited, options + len(self) + lines.station[visited], -1),
+            ),
+            "in_time": rows(
+                (self.option[counted], leg[counted], 1), (timed, timed, -lines.most_stops[timed])
+            ),
+        }
+
+    def trips(self, options: Ints, taken: Bools) -> Trips:
+        """The plan in which the markets take these options and legs."""
+        problem, lines = self.problem, self.problem.lines
+        entry = np.sort(self.head[taken & (self.head != END)])
+        trip, milepost = problem.market_of_entry[entry], lines.milepost[entry]
+        is_last = np.diff(trip, append=-1) != 0
+        halfway = (milepost + np.roll(milepost, -1)) / 2
+        up_to = np.where(is_last, problem.miles_of_option[options[trip]], halfway)
+        return Trips(
+            options, trip, entry, up_to - np.where(np.roll(is_last, 1), 0, np.roll(up_to, 1))
+        )
+
+    def taken_by(self, trips: Trips) -> Bools:
+        is_last = np.diff(trips.trip, append=-1) != 0
+        following = np.full(len(self.problem.lines.station), -2)
+        following[trips.entry] = np.where(is_last, END, np.roll(trips.entry, -1))
+        first = np.full(len(trips), -2)
+        first[trips.trip[np.roll(is_last, 1)]] = trips.entry[np.roll(is_last, 1)]
+        market = self.problem.groups.of[self.option]
+        next_point = np.where(self.tail == END, first[market], following[self.tail])
+        return (trips.option[market] == self.option) & (self.head == next_point)
+
+
+def about_how_many_legs(problem: SitingProblem) -> float:
+    """As if each route's candidates were evenly spaced."""
+    lines = problem.lines
+    places = np.add.reduceat(problem.candidate[lines.station] * 1.0, lines.start[:-1])[
+        problem.groups.of
+    ]
+    share = np.minimum(lines.reach / problem.miles_of_option, 1)
+    return float((places**2 * share * (1 - share / 2) + places * share).sum())
+
+
+def list_legs(problem: SitingProblem) -> Legs:
+    lines = problem.lines
+    usable = np.flatnonzero(problem.candidate[lines.station])
+    first = np.searchsorted(usable, lines.start)
+    charging = np.flatnonzero(lines.reach > 0)
+    market = problem.groups.of[charging]
+    owner, place = spans(first[market], first[market + 1])
+    option, entry = charging[owner], usable[place]
+    milepost, reach = lines.milepost[entry], lines.reach[option]
+
+    starts = milepost <= reach / 2
+    ends = problem.miles_of_option[option] - milepost <= reach / 2
+    parts = [(option[starts], np.full(starts.sum(), END), entry[starts])]
+    parts.append((option[ends], entry[ends], np.full(ends.sum(), END)))
+    node, step = np.arange(len(option)), 1
+    while len(node):
+        node = node[node + step < len(option)]
+        is_near = milepost[node + step] - milepost[node] <= reach[node]
+        node = node[is_near & (option[node + step] == option[node])]
+        parts.append((option[node], entry[node], entry[node + step]))
+        step += 1
+    option, tail, head = map(np.concatenate, zip(*parts, strict=True))
+    order = np.lexsort((head, tail, option))
+    return Legs(problem, option[order], tail[order], head[order])
+
+
+def limit_rows(legs: Legs) -> tuple[Any, Floats]:
+    """Each limit's use and the cost, over the options, the legs and the stations."""
+    problem = legs.problem
+    counts = np.zeros((problem.row_count + 1, 1))
+    if problem.sites.count_row >= 0:
+        counts[problem.sites.count_row] = 1
+    of_sites = sparse.csc_array(counts) @ sparse.csc_array(problem.candidate[None, :] * 1.0)
+    matrix = sparse.hstack([legs.columns, of_sites], format="csr")
+    cost = matrix[[-1]].toarray()[0]
+    cost[legs.columns.shape[1] :] = np.where(problem.candidate, problem.sites.cost, 0)
+    return matrix[:-1], cost
+
+
+def path_model(legs: Legs) -> EditedProblem:
+    """The columns are the options, the legs, the stations, the purchases and the excesses."""
+    problem, supply, sites = legs.problem, legs.problem.supply, legs.problem.sites
+    (used, cost), rules = limit_rows(legs), legs.rules()
+    binaries, options = len(cost), np.arange(len(problem.lines.reach))
+    for_sale, soft = np.isfinite(supply.unit_cost), np.isfinite(supply.penalty)
+    more = -sparse.eye_array(problem.row_count, format="csr")
+    slacks = sparse.hstack([more[:, for_sale], more[:, soft]], format="csr")
+    forced = np.flatnonzero(sites.least_bought)
+    site = legs.columns.shape[1] + sites.station_of_row[forced]
+    needs_unit = sparse.csr_array(
+        (sites.least_bought[forced], (np.arange(len(forced)), site)), shape=(len(forced), binaries)
+    )
+    units = sparse.hstack([more[:, for_sale], 0 * more[:, soft]], format="csr")[forced]
+    one_option = sparse.csr_array(
+        (np.ones(len(options)), (problem.groups.of, options)),
+        shape=(problem.market_count, binaries),
+    )
+    blocks: list[tuple[Any, ...]] = [  # the binaries' part, the slacks' part, and the row's bounds
+        (used, slacks, -np.inf, supply.amount),
+        (needs_unit, units, -np.inf, 0),
+        (one_option, None, 1, 1),
+        *((rules[name], None, 0, 0) for name in ("starts", "goes_on")),
+        *((rules[name], None, -np.inf, 0) for name in ("needs_site", "in_time")),
+    ]
+    matrix = sparse.block_array([block[:2] for block in blocks], format="csc")
+    matrix.eliminate_zeros()
+    lower, upper = (
+        np.concatenate([np.broadcast_to(block[side], block[0].shape[0]) for block in blocks]) * 1.0
+        for side in (2, 3)
+    )
+    column = np.arange(matrix.shape[1])
+    most = np.concatenate(
+        [np.ones(legs.columns.shape[1]), problem.candidate, np.full(slacks.shape[1], np.inf)]
+    )
+    program = Program(
+        cost=np.concatenate([cost, supply.unit_cost[for_sale], supply.penalty[soft]]),
+        matrix=matrix,
+        row_lower=lower,
+        row_upper=upper,
+        lower=np.zeros(len(column)),
+        upper=most,
+        integer=column < binaries + for_sale.sum(),
+    )
+    return EditedProblem(program, np.arange(problem.row_count), ~soft, column[binaries:])

@@ -1,0 +1,255 @@
+"""The Lagrangian subproblem: each market's cheapest option and charging points, at given prices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tendopt.arrays import Floats, Ints
+from tendopt.siting.search.compiling import compiled, inlined
+from tendopt.siting.search.problem import Lines
+from tendopt.siting.search.shortest_paths import (
+    UNCOUNTED,
+    Route,
+    by_legs,
+    by_pairs_of_legs,
+    by_sliding_window,
+    has_room,
+)
+
+
+class Priced(NamedTuple):
+    """Each option's cost with its uses priced in, as `FleetTerms` and `StationTerms` hold them.
+
+    Attributes
+    ----------
+    rate, room
+        By term and station: the price of a unit, and the most units that one market may take.
+    weight, toll
+        Charging at entry e, at station s, also costs weight[e] · toll[s]. An infinite toll closes s.
+    """
+
+    once: Floats
+    per_stop: Floats
+    rate: Floats
+    room: Floats
+    local_per_stop: Floats
+    local_per_mile: Floats
+    weight: Floats
+    toll: Floats
+
+
+class Replies(NamedTuple):
+    """Each market's least priced cost, and its option. The charging points of market m are the
+    first point_count[m] of `points`, from its route's start on, and they draw `miles`."""
+
+    value: Floats
+    option: Ints
+    point_count: Ints
+    points: Ints
+    miles: Floats
+
+
+class Scratch(NamedTuple):
+    """Room for one market's work. `extremes` has each term's least rate, most rate and least room."""
+
+    route: Route
+    entry: Ints
+    toll: Floats
+    extremes: Floats
+    best_path: Ints
+
+
+def new_replies(lines: Lines) -> Replies:
+    markets, entries = len(lines.start) - 1, len(lines.station)
+    counts, points = (np.zeros(size, dtype=np.int64) for size in (markets, entries))
+    option = lines.first_option[:-1].copy()
+    return Replies(np.zeros(markets), option, counts, points, np.zeros(entries))
+
+
+def new_scratch(lines: Lines, terms: int, has_rooms: bool) -> Scratch:
+    size = int(np.diff(lines.start).max()) + 1
+    limited = lines.most_stops[lines.most_stops < size]
+    states = (size**2 if has_rooms else size, int(limited.max(initial=0)) + 1)
+    milepost, point_price, mile_price, most_miles, toll = np.zeros((5, size))
+    is_stop, path, entry, best_path = np.zeros((4, size), dtype=np.int64)
+    tables = np.zeros(states), np.zeros(states, dtype=np.int64)
+    route = Route(milepost, is_stop, point_price, mile_price, most_miles, *tables, path)
+    return Scratch(route, entry, toll, np.zeros((terms, 3)), best_path)
+
+
+@compiled
+def reply_all(
+    lines: Lines, priced: Priced, replies: Replies, work: Scratch, begin: int, end: int
+) -> None:
+    for market in range(begin, end):
+        reply(lines, priced, replies, work, market, np.bool_(True))
+
+
+@compiled
+def reply(
+    lines: Lines, priced: Priced, replies: Replies, work: Scratch, market: int, keep: np.bool_
+) -> float:
+    """A market's least priced cost, infinite if it cannot run. With `keep`, stores the reply."""
+    places = _gather(lines, priced, work, market)
+    miles = lines.milepost[lines.start[market + 1] - 1]
+    first, end = lines.first_option[market], lines.first_option[market + 1]
+    last_best = replies.option[market]
+    best, best_option, best_count = np.inf, last_best, 0
+    for turn in range(first, end):
+        # The last best goes first, so that the others can be ruled out without a path.
+        option = turn + last_best - first
+        if option >= end:
+            option += first - end
+        value, count = priced.once[option], 0
+        if lines.reach[option] > 0:
+            if places == 0 or _floor(lines, priced, work, option, miles, places) >= best:
+                continue
+            cost, count = _cheapest_points(lines, priced, work, option, miles, places, best - value)
+            value += cost
+        if value < best:
+            best, best_option, best_count = value, option, count
+            for i in range(count):
+                work.best_path[i] = work.route.path[count - 1 - i]
+    if keep:
+        replies.value[market], replies.option[market] = best, best_option
+        replies.point_count[market] = best_count
+        _store_points(replies, work, lines.start[market], best_count, miles)
+    return best
+
+
+@inlined
+def _store_points(replies: Replies, work: Scratch, start: int, count: int, miles: float) -> None:
+    """A leg is drawn half at either of its points, and an outer leg at its one."""
+    milepost, path, since = work.route.milepost, work.best_path, 0.0
+    for i in range(count):
+        up_to = miles if i == count - 1 else (milepost[path[i]] + milepost[path[i + 1]]) / 2
+        replies.points[start + i], replies.miles[start + i] = work.entry[path[i]], up_to - since
+        since = up_to
+
+
+@inlined
+def _gather(lines: Lines, priced: Priced, work: Scratch, market: int) -> int:
+    """Copy the route's usable entries into the scratch, and return their number."""
+    begin, end = lines.start[market], lines.start[market + 1]
+    places = 0
+    for entry in range(begin, end):
+        toll = priced.toll[lines.station[entry]]
+        work.entry[places] = entry
+        places += toll < np.inf
+    for place in range(places):
+        entry = work.entry[place]
+        work.route.milepost[place] = lines.milepost[entry]
+        work.route.is_stop[place] = begin < entry < end - 1
+        work.toll[place] = priced.toll[lines.station[entry]] * priced.weight[entry]
+    for term in range(len(priced.rate)):
+        low, high, room = np.inf, -np.inf, np.inf
+        for place in range(places):
+            station = lines.station[work.entry[place]]
+            low, high = min(low, priced.rate[term, station]), max(high, priced.rate[term, station])
+            room = min(room, priced.room[term, station])
+        work.extremes[term, 0], work.extremes[term, 1], work.extremes[term, 2] = low, high, room
+    return places
+
+
+@inlined
+def _floor(
+    lines: Lines, priced: Priced, work: Scratch, option: int, miles: float, places: int
+) -> float:
+    """A lower bound on the option's priced cost: the fewest stops, at the best of all rates."""
+    value, per_stop = priced.once[option], priced.per_stop[option]
+    for term in range(len(priced.rate)):
+        low, high = work.extremes[term, 0], work.extremes[term, 1]
+        amount = priced.local_per_mile[term, option]
+        value += miles * amount * (low if amount > 0 else high)
+        amount = priced.local_per_stop[term, option]
+        per_stop += amount * (low if amount > 0 else high)
+    stops = np.ceil(miles / lines.reach[option]) - 1 if per_stop >= 0 else float(places)
+    return value + stops * per_stop
+
+
+@inlined
+def _cheapest_points(
+    lines: Lines,
+    priced: Priced,
+    work: Scratch,
+    option: int,
+    miles: float,
+    places: int,
+    to_beat: float,
+) -> tuple[float, int]:
+    """By the quickest method that will do. A cost of `to_beat` or more need not be the least."""
+    route, reach = work.route, lines.reach[option]
+    for place in range(places):
+        route.point_price[place] = work.toll[place] + route.is_stop[place] * priced.per_stop[option]
+    most_stops = lines.most_stops[option] if lines.most_stops[option] < places else UNCOUNTED
+    has_rates = is_cramped = False
+    for term in range(len(priced.rate)):
+        per_stop, per_mile = (
+            priced.local_per_stop[term, option],
+            priced.local_per_mile[term, option],
+        )
+        has_rates |= work.extremes[term, 0] != 0 or work.extremes[term, 1] != 0
+        is_cramped |= per_stop + per_mile * reach > work.extremes[term, 2]
+    if not has_rates and not is_cramped and most_stops == UNCOUNTED:
+        return by_sliding_window(route, places, miles, reach)
+
+    _price_places(lines, priced, work, option, places)
+    cost, count = by_legs(route, places, miles, reach, most_stops)
+    if is_cramped and cost < to_beat and not has_room(route, count, miles):
+        return by_pairs_of_legs(route, places, miles, reach, most_stops)
+    return cost, count
+
+
+@inlined
+def _price_places(lines: Lines, priced: Priced, work: Scratch, option: int, places: int) -> None:
+    route = work.route
+    for place in range(places):
+        station = lines.station[work.entry[place]]
+        route.mile_price[place], route.most_miles[place] = 0.0, np.inf
+        for term in range(len(priced.rate)):
+            per_mile = priced.local_per_mile[term, option]
+            for_stop = priced.local_per_stop[term, option] * route.is_stop[place]
+            route.mile_price[place] += per_mile * priced.rate[term, station]
+            route.point_price[place] += for_stop * priced.rate[term, station]
+            room = max(priced.room[term, station], 0.0) - for_stop
+            if room < 0 or (room == 0 and per_mile > 0):
+                route.point_price[place] = np.inf
+            elif per_mile > 0:
+                route.most_miles[place] = min(route.most_miles[place], room / per_mile)
+
+
+@compiled
+def list_points(lines: Lines, replies: Replies, trip: Ints, entry: Ints, miles: Floats) -> None:
+    """Fill in the arrays of `Trips`."""
+    at = 0
+    for market in range(len(replies.point_count)):
+        for i in range(lines.start[market], lines.start[market] + replies.point_count[market]):
+            trip[at], entry[at], miles[at] = market, replies.points[i], replies.miles[i]
+            at += 1
+
+
+@compiled
+def place_in_turn(
+    lines: Lines, priced: Priced, replies: Replies, work: Scratch, markets: Ints
+) -> None:
+    """Each market gives back the room that it has, and takes its best trip in the room that is left.
+
+    A site that it uses is then open, and has no toll for those that follow.
+    """
+    for market in markets:
+        _add_room(lines, priced, replies, market, 1.0)
+        reply(lines, priced, replies, work, market, np.bool_(True))
+        _add_room(lines, priced, replies, market, -1.0)
+        for i in range(lines.start[market], lines.start[market] + replies.point_count[market]):
+            priced.toll[lines.station[replies.points[i]]] = 0
+
+
+@inlined
+def _add_room(lines: Lines, priced: Priced, replies: Replies, market: int, sign: float) -> None:
+    begin, end, option = lines.start[market], lines.start[market + 1], replies.option[market]
+    for i in range(begin, begin + replies.point_count[market]):
+        entry = replies.points[i]
+        for term in range(len(priced.rate)):
+            use = priced.local_per_mile[term, option] * replies.miles[i]
+            use += priced.local_per_stop[term, option] * (begin < entry < end - 1)
+            priced.room[term, lines.station[entry]] += sign * use

@@ -1,0 +1,79 @@
+"""The values that tune the search for sites. They change its speed, never what it proves."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One pass of the search. Its work is counted in rounds and sweeps, never in seconds.
+
+    Attributes
+    ----------
+    rounds, first_step, last_step
+        The rounds of the subgradient method, and the step as it falls over them.
+    sweeps
+        How often each annealing tries every move.
+    exact_legs
+        After this stage, a problem with up to this many legs goes to branch and bound.
+    """
+
+    rounds: int
+    first_step: float
+    last_step: float
+    sweeps: int
+    exact_legs: int
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The defaults come from the siting benchmarks.
+
+    Attributes
+    ----------
+    stages
+        In order. The last is repeated until the gap is closed or time is up.
+    price_step
+        The step of a limit's price, as a share of the tolls' step.
+    least_weight
+        No market's part of a site's cost falls under this share of what it started with.
+    likely_use
+        Annealing starts from the sites that the relaxation uses more than this.
+    chains
+        The annealings in a stage. They run side by side, each from its own seed.
+    first_temperature, last_temperature
+        As shares of a typical site's cost.
+    swap_reach
+        A site may be swapped for a station up to this many links away.
+    hope
+        A move is given up when it would fail even if the markets still to try gained this share of
+        all that they could.
+    crossover_reaches
+        The differences between two plans are tried in clusters, joined over so many links.
+    dive_steps, dive_rounds
+        A dive opens its sites in about so many steps, with so many rounds after each.
+    column_rounds
+        Rounds of column generation, when markets are assigned to the open sites.
+    """
+
+    stages: tuple[Stage, ...] = (
+        Stage(100, 0.8, 0.15, 6, 3_000),
+        Stage(250, 0.35, 0.05, 16, 20_000),
+        Stage(500, 0.15, 0.025, 28, 60_000),
+        Stage(500, 0.06, 0.012, 28, 150_000),
+        Stage(300, 0.03, 0.006, 40, 400_000),
+    )
+    price_step: float = 0.25
+    least_weight: float = 1e-4
+    likely_use: float = 0.05
+    chains: int = 2
+    first_temperature: float = 0.3
+    last_temperature: float = 0.04
+    swap_reach: int = 3
+    hope: float = 0.6
+    crossover_reaches: tuple[int, ...] = (6, 3)
+    dive_steps: int = 12
+    dive_rounds: int = 20
+    column_rounds: int = 12
+
+
+TUNING = Tuning()

@@ -1,0 +1,42 @@
+"""Loading the compiled code before the clock runs, by trying it on a problem of one link."""
+
+from functools import cache
+
+import numpy as np
+
+from tendopt.search.supply import Supply
+from tendopt.siting.search import replies, site_moves
+from tendopt.siting.search.annealing import Annealing, Neighbourhood, SiteValues
+from tendopt.siting.search.packing import Packing
+from tendopt.siting.search.pricing import Pricer
+from tendopt.siting.search.problem import FleetTerms, Lines, Sites, SitingProblem, StationTerms
+from tendopt.siting.search.tuning import TUNING
+
+
+def load() -> bool:
+    """Returns whether anything was compiled just now, and not read from numba's cache."""
+    before = _compilations()
+    _try_once()
+    return _compilations() > before
+
+
+def _compilations() -> int:
+    functions = replies.reply_all, replies.list_points, replies.place_in_turn, site_moves.try_moves
+    return sum(len(function.stats.cache_misses) for function in functions)
+
+
+@cache
+def _try_once() -> None:
+    one, no_rows, no_terms = np.ones((1, 1)), np.zeros(0), np.zeros((0, 2))
+    ends = np.array([0, 1])
+    problem = SitingProblem(
+        Lines(2 * ends, ends, ends * 1.0, ends, np.array([1.0]), np.array([0])),
+        FleetTerms(np.array([0]), one, one),
+        StationTerms(no_terms.astype(np.int64), no_terms, one[:0], one[:0]),
+        Sites(np.ones(2), -1, no_rows.astype(np.int64), no_rows),
+        Supply(no_rows, no_rows, no_rows),
+    )
+    Pricer(problem).on_sites(problem.candidate, no_rows)
+    near = Neighbourhood(problem, TUNING)
+    Annealing(near, SiteValues(problem, no_rows), problem.candidate, (0,)).run(0, lambda: True)
+    Packing(near).pack(problem.candidate, no_rows)

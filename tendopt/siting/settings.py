@@ -1,0 +1,15 @@
+"""The `[siting]` table."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from tendopt.assumptions.settings import Settings
+from tendopt.fleet.settings import Amount
+
+DEFAULT_GAP = 0.0075  # a national problem reaches it within a minute
+
+
+class SitingSettings(Settings):
+    site_cost: Amount | None = None
+    max_sites: Annotated[int, Field(ge=0, le=10**9)] | None = None

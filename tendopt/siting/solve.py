@@ -1,0 +1,48 @@
+"""From a sited fleet to an audited plan, or to a bound alone."""
+
+import time
+
+from tendopt._progress import progress
+from tendopt.arrays import Floats
+from tendopt.fleet.explain import no_plan
+from tendopt.fleet.plan import Plan, proven
+from tendopt.fleet.solve import TINY, run_search
+from tendopt.siting.arrays import problem_of
+from tendopt.siting.audit import Charging, audit
+from tendopt.siting.definition import SitedFleet
+from tendopt.siting.search import job
+from tendopt.siting.stretches import require_a_way
+from tendopt.solvers import worker
+from tendopt.solvers.clock import Clock
+
+
+def solve(sited: SitedFleet, clock: Clock) -> Plan:
+    """Solve within the clock's time, or raise `InfeasibleError` or `SolverError`."""
+    fleet, gap = sited.fleet, sited.fleet.settings.gap
+    require_a_way(sited)
+    problem = problem_of(sited, fleet.options)
+    _compile(clock, is_tiny=len(fleet.options) <= TINY)
+    result, conflict = run_search(fleet, clock, job.search, (problem, gap))
+    if result.infeasible:
+        raise no_plan(fleet, conflict)
+    trips = result.solution
+    plan = audit(Charging(sited, fleet.options.take(trips.option), trips.entry))
+    return proven(plan, max(result.bound, plan.bound), result.prices, gap)
+
+
+def _compile(clock: Clock, is_tiny: bool) -> None:
+    """Compiling happens once after an install, and is not counted against the time limit."""
+    began = time.time()
+    with progress("Loading the search (its first run compiles it)"), clock.interruptible():
+        if worker.call(job.prepare) or is_tiny:
+            clock.deadline += time.time() - began
+    if clock.interrupted:
+        raise clock.no_plan_yet()
+
+
+def bound(sited: SitedFleet, prices: Floats | None) -> float:
+    """The Lagrangian bound, at these prices or at the best that the subgradient method finds."""
+    from tendopt.siting.search.run import bound_alone  # numba takes a second to import
+
+    require_a_way(sited)
+    return bound_alone(problem_of(sited, sited.fleet.options), prices)

@@ -1,0 +1,161 @@
+"""Stretches of a route that are too long for a train's range, in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tendopt.arrays import Floats, Ints
+from tendopt.assumptions.advice import offered
+from tendopt.errors import MAX_FAULTS, InfeasibleError, counted, first_faults, warn
+from tendopt.fleet.options import Options
+from tendopt.model.markets import floor, stops_in_time
+from tendopt.network.network import Network
+from tendopt.siting.definition import ROUNDING, SitedFleet
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """For each market, the stretch between charging points that needs the most range.
+
+    Attributes
+    ----------
+    begin, end
+        Its entries in the routes.
+    needed
+        The range that it needs: twice its miles at an end of the route; infinite with no point.
+    """
+
+    sited: SitedFleet
+    begin: Ints
+    end: Ints
+    needed: Floats
+
+    def in_words(self, market: int, point: str) -> str:
+        """`point` is what a charging point is called."""
+        routes, entries = self.sited.routes, [self.begin[market], self.end[market]]
+        first, last = self.sited.names[routes.station[entries]]
+        miles, needed = np.diff(routes.milepost[entries])[0], self.needed[market]
+        if needed == np.inf:
+            return f"its route from {first} to {last} has no {point}"
+        stretch = f"from {first} to {last} is {_miles(miles)} miles with no {point} between"
+        if needed > 1.5 * miles:
+            stretch += ", and the train must get to that end and back"
+        return f"{stretch}, which needs a range of {offered(needed, 1, 0)} miles"
+
+
+def _miles(miles: float) -> str:
+    return f"{round(miles, 1):,.10g}" if miles >= 100 else f"{miles:.4g}"
+
+
+def longest_stretches(sited: SitedFleet, points: Ints) -> Stretches:
+    """Drive every route, charging at these entries, which are sorted."""
+    routes = sited.routes
+    origin, destination = routes.start[:-1], routes.start[1:] - 1
+    market = sited.market_of_entry[points]
+    is_first, is_last = np.diff(market, prepend=-1) != 0, np.diff(market, append=-1) != 0
+    begin = np.append(np.where(is_first, origin[market], np.roll(points, 1)), points[is_last])
+    end = np.append(points, destination[market[is_last]])
+    is_outer = np.append(is_first, np.ones(is_last.sum(), dtype=bool))
+    needed = (routes.milepost[end] - routes.milepost[begin]) * (1 + is_outer)
+
+    market = np.append(market, market[is_last])
+    order = np.lexsort((needed, market))
+    worst = order[np.diff(market[order], append=-1) != 0]
+    found = Stretches(sited, origin.copy(), destination.copy(), np.full(len(routes), np.inf))
+    for whole, part in ((found.begin, begin), (found.end, end), (found.needed, needed)):
+        whole[market[worst]] = part[worst]
+    return found
+
+
+def range_in_words(options: Options, option: int) -> str:
+    one = options.take(np.array([option]))
+    return f"{_miles(one.result('range_miles')[0])} miles, with {counted(one.tenders[0], 'tender')}"
+
+
+def require_a_way(sited: SitedFleet) -> None:
+    """Raise `InfeasibleError` for the markets that cannot run even with every candidate open."""
+    options, groups = sited.fleet.options, sited.fleet.problem.groups
+    points = np.flatnonzero(sited.stations.candidate[sited.routes.station])
+    stretches = longest_stretches(sited, points)
+    reach = np.where(options.tenders > 0, options.result("range_miles") * (1 + ROUNDING), np.inf)
+    longest = groups.argmin(-np.minimum(reach, 1e300))
+    names, faults = sited.fleet.market_table.names, []
+    too_far = np.flatnonzero(stretches.needed > reach[longest])
+    for market in too_far[: MAX_FAULTS + 1].tolist():
+        faults.append(
+            f'  market "{names[market]}": {stretches.in_words(market, "possible site")}; its '
+            f"longest is {range_in_words(options, longest[market])}"
+        )
+    cure = "Add a station that may be a site there, allow more tenders, or set allow_diesel = true."
+    if not faults:
+        faults = _too_slow(sited, points, reach, stretches.needed)
+        cure = "Raise max_trip_hours, add stations that may be sites, or set allow_diesel = true."
+    if faults:
+        heading = "No plan fits, even with every site open:"
+        raise InfeasibleError("\n".join([heading, first_faults(faults), cure]))
+
+
+def _too_slow(sited: SitedFleet, points: Ints, reach: Floats, needed: Floats) -> list[str]:
+    """The markets whose sites force more stops than `max_trip_hours` has time for."""
+    options, routes = sited.fleet.options, sited.routes
+    tables = [alternative.market_table.markets for alternative in options.alternatives]
+    allowed = np.array([m.each(floor(stops_in_time(m))) for m in tables])
+    allowed = allowed[options.technology, options.market]
+    is_free = (reach >= needed[options.market]) & (allowed >= np.diff(routes.start)[options.market])
+    is_free |= options.tenders == 0
+    first_option = np.searchsorted(options.market, np.arange(len(routes) + 1))
+    first_point, faults = np.searchsorted(points, routes.start), []
+    for market in np.flatnonzero(np.bincount(options.market, is_free) == 0).tolist():
+        mileposts = routes.milepost[points[first_point[market] : first_point[market + 1]]]
+        hours = []
+        for option in range(first_option[market + 1] - 1, first_option[market] - 1, -1):
+            if reach[option] < needed[market]:
+                continue
+            stops = _fewest_stops(mileposts, routes.miles[market], reach[option])
+            if stops <= allowed[option]:
+                break
+            hours.append(options.take(np.array([option])).with_stops(stops).result("trip_hours")[0])
+        else:
+            name = sited.fleet.market_table.names[market]
+            faults.append(
+                f'  market "{name}": with the stops that its sites allow, its quickest trip takes '
+                f"{offered(min(hours), 1, 0)} hours, which is over its max_trip_hours"
+            )
+        if len(faults) > MAX_FAULTS:
+            break
+    return faults
+
+
+def _fewest_stops(mileposts: Floats, miles: float, reach: float) -> int:
+    """Charge at the ends where that is possible, and otherwise as late as the range allows."""
+    limit, stops = reach if mileposts[0] == 0 else reach / 2, 0
+    is_charged = mileposts[0] == 0
+    while True:
+        at_end = mileposts[-1] == miles and limit >= miles
+        if at_end or (is_charged and limit - reach / 2 >= miles):
+            return stops
+        limit, is_charged = mileposts[mileposts <= limit][-1] + reach, True
+        stops += 1
+
+
+def warn_of_long_links(network: Network | None, markets: pd.DataFrame, miles: Floats) -> None:
+    """Without siting a train may stop anywhere, even where the network has no station."""
+    if network is None or network.routes is None:
+        return
+    routes = network.routes.scaled_to(miles)
+    link = np.diff(routes.milepost, prepend=0)
+    link[routes.start[:-1]] = 0
+    longest = np.maximum.reduceat(link, routes.start[:-1])
+    reach = markets["range_miles"].to_numpy() * (1 + ROUNDING)  # NaN with no tenders
+    if not len(short := np.flatnonzero(longest > reach)):
+        return
+    worst = short[np.argmax(longest[short] / reach[short])]
+    end = routes.start[worst] + link[routes.start[worst] : routes.start[worst + 1]].argmax()
+    first, last = network.names[routes.station[[end - 1, end]]]
+    warn(
+        f"in {counted(len(short), 'market')} the range is shorter than a link on the route: market "
+        f'"{markets["market"].iloc[worst]}" has {_miles(reach[worst])} miles, and from {first} to '
+        f"{last} is {_miles(longest[worst])}. This plan lets trains stop anywhere; to place "
+        "each stop at a station, add [siting] (siting= in Python)"
+    )
