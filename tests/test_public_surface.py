@@ -57,6 +57,18 @@ def pyomo_components():
     yield from (f"attribute fleet {name}" for name in ["data"] if hasattr(models["fleet"], name))
 
 
+def siting():
+    links = pd.DataFrame({"from": ["A"], "to": ["B"], "miles": 1000})
+    markets, sites = market(origin="A", destination="B"), {"site_cost": 1}
+    study = tendopt.Scenario(markets, network={"links": links}, siting=sites).run()
+    yield from (f"column {t} {name}" for t in ("sites", "stops") for name in study.table(t))
+    yield from (f"key summary {name}" for name in study.summary())
+    model = tendopt.Fleet(markets, links=links, siting=sites).model()
+    yield from (f"component siting {part.name}" for part in model.component_objects())
+    yield from (f"column leg_table {name}" for name in model.leg_table)
+    yield from (f"attribute siting {name}" for name in ["station_data"] if hasattr(model, name))
+
+
 def surface():
     yield from describe("tendopt", tendopt)
     for name, command in typer.main.get_command(app).commands.items():
@@ -81,6 +93,7 @@ def surface():
     )
     yield from (f"column queues {name}" for name in crowded.stations)
     yield from pyomo_components()
+    yield from siting()
     yield from (f"column check {name}" for name in tendopt.check(market()).markets)
 
 

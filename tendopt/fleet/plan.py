@@ -47,14 +47,14 @@ class Plan:
         `price` in dollars a year for each unit.
     violations : tuple of str
         The limits that an audited plan breaks, in words.
-    site_cost : float
+    site_cost : float, default 0
         For the open sites; 0 without siting.
-    sites : DataFrame
+    sites : DataFrame, optional
         With siting, each open site's `station`, `site_cost`, `energy_mwh` and `chargers`.
-    stops : DataFrame
+    stops : DataFrame, optional
         With siting, each charging point of each market, the ends included: `market`, `station`,
         `milepost` and `energy_mwh`.
-    sizing_cost : float or None
+    sizing_cost : float, default None
         With siting, what the markets would cost if those with tenders could stop anywhere, each with
         its best number of tenders and whole stops. The rest of `total_cost` is what siting adds.
 

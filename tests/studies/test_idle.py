@@ -28,6 +28,7 @@ def network(**columns):
 def warnings_of(call):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TendoptWarning)
+        warnings.filterwarnings("ignore", ".* the range is shorter than a link")
         call()
     return [str(warning.message) for warning in caught]
 

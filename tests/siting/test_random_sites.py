@@ -1,0 +1,35 @@
+"""The search, the Pyomo model and enumeration agree exactly, on small random networks."""
+
+import math
+
+import pytest
+
+import tendopt
+from tests.siting.brute import random_case
+
+
+def fleet_of(case, **more):
+    limits = [tendopt.Limit(**keywords) for keywords in case.arguments["limits"]]
+    return tendopt.Fleet(**case.arguments | {"limits": limits, "gap": 0} | more)
+
+
+def check(seed):
+    case = random_case(seed)
+    if case.least == math.inf:
+        with pytest.raises(tendopt.InfeasibleError):
+            fleet_of(case).solve()
+        with pytest.raises(tendopt.InfeasibleError):
+            (fleet := fleet_of(case)).solve(fleet.model())
+        return
+    fleet = fleet_of(case)
+    for plan in (fleet.solve(), fleet.solve(fleet.model())):
+        assert plan.status == "optimal"
+        assert plan.total_cost == pytest.approx(case.least, rel=1e-7)
+        again = fleet.audit(plan.markets, sites=plan.sites, stops=plan.stops)
+        assert again.total_cost == pytest.approx(case.least, rel=1e-7)
+    assert fleet.bound() <= case.least * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_three_ways_agree(seed):
+    check(seed)
