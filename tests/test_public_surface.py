@@ -101,6 +101,9 @@ def extends(line, pinned):
     """Whether a signature is a pinned one with optional arguments added where they break no call."""
     (name, _, new), (pinned_name, _, old) = line.partition("("), pinned.partition("(")
     new, old = (re.findall(r"(?:[^, (]|\(.*?\))+", text[:-1]) for text in (new, old))
+    new = [
+        argument.split("=")[0] if argument.split("=")[0] in old else argument for argument in new
+    ]
     in_order = list(itertools.takewhile(lambda argument: argument[0] != "*", old))
     added = set(new) - set(old) - {"*"}
     kept = name == pinned_name and set(old) <= set(new) and new[: len(in_order)] == in_order
@@ -109,6 +112,7 @@ def extends(line, pinned):
 
 def test_what_counts_as_an_extension():
     assert extends("f(a, b=(), c=1, *, d=2)", "f(a, b=())")
+    assert extends("f(a=None, b=())", "f(a, b=())")
     for breaking in ("f(a, c=1, b=())", "f(a, b=(), c)", "f(a)", "f(a, b=1)", "g(a, b=())"):
         assert not extends(breaking, "f(a, b=())")
 

@@ -18,6 +18,7 @@ from tests.oracle import FIXTURES, ROOT
 LANES = pd.read_csv(FIXTURES / "format_1" / "markets.csv").assign(origin="A", destination="B")
 FLOW = pd.DataFrame({"commodity": ["Coal"], "tons": 1e5, "miles": 900, "region": "Western"})
 LINKS = pd.DataFrame({"from": ["A"], "to": ["B"], "miles": [300]})
+LONG_LINK = "the range is shorter than a link"  # which is true of these markets, and no idle input
 BIOFUEL = {"price": 4, "co2_kg_per_unit": 4}  # synthetic
 
 
@@ -28,7 +29,7 @@ def network(**columns):
 def warnings_of(call):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TendoptWarning)
-        warnings.filterwarnings("ignore", ".* the range is shorter than a link")
+        warnings.filterwarnings("ignore", f".* {LONG_LINK}")
         call()
     return [str(warning.message) for warning in caught]
 
@@ -123,7 +124,8 @@ def test_one_warning(message):
 )
 def test_no_false_alarm(tables):
     study = Scenario(**{"markets": LANES} | tables).run()
-    assert [w for case in study.cases.case for w in study.summary(case)["warnings"]] == []
+    found = [w for case in study.cases.case for w in study.summary(case)["warnings"]]
+    assert [warning for warning in found if LONG_LINK not in warning] == []
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "scenarios").glob("*.toml")), ids=lambda p: p.stem)
