@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import Tables
 from tendopt.arrays import Floats
 from tendopt.assumptions.arguments import checked
@@ -101,12 +102,17 @@ def comparison(choices: Alternatives) -> pd.DataFrame:
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
 
-def cheapest_table(choices: Alternatives) -> pd.DataFrame:
-    """The table of `size`, with each market on its cheapest technology, diesel aside."""
+def cheapest_options(choices: Alternatives) -> tuple[Options, Floats]:
+    """Each market's cheapest option, diesel aside, and its cost: infinite where it has none."""
     counts, costs = np.array([_best(choice) for choice in choices[: choices.diesel]]).swapaxes(0, 1)
-    if (stuck := np.isinf(costs.min(axis=0))).any():
-        require_an_option(choices[0].market_table.take(np.flatnonzero(stuck)))
     market, technology = np.arange(costs.shape[1]), costs.argmin(axis=0)
-    return chosen_table(
-        Options(choices, market, technology, counts[technology, market]), named=True
-    )
+    options = Options(choices, market, technology, counts[technology, market])
+    return options, costs[technology, market]
+
+
+def cheapest_choice(choices: Alternatives) -> Choice:
+    """Each market on its cheapest technology, diesel aside."""
+    options, costs = cheapest_options(choices)
+    if (stuck := np.isinf(costs)).any():
+        require_an_option(choices[0].market_table.take(np.flatnonzero(stuck)))
+    return Choice.of_options(options, chosen_table(options, named=True), sized_alone=True)

@@ -30,6 +30,43 @@ class Totals:
 
 
 @dataclass(frozen=True)
+class Needs:
+    """What the markets with tenders need, and how the case's cost differs from all diesel's.
+
+    Attributes
+    ----------
+    tenders_needed, locomotives_needed, capital, chargers_needed
+        The uses of those names, as fractions. Capital is for the tenders and their locomotives.
+    chargers_bought
+        None unless chargers can be bought.
+    cost_per_tonne_avoided
+        The extra cash and delay over the CO2 avoided; None if none is avoided.
+    tenders_per
+        What a market's `tenders` are counted for: "locomotive" for flows, and otherwise "train".
+    carbon_cost, diesel_carbon_cost
+        The dollars of carbon price inside `total_cost` and `diesel_total_cost`. A penalty for
+        passing a limit on CO2 is a price on carbon, and counts here.
+    extra_cash_cost, extra_delay_cost, extra_carbon_cost
+        They sum to `total_cost` − `diesel_total_cost`. Delay is `delay_cost`: freight and equipment
+        standing at stops. Cash is all the rest, with sites, purchases, other penalties and the
+        user's own objective terms.
+    """
+
+    tenders_needed: float
+    locomotives_needed: float
+    capital: float
+    chargers_needed: float
+    chargers_bought: float | None
+    cost_per_tonne_avoided: float | None
+    tenders_per: str
+    carbon_cost: float
+    diesel_carbon_cost: float
+    extra_cash_cost: float
+    extra_delay_cost: float
+    extra_carbon_cost: float
+
+
+@dataclass(frozen=True)
 class FleetCosts:
     """How a fleet's plan differs from each market's cheapest option, as `Plan` gives it."""
 
@@ -77,6 +114,7 @@ class CaseFigures:
     status: str
     total_cost: float | None = None
     totals: Totals | None = None
+    needs: Needs | None = None  # early stored results have none
     bound: float | None = None
     gap: float | None = None
     fleet: FleetCosts | None = None

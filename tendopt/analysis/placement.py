@@ -5,31 +5,40 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
+from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import Tables, UnplacedShares
-from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import MAX_FAULTS, listing
-from tendopt.fleet.limits.uses import ton_miles
+from tendopt.fleet.limits.uses import use_of
 from tendopt.network.account import unplaced_in_words
 from tendopt.network.network import Network
-from tendopt.network.traffic import link_traffic, station_traffic
 
 
-def map_tables(
-    network: Network | None,
-    market_table: MarketTable,
-    plan: pd.DataFrame,
-    sites: pd.DataFrame | None,
-) -> Tables:
-    """The stations and links with their traffic, where the stations have coordinates."""
-    if not network or "latitude" not in network.stations or "longitude" not in network.stations:
-        return {}
-    tables = {"stations": station_traffic(network, plan["energy_mwh"].to_numpy())}
-    if sites is not None:  # the energy is drawn at these alone
-        drawn = sites.set_index("station")["energy_mwh"].reindex(network.names, fill_value=0.0)
-        tables["stations"]["energy_mwh"] = drawn.to_numpy()
-    tons = ton_miles(market_table) / market_table.markets.miles
-    links = link_traffic(network, tons, plan["tenders"].to_numpy() > 0)
-    return tables if links is None else tables | {"links": links}
+def station_table(network: Network, choice: Choice) -> pd.DataFrame:
+    """Each station's place, if it is known, and what the plan uses there, limited or not."""
+    columns = {"station": network.names}
+    if "latitude" in network.stations and "longitude" in network.stations:
+        columns |= {name: network.stations.numbers(name) for name in ("latitude", "longitude")}
+    uses = {"energy_mwh": "energy_mwh", "chargers_needed": "chargers", "berths_needed": "berths"}
+    if plan := choice.sited_plan:  # trains charge at the sites alone
+        sites = plan.sites.set_index("station")[list(uses)].reindex(network.names, fill_value=0.0)
+        columns |= {name: sites[name].to_numpy() for name in uses}
+    else:
+        columns |= {
+            name: network.shares @ use_of(use, choice.options) for name, use in uses.items()
+        }
+    return pd.DataFrame(columns)
+
+
+def with_trips(network: Network | None, choice: Choice) -> pd.DataFrame:
+    """The markets' table, with the miles and the ends that the input left to the routes."""
+    markets = choice.markets
+    if network is None or (routes := network.routes) is None:
+        return markets
+    ends = {"origin": routes.start[:-1], "destination": routes.start[1:] - 1}
+    trips = {n: network.names[routes.station[at]] for n, at in ends.items() if n not in markets}
+    if "miles" not in markets or markets["miles"].hasnans:
+        trips["miles"] = choice.market_table.markets.miles
+    return markets.assign(**trips)
 
 
 def account_of(network: Network | None) -> tuple[UnplacedShares | None, Tables]:

@@ -75,6 +75,11 @@ def _is_pyomo_model(value: Any) -> bool:
     return _is_a(value, "pyomo", "BlockData")
 
 
+def _is_result(value: Any) -> bool:
+    is_ours = _is_a(value, "tendopt", "Study") or _is_a(value, "tendopt", "Plan")
+    return is_ours or isinstance(value, pd.DataFrame)
+
+
 def _is_limit(value: Any) -> bool:
     return _is_a(value, "tendopt", "Limit")
 
@@ -200,8 +205,8 @@ RULES: Mapping[str, Rule] = {
     "values": _numbers("[0.5, 2, 4]"),
     "counts": _numbers("range(1, 6)"),
     "study": Rule(
-        "a Study, from Scenario.run() or Study.load(folder)",
-        lambda value: _is_a(value, "tendopt", "Study"),
+        "a Study from Scenario.run() or Study.load(folder), a Plan, or the result of size()",
+        _is_result,
     ),
     "executor": Rule(
         "a concurrent.futures executor, such as ThreadPoolExecutor()",

@@ -85,6 +85,8 @@ FURTHER_RESULTS = (
     Column("always_cheaper", None, "The fuel that wins throughout, where there is no such value"),
     Column("changed", None, "Whether the shared limits moved the market from that option"),
     Column("added_cost", "$/year", "What that move costs"),
+    Column("tenders_needed", "tenders", "Tenders in service for the market, as a fraction"),
+    Column("locomotives_needed", "locomotives", "Locomotives in service with those tenders"),
 )
 
 _STATIONS = (

@@ -1,20 +1,48 @@
 """A plan, and the audit that makes one. Nothing here calls a solver."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats
-from tendopt.errors import SolverError, listing
+from tendopt.errors import InputError, SolverError, listing
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import violation
+from tendopt.fleet.limits.uses import use_of
 from tendopt.fleet.options import Options, chosen_table
+from tendopt.network.network import Network
 from tendopt.search.incumbent import EXACT
 from tendopt.search.supply import Supply, priced_quantity
 
 SITE_COLUMNS = ["station", "site_cost", "energy_mwh", "chargers"]
 STOP_COLUMNS = ["market", "station", "milepost", "energy_mwh"]
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a plan was made from, so that it can be reported. It holds none of the user's functions.
+
+    Attributes
+    ----------
+    markets
+        The plan's table, out of reach of the user's edits.
+    unit_costs, co2_penalties
+        For each row of the plan's limits: the cost of buying a unit, infinite where none is for
+        sale, and the penalty for a unit if the limit is on CO2.
+    settings
+        The tables of a scenario that would give this fleet.
+    """
+
+    chosen: Options
+    markets: pd.DataFrame
+    network: Network | None
+    unit_costs: Floats
+    co2_penalties: Floats
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    audited: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,7 +69,8 @@ class Plan:
     unconstrained_cost : float
         With each market on its cheapest allowed option, and no shared limit.
     markets : DataFrame
-        The table of `size`, with `tenders_alone`, `changed` and `added_cost`.
+        The table of `size`, with `tenders_alone`, `changed`, `added_cost`, and the
+        `tenders_needed` and `locomotives_needed` to run each market, as fractions.
     limits : DataFrame
         Each limit's `supply`, `used`, `bought` and `excess` in its own `unit`, and its shadow
         `price` in dollars a year for each unit.
@@ -85,6 +114,7 @@ class Plan:
     sites: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=SITE_COLUMNS))
     stops: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=STOP_COLUMNS))
     sizing_cost: float | None = None
+    _basis: Basis | None = field(default=None, compare=False)
 
     @property
     def gap(self) -> float:
@@ -122,6 +152,17 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan: {self.status}, ${self.total_cost:,.0f} a year, gap {self.gap:.3%}>"
+
+
+def basis_of(plan: Plan) -> Basis:
+    if (basis := plan._basis) is None:  # noqa: SLF001
+        raise InputError("this Plan has no record of its fleet; make it with Fleet.solve or audit")
+    return basis
+
+
+def equipment_columns(chosen: Options) -> dict[str, Floats]:
+    """What each market with tenders has in service, as fractions."""
+    return {f"{name}_needed": use_of(name, chosen) for name in ("tenders", "locomotives")}
 
 
 def audit(
@@ -170,6 +211,7 @@ def plan_of(
     markets["tenders_alone"] = options.tenders[alone].astype(np.int64)
     markets["changed"] = ids != alone
     markets["added_cost"] = markets["total_cost"].to_numpy() - problem.cost[alone]
+    markets = markets.assign(**equipment_columns(chosen))
 
     broken = np.flatnonzero(~soft & (excess > 0)).tolist()
     violations = [violation(definition, row, signs[row] * used[row]) for row in broken]
@@ -179,6 +221,8 @@ def plan_of(
     purchases = float(priced_quantity(supply.unit_cost, bought).sum())
     penalties = float(priced_quantity(supply.penalty, excess * soft).sum())
     unconstrained = float(problem.cost[alone].sum())
+    is_co2 = [set(r.limit.weights) == {"co2_tonnes"} for r in definition.rows for _ in r.supply]
+    co2_penalties = np.where(soft & np.array(is_co2, dtype=bool), supply.penalty, 0.0)
     return Plan(
         status="infeasible" if violations else "feasible",
         total_cost=float(markets["total_cost"].to_numpy().sum()) + purchases + penalties,
@@ -190,6 +234,7 @@ def plan_of(
         markets=markets,
         limits=limits,
         violations=tuple(violations),
+        _basis=Basis(chosen, markets.copy(), definition.network, supply.unit_cost, co2_penalties),
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -20,7 +21,7 @@ from tendopt.files.read import Source
 from tendopt.fleet import idle
 from tendopt.fleet.definition import routed_markets
 from tendopt.fleet.limits.limit import Limit
-from tendopt.fleet.plan import Plan
+from tendopt.fleet.plan import Plan, basis_of
 from tendopt.fleet.settings import FleetSettings
 from tendopt.planning.planner import planner_for
 from tendopt.siting.idle import of_site_columns
@@ -159,6 +160,7 @@ class Fleet:
             routes.warn_of_unplaced("fleet.unplaced")
         self._planner = planner_for(market_table, routes, checked, sites, own, fuels)
         self._definition = self._planner.definition
+        self._settings = {"fleet": checked, "siting": sites, "technologies": fuels}
         chooses_by_station = any("station" in rows.limit.where for rows in self._definition.rows)
         verdicts = idle.of_station_column(
             market_table.table, links is not None and not chooses_by_station
@@ -222,7 +224,7 @@ class Fleet:
         if not self._planner.sited:
             miles = self._definition.market_table.markets.miles
             warn_of_long_links(self._definition.network, plan.markets, miles)
-        return plan
+        return self._recorded(plan, audited=False)
 
     def audit(
         self,
@@ -264,7 +266,12 @@ class Fleet:
         >>> fleet.audit({"intermodal": 4, "automotive": 3, "coal": 1}).status
         'infeasible'
         """
-        return self._planner.audit(tenders, sites, stops)
+        return self._recorded(self._planner.audit(tenders, sites, stops), audited=True)
+
+    def _recorded(self, plan: Plan, audited: bool) -> Plan:
+        """The plan, with what a report says of how it was made."""
+        basis = replace(basis_of(plan), settings=self._settings, audited=audited)
+        return replace(plan, _basis=basis)
 
     def bound(self, prices: ArrayLike | Mapping[Any, float] | None = None) -> float:
         """The Lagrangian bound at some prices: no plan costs less. It needs no solver.

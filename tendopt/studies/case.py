@@ -14,9 +14,11 @@ import pandas as pd
 
 from tendopt._version import __version__
 from tendopt.analysis import checks, summaries
-from tendopt.analysis.comparison import cheapest_table
-from tendopt.analysis.figures import CaseFigures, FleetCosts, SiteCosts, Tables
-from tendopt.analysis.placement import account_of, map_tables
+from tendopt.analysis.choice import Choice
+from tendopt.analysis.comparison import cheapest_choice
+from tendopt.analysis.figures import CaseFigures, Tables
+from tendopt.analysis.needs import needs_of
+from tendopt.analysis.placement import account_of
 from tendopt.analysis.queues.case import Own, with_queues
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.market_table import MarketTable
@@ -25,7 +27,7 @@ from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ABOUT, DERIVED
 from tendopt.assumptions.technologies import alternatives
 from tendopt.datasets import examples, synthetic
-from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings, first_faults
+from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings
 from tendopt.files.toml import FORMAT
 from tendopt.fleet.definition import routed_markets
 from tendopt.fleet.plan import Plan
@@ -36,6 +38,7 @@ from tendopt.network.tables import laid_over
 from tendopt.planning.planner import Planner, planner_for
 from tendopt.siting.stretches import warn_of_long_links
 from tendopt.solvers.clock import Clock, OutOfTime
+from tendopt.studies import outcomes
 from tendopt.studies.cases import Case
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.inputs import Input
@@ -100,15 +103,15 @@ def run_case(job: Job, record_errors: bool = True) -> Result:
             if not record_errors:
                 raise
             return failed(job, error)
-    return Result(_summary(job, figures, warnings), tables if job.method.tables else {})
+    return Result(summary_of(job, figures, warnings), tables if job.method.tables else {})
 
 
 def failed(job: Job, error: BaseException) -> Result:
     message = str(error) if isinstance(error, TendoptError) else repr(error)
-    return Result(_summary(job, CaseFigures("error", message=message), []), {})
+    return Result(summary_of(job, CaseFigures("error", message=message), []), {})
 
 
-def _summary(job: Job, figures: CaseFigures, warnings: list[str]) -> dict[str, Any]:
+def summary_of(job: Job, figures: CaseFigures, warnings: list[str]) -> dict[str, Any]:
     rates = column_defaults(job.settings.parameters)
     earlier = [warning for source in job.inputs.values() for warning in source.warnings]
     return {
@@ -148,15 +151,14 @@ def _work(job: Job) -> tuple[CaseFigures, Tables]:
     routes = None
     try:
         market_table, routes = _read_markets(job)
-        figures, tables = _choose(job, market_table, routes, clock)
-        if "markets" in tables:
+        figures, tables, choice = _choose(job, market_table, routes, clock)
+        if choice:
             figures = _cross_checked(figures, market_table, job.settings.markets.cross_check)
             found, further = _analyse(market_table, job.settings)
-            figures = replace(figures, analyses=found)
-            tables |= further | _details(job, market_table, tables["markets"])
-            tables |= map_tables(routes, market_table, tables["markets"], tables.get("sites"))
+            figures, usual = described(job, replace(figures, analyses=found), choice, routes)
+            tables = usual | tables | further
             if job.settings.fleet and not job.settings.siting:
-                warn_of_long_links(routes, tables["markets"], market_table.markets.miles)
+                warn_of_long_links(routes, choice.markets, market_table.markets.miles)
     except InfeasibleError as error:
         figures = replace(figures, status="infeasible", message=str(error))
         tables = {} if error.conflicts is None else {"conflicts": error.conflicts}
@@ -164,6 +166,18 @@ def _work(job: Job) -> tuple[CaseFigures, Tables]:
         figures = replace(figures, status="timeout", message=str(error))
     unplaced, account = account_of(routes)
     return replace(figures, interrupted=clock.interrupted, unplaced=unplaced), tables | account
+
+
+def described(
+    job: Job, figures: CaseFigures, choice: Choice, network: Network | None
+) -> tuple[CaseFigures, Tables]:
+    """The figures with what the choice needs, and its usual tables if the run keeps any."""
+    needs, tables = needs_of(choice), {}
+    if job.method.tables:
+        tables = outcomes.plan_tables(choice, needs, network, job.settings.technologies)
+        if job.case.detailed:
+            tables |= outcomes.chart_tables(choice, job.settings)
+    return replace(figures, needs=needs), tables
 
 
 def _read_markets(job: Job) -> tuple[MarketTable, Network | None]:
@@ -216,7 +230,7 @@ def _analyse(market_table: MarketTable, settings: CaseSettings) -> tuple[dict[st
 
 def _choose(
     job: Job, market_table: MarketTable, routes: Network | None, clock: Clock
-) -> tuple[CaseFigures, Tables]:
+) -> outcomes.Chosen:
     """Each market's option, by the method that the case calls for."""
     settings = job.settings
     if settings.fleet:
@@ -226,22 +240,18 @@ def _choose(
         if settings.queues:
             fleet = (planner.definition, lambda d: _plan(Planner(d), job, clock), clock)
             return with_queues(market_table, routes, settings.queues, fleet, _own(job.method))
-        plan = _plan(planner, job, clock)
-        tables = {"markets": plan.markets, "limits": plan.limits}
-        if settings.siting:
-            tables |= {"sites": plan.sites, "stops": plan.stops}
-        return _figures(plan, settings.fleet.gap), tables
+        return outcomes.of_plan(_plan(planner, job, clock), settings.fleet.gap)
 
     warn_of_overrides(market_table, technologies=settings.technologies)
     if settings.technologies:
-        markets, ran = cheapest_table(alternatives(market_table, settings.technologies)), []
+        choice, ran = cheapest_choice(alternatives(market_table, settings.technologies)), []
     else:
         require_an_option(market_table)
         if settings.queues:
             return with_queues(market_table, routes, settings.queues, None)
-        markets = optimal_table(market_table)
-        ran = [checks.neighbours(market_table, markets)] if job.case.detailed else []
-    return replace(summaries.totals(markets, "optimal"), checks=ran), {"markets": markets}
+        choice = Choice.of_table(market_table, optimal_table(market_table), sized_alone=True)
+        ran = [checks.neighbours(market_table, choice.markets)] if job.case.detailed else []
+    return replace(summaries.totals(choice.markets, "optimal"), checks=ran), {}, choice
 
 
 def _own(method: Method) -> Own | None:
@@ -261,43 +271,3 @@ def _plan(planner: Planner, job: Job, clock: Clock) -> Plan:
     with clock.enforced():
         extend(model := planner.model())
     return planner.solve(clock, model)
-
-
-def _figures(plan: Plan, gap_asked: float) -> CaseFigures:
-    costs = FleetCosts(
-        plan.unconstrained_cost,
-        plan.cost_of_limits,
-        plan.purchase_cost,
-        plan.penalty_cost,
-        plan.extra_cost,
-        changed_count=int(plan.markets["changed"].sum()),
-    )
-    sites = None
-    if plan.sizing_cost is not None:
-        added = plan.total_cost - plan.extra_cost - plan.sizing_cost
-        sites = SiteCosts(len(plan.sites), plan.site_cost, plan.sizing_cost, added)
-    faults = ["The plan does not fit:", *plan.violations]
-    return replace(
-        summaries.totals(plan.markets, plan.status),
-        total_cost=plan.total_cost,
-        bound=plan.bound,
-        gap=plan.gap,
-        fleet=costs,
-        siting=sites,
-        message=first_faults(faults) if plan.violations else None,
-        checks=checks.of_plan(plan, gap_asked),
-    )
-
-
-def _details(job: Job, market_table: MarketTable, markets: pd.DataFrame) -> Tables:
-    """The small tables that the charts draw on."""
-    if not (job.case.detailed and job.method.tables):
-        return {}
-    curves = not (job.settings.technologies or job.settings.queues or job.settings.siting)
-    group = summaries.groups(market_table)
-    details = {
-        "commodities": summaries.commodities(markets, group),
-        "statistics": summaries.statistics(markets, market_table, group),
-        "counts": summaries.counts(markets, market_table, group) if curves else None,
-    }
-    return {name: table for name, table in details.items() if table is not None and len(table)}

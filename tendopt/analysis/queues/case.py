@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from tendopt.analysis import checks, summaries
+from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import CaseFigures, Check, Tables, Waiting
 from tendopt.analysis.queues.fleet import QueuedFleet
 from tendopt.analysis.queues.plan import Counts, choose_counts, own_counts
@@ -27,8 +28,8 @@ def with_queues(
     settings: QueueSettings,
     fleet: tuple[Definition, Callable[[Definition], Plan], Clock] | None,
     own: Own | None = None,
-) -> tuple[CaseFigures, Tables]:
-    """The figures and tables. `own` says that the fleet is solved by the user's plan or model."""
+) -> tuple[CaseFigures, Tables, Choice | None]:
+    """There is no choice if a station is overloaded. `own`: the user's plan or model is used."""
     network = queue_network(market_table, routes, settings)
     queued = QueuedFleet(*fleet) if fleet else None
     counts = own_counts(network, queued, own) if queued and own else choose_counts(network, queued)
@@ -39,16 +40,19 @@ def with_queues(
         tables = {"queues": stations}
         if counts.no_plan and counts.no_plan.conflicts is not None:
             tables["conflicts"] = counts.no_plan.conflicts
-        return CaseFigures("infeasible", message=message, waiting=Waiting(settled=False)), tables
+        figures = CaseFigures("infeasible", message=message, waiting=Waiting(settled=False))
+        return figures, tables, None
 
     markets = market_results(network, counts.tenders)
-    tables = {"markets": markets, "queues": stations}
+    delayed, tables = network.delayed(counts.tenders), {"queues": stations}
+    choice = Choice.of_table(delayed, markets, sized_alone=False)
     figures = summaries.totals(markets, "optimal" if counts.proven else "feasible")
     cost = figures.total_cost or 0.0
     waiting = Waiting(counts.settled, float(stations["waiting_cost"].sum()))
     audited = []
     if queued:
-        plan = queued.audit(network.delayed(counts.tenders), counts.tenders)
+        plan = queued.audit(delayed, counts.tenders)
+        choice = replace(choice, plan=plan)
         cost = plan.total_cost
         waiting = replace(waiting, purchase_cost=plan.purchase_cost, penalty_cost=plan.penalty_cost)
         audited = checks.of_plan(plan, 0)[:1]
@@ -62,7 +66,7 @@ def with_queues(
         bound = cost if counts.proven else min(counts.bound, cost)
         figures = replace(figures, bound=bound, gap=(cost - bound) / (cost or 1.0))
     ran = [_verdict(counts, figures), *audited]
-    return replace(figures, total_cost=cost, waiting=waiting, checks=ran), tables
+    return replace(figures, total_cost=cost, waiting=waiting, checks=ran), tables, choice
 
 
 def _verdict(counts: Counts, figures: CaseFigures) -> Check:

@@ -48,7 +48,8 @@ class Uncertainty:
     chances : DataFrame
         The `chance` that each number of tenders is a market's best.
     sensitivity : DataFrame
-        The parameters, ranked by their Sobol' indices for the total cost.
+        The parameters, ranked by their Sobol' indices for the total cost. The columns that end in
+        `_saving` give the same indices for the saving against diesel.
     samples : DataFrame
         Each sample's parameters, `total_cost` and `diesel_total_cost`.
 

@@ -1,4 +1,6 @@
-"""Which uncertain parameter matters most: Sobol' indices of the total cost."""
+"""Which uncertain parameter matters most: Sobol' indices of the total cost and of the saving."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from tendopt.analysis.uncertainty.samples import in_samples, no_count
 from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.model.closed_form import least_cost
+from tendopt.model.outcome import on_diesel
 
 MOST_MARKETS = 200
 
@@ -25,40 +28,39 @@ def sobol_indices(
     designs = [a, b, *(np.where(np.arange(size) == i, b, a) for i in range(size))]
     draws = settings.draws(np.vstack(designs))
     rows, weights = _stand_ins(mean_cost)
-    total = np.zeros(count * len(designs))
+    total, diesel = np.zeros((2, count * len(designs)))
     for some, markets in in_samples(market_table, draws, rows):
         cost = least_cost(markets)[1].reshape(len(some), -1)
         if np.isinf(cost).any():
             raise no_count(market_table, some[np.isinf(cost).any(axis=1).argmax()])
         total += weights[some] @ cost
+        diesel += weights[some] @ on_diesel(markets).total_cost.reshape(cost.shape)
 
-    def indices(outputs: Floats) -> Floats:
-        if np.ptp(outputs[:2]) <= 1e-12 * outputs.max():
-            return np.zeros((2, size))
-        # SciPy fails on a single parameter, so an idle one is added and then dropped.
-        f = {
-            "f_A": outputs[:1].copy(),
-            "f_B": outputs[1:2].copy(),
-            "f_AB": np.vstack([outputs[2:], outputs[:1]])[:, None],
-        }
-        found = stats.sobol_indices(func=f, n=outputs.shape[1])
-        return np.array([found.first_order, found.total_order])[:, :size]
-
-    outputs = total.reshape(len(designs), count)
-    first, whole = indices(outputs)
-    errors = sampling_error(
-        np.stack([indices(part) for part in np.hsplit(outputs, REPLICATES)], axis=-1)
-    )
-    table = pd.DataFrame(
-        {
-            "parameter": list(settings.parameters),
-            "first_order": first,
-            "first_order_error": errors[0],
-            "total_order": whole,
-            "total_order_error": errors[1],
-        }
-    )
+    columns: dict[str, Any] = {"parameter": list(settings.parameters)}
+    rounding = 1e-12 * total.max()
+    for suffix, values in (("", total), ("_saving", diesel - total)):
+        outputs = values.reshape(len(designs), count)
+        parts = [_indices(part, rounding) for part in np.hsplit(outputs, REPLICATES)]
+        found, errors = _indices(outputs, rounding), sampling_error(np.stack(parts, axis=-1))
+        for row, name in enumerate(("first_order", "total_order")):
+            columns |= {f"{name}{suffix}": found[row], f"{name}_error{suffix}": errors[row]}
+    table = pd.DataFrame(columns)
     return table.sort_values("total_order", ascending=False, kind="stable", ignore_index=True)
+
+
+def _indices(outputs: Floats, rounding: float) -> Floats:
+    """The first-order and the total indices, from a row of outputs for each design."""
+    size = len(outputs) - 2
+    if np.ptp(outputs[:2]) <= rounding:
+        return np.zeros((2, size))
+    # SciPy fails on a single parameter, so an idle one is added and then dropped.
+    f = {
+        "f_A": outputs[:1].copy(),
+        "f_B": outputs[1:2].copy(),
+        "f_AB": np.vstack([outputs[2:], outputs[:1]])[:, None],
+    }
+    found = stats.sobol_indices(func=f, n=outputs.shape[1])
+    return np.array([found.first_order, found.total_order])[:, :size]
 
 
 def _stand_ins(cost: Floats) -> tuple[Ints, Floats]:

@@ -7,7 +7,7 @@ CVXPY, so the three cannot drift apart.
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import InputError
 from tendopt.model.closed_form import CostCurve
 from tendopt.model.markets import HOURS_PER_YEAR, Markets, stops_at
+
+if TYPE_CHECKING:
+    from tendopt.fleet.options import Options
 
 # A coefficient for each market, by kind of work:
 #   trains, tender_trips (trains · n), train_stops (trains · stops), tender_stops (trains · n · stops),
@@ -131,6 +134,17 @@ def at_counts(
         "diesel": ~electric,
     }
     return sum((markets.each(c)[market] * work[k] for k, c in terms.items()), np.zeros(len(market)))
+
+
+def use_of(name: str, options: "Options") -> Floats:
+    """A named use of each option, on its own technology, whether or not anything limits it."""
+
+    def of_some(technology: int, some: "Options") -> Floats:
+        table = options.alternatives[technology].market_table
+        terms = USES[name].terms(table)
+        return at_counts(terms, table.markets, some.market, some.tenders, some.stops)
+
+    return options.evaluate(of_some)
 
 
 def as_curve(terms: Terms, markets: Markets) -> CostCurve:

@@ -38,6 +38,8 @@ TABLES = (
     "conflicts",
     "stations",
     "links",
+    "corridors",
+    "payoff",
     "unplaced",
     "matched_places",
     "counts",

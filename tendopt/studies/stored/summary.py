@@ -7,6 +7,7 @@ from typing import Any
 from tendopt.analysis.figures import (
     CaseFigures,
     FleetCosts,
+    Needs,
     SiteCosts,
     Totals,
     UnplacedShares,
@@ -36,6 +37,10 @@ def flattened(figures: CaseFigures, has_fleet: bool) -> dict[str, Any]:
         keys |= vars(found)
     if figures.unplaced:
         keys |= vars(figures.unplaced)
+    if figures.needs:
+        keys |= vars(figures.needs)
+        if figures.needs.chargers_bought is None:
+            del keys["chargers_bought"]
     return keys
 
 
@@ -55,6 +60,7 @@ def figures_of(summary: Mapping[str, Any]) -> CaseFigures:
     return CaseFigures(
         summary["status"],
         totals=part(Totals),
+        needs=part(Needs),
         fleet=part(FleetCosts),
         siting=part(SiteCosts),
         waiting=part(Waiting),

@@ -1,0 +1,56 @@
+"""What a plan needs to be bought, and what it costs against diesel."""
+
+import numpy as np
+
+from tendopt.analysis.choice import Choice
+from tendopt.analysis.figures import Needs
+from tendopt.arrays import Floats
+from tendopt.fleet.limits.uses import use_of
+from tendopt.fleet.plan import Plan, basis_of
+
+ROUNDING = 1e-12  # the share of diesel's CO2 below which none counts as avoided
+
+
+def needs_of(choice: Choice) -> Needs:
+    ours, diesels = carbon_costs(choice)
+    carbon_cost, diesel_carbon_cost = float(ours.sum()), float(diesels.sum())
+    if choice.plan:
+        carbon_cost += _co2_penalty(choice.plan)
+    extra_carbon_cost = carbon_cost - diesel_carbon_cost
+    without_carbon = choice.total_cost - choice.total("diesel_total_cost") - extra_carbon_cost
+    delay_cost, diesel_tonnes = choice.total("delay_cost"), choice.total("diesel_co2_tonnes")
+    avoided = diesel_tonnes - choice.total("co2_tonnes")
+    avoids_some = avoided > ROUNDING * diesel_tonnes
+    return Needs(
+        tenders_needed=choice.total("tenders_needed"),
+        locomotives_needed=choice.total("locomotives_needed"),
+        capital=float(use_of("capital", choice.options).sum()),
+        chargers_needed=float(use_of("chargers", choice.options).sum()),
+        chargers_bought=_chargers_bought(choice.plan) if choice.plan else None,
+        cost_per_tonne_avoided=without_carbon / avoided if avoids_some else None,
+        tenders_per="locomotive" if choice.market_table.flows else "train",
+        carbon_cost=carbon_cost,
+        diesel_carbon_cost=diesel_carbon_cost,
+        extra_cash_cost=without_carbon - delay_cost,
+        extra_delay_cost=delay_cost,
+        extra_carbon_cost=extra_carbon_cost,
+    )
+
+
+def carbon_costs(choice: Choice) -> tuple[Floats, Floats]:
+    """The dollars of carbon price in each market's cost, and in its cost on diesel."""
+    choices = choice.options.alternatives
+    prices = np.array([one.market_table.parameters.carbon_price for one in choices])
+    ours = prices[choice.options.technology] * choice.markets["co2_tonnes"].to_numpy()
+    return ours, prices[choices.diesel] * choice.markets["diesel_co2_tonnes"].to_numpy()
+
+
+def _co2_penalty(plan: Plan) -> float:
+    """A penalty for each tonne over a CO2 limit is a price on carbon, which diesel is not charged."""
+    paid = float(basis_of(plan).co2_penalties @ plan.limits["excess"].to_numpy())
+    return min(paid, plan.penalty_cost)
+
+
+def _chargers_bought(plan: Plan) -> float | None:
+    for_sale = np.isfinite(basis_of(plan).unit_costs) & (plan.limits["unit"] == "chargers")
+    return float(plan.limits["bought"][for_sale].sum()) if for_sale.any() else None

@@ -1,0 +1,176 @@
+"""What would make it pay? The values at which the whole railroad costs the same as all diesel.
+
+With the plan held, its cost over diesel's is a straight line in each of these parameters, so the
+break-even is exact. Where markets are sized alone they are sized again at each value. The cost is
+then the least of many such lines, and Newton's method follows them to the break-even in a few steps.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tendopt.analysis.choice import Choice
+from tendopt.analysis.comparison import cheapest_options
+from tendopt.analysis.figures import Needs
+from tendopt.analysis.payoff_notes import obstacle, partial_reach, share_at_common_price
+from tendopt.arrays import Floats
+from tendopt.assumptions.derived import column_defaults
+from tendopt.assumptions.parameters import ABOUT, valid_range
+from tendopt.assumptions.technologies import Alternatives, Technology, alternatives
+from tendopt.fleet.options import Options
+from tendopt.model.outcome import on_diesel
+
+PARAMETERS = ("diesel_price", "carbon_price", "electricity_price", "tender_price", "stop_hours")
+NOT_CASH = ("carbon_price", "stop_hours")
+MOST_STEPS = 80  # enough to close in on a jump by halving
+ROUNDING = 1e-12  # of the total cost
+
+
+class Line(NamedTuple):
+    """A held plan's cost over diesel's, which is `gap` at this `value` of the parameter."""
+
+    value: float
+    gap: float
+    slope: float
+
+    @property
+    def root(self) -> float:
+        return self.value - self.gap / self.slope if self.slope else np.nan
+
+    def at(self, value: float) -> "Line":
+        return Line(value, self.gap + self.slope * (value - self.value), self.slope)
+
+
+@dataclass(frozen=True)
+class Lever:
+    """One parameter, and how the cost over diesel's moves with it."""
+
+    name: str
+    choice: Choice
+    technologies: Mapping[str, Technology]
+
+    @cached_property
+    def today(self) -> float:
+        p = self.choice.market_table.parameters
+        return float(column_defaults(p).get(self.name, getattr(p, self.name)))
+
+    @cached_property
+    def rounding(self) -> float:
+        return ROUNDING * max(abs(self.choice.total_cost), self.choice.total("diesel_total_cost"))
+
+    @cached_property
+    def _far(self) -> tuple[float, Options]:
+        """The plan at the far end of the range. A long step keeps rounding out of the slopes."""
+        low, high = valid_range(self.name)
+        value = high if self.today < (low + high) / 2 else low
+        return value, replace(self.choice.options, alternatives=self._alternatives(value))
+
+    @cached_property
+    def held(self) -> Line:
+        """Through today's cost, with today's plan."""
+        choice, (far, there) = self.choice, self._far
+        slopes = (_extra_costs(there) - _extra_costs(choice.options)) / (far - self.today)
+        if self.name == "electricity_price":
+            slopes = slopes * share_at_common_price(choice)
+        if self.name == "carbon_price" and choice.sited_plan:  # a site may have its own grid
+            slopes = slopes + choice.markets["co2_tonnes"] - choice.options.result("co2_tonnes")
+        gap = choice.total_cost - choice.total("diesel_total_cost")
+        return Line(self.today, gap if abs(gap) > self.rounding else 0.0, float(slopes.sum()))
+
+    def on_cash(self, needs: Needs) -> Line:
+        """The same for cash alone."""
+        if self.name in NOT_CASH:
+            return Line(self.today, needs.extra_cash_cost, 0.0)
+        far, there = self._far
+        more_delay = there.result("delay_cost") - self.choice.markets["delay_cost"].to_numpy()
+        slope = self.held.slope - float(more_delay.sum()) / (far - self.today)
+        return Line(self.today, needs.extra_cash_cost, slope)
+
+    def at(self, value: float) -> Line:
+        """The line of the plan that the case would have at this value."""
+        # The diesel price changes no number of tenders.
+        if not self.choice.sized_alone or self.name == "diesel_price":
+            return self.held.at(value)
+        options, costs = cheapest_options(self._alternatives(value))
+        if np.isinf(costs).any():  # some market cannot meet its own limits
+            return Line(value, np.inf, 0.0)
+        gap = float((costs - _on_diesel(options)).sum())
+        far, there = self._far
+        rise = float(_extra_costs(replace(options, alternatives=there.alternatives)).sum()) - gap
+        return Line(value, gap, rise / (far - value) if far != value else 0.0)
+
+    def _alternatives(self, value: float) -> Alternatives:
+        return alternatives(self.choice.market_table.varied({self.name: value}), self.technologies)
+
+
+def _on_diesel(options: Options) -> Floats:
+    return on_diesel(options.alternatives.as_given.markets).total_cost
+
+
+def _extra_costs(options: Options) -> Floats:
+    return options.costs() - _on_diesel(options)
+
+
+def payoff_table(
+    choice: Choice, needs: Needs, technologies: Mapping[str, Technology]
+) -> pd.DataFrame:
+    """A row for each parameter, changed alone.
+
+    `breakeven` is where the total cost equals all diesel's, on the `basis` stated: "re-sized", or
+    "plan held" with its tenders, sites, stops, waits, purchases and penalties. `best_value` is the
+    end of the valid range that helps most, and `gap_remaining` the dollars a year still above
+    diesel there. `cash_breakeven` leaves out delay and carbon, and always holds today's plan.
+    """
+    rows = [_row(Lever(name, choice, technologies), needs) for name in PARAMETERS]
+    return pd.DataFrame(rows).astype({"note": "str"})
+
+
+def _row(lever: Lever, needs: Needs) -> dict[str, Any]:
+    now, (low, high) = lever.held, valid_range(lever.name)
+    row = {
+        "parameter": lever.name,
+        "unit": ABOUT[lever.name].unit,
+        "value": lever.today,
+        "breakeven": np.nan,
+        "best_value": np.nan,
+        "gap_remaining": max(now.gap, 0.0),
+        "cash_breakeven": np.nan,
+        "basis": "re-sized" if lever.choice.sized_alone else "plan held",
+    }
+    if why := obstacle(lever.name, lever.choice, lever.technologies, moves=now.slope != 0):
+        return row | {"note": why}
+
+    best, worst = (high, low) if now.slope < 0 else (low, high)
+    notes = [partial_reach(lever.name, lever.choice, lever.technologies)]
+    end = lever.at(best if now.gap > 0 else worst)
+    if now.gap == 0 or end.gap * now.gap <= 0:
+        found, is_exact = _crossing(lever, now, end)
+        row |= {"breakeven": found, "gap_remaining": 0.0}
+        if not is_exact:
+            notes.append("The cost jumps past diesel's there, because of a limit on trip time.")
+    elif now.gap > 0:
+        row["gap_remaining"] = end.gap
+    else:
+        notes.append("The plan is cheaper than diesel at every valid value.")
+    if low <= (cash := lever.on_cash(needs).root) <= high:
+        row["cash_breakeven"] = cash
+    return row | {"best_value": best, "note": " ".join(filter(None, notes)) or None}
+
+
+def _crossing(lever: Lever, near: Line, far: Line) -> tuple[float, bool]:
+    """The break-even between two values, and whether the costs meet there and do not jump past."""
+    latest = near
+    for _ in range(MOST_STEPS):
+        if abs(latest.gap) <= lever.rounding:
+            return latest.value, True
+        low, high = sorted((near.value, far.value))
+        if high - low <= ROUNDING * high:
+            break
+        latest = lever.at(latest.root if low < latest.root < high else (low + high) / 2)
+        near, far = (latest, far) if latest.gap * near.gap > 0 else (near, latest)
+    cheaper = min(near, far, key=lambda line: line.gap)
+    return cheaper.value, abs(cheaper.gap) <= 1e3 * lever.rounding

@@ -1,0 +1,149 @@
+"""A plan, or the result of `size`, as a study of one case, which reports and charts can read."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt.analysis import checks, summaries
+from tendopt.analysis.choice import Choice
+from tendopt.analysis.figures import CaseFigures, Tables
+from tendopt.analysis.placement import account_of
+from tendopt.assumptions.columns import MARKETS, RESULTS
+from tendopt.assumptions.market_table import MarketTable, as_market_table
+from tendopt.assumptions.parameters import as_parameters
+from tendopt.assumptions.table import Table
+from tendopt.errors import InputError, collecting_warnings
+from tendopt.files.read import read
+from tendopt.fleet.plan import Plan, basis_of
+from tendopt.fleet.settings import FleetSettings
+from tendopt.formulations.results import table_at
+from tendopt.formulations.sizing import checked_counts
+from tendopt.model.closed_form import least_cost
+from tendopt.network.network import Network
+from tendopt.studies import outcomes
+from tendopt.studies.case import Job, Method, described, summary_of
+from tendopt.studies.cases import Case
+from tendopt.studies.inputs import Input
+from tendopt.studies.settings import CaseSettings, MarketsSettings
+from tendopt.studies.stored.hashes import frame_hash
+from tendopt.studies.stored.result import Result
+from tendopt.studies.study import Study, of_one
+
+_SIZE_AGAIN = "pass it through tendopt.size(table, parameters) again, and give that result"
+
+
+def as_study(thing: Study | Plan | pd.DataFrame) -> Study:
+    """Give a study as it is, and make a study of one case from a plan or a sized table.
+
+    Parameters
+    ----------
+    thing : Study, Plan or DataFrame
+        A table must come from `size` or `evaluate`. Its rows may have been filtered or sorted.
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InputError
+        If a table no longer says which parameters made it, or its figures do not follow from them.
+    """
+    if isinstance(thing, Study):
+        return thing
+    return _of_plan(thing) if isinstance(thing, Plan) else _of_table(thing)
+
+
+def _of_plan(plan: Plan) -> Study:
+    basis = basis_of(plan)
+    figures, tables, choice = outcomes.of_plan(
+        plan, basis.settings.get("fleet", FleetSettings()).gap
+    )
+    job = _job(choice.market_table, {"fleet": FleetSettings(), **basis.settings})
+    inputs = dict(job.inputs)
+    if basis.network:
+        inputs["stations"] = _input(basis.network.stations)
+    if basis.audited:
+        given = choice.markets[["market", "tenders"]]
+        inputs["plan"] = _input(Table(given, "the audited plan", range(len(given))))
+    title = "Audit of a plan" if basis.audited else "Fleet plan"
+    return _study(title, replace(job, inputs=inputs), figures, tables, choice, basis.network)
+
+
+def _of_table(frame: pd.DataFrame) -> Study:
+    with collecting_warnings():  # they were given when the table was sized
+        market_table = _markets_behind(frame)
+        tenders = checked_counts(market_table, frame["tenders"].to_numpy())
+        markets = table_at(market_table, tenders)
+    _require_same_figures(frame, markets)
+    is_best = np.array_equal(tenders, least_cost(market_table.markets)[0])
+    choice = Choice.of_table(market_table, markets, sized_alone=is_best)
+    figures = summaries.totals(markets, "optimal" if is_best else "feasible")
+    ran = [checks.neighbours(market_table, markets)] if is_best else []
+    title = "Tenders for each market"
+    return _study(title, _job(market_table, {}), replace(figures, checks=ran), {}, choice, None)
+
+
+def _markets_behind(frame: pd.DataFrame) -> MarketTable:
+    if "tenders_alone" in frame:
+        raise InputError("this table is a plan's markets; give the Plan or the Study itself")
+    if "tenders" not in frame or "total_cost" not in frame:
+        raise InputError(
+            "this table is no result of size(), since it lacks tenders or total_cost; give "
+            "tendopt.size(markets), with all its columns"
+        )
+    if not (made_with := frame.attrs.get("tendopt")):
+        raise InputError(
+            "this table does not say which parameters it was sized with, as after it is read from a "
+            f"file or joined to another; {_SIZE_AGAIN}"
+        )
+    table = read(frame, MARKETS, name="the sized markets")
+    return as_market_table(table, as_parameters(made_with["parameters"]), made_with["whole_stops"])
+
+
+def _require_same_figures(given: pd.DataFrame, recomputed: pd.DataFrame) -> None:
+    for name in (column.name for column in RESULTS if column.name in given):
+        values = pd.to_numeric(given[name], errors="coerce").to_numpy(np.float64)
+        differs = ~np.isclose(values, recomputed[name], rtol=1e-9, atol=0, equal_nan=True)
+        if differs.any():
+            raise InputError(
+                f'the {name} of market "{recomputed["market"].iloc[differs.argmax()]}" does not '
+                f"follow from the table's other columns, as after an edit; {_SIZE_AGAIN}. For "
+                'numbers of your own, use tendopt.evaluate(table, "tenders", parameters)'
+            )
+
+
+def _input(table: Table) -> Input:
+    try:
+        sha256 = frame_hash(table.frame)
+    except InputError:  # a column of the user's holds lists
+        sha256 = ""
+    return Input(table, table.source, sha256, ())
+
+
+def _job(market_table: MarketTable, tables: Mapping[str, Any]) -> Job:
+    source = MarketsSettings(
+        file=market_table.table.source, whole_stops=bool(market_table.whole_stops)
+    )
+    checked = {"parameters": market_table.parameters, **tables}
+    settings = CaseSettings(markets=source).model_copy(update=checked)
+    case = Case("base", "base", "base", {}, detailed=True)
+    return Job(case, settings, {"markets": _input(market_table.table)}, Method())
+
+
+def _study(
+    title: str,
+    job: Job,
+    figures: CaseFigures,
+    tables: Tables,
+    choice: Choice,
+    network: Network | None,
+) -> Study:
+    unplaced, account = account_of(network)
+    figures, usual = described(job, replace(figures, unplaced=unplaced), choice, network)
+    summary = summary_of(job, figures, []) | {"title": title, "notes": ""}
+    copies = {name: table.copy() for name, table in (usual | tables | account).items()}
+    return of_one(Result(summary, copies))
