@@ -1,7 +1,7 @@
 """The report's charts.
 
-Each takes a `Study` and returns an Altair chart, which shows in a notebook and saves with
-`.save("name.png")`, or as .svg or .pdf.
+Each takes a `Study`, a `Plan` or the result of `size`. It returns an Altair chart, which shows in a
+notebook and saves with `.save("name.png")`, or as .svg or .pdf.
 
 Examples
 --------
@@ -16,6 +16,7 @@ from tendopt.assumptions.arguments import checked
 from tendopt.report.charts import analyses as analysis_charts
 from tendopt.report.charts import breakeven as breakeven_charts
 from tendopt.report.charts import cases as case_charts
+from tendopt.report.charts import charge as charge_chart
 from tendopt.report.charts import fleet as fleet_charts
 from tendopt.report.charts import map as map_chart
 from tendopt.report.charts import markets as market_charts
@@ -31,6 +32,7 @@ count_chances = checked(analysis_charts.count_chances, __name__)
 frontier = checked(breakeven_charts.frontier, __name__)
 limit_prices = checked(fleet_charts.limit_prices, __name__)
 sensitivity = checked(analysis_charts.sensitivity, __name__)
+state_of_charge = checked(charge_chart.state_of_charge, __name__)
 station_map = checked(map_chart.station_map, __name__)
 technologies = checked(analysis_charts.technologies, __name__)
 total_cost_spread = checked(analysis_charts.total_cost_spread, __name__)
@@ -48,6 +50,7 @@ __all__ = [
     "frontier",
     "limit_prices",
     "sensitivity",
+    "state_of_charge",
     "station_map",
     "technologies",
     "total_cost_spread",

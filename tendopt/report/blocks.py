@@ -1,23 +1,29 @@
 """The pieces that a page is made of."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from tendopt.report.charts.style import NothingToShow
-from tendopt.report.words import labelled, with_area_names
+from tendopt.report.listings import Listing
+from tendopt.report.words import capitalised, labelled, with_area_names
 
 Format = str | Callable[[Any], str] | None  # None is text
+Columns = dict[str, tuple[str, Format]]  # by name, the header and the format
 
 
 @dataclass(frozen=True)
 class Figure:
+    """A chart. With `choices`, each a label and a subtitle, it shows the rows of one `choice`."""
+
     title: str
     subtitle: str
     spec: dict[str, Any]
+    datasets: dict[str, Any]
     wide: bool
+    choices: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -34,25 +40,38 @@ class Section:
     title: str
     text: list[str] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
+    listings: list[Listing] = field(default_factory=list)
     grids: list[Grid] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.text or self.figures or self.grids)
+        return bool(self.text or self.figures or self.listings or self.grids)
 
     def chart(
-        self, draw: Callable[..., Any], *arguments: Any, of: str = "", wide: bool = False
+        self,
+        draw: Callable[..., Any],
+        *arguments: Any,
+        of: str = "",
+        wide: bool = False,
+        choices: Sequence[tuple[str, str]] = (),
     ) -> None:
         """Add the chart if the study has what it needs. Its title becomes HTML, which can wrap."""
         try:
             spec = draw(*arguments).to_dict(validate=False)
         except NothingToShow:
             return
-        title = spec.pop("title")
-        spec |= {"width": "container", "autosize": {"type": "fit-x", "contains": "padding"}}
-        name = labelled(title["text"], of)
-        self.figures.append(
-            Figure(with_area_names(name), " ".join(title.get("subtitle", [])), spec, wide)
-        )
+        if sentence := spec.get("usermeta", {}).get("in_words"):
+            self.text.append(f"{capitalised(of)}: {sentence}" if of else sentence)
+            return
+        title, datasets = spec.pop("title"), spec.pop("datasets", {})
+        # The page holds each dataset once, and the chart only their names.
+        spec |= {
+            "width": "container",
+            "autosize": {"type": "fit-x", "contains": "padding"},
+            "datasets": list(datasets),
+        }
+        name = with_area_names(labelled(title["text"], of))
+        subtitle = " ".join(title.get("subtitle", []))
+        self.figures.append(Figure(name, subtitle, spec, datasets, wide, choices))
 
     def grid(
         self,
@@ -62,23 +81,32 @@ class Section:
         most: int = 15,
         folded: bool = False,
     ) -> None:
-        """Add a table of those of the columns that the frame has."""
-        if frame.empty:
-            return
-        columns = {name: how for name, how in columns.items() if name in frame}
-        for name in ("origin", "destination") if "origin" in columns else ("market",):
-            if name in columns:
-                columns[name] = (columns[name][0], with_area_names)
-        cells = [
-            [_cell(value, how) for value in frame[name].head(most)]
-            for name, (_, how) in columns.items()
-        ]
-        if len(frame) > most:
-            caption += f" (the first {most:,} of {len(frame):,})"
-        headers = [header for header, _ in columns.values()]
-        numeric = [how not in (None, with_area_names) for _, how in columns.values()]
-        rows = [list(row) for row in zip(*cells, strict=True)]
-        self.grids.append(Grid(caption, headers, numeric, rows, folded))
+        if not frame.empty:
+            self.grids.append(grid_of(caption, frame, columns, most, folded))
+
+
+def grid_of(
+    caption: str,
+    frame: pd.DataFrame,
+    columns: Mapping[str, tuple[str, Format]],
+    most: int,
+    folded: bool = False,
+) -> Grid:
+    """A table of those of the columns that the frame has."""
+    columns = {name: how for name, how in columns.items() if name in frame}
+    for name in ("origin", "destination") if "origin" in columns else ("market",):
+        if name in columns:
+            columns[name] = (columns[name][0], with_area_names)
+    cells = [
+        [_cell(value, how) for value in frame[name].head(most)]
+        for name, (_, how) in columns.items()
+    ]
+    if len(frame) > most:
+        caption += f" (the first {most:,} of {len(frame):,})"
+    headers = [header for header, _ in columns.values()]
+    numeric = [how not in (None, with_area_names) for _, how in columns.values()]
+    rows = [list(row) for row in zip(*cells, strict=True)]
+    return Grid(caption, headers, numeric, rows, folded)
 
 
 def _cell(value: Any, how: Format) -> str:

@@ -3,60 +3,74 @@
 from __future__ import annotations
 
 import os
+from importlib.resources import files
 from pathlib import Path
 
 import altair as alt
 import jinja2
+import pandas as pd
 
 from tendopt.assumptions.arguments import checked
 from tendopt.files.atomic import atomic
+from tendopt.fleet.plan import Plan
 from tendopt.report import vega
+from tendopt.report.packing import packed
 from tendopt.report.sections import answer, basis
 from tendopt.report.sections.body import sections
+from tendopt.studies.as_study import as_study
 from tendopt.studies.study import Study
 
 
 @checked
-def write_report(study: Study, path: str | os.PathLike[str]) -> None:
+def write_report(study: Study | Plan | pd.DataFrame, path: str | os.PathLike[str]) -> None:
     """Write a study as one HTML page, with its charts, that works offline.
 
     Parameters
     ----------
-    study : Study
-        From `Scenario.run` or `Study.load`.
+    study : Study, Plan or DataFrame
+        From `Scenario.run`, `Study.load`, `Fleet.solve` or `size`.
     path : str or path
         The file to write. One that exists is replaced.
 
     Raises
     ------
     InputError
-        If the file cannot be written, or a stored file of the study has changed.
+        If the file cannot be written, a stored file of the study has changed, or a table is not
+        as `size` gave it.
 
     Examples
     --------
     >>> import tendopt
-    >>> study = tendopt.Scenario({"synthetic": 5}).run(tables=False)
-    >>> tendopt.write_report(study, "report.html")
+    >>> tendopt.write_report(tendopt.size(tendopt.example()), "report.html")
     """
+    html = _page(as_study(study))
+    with atomic(Path(path)) as scratch:
+        scratch.write_text(html, encoding="utf-8")
+
+
+def _page(study: Study) -> str:
     # Each chart caps its own rows. The tests validate the charts, which takes longer than the rest.
     with alt.data_transformers.disable_max_rows(), alt.utils.schemapi.debug_mode(False):
         every = (*sections(study), basis.assumptions(study), basis.checks(study))
     parts = [part for part in every if part]
+    figures = [figure for part in parts for figure in part.figures]
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("tendopt.report", "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    html = pages.get_template("page.html").render(
+    return pages.get_template("page.html").render(
         title=study.title,
-        notes=study.notes,
-        data_notes=answer.data_notes(study),
-        sentences=answer.sentences(study),
-        tiles=answer.tiles(study),
+        opening=answer.opening(study),
         sections=parts,
         versions=study.summary()["versions"],
-        vega=vega.script() if any(part.figures for part in parts) else "",
+        # A dataset is named by its content, so the maps share their land and idle track.
+        datasets=packed({name: rows for one in figures for name, rows in one.datasets.items()}),
+        vega=vega.script() if figures else "",
+        asset=_asset,
     )
-    with atomic(Path(path)) as scratch:
-        scratch.write_text(html, encoding="utf-8")
+
+
+def _asset(name: str) -> str:
+    return (files("tendopt.report") / "assets" / name).read_text(encoding="utf-8")

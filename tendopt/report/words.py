@@ -1,11 +1,19 @@
-"""Figures in words."""
+"""Figures and names in words."""
 
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from tendopt.analysis.summaries import tenders_are_per
 from tendopt.errors import counted
 from tendopt.files.waybill_areas import area_names
 from tendopt.studies.stored.result import Result
+
+NEW, EXISTING = "New site", "Existing site"
 
 
 def large(value: float) -> str:
@@ -17,7 +25,54 @@ def large(value: float) -> str:
 
 
 def dollars(value: float) -> str:
-    return f"{'−' if value < 0 else ''}${large(abs(value))}"
+    return f"{'−' if round(value) < 0 else ''}${large(abs(value))}"
+
+
+def dollars_a_year(value: float) -> str:
+    return f"{dollars(value)} a year"
+
+
+def more_or_less(value: float, money: Callable[[float], str] = dollars) -> str:
+    return f"{money(abs(value))} {'less' if round(value) < 0 else 'more'}"
+
+
+def percent(share: float) -> str:
+    """To a tenth of a point, unless that would hide it: 20%, 12.5%, 0.03%."""
+    points = 100 * share
+    text = f"{points:.1g}" if 0 < abs(points) < 0.1 else f"{points:,.1f}".removesuffix(".0")
+    return f"{'0' if 'e' in text else text}%".replace("-", "−")
+
+
+def rounded_up(count: float) -> int:
+    """Equipment is counted in fractions, and bought whole."""
+    return math.ceil(round(count, 6))
+
+
+def and_list(names: Iterable[object], most: int = 6) -> str:
+    """Such as "a, b and c". Names that hold commas, as towns do, are parted by semicolons."""
+    texts = [str(name) for name in names]
+    if len(texts) > most:
+        texts[most - 1 :] = [f"{len(texts) - most + 1:,} more"]
+    if len(texts) < 2:
+        return "".join(texts)
+    if any(", " in text or " and " in text for text in texts):
+        return f"{'; '.join(texts[:-1])}; and {texts[-1]}"
+    return f"{', '.join(texts[:-1])} and {texts[-1]}"
+
+
+def tenders_per(result: Result) -> str:
+    """What the case counts tenders for: "locomotive" or "train"."""
+    needs = result.figures.needs
+    return needs.tenders_per if needs else tenders_are_per(result.columns("markets"))
+
+
+def kinds_of_site(sites: pd.DataFrame) -> Any:
+    """A site that costs nothing is one that exists."""
+    return np.where(sites["site_cost"] == 0, EXISTING, NEW)
+
+
+def is_audit(result: Result) -> bool:
+    return bool({"plan", "sites", "stops"} & set(result.summary["inputs"]))
 
 
 def added_costs(result: Result, money: Callable[[float], str]) -> list[str]:
@@ -25,15 +80,15 @@ def added_costs(result: Result, money: Callable[[float], str]) -> list[str]:
     fleet, total_cost = result.figures.fleet, result.figures.total_cost
     if fleet is None or total_cost is None:
         return []
-    cause = "The limits"
-    if "plan" in result.summary["inputs"]:
-        cause = "This plan's choices"
+    causes = ["the sites", "the limits"] if result.figures.siting else ["the limits"]
+    if is_audit(result):
+        causes = ["this plan's choices"]
     elif "model" in result.summary["inputs"]:
-        cause = "The limits and your model's changes"
+        causes.append("your model's changes")
     # The `cost_of_limits` of an early stored result includes the user's own terms.
     extra = fleet.extra_cost or 0.0
     added = total_cost - extra - fleet.unconstrained_cost
-    verb = "save" if round(added) < 0 else "add"
+    cause, verb = and_list(causes).capitalize(), "save" if round(added) < 0 else "add"
     changed = counted(fleet.changed_count, "market")
     said = [f"{cause} {verb} {money(abs(added))}, and change the option of {changed}."]
     if extra:
@@ -42,16 +97,17 @@ def added_costs(result: Result, money: Callable[[float], str]) -> list[str]:
     return said
 
 
-def dollars_a_year(value: float) -> str:
-    return f"{dollars(value)} a year"
-
-
 def count_or_diesel(tenders: float) -> str:
     return f"{tenders:g}" if tenders else "diesel"
 
 
 def labelled(title: str, label: str) -> str:
     return f"{title} ({label})" if label else title
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves CO2 and names as they are."""
+    return text[:1].upper() + text[1:]
 
 
 def with_area_names(text: object) -> str:

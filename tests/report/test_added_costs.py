@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from tendopt import Scenario
-from tendopt.report.sections import answer
 from tendopt.report.sections.body import sections
+from tendopt.report.sections.decision import decision
 from tendopt.report.words import added_costs
 from tendopt.studies.stored.result import Result
 from tests.oracle import FIXTURES
@@ -22,7 +22,7 @@ def test_a_users_term_is_no_part_of_the_cost_of_limits():
     study = Scenario(LANES, RATES, fleet={"limits": limits}).run(model=rebate)
     assert study.summary()["cost_of_limits"] == pytest.approx(120_000)
     body = [text for section in sections(study) for text in section.text]
-    for sentences in (answer.sentences(study), body):
+    for sentences in (decision(study), body):
         assert (
             "The limits and your model's changes add $120,000 a year, and change the option of 1 "
             "market. Apart from that, your own terms in the objective take off $500,000 a year."

@@ -6,21 +6,26 @@ from typing import Any
 
 import altair as alt
 import numpy as np
+import pandas as pd
 
+from tendopt.assumptions.technologies import DIESEL
 from tendopt.report.charts import style
-from tendopt.report.charts.style import DOLLARS, MONEY, ROW_HEIGHT, NothingToShow
-from tendopt.studies.study import Study
+from tendopt.report.charts.style import DOLLARS, MONEY, ROW_HEIGHT, NothingToShow, Results
+from tendopt.report.keys import key_name
+from tendopt.report.words import and_list, capitalised
+from tendopt.studies.as_study import as_study
 
 MOST_BARS = 15
 MOST_TENDERS = 30  # higher numbers are counted as this
+_OUTPUTS = {"": "Cost with tenders", "_saving": "Saving against diesel"}  # by their columns' ends
 
 
-def total_cost_spread(study: Study, case: str | None = None) -> Any:
+def total_cost_spread(study: Results, case: str | None = None) -> Any:
     """The distribution of the total cost over the samples, with tenders and on diesel.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with an `[uncertainty]` table.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -43,6 +48,7 @@ def total_cost_spread(study: Study, case: str | None = None) -> Any:
     >>> tendopt.charts.total_cost_spread(study).title.text
     'The total cost, over the samples'
     """
+    study = as_study(study)
     samples = style.table_of(study, "samples", case)
     fuels = {"total_cost": "With tenders", "diesel_total_cost": "All diesel"}
     quantiles = samples[list(fuels)].quantile(np.linspace(0, 1, 101)).rename(columns=fuels)
@@ -53,7 +59,7 @@ def total_cost_spread(study: Study, case: str | None = None) -> Any:
         .encode(
             alt.X("cost:Q", **style.amounts(DOLLARS, short=True)),
             alt.Y("share:Q", **style.amounts("Samples that cost no more, %")),
-            style.colours("fuel", list(fuels.values()), [style.BLUE, style.GREY]),
+            style.colours("fuel", list(fuels.values()), [style.BATTERY, style.DIESEL]),
             order="share:Q",
             tooltip=style.tips(fuel="Fuel", cost=(DOLLARS, MONEY), share=("Samples, %", ".0f")),
         )
@@ -61,12 +67,12 @@ def total_cost_spread(study: Study, case: str | None = None) -> Any:
     return style.finish(chart, study, "The total cost, over the samples", height=220)
 
 
-def count_chances(study: Study, case: str | None = None) -> Any:
+def count_chances(study: Results, case: str | None = None) -> Any:
     """The chance that each number of tenders is best, as a mean over each commodity's markets.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with an `[uncertainty]` table.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -89,6 +95,7 @@ def count_chances(study: Study, case: str | None = None) -> Any:
     >>> tendopt.charts.count_chances(study).title.text
     'The chance that each number of tenders is best'
     """
+    study = as_study(study)
     chances = style.table_of(study, "chances", case)
     tenders = chances["tenders"].clip(upper=MOST_TENDERS)
     frame = chances.groupby(["commodity", tenders])["chance"].sum().reset_index()
@@ -98,11 +105,13 @@ def count_chances(study: Study, case: str | None = None) -> Any:
         alt.Chart(style.labelled(frame, "commodity"))
         .mark_rect(stroke="white")
         .encode(
-            alt.X("tenders:O", title=style.tenders_title(study), axis=upright),
+            alt.X("tenders:O", title=style.tenders_title(study, case), axis=upright),
             style.rows(),
             alt.Color(
                 "chance:Q",
-                scale=alt.Scale(scheme="blues", domain=[0, 100]),
+                scale=alt.Scale(
+                    range=["#F4F9FC", style.BATTERY], interpolate="rgb", domain=[0, 100]
+                ),
                 legend=alt.Legend(title="Chance, %", orient="top", gradientLength=120),
             ),
             tooltip=style.tips(
@@ -111,15 +120,22 @@ def count_chances(study: Study, case: str | None = None) -> Any:
         )
     )
     title = "The chance that each number of tenders is best"
-    return style.finish(chart, study, title, height=ROW_HEIGHT * frame["commodity"].nunique())
+    if frame["tenders"].nunique() == 1 and chances["tenders"].max() <= MOST_TENDERS:
+        best = f"{style.tenders_title(study, case)}: {frame['tenders'].iloc[0]:g}"
+        chart = style.better_in_words(chart, f"{best} is best in every market and every sample.")
+    is_clipped = chances["tenders"].max() > MOST_TENDERS
+    subtitle = f"More than {MOST_TENDERS} are counted as {MOST_TENDERS}." if is_clipped else ""
+    return style.finish(chart, study, title, subtitle, ROW_HEIGHT * frame["commodity"].nunique())
 
 
-def sensitivity(study: Study, case: str | None = None) -> Any:
-    """The uncertain parameters, ranked by their share of the variance of the total cost.
+def sensitivity(study: Results, case: str | None = None) -> Any:
+    """The uncertain parameters, by their shares of the variance of the cost and of the saving.
+
+    The saving is against diesel, so the price of diesel matters to it and not to the cost.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with an `[uncertainty]` table.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -131,7 +147,7 @@ def sensitivity(study: Study, case: str | None = None) -> Any:
     Raises
     ------
     InputError
-        If the study has no such results, or the total cost does not vary.
+        If the study has no such results, or neither the cost nor the saving varies.
 
     Examples
     --------
@@ -142,31 +158,57 @@ def sensitivity(study: Study, case: str | None = None) -> Any:
     >>> tendopt.charts.sensitivity(study).title.text
     'Which parameter matters most'
     """
-    frame = style.table_of(study, "sensitivity", case)
-    if not frame["total_order"].any():
+    study = as_study(study)
+    table = style.table_of(study, "sensitivity", case)
+    # An early stored result has no indices for the saving.
+    outputs = {end: name for end, name in _OUTPUTS.items() if f"total_order{end}" in table}
+    frame = pd.concat(_indices(table, end).assign(output=name) for end, name in outputs.items())
+    if not frame["total"].any():
         raise NothingToShow("this chart needs a total cost that varies")
-    error = 2 * frame["total_order_error"]
-    frame = frame.assign(
-        low=(frame["total_order"] - error).clip(lower=0), high=frame["total_order"] + error
-    )
+    frame = style.labelled(frame.sort_values("total", ascending=False), "parameter")
     tips = style.tips(
         parameter="Parameter",
-        total_order=("Total index", ".3f"),
-        first_order=("First-order index", ".3f"),
+        output="Of",
+        total=("Total index", ".3f"),
+        first=("First-order index", ".3f"),
     )
-    x = alt.X("total_order:Q", **style.amounts("Share of the variance"))
-    chart = style.with_spans(style.bars(frame, "parameter", x, tips))
+    names = list(outputs.values())
+    base = alt.Chart(frame).encode(
+        y=style.rows().scale(domain=list(frame["label"].unique())),
+        yOffset=alt.YOffset("output:N").scale(domain=names),
+        tooltip=tips,
+    )
+    bars = base.mark_bar().encode(
+        alt.X("total:Q", **style.amounts("Share of the variance")),
+        style.colours("output", names, [style.BATTERY_LIGHT, style.DIFFERENCE]),
+    )
+    chart = bars + base.mark_rule(color=style.INK).encode(x="low:Q", x2="high:Q")
+    if len(table) == 1:
+        sentence = f"{frame['parameter'].iloc[0]} is the only uncertain parameter."
+        chart = style.better_in_words(chart, sentence)
     title = "Which parameter matters most"
     subtitle = "Total Sobol' indices; lines span two sampling errors either way."
-    return style.finish(chart, study, title, subtitle, ROW_HEIGHT * len(frame))
+    return style.finish(chart, study, title, subtitle, (ROW_HEIGHT + 8) * len(table))
 
 
-def technologies(study: Study, case: str | None = None, measure: str = "total_cost") -> Any:
+def _indices(table: pd.DataFrame, end: str) -> pd.DataFrame:
+    total, error = table[f"total_order{end}"], 2 * table[f"total_order_error{end}"]
+    columns = {
+        "parameter": table["parameter"].map(key_name).map(capitalised),
+        "total": total,
+        "first": table[f"first_order{end}"],
+        "low": (total - error).clip(lower=0),
+        "high": total + error,
+    }
+    return pd.DataFrame(columns)
+
+
+def technologies(study: Results, case: str | None = None, measure: str = "total_cost") -> Any:
     """The cost or CO2 of putting every market on one technology, for each technology.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with `[technologies]`.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -190,6 +232,7 @@ def technologies(study: Study, case: str | None = None, measure: str = "total_co
     >>> tendopt.charts.technologies(study).title.text
     'Cost, with every market on one technology'
     """
+    study = as_study(study)
     name, axis = style.titles(measure)
     table = style.table_of(study, "technologies", case)
     shared = table.groupby("market")[measure].transform("count") == table["technology"].nunique()
@@ -203,6 +246,10 @@ def technologies(study: Study, case: str | None = None, measure: str = "total_co
     chart = style.bars(
         frame, "technology", alt.X("value:Q", **style.amounts(axis, short=True)), tips
     )
+    is_diesel = alt.datum.technology == DIESEL
+    chart = chart.encode(
+        color=alt.condition(is_diesel, alt.value(style.DIESEL), alt.value(style.BATTERY))
+    )
     notes = ["With no shared limits."]
     if not shared.all():
         notes.append("Over the markets that all can serve.")
@@ -212,12 +259,12 @@ def technologies(study: Study, case: str | None = None, measure: str = "total_co
     return style.finish(chart, study, title, " ".join(notes), ROW_HEIGHT * len(frame))
 
 
-def waits(study: Study, case: str | None = None) -> Any:
+def waits(study: Results, case: str | None = None) -> Any:
     """The stations with the longest waits.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with a `[queues]` table.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -240,6 +287,7 @@ def waits(study: Study, case: str | None = None) -> Any:
     >>> tendopt.charts.waits(study).title.text
     'Waits by station'
     """
+    study = as_study(study)
     table = style.table_of(study, "queues", case)
     finite = table[(table["wait_hours"] > 0) & ~table["overloaded"]]
     frame = finite.nlargest(MOST_BARS, "wait_hours")
@@ -254,7 +302,12 @@ def waits(study: Study, case: str | None = None) -> Any:
     )
     x = alt.X("wait_hours:Q", **style.amounts("Mean wait a stop, hours"))
     chart = style.bars(frame, "station", x, tips)
-    subtitle = ""
+    chart = chart.mark_bar(color=style.COST_COLOURS["Delay"])
+    if style.are_alike(frame["wait_hours"]):
+        longest = frame["wait_hours"].max()
+        sentence = f"The wait at {and_list(frame['station'], 4)} is {longest:,.2f} hours a stop."
+        chart = style.better_in_words(chart, sentence)
+    subtitle = style.first_of(len(frame), len(finite), "stations with a wait")
     if table["overloaded"].any():
-        subtitle = "Overloaded stations have no finite wait, and are not drawn."
+        subtitle += " Overloaded stations have no finite wait, and are not drawn."
     return style.finish(chart, study, "Waits by station", subtitle, ROW_HEIGHT * len(frame))

@@ -10,8 +10,10 @@ import pandas as pd
 
 from tendopt.assumptions.parameters import ABOUT
 from tendopt.report.charts import style
-from tendopt.report.charts.style import ROW_HEIGHT, NothingToShow
-from tendopt.report.words import large
+from tendopt.report.charts.style import ROW_HEIGHT, NothingToShow, Results
+from tendopt.report.keys import key_name
+from tendopt.report.words import capitalised, dollars, large
+from tendopt.studies.as_study import as_study
 from tendopt.studies.study import Study
 
 MOST_STEPS = 300
@@ -22,7 +24,7 @@ def _axis(study: Study, case: str | None, key: str) -> tuple[str, str]:
     """The parameter that this key of `[breakeven]` names, and the title of its axis."""
     case = case or style.cases_with(study, "breakeven")[0]
     name = study.summary(case)["settings"]["breakeven"][key]
-    return name, f"{name}, {ABOUT[name].unit}"
+    return name, f"{capitalised(key_name(name))}, {ABOUT[name].unit}"
 
 
 def _quartiles(table: pd.DataFrame, by: str) -> pd.DataFrame:
@@ -46,12 +48,12 @@ def _tips(**first: Any) -> Any:
     )
 
 
-def breakeven(study: Study, case: str | None = None) -> Any:
+def breakeven(study: Results, case: str | None = None) -> Any:
     """The value of a parameter at which batteries match diesel, by commodity.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with a `[breakeven]` table.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -71,22 +73,24 @@ def breakeven(study: Study, case: str | None = None) -> Any:
     >>> breakeven = {"parameter": "diesel_price"}
     >>> study = tendopt.Scenario(tendopt.example(), breakeven=breakeven).run()
     >>> tendopt.charts.breakeven(study).title.text
-    'Break-even diesel_price'
+    'Break-even diesel price'
     """
+    study = as_study(study)
     frame = _quartiles(style.table_of(study, "breakeven", case), "commodity").sort_values("median")
     name, title = _axis(study, case, "parameter")
     x = alt.X("median:Q", **style.amounts(title, short=bool(frame["high"].max() > 1e5)))
     chart = style.with_spans(style.bars(frame, "commodity", x, _tips(commodity="Commodity")))
     subtitle = "Medians over the markets that break even; lines span the middle half."
-    return style.finish(chart, study, f"Break-even {name}", subtitle, ROW_HEIGHT * len(frame))
+    heading = f"Break-even {key_name(name)}"
+    return style.finish(chart, study, heading, subtitle, ROW_HEIGHT * len(frame))
 
 
-def frontier(study: Study, case: str | None = None) -> Any:
+def frontier(study: Results, case: str | None = None) -> Any:
     """The break-even value of one parameter against the value of another.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with `against` and `values` in its `[breakeven]` table.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -106,8 +110,9 @@ def frontier(study: Study, case: str | None = None) -> Any:
     >>> breakeven = {"parameter": "diesel_price", "against": "delay_cost_factor", "values": [1, 2]}
     >>> study = tendopt.Scenario(tendopt.example(), breakeven=breakeven).run()
     >>> tendopt.charts.frontier(study).title.text
-    'Break-even diesel_price against delay_cost_factor'
+    'Break-even diesel price against delay cost factor'
     """
+    study = as_study(study)
     table = style.table_of(study, "frontier", case)
     against, x_title = _axis(study, case, "against")
     name, y_title = _axis(study, case, "parameter")
@@ -117,17 +122,18 @@ def frontier(study: Study, case: str | None = None) -> Any:
     )
     chart = style.banded_line(base, style.amounts(y_title), points=True)
     subtitle = "The median market that breaks even, and the middle half."
-    return style.finish(chart, study, f"Break-even {name} against {against}", subtitle)
+    heading = f"Break-even {key_name(name)} against {key_name(against)}"
+    return style.finish(chart, study, heading, subtitle)
 
 
-def abatement(study: Study, case: str | None = None) -> Any:
+def abatement(study: Results, case: str | None = None) -> Any:
     """The abatement curve: dollars a tonne against tonnes of CO2 avoided a year.
 
     Markets in which batteries emit more than diesel lie to the left of zero.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with a `[breakeven]` table.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -149,6 +155,7 @@ def abatement(study: Study, case: str | None = None) -> Any:
     >>> tendopt.charts.abatement(study).title.text
     'The abatement curve'
     """
+    study = as_study(study)
     table = style.table_of(study, "abatement", case)
     steps, worse = _steps(table.dropna(subset="abatement_price")), table[table["emits_more"]]
     if steps.empty and worse.empty:
@@ -183,7 +190,7 @@ def abatement(study: Study, case: str | None = None) -> Any:
         .encode(
             alt.X("start:Q", **style.amounts("Tonnes of CO2 avoided a year", short=True)),
             alt.Y("shown:Q", **style.amounts("Dollars a tonne")),
-            style.colours("kind", kinds, [style.BLUE, style.RED]).legend(
+            style.colours("kind", kinds, [style.BATTERY, style.WORSE]).legend(
                 orient="top", title=None, columns=2
             ),
             x2="end:Q",
@@ -196,7 +203,16 @@ def abatement(study: Study, case: str | None = None) -> Any:
             ),
         )
     )
+    if len(steps) == 1:
+        chart = style.better_in_words(chart, _one_step(steps.iloc[0]))
     return style.finish(chart, study, "The abatement curve", subtitle)
+
+
+def _one_step(step: pd.Series) -> str:
+    tonnes = f"{large(abs(step['tonnes']))} tonnes of CO2 a year"
+    if step["kind"] == EMITS:
+        return f"Batteries avoid CO2 in no market, and add {tonnes}."
+    return f"Batteries avoid {tonnes}, at {dollars(step['price'])} a tonne."
 
 
 def _steps(curve: pd.DataFrame) -> pd.DataFrame:

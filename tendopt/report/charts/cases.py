@@ -10,20 +10,24 @@ import pandas as pd
 
 from tendopt.assumptions.parameters import ABOUT
 from tendopt.report.charts import style
-from tendopt.report.charts.style import NothingToShow
-from tendopt.studies.study import Study
+from tendopt.report.charts.style import NothingToShow, Results
+from tendopt.report.keys import case_name, key_name
+from tendopt.report.sections.comparing import ALL_DIESEL, diesel_rows
+from tendopt.report.words import capitalised, large
+from tendopt.studies.as_study import as_study
 
 MOST_BARS = 16
 MOST_POINTS = 200
+_UNITS = {"total_cost": "dollars a year", "co2_tonnes": "tonnes a year", "mean_tenders": "tenders"}
 MEASURES = style.TOTALS | {"mean_tenders": ("Mean number of tenders", "Tenders")}
 
 
-def cases(study: Study, measure: str = "total_cost") -> Any:
+def cases(study: Results, measure: str = "total_cost") -> Any:
     """A total for each case: bars for a few cases, and lines for a long sweep.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with variants or a sweep.
     measure : {"total_cost", "co2_tonnes", "mean_tenders"}, default "total_cost"
         Dollars a year, tonnes of CO2 a year, or the mean number of tenders.
@@ -45,6 +49,7 @@ def cases(study: Study, measure: str = "total_cost") -> Any:
     >>> tendopt.charts.cases(study).title.text
     'Cost by case'
     """
+    study = as_study(study)
     name, axis = style.titles(measure, MEASURES)
     if measure not in study.cases or study.cases[measure].count() < 2:
         raise NothingToShow("this chart needs two cases with a plan")
@@ -57,10 +62,19 @@ def cases(study: Study, measure: str = "total_cost") -> Any:
         chart, subtitle = _lines(frame, str(settings.nunique().idxmax()), measure, value_axis)
         return style.finish(chart, study, f"{name} by case", subtitle)
 
-    shown = frame.head(3 * MOST_BARS)[["case", measure]]
+    shown = frame.head(3 * MOST_BARS)[["case", measure]].assign(fuel="Plans")
+    subtitle = style.first_of(len(shown), len(frame), "cases")
+    are_alike = style.are_alike(frame[measure])
+    if measure in style.TOTALS:
+        shown = pd.concat([shown, diesel_rows(frame)[["case", measure]].assign(fuel=ALL_DIESEL)])
+    shown = shown.assign(case=shown["case"].map(case_name)).reset_index(drop=True)
     tips = style.tips(case="Case", **{measure: (axis, ",.2~f")})
+    colour = style.colours("fuel", ["Plans", ALL_DIESEL], [style.BATTERY, style.DIESEL])
     chart = style.bars(shown, "case", alt.X(f"{measure}:Q", **value_axis), tips)
-    subtitle = f"The first {len(shown)} of {len(frame):,} cases." if len(shown) < len(frame) else ""
+    chart = chart.encode(colour.legend(None))
+    if are_alike:
+        sentence = f"{name} is much the same in every case: {large(frame[measure].max())} {_UNITS[measure]}."
+        chart = style.better_in_words(chart, sentence)
     further_lines = max(style.wrapped(case).count("\n") for case in shown["case"])
     height = (style.ROW_HEIGHT + 12 * further_lines) * len(shown)
     return style.finish(chart, study, f"{name} by case", subtitle, height)
@@ -69,13 +83,14 @@ def cases(study: Study, measure: str = "total_cost") -> Any:
 def _lines(frame: pd.DataFrame, key: str, measure: str, y: dict[str, Any]) -> tuple[Any, str]:
     """A line for each setting of the other keys, or, if those are many, the span of them all."""
     name = key.rsplit(".", 1)[-1]
-    title = f"{name}, {ABOUT[name].unit}" if name in ABOUT else name
+    title = capitalised(key_name(name)) + (f", {ABOUT[name].unit}" if name in ABOUT else "")
     this_setting = rf"(, )?(\w+\.)*{re.escape(name)}=[^,]*"
     series = frame["case"].str.replace(this_setting, "", regex=True).str.strip(", ")
+    series = series.map(case_name)
     points = pd.DataFrame({"x": frame[key], "value": frame[measure], "series": series})
     x_axis = style.amounts(title, short=bool(points["x"].max() >= 1e5))
     x = alt.X("x:Q", scale=alt.Scale(zero=False), **x_axis)
-    if series.nunique() <= len(style.PALETTE) and points["x"].nunique() <= MOST_POINTS:
+    if series.nunique() <= style.MOST_SHADES and points["x"].nunique() <= MOST_POINTS:
         tips = style.tips(series="Case", x=(title, ",.6~g"), value=(y["title"], ",.2~f"))
         colour = style.colours("series", list(series.unique()))
         lines = alt.Chart(points).mark_line(point=True)

@@ -9,7 +9,10 @@ import pandas as pd
 
 from tendopt.errors import suggest
 from tendopt.report.charts import style
-from tendopt.report.charts.style import MONEY, NothingToShow
+from tendopt.report.charts.style import MONEY, NothingToShow, Results
+from tendopt.report.keys import key_name
+from tendopt.report.words import and_list, dollars_a_year
+from tendopt.studies.as_study import as_study
 from tendopt.studies.study import Study
 
 MOST_BARS = 12
@@ -30,12 +33,12 @@ def limit_at_stations(study: Study, case: str | None, limit: str | None) -> pd.D
     return limits[limits["limit"] == stake.idxmax()]
 
 
-def limit_prices(study: Study, case: str | None = None, limit: str | None = None) -> Any:
+def limit_prices(study: Results, case: str | None = None, limit: str | None = None) -> Any:
     """The stations with the highest shadow prices, where more capacity is worth most.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with a `[fleet]` and stations.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -62,8 +65,10 @@ def limit_prices(study: Study, case: str | None = None, limit: str | None = None
     >>> tendopt.charts.limit_prices(study).title.text
     'Where more chargers are worth most'
     """
+    study = as_study(study)
     rows = limit_at_stations(study, case, limit)
-    name, rows = rows["limit"].iloc[0], rows[rows["price"] > 0].nlargest(MOST_BARS, "price")
+    name, priced = key_name(rows["limit"].iloc[0]), rows[rows["price"] > 0]
+    rows = priced.nlargest(MOST_BARS, "price")
     if rows.empty:
         raise NothingToShow("this chart needs a station whose limit binds")
     tips = style.tips(
@@ -73,7 +78,13 @@ def limit_prices(study: Study, case: str | None = None, limit: str | None = None
         used=("Used", ",.3~f"),
     )
     x = alt.X("price:Q", **style.amounts("Shadow price, dollars a year for one more", short=True))
-    chart = style.bars(rows, "station", x, tips)
+    chart = style.bars(rows, "station", x, tips).mark_bar(color=style.CHARGING)
     title = f"Where more {name} are worth most"
     subtitle = "Shadow prices are marginal rates; a whole extra unit may save less."
+    subtitle += style.first_of(len(rows), len(priced), "stations with a price")
+    if style.are_alike(rows["price"]):
+        top = rows["price"].max()
+        tied = priced.loc[priced["price"] >= 0.995 * top, "station"]
+        sentence = f"More {name} are worth most at {and_list(tied, 4)}: {dollars_a_year(top)} each."
+        chart = style.better_in_words(chart, sentence)
     return style.finish(chart, study, title, subtitle, style.ROW_HEIGHT * len(rows))

@@ -2,45 +2,43 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from tendopt.datasets import rail
 from tendopt.errors import counted
-from tendopt.report.charts import style
+from tendopt.report.charts import geography, style
 from tendopt.report.charts.fleet import limit_at_stations
-from tendopt.report.charts.style import MONEY, NothingToShow
-from tendopt.studies.study import Study
+from tendopt.report.charts.geography import AT, DENSE, END_COLUMNS, ENDS, MOST_MARKS, View
+from tendopt.report.charts.style import MONEY, NothingToShow, Results
+from tendopt.report.words import EXISTING, NEW, kinds_of_site
+from tendopt.studies.as_study import as_study
+from tendopt.studies.study import Study, result_of
 
-WIDTH = 1080
-MOST_MARKS = 4_500  # of each kind, the busiest first; Altair embeds no more than 5,000 rows
-MOST_LABELS = 18
-DENSE = 300  # stations; beyond this, marks are small and idle stations are not drawn
-_AT = {"longitude": "longitude:Q", "latitude": "latitude:Q"}
 _BELOW = {"orient": "bottom", "direction": "horizontal", "padding": 8, "titleLimit": 300}
-_DIESEL_TO_ELECTRIC = ["#7D848B", "#5BB0E5", "#00468C"]
-_EMPTY_TO_FULL = ["#FFF3C4", style.ORANGE, "#A32C00"]
+_EMPTY_TO_FULL = ["#FFF3C4", style.CHARGING, "#A32C00"]
+_TRAFFIC = {"Without tenders": style.DIESEL_LINE, "With tenders": style.BATTERY}
+_SITES = {NEW: style.CHARGING, EXISTING: style.EXISTING}
 
 
-def station_map(study: Study, case: str | None = None, limit: str | None = None) -> Any:
+def station_map(study: Results, case: str | None = None, limit: str | None = None) -> Any:
     """A map of the plan, for any network whose stations have a latitude and a longitude.
 
-    A link's width is its traffic, and its colour the share that runs on tenders. A station's size
-    is the energy drawn there, and its colour how full it is, if it has a limit.
+    A link's width is its traffic, in grey, with the part that runs on tenders over it in blue. A
+    station's size is the energy drawn there, and its colour how full it is, if it has a limit. With
+    siting, the open sites are drawn instead, the new ones in orange and the existing ones in green.
 
     Parameters
     ----------
-    study : Study
+    study : Study, Plan or DataFrame
         Of a scenario with `network.builtin`, or with stations and a `[fleet]` or `[queues]`.
     case : str, optional
         The name of a case. By default, the first that has the data.
     limit : str, optional
         The limit that colours the stations, such as "chargers". By default, the one whose use is
-        worth most at its shadow prices.
+        worth most at its shadow prices; with siting, none.
 
     Returns
     -------
@@ -58,26 +56,55 @@ def station_map(study: Study, case: str | None = None, limit: str | None = None)
     >>> tendopt.charts.station_map(study).title.text
     'Traffic and charging'
     """
+    study = as_study(study)
     case = case or next(iter(style.cases_with(study, "stations")), None)
-    stations, limit = _stations(study, case, limit)
-    links = _links(study, case, stations)
-    view = _View.around(stations, links)
+    stations = geography.placed_stations(study, case)
+    links = geography.placed_links(study, case, stations)
+    is_sited = "sites" in result_of(study, case).tables
+    if is_sited and limit is None:
+        sites = study.table("sites", case).drop(columns=list(AT), errors="ignore")
+        sites = sites.merge(stations[["station", *AT]], on="station")
+        named = sites.sort_values("energy_mwh", ascending=False, kind="stable")
+        marks = _site_layers(named, stations)
+        if len(stations) <= geography.MOST_LABELS:
+            named = pd.concat([named, stations]).drop_duplicates("station")
+    else:
+        stations, limit = _with_use(study, case, stations, limit)
+        marks, named = _station_layers(stations, limit), stations[stations["use"] > 0]
 
-    layers = [*_outlines(view), *_link_layers(links), *_station_layers(stations, limit)]
-    layers += _labels(stations[stations["use"] > 0], view)
+    view = View.around(stations, links)
+    layers = [*geography.outlines(view), *_link_layers(links), *marks]
+    layers += geography.labels(named, view)
     chart = alt.layer(*layers).resolve_scale(size="independent").project(**view.projection)
-    subtitle = "Links are drawn straight between their stations." if len(links) else ""
-    if unseen := len(style.table_of(study, "stations", case)) - len(stations):
-        subtitle += f" Not drawn, for want of coordinates: {counted(unseen, 'station')}."
-    chart = style.finish(chart, study, "Traffic and charging", subtitle, view.height)
-    return chart.properties(width=WIDTH)
+    title, subtitle = _heading(study, case, len(stations), len(links))
+    return style.finish(chart, study, title, subtitle, view.height).properties(
+        width=geography.WIDTH
+    )
 
 
-def _stations(study: Study, case: str | None, limit: str | None) -> tuple[pd.DataFrame, str | None]:
-    """Those that have a place, the busiest first, with their `use`; and the limit that is shown."""
-    stations = style.table_of(study, "stations", case).dropna(subset=list(_AT))
-    if stations.empty:
-        raise NothingToShow("this chart needs stations with a latitude and a longitude")
+def _heading(
+    study: Study, case: str | None, station_count: int, link_count: int
+) -> tuple[str, str]:
+    figures, title, notes = result_of(study, case).figures, "Traffic and charging", []
+    if figures.siting:
+        title = f"Where trains charge: {counted(figures.siting.site_count, 'site')}"
+        totals = figures.totals
+        if totals and totals.co2_tonnes < totals.diesel_co2_tonnes:
+            cut = 1 - totals.co2_tonnes / totals.diesel_co2_tonnes
+            notes.append(f"The plan emits {cut:.1%} less CO2 than diesel.")
+    if link_count:
+        notes.append("Links are drawn straight between their stations.")
+    if max(station_count, link_count) > MOST_MARKS:
+        notes.append(f"At most the {MOST_MARKS:,} busiest links and stations are drawn.")
+    if unseen := len(style.table_of(study, "stations", case)) - station_count:
+        notes.append(f"Not drawn, for want of coordinates: {counted(unseen, 'station')}.")
+    return title, " ".join(notes)
+
+
+def _with_use(
+    study: Study, case: str | None, stations: pd.DataFrame, limit: str | None
+) -> tuple[pd.DataFrame, str | None]:
+    """The stations with their `use`, the busiest first; and the limit that is shown."""
     try:
         rows = limit_at_stations(study, case, limit)
     except NothingToShow:
@@ -94,123 +121,78 @@ def _stations(study: Study, case: str | None, limit: str | None) -> tuple[pd.Dat
     return stations.assign(use=use).sort_values("use", ascending=False, kind="stable"), limit
 
 
-def _links(study: Study, case: str | None, stations: pd.DataFrame) -> pd.DataFrame:
-    links = pd.DataFrame({"from": [], "to": []}, dtype="str")
-    if case in style.cases_with(study, "links"):
-        links = study.table("links", case)
-    links = links.reindex(columns=["from", "to", "tons", "electrified_tons"], fill_value=0.0)
-    points = stations.set_index("station")[list(_AT)]
-    links = links.join(points, on="from").join(points.add_suffix("_to"), on="to").dropna()
-    share = 100 * links["electrified_tons"] / links["tons"].where(links["tons"] > 0)
-    links = links.drop(columns="electrified_tons").assign(electrified=share.round(1))
-    return links.nlargest(MOST_MARKS, "tons").iloc[::-1]
-
-
-@dataclass(frozen=True)
-class _View:
-    """The part of the globe that is shown: its middle, and the stations that must be in it."""
-
-    longitude: float
-    latitude: float
-    shown: pd.DataFrame
-
-    @classmethod
-    def around(cls, stations: pd.DataFrame, links: pd.DataFrame) -> _View:
-        """All of a small network, and of a large one the part that has traffic."""
-        used = links[links["tons"] > 0]
-        is_used = stations["station"].isin([*used["from"], *used["to"]]) | (stations["use"] > 0)
-        shown = stations[is_used] if len(stations) > DENSE and is_used.any() else stations
-        # A mean of directions is right across the 180th meridian too.
-        middle = np.degrees(np.angle(np.exp(1j * np.radians(shown["longitude"])).mean()))
-        latitude = float(shown["latitude"].min() + shown["latitude"].max()) / 2
-        return cls(float(middle), latitude, shown)
-
-    def offsets_of(self, points: pd.DataFrame) -> pd.DataFrame:
-        """Degrees east and north of the middle."""
-        east = (points["longitude"] - self.longitude + 180) % 360 - 180
-        return pd.DataFrame({"east": east, "north": points["latitude"] - self.latitude})
-
-    @property
-    def size(self) -> tuple[float, float]:
-        """The width and the height, both in degrees of latitude."""
-        width, height = np.ptp(self.offsets_of(self.shown).to_numpy(), axis=0)
-        return max(width * np.cos(np.radians(self.latitude)), 0.2), max(height, 0.2)
-
-    @property
-    def height(self) -> int:
-        return int(np.clip(WIDTH * self.size[1] / self.size[0], 300, 700))
-
-    @property
-    def projection(self) -> dict[str, Any]:
-        margin = 0.03 * max(self.size) + 0.05
-        points = self.offsets_of(self.shown).to_numpy() + np.array([self.longitude, self.latitude])
-        extremes = {
-            *points.argmin(axis=0),
-            *points.argmax(axis=0),
-            *range(0, len(points), 1 + len(points) // 40),
-        }
-        around = [
-            points[row] + step
-            for row in sorted(extremes)
-            for step in margin * np.array([[1.5, 1], [-1.5, -1]])
-        ]
-        shape = {"type": "MultiPoint", "coordinates": np.round(around, 2).tolist()}
-        return {
-            "type": "azimuthalEqualArea",
-            "rotate": [-self.longitude, -self.latitude, 0],
-            "fit": {"type": "Feature", "properties": {}, "geometry": shape},
-        }
-
-
-def _outlines(view: _View) -> list[Any]:
-    """The shipped outlines are of North America. Elsewhere the network stands alone."""
-    if not (-170 < view.longitude < -50 and 12 < view.latitude < 72):
-        return []
-    land = alt.Chart(alt.InlineData(values=rail.outlines()))
-    return [
-        land.mark_geoshape(fill="#EFECE4", stroke="white", strokeWidth=1.4, clip=True, aria=False)
-    ]
-
-
 def _link_layers(links: pd.DataFrame) -> list[Any]:
-    ends = _AT | {"longitude2": "longitude_to:Q", "latitude2": "latitude_to:Q"}
-    idle, used = (
-        links.loc[links["tons"] <= 0, [*_AT, "longitude_to", "latitude_to"]],
-        links[links["tons"] > 0],
+    used = links[links["tons"] > 0].tail(MOST_MARKS)
+    layers = geography.thin_lines(links[links["tons"] <= 0])
+    if used.empty:
+        return layers
+    used = used[["from", "to", *END_COLUMNS]].assign(
+        tons=used["tons"].round(), share=(used["electrified_tons"] / used["tons"]).round(3)
     )
-    layers = []
-    if len(idle):
-        layers.append(
-            alt.Chart(idle)
-            .mark_rule(color="#C3C9CF", strokeWidth=0.7, clip=True, aria=False)
-            .encode(**ends)
-        )
-    if len(used):
-        width = alt.StrokeWidth(
-            "tons:Q",
-            scale=alt.Scale(type="sqrt", range=[0.6, 8], zero=True),
-            legend=alt.Legend(
-                title="Tons a year on a link",
-                symbolType="stroke",
-                symbolStrokeColor=style.GREY,
-                **_ticks(used["tons"]),
-                **_BELOW,
-            ),
-        )
-        colour = alt.Stroke(
-            "electrified:Q",
-            scale=alt.Scale(domain=[0, 50, 100], range=_DIESEL_TO_ELECTRIC),
-            legend=alt.Legend(title="Tons on tenders, %", gradientLength=130, **_BELOW),
-        )
-        names = {"from": "From", "to": "To"}
-        tips = style.tips(
-            **names, tons=("Tons a year", ",.0f"), electrified=("On tenders, %", ".0f")
-        )
-        lines = alt.Chart(used.round({"tons": 0})).mark_rule(
-            strokeCap="round", clip=True, aria=False
-        )
-        layers.append(lines.encode(width, colour, tooltip=tips, **ends))
+    without, with_tenders = _TRAFFIC
+    traffic = [
+        used[used["share"] < 1].assign(width=used["tons"], traffic=without),
+        used.assign(width=(used["tons"] * used["share"]).round(), traffic=with_tenders).query(
+            "share > 0"
+        ),
+    ]
+    stroke = {"symbolType": "stroke", **_BELOW}
+    colour = alt.Stroke(
+        "traffic:N",
+        scale=alt.Scale(domain=list(_TRAFFIC), range=list(_TRAFFIC.values())),
+        legend=alt.Legend(title="Traffic", symbolStrokeWidth=4, **stroke),
+    )
+    width = alt.StrokeWidth(
+        "width:Q",
+        scale=alt.Scale(type="sqrt", range=[0.5, 8], domain=[0, used["tons"].max()]),
+        legend=alt.Legend(
+            title="Tons a year", symbolStrokeColor=style.INK, **_ticks(used["tons"]), **stroke
+        ),
+    )
+    names = {"from": "From", "to": "To"}
+    tips = style.tips(**names, tons=("Tons a year", ",.0f"), share=("With tenders", ".0%"))
+    for part in traffic:
+        if len(part):
+            lines = alt.Chart(part).mark_rule(strokeCap="round", clip=True, aria=False)
+            layers.append(lines.encode(width, colour, tooltip=tips, **ENDS))
     return layers
+
+
+def _site_layers(sites: pd.DataFrame, stations: pd.DataFrame) -> list[Any]:
+    """The open sites, and on a small network the stations that stay without chargers too."""
+    layers = []
+    others = stations[~stations["station"].isin(sites["station"])]
+    if len(others) and len(stations) <= DENSE:
+        dots = alt.Chart(others[["station", *AT]]).mark_circle(
+            size=28, fill="white", stroke=style.INK, strokeWidth=0.8, opacity=1, aria=False
+        )
+        layers.append(dots.encode(tooltip=style.tips(station="No site"), **AT))
+    if sites.empty:
+        return layers
+    shown = sites[["station", "energy_mwh", "chargers", *AT]].round(3)
+    shown = shown.assign(kind=kinds_of_site(sites)).head(MOST_MARKS)
+    kinds = [kind for kind in _SITES if kind in set(shown["kind"])]
+    fill = alt.Fill(
+        "kind:N",
+        scale=alt.Scale(domain=kinds, range=[_SITES[kind] for kind in kinds]),
+        legend=alt.Legend(title="Charging sites", symbolSize=110, **_BELOW),
+    )
+    largest = float(np.clip(45_000 / len(shown), 90, 420))
+    size = alt.Size(
+        "energy_mwh:Q",
+        scale=alt.Scale(range=[largest / 10, largest], domain=[0, shown["energy_mwh"].max() or 1]),
+        legend=alt.Legend(
+            title="MWh a year", symbolFillColor="white", **_ticks(shown["energy_mwh"]), **_BELOW
+        ),
+    )
+    tips = style.tips(
+        station="Station",
+        kind="Site",
+        energy_mwh=("MWh a year", ",.0f"),
+        chargers=("Chargers", ",.2~f"),
+    )
+    points = alt.Chart(shown).mark_circle(stroke=style.INK, strokeWidth=0.7, opacity=1, aria=False)
+    return [*layers, points.encode(size, fill, tooltip=tips, **AT)]
 
 
 def _station_layers(stations: pd.DataFrame, limit: str | None) -> list[Any]:
@@ -223,16 +205,15 @@ def _station_layers(stations: pd.DataFrame, limit: str | None) -> list[Any]:
     areas, outline = (
         ([0, 70], 0.25) if len(shown) > DENSE else ([14, 12_000 / max(len(shown), 30)], 0.8)
     )
-    colour = "white" if len(limited) else style.ORANGE
-    symbol = {"symbolFillColor": style.GREY if len(limited) else colour}
+    colour = "white" if len(limited) else style.CHARGING
     size = alt.Size(
         "use:Q",
         scale=alt.Scale(range=areas, domain=[0, shown["use"].max() or 1]),
-        legend=alt.Legend(title=use, **symbol, **_ticks(shown["use"]), **_BELOW),
+        legend=alt.Legend(title=use, symbolFillColor=colour, **_ticks(shown["use"]), **_BELOW),
     )
     look = {"stroke": style.INK, "strokeWidth": outline, "opacity": 0.95, "aria": False}
-    points = alt.Chart(shown[["station", "use", *_AT]].round(3)).mark_circle(fill=colour, **look)
-    layer = points.encode(size, tooltip=style.tips(**tips), **_AT)
+    points = alt.Chart(shown[["station", "use", *AT]].round(3)).mark_circle(fill=colour, **look)
+    layer = points.encode(size, tooltip=style.tips(**tips), **AT)
     if limited.empty:
         return [layer]
 
@@ -252,8 +233,8 @@ def _station_layers(stations: pd.DataFrame, limit: str | None) -> list[Any]:
             **_BELOW,
         ),
     )
-    filled = alt.Chart(limited[[*tips, "full", *_AT]].round(3)).mark_circle(**look)
-    return [layer, filled.encode(size.legend(None), fill, tooltip=style.tips(**tips), **_AT)]
+    filled = alt.Chart(limited[[*tips, "full", *AT]].round(3)).mark_circle(**look)
+    return [layer, filled.encode(size.legend(None), fill, tooltip=style.tips(**tips), **AT)]
 
 
 def _ticks(values: pd.Series) -> dict[str, Any]:
@@ -261,26 +242,3 @@ def _ticks(values: pd.Series) -> dict[str, Any]:
     top = float(f"{values.max():.1g}")
     label = f"datum.value < 1000 ? format(datum.value, '~g') : {style.SHORT}"
     return {"values": [top / 10, top / 2, top], "labelExpr": label}
-
-
-def _labels(stations: pd.DataFrame, view: _View) -> list[Any]:
-    """The busiest stations whose names will not collide. On the rail network, cities come first."""
-    degrees = max(view.size[0] / WIDTH, view.size[1] / view.height)  # to a pixel
-    offsets = (
-        view.offsets_of(stations).to_numpy() * [np.cos(np.radians(view.latitude)), 1] / degrees
-    )
-    is_city = stations["station"].isin(rail.areas()["station"]).to_numpy()
-    candidates = np.flatnonzero(is_city) if is_city.sum() >= 4 else np.arange(len(stations))
-    kept: list[int] = []
-    for row in candidates[:400].tolist():
-        if (
-            len(kept) < MOST_LABELS
-            and (np.abs(offsets[kept] - offsets[row]) > [150, 45]).any(axis=1).all()
-        ):
-            kept.append(row)
-    text = alt.Chart(stations.iloc[kept][["station", *_AT]]).encode(text="station:N", **_AT)
-    look = {"dy": -16, "fontSize": 11, "fontWeight": "bold"}
-    return [
-        text.mark_text(**look, stroke="white", strokeWidth=3, strokeJoin="round"),
-        text.mark_text(**look, color=style.INK),
-    ]

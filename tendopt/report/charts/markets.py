@@ -11,8 +11,10 @@ from tendopt.analysis.summaries import ALL, EVERY
 from tendopt.assumptions.names import as_text, find
 from tendopt.errors import InputError, suggest
 from tendopt.report.charts import style
-from tendopt.report.charts.style import COSTS, DOLLARS, MONEY, ROW_HEIGHT, NothingToShow
-from tendopt.studies.study import Study, detailed_cases
+from tendopt.report.charts.style import COSTS, DOLLARS, MONEY, ROW_HEIGHT, NothingToShow, Results
+from tendopt.report.keys import case_name
+from tendopt.studies.as_study import as_study
+from tendopt.studies.study import detailed_cases
 
 MEASURES = {
     "tenders": ("Tenders", "Tenders"),
@@ -21,15 +23,15 @@ MEASURES = {
 }
 
 
-def cost_curve(study: Study, market: str | None = None, case: str | None = None) -> Any:
+def cost_curve(study: Results, market: str | None = None, case: str | None = None) -> Any:
     """One market's costs against its number of tenders, with the optimum and diesel marked.
 
     These are the paper's Figures 2 to 5.
 
     Parameters
     ----------
-    study : Study
-        From `Scenario.run` or `Study.load`.
+    study : Study, Plan or DataFrame
+        From `Scenario.run`, `Study.load`, `Fleet.solve` or `size`.
     market : str, optional
         One of the few markets in the study's table "counts". By default, the first.
     case : str, optional
@@ -51,6 +53,7 @@ def cost_curve(study: Study, market: str | None = None, case: str | None = None)
     >>> tendopt.charts.cost_curve(study).title.text
     'Cost by number of tenders: ...'
     """
+    study = as_study(study)
     counts, label = _one_market(style.table_of(study, "counts", case), market)
     diesel, best = counts[counts["tenders"] == 0], counts[counts["best"]]
     # The cost soars as the payload vanishes, which would flatten the part that matters.
@@ -64,14 +67,14 @@ def cost_curve(study: Study, market: str | None = None, case: str | None = None)
     tenders = counts["tenders"]
     span = alt.Scale(domain=[tenders.min() - 0.4, tenders.max() + 0.4], nice=False)
     ticks = alt.Axis(values=tenders.tolist(), format="d", grid=False)
-    x = alt.X("tenders:Q", title=style.tenders_title(study), scale=span, axis=ticks)
+    x = alt.X("tenders:Q", title=style.tenders_title(study, case), scale=span, axis=ticks)
     y = alt.Y("cost:Q", **style.amounts(DOLLARS, short=True))
     labels = [*parts.values(), "Diesel total"]
-    palette = [style.INK, *style.PALETTE[: len(parts) - 1], style.GREY]
+    palette = [style.BATTERY, *(style.COST_COLOURS[part] for part in labels[1:-1]), style.DIESEL]
     colour = style.colours("part", labels, palette)
     tips = style.tips(
         part="Cost",
-        tenders=("Tenders", "d"),
+        tenders=(style.tenders_title(study, case), "d"),
         cost=(DOLLARS, MONEY),
         range_miles=("Range, miles", ",.0f"),
         stops=("Stops", ".1f"),
@@ -102,13 +105,13 @@ def _one_market(counts: pd.DataFrame, market: str | None) -> tuple[pd.DataFrame,
     return counts[names == name], name if commodity in (name, EVERY) else f"{name}, {commodity}"
 
 
-def by_commodity(study: Study, measure: str = "tenders", by: str = "case") -> Any:
+def by_commodity(study: Results, measure: str = "tenders", by: str = "case") -> Any:
     """The median number of tenders, range or stops of each commodity's markets.
 
     Parameters
     ----------
-    study : Study
-        From `Scenario.run` or `Study.load`.
+    study : Study, Plan or DataFrame
+        From `Scenario.run`, `Study.load`, `Fleet.solve` or `size`.
     measure : {"tenders", "range_miles", "stops_per_1000_miles"}, default "tenders"
         What the bars show.
     by : {"case", "region"}, default "case"
@@ -131,11 +134,16 @@ def by_commodity(study: Study, measure: str = "tenders", by: str = "case") -> An
     >>> tendopt.charts.by_commodity(study, "range_miles").title.text
     'Range by commodity'
     """
+    study = as_study(study)
     if measure not in MEASURES or by not in ("case", "region"):
         raise InputError(f'measure must be one of {", ".join(MEASURES)}, and by "case" or "region"')
+    cut = ""
     if by == "case":
-        cases = style.cases_with(study, "statistics")[: len(style.PALETTE)] or detailed_cases(study)
-        frame = pd.concat(style.table_of(study, "statistics", c).assign(series=c) for c in cases)
+        cases = style.cases_with(study, "statistics")[: style.MOST_SHADES] or detailed_cases(study)
+        tables = {case_name(case): style.table_of(study, "statistics", case) for case in cases}
+        frame = pd.concat(table.assign(series=label) for label, table in tables.items())
+        if len(study.cases) > len(cases):
+            cut = f" It shows {len(cases)} of the {len(study.cases):,} cases."
     else:
         frame = style.table_of(study, "statistics", None).eval("series = region")
     frame = frame[(frame["measure"] == measure) & ((frame["region"] == ALL) == (by == "case"))]
@@ -169,18 +177,21 @@ def by_commodity(study: Study, measure: str = "tenders", by: str = "case") -> An
         base.mark_rule(color=style.INK).encode(x="p25:Q", x2="p75:Q"),
     )
     height = frame["commodity"].nunique() * max(ROW_HEIGHT, 9 * len(series) + 10)
-    subtitle = "Bars are medians over the markets with tenders; lines span the middle half."
+    subtitle = "Bars are medians over the markets with tenders; lines span the middle half." + cut
     title = f"{name} by commodity and region" if by == "region" else f"{name} by commodity"
+    if style.are_alike(frame["median"]) and frame["p25"].min() == frame["p75"].max():
+        sentence = f"{axis}: {frame['median'].max():,.4g} in the typical market with tenders."
+        chart = style.better_in_words(chart, sentence)
     return style.finish(chart, study, title, subtitle, height)
 
 
-def cost_shares(study: Study, case: str | None = None) -> Any:
+def cost_shares(study: Results, case: str | None = None) -> Any:
     """The mean share of each cost in the total, by commodity: the paper's Figures 9 and 19.
 
     Parameters
     ----------
-    study : Study
-        From `Scenario.run` or `Study.load`.
+    study : Study, Plan or DataFrame
+        From `Scenario.run`, `Study.load`, `Fleet.solve` or `size`.
     case : str, optional
         The name of a case. By default, the first that has the data.
 
@@ -200,6 +211,7 @@ def cost_shares(study: Study, case: str | None = None) -> Any:
     >>> tendopt.charts.cost_shares(study).title.text
     'Where the money goes'
     """
+    study = as_study(study)
     frame = style.table_of(study, "statistics", case)
     parts = {name.replace("_cost", "_percent"): label for name, label in COSTS.items()}
     frame = frame[
@@ -210,7 +222,7 @@ def cost_shares(study: Study, case: str | None = None) -> Any:
     labels = list(parts.values())
     frame = style.labelled(frame, "commodity").assign(part=frame["measure"].map(parts))
     present = [label for label in labels if label in set(frame["part"])]
-    palette = [style.PALETTE[labels.index(label)] for label in present]
+    palette = [style.COST_COLOURS[label] for label in present]
     percent = alt.Scale(domain=[0, 100], clamp=True)
     chart = (
         alt.Chart(frame.assign(place=frame["part"].map(labels.index)))
@@ -225,16 +237,19 @@ def cost_shares(study: Study, case: str | None = None) -> Any:
     )
     height = ROW_HEIGHT * frame["commodity"].nunique()
     subtitle = "Over the markets with tenders."
+    if len(present) == 1:
+        sentence = f"The markets with tenders have one kind of cost: {present[0].lower()}."
+        chart = style.better_in_words(chart, sentence)
     return style.finish(chart, study, "Where the money goes", subtitle, height)
 
 
-def against_diesel(study: Study, case: str | None = None, measure: str = "total_cost") -> Any:
+def against_diesel(study: Results, case: str | None = None, measure: str = "total_cost") -> Any:
     """Each commodity's cost or CO2, beside that of the same traffic on diesel.
 
     Parameters
     ----------
-    study : Study
-        From `Scenario.run` or `Study.load`.
+    study : Study, Plan or DataFrame
+        From `Scenario.run`, `Study.load`, `Fleet.solve` or `size`.
     case : str, optional
         The name of a case. By default, the first that has the data.
     measure : {"total_cost", "co2_tonnes"}, default "total_cost"
@@ -256,6 +271,7 @@ def against_diesel(study: Study, case: str | None = None, measure: str = "total_
     >>> tendopt.charts.against_diesel(study, measure="co2_tonnes").title.text
     'CO2 against diesel'
     """
+    study = as_study(study)
     name, axis = style.titles(measure)
     frame = style.table_of(study, "commodities", case).sort_values("total_cost", ascending=False)
     fuels = {
@@ -272,7 +288,7 @@ def against_diesel(study: Study, case: str | None = None, measure: str = "total_
         .encode(
             alt.X("value:Q", **style.amounts(axis, short=True)),
             style.rows(),
-            style.colours("fuel", list(fuels.values()), [style.BLUE, style.GREY]),
+            style.colours("fuel", list(fuels.values()), [style.BATTERY, style.DIESEL]),
             yOffset="place:O",
             tooltip=style.tips(commodity="Commodity", fuel="Fuel", value=(axis, ",.0f")),
         )

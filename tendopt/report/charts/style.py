@@ -5,16 +5,35 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
 from tendopt.errors import InputError, suggest
+from tendopt.fleet.plan import Plan
+from tendopt.report.words import tenders_per
 from tendopt.studies.study import Study, detailed_cases, result_of
 
-# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, INK = PALETTE = (
-    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#22292F",
-)  # fmt: skip
-GREY = "#8A949E"
+Results = Study | Plan | pd.DataFrame  # what `as_study` takes
+
+# Each colour has one meaning in every chart. Most are Okabe and Ito's, which readers with any common
+# colour blindness can tell apart.
+BATTERY = "#0072B2"  # running on tenders, and so the plan
+BATTERY_LIGHT = "#9CCBEA"  # the same, under a line that shows its spread
+DIESEL, DIESEL_LINE = "#8A949E", "#A9B0B7"
+CHARGING = "#E69F00"  # a station or a new site
+EXISTING = "#009E73"  # a site that is there already
+WORSE = "#D55E00"  # more CO2 than diesel
+DIFFERENCE = "#D9BE9B"  # the plan's cost less diesel's
+INK, TRACK = "#22292F", "#CDD1D4"
+COST_COLOURS = {
+    "Locomotives": "#7A5230",
+    "Tenders": "#6A51A3",
+    "Energy": "#B5B82E",
+    "Delay": "#CC79A7",
+    "Dispatch": "#40C4C4",
+}
+MOST_SHADES = 8
+_SHADES = np.array([[8, 40, 92], [0, 114, 178], [166, 216, 245]])  # of BATTERY, dark to light
 WIDTH = 520
 MONEY = "$,.0f"
 DOLLARS = "Dollars a year"
@@ -35,7 +54,7 @@ _LOOK = {
     "background": "white",
     "padding": 8,
     "view": {"stroke": None},
-    "axis": {"gridColor": "#E8ECEF", "domainColor": GREY, "tickColor": GREY, **_TEXT},
+    "axis": {"gridColor": "#E8ECEF", "domainColor": TRACK, "tickColor": TRACK, **_TEXT},
     "legend": _TEXT,
 }
 TOTALS = {"total_cost": ("Cost", DOLLARS), "co2_tonnes": ("CO2", "Tonnes of CO2 a year")}
@@ -65,19 +84,12 @@ def cases_with(study: Study, name: str) -> list[str]:
     return [case for case in detailed_cases(study) if name in result_of(study, case).tables]
 
 
-def tenders_title(study: Study) -> str:
-    """The unit of a number of tenders. For flows, a train is by default one locomotive's share."""
-
-    def per_locomotive(case: str) -> bool:
-        result = result_of(study, case)
-        columns, parameters = result.columns("markets"), result.summary["settings"]["parameters"]
-        is_flows = "commodity" in columns and "tons" in columns
-        return is_flows and parameters.get("locomotives") == 1 and "locomotives" not in columns
-
-    cases = cases_with(study, "markets")
-    if cases and "parameters.locomotives" not in study.cases and all(map(per_locomotive, cases)):
-        return "Tenders per locomotive"
-    return "Tenders per train"
+def tenders_title(study: Study, case: str | None = None) -> str:
+    """The unit of a number of tenders, in this case or in the first that has a plan."""
+    cases = [case] if case else detailed_cases(study)
+    results = [result_of(study, name) for name in cases]
+    planned = next((result for result in results if result.figures.totals), results[0])
+    return f"Tenders per {tenders_per(planned)}"
 
 
 def wrapped(label: Any, width: int = 22) -> str:
@@ -108,8 +120,18 @@ def amounts(title: str, short: bool = False) -> dict[str, Any]:
     return {"title": title, "axis": alt.Axis(tickCount=5, labelFlush=False, labelExpr=labels)}
 
 
-def colours(field: str, names: Sequence[str], palette: Sequence[str] = PALETTE) -> alt.Color:
-    """A colour for each name, with a legend if there are several."""
+def shades(count: int) -> list[str]:
+    """Blues for cases or regions, since each of them is a plan with tenders."""
+    if count == 1:
+        return [BATTERY]
+    steps = np.linspace(0, 2, count)
+    channels = [np.interp(steps, range(3), channel).astype(int) for channel in _SHADES.T]
+    return ["#{:02X}{:02X}{:02X}".format(*colour) for colour in zip(*channels, strict=True)]
+
+
+def colours(field: str, names: Sequence[str], palette: Sequence[str] = ()) -> alt.Color:
+    """A colour for each name, by default its shade, with a legend if there are several."""
+    palette = palette or shades(len(names))
     longest = max(map(len, names))
     legend = alt.Legend(
         orient="top", title=None, labelLimit=0, columns=max(1, min(5, 64 // (longest + 4)))
@@ -134,20 +156,38 @@ def bars(frame: pd.DataFrame, names: str, x: alt.X, tooltip: list[alt.Tooltip]) 
     # Long names can be cut to the same label. Trailing spaces keep their bars apart.
     frame["label"] += [" " * repeat for repeat in frame.groupby("label").cumcount()]
     y = rows().scale(domain=list(frame["label"]))
-    return alt.Chart(frame).mark_bar(color=BLUE).encode(x, y, tooltip=tooltip)
+    return alt.Chart(frame).mark_bar(color=BATTERY).encode(x, y, tooltip=tooltip)
 
 
 def with_spans(chart: Any) -> Any:
     """The chart of `bars`, with a line across each from the column `low` to `high`."""
     spans = chart.mark_rule(color=INK).encode(x="low:Q", x2="high:Q")
-    return chart.mark_bar(color=SKY) + spans
+    return chart.mark_bar(color=BATTERY_LIGHT) + spans
 
 
 def banded_line(base: Any, y_axis: dict[str, Any], points: bool = False) -> Any:
     """A line through the column `median`, in a band from `low` to `high`."""
-    band = base.mark_area(color=SKY, opacity=0.35).encode(alt.Y("low:Q", **y_axis), y2="high:Q")
-    line = base.mark_line(color=BLUE, point={"color": BLUE} if points else False)
+    band = base.mark_area(color=BATTERY_LIGHT, opacity=0.5).encode(
+        alt.Y("low:Q", **y_axis), y2="high:Q"
+    )
+    line = base.mark_line(color=BATTERY, point={"color": BATTERY} if points else False)
     return band + line.encode(y="median:Q")
+
+
+def are_alike(values: pd.Series) -> bool:
+    """Whether bars of these values would show nothing: there is one, or many of one length."""
+    is_longest = np.isclose(values, values.max(), rtol=0.005)
+    return len(values) == 1 or (len(values) > 3 and bool(is_longest.all()))
+
+
+def better_in_words(chart: Any, sentence: str) -> Any:
+    """The chart, marked so that the report gives this sentence in its place."""
+    return chart.properties(usermeta={"in_words": sentence})
+
+
+def first_of(shown: int, count: int, noun: str) -> str:
+    """What a subtitle says of a list that is cut."""
+    return f" The first {shown:,} of {count:,} {noun}." if shown < count else ""
 
 
 def finish(chart: Any, study: Study, title: str, subtitle: str = "", height: int = 260) -> Any:

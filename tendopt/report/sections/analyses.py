@@ -7,9 +7,12 @@ import numpy as np
 
 from tendopt.analysis.figures import CaseFigures
 from tendopt.analysis.registry import ANALYSES
+from tendopt.errors import counted
 from tendopt.report.blocks import Section
 from tendopt.report.charts import analyses as analysis_charts
 from tendopt.report.charts import breakeven as breakeven_charts
+from tendopt.report.charts.style import tenders_title
+from tendopt.report.sections.scope import titled
 from tendopt.studies.study import Study, result_of
 
 
@@ -19,7 +22,7 @@ def analysis_sections(study: Study, case: str, label: str) -> Iterator[Section]:
     done = {analysis.key for analysis in ANALYSES if analysis.tables[0] in tables}
     for key, (title, fill) in SECTIONS.items():
         if key in done:
-            section = Section(f"{title}: {label}" if label else title)
+            section = Section(titled(title, label))
             fill(section, study, case)
             yield section
 
@@ -27,7 +30,7 @@ def analysis_sections(study: Study, case: str, label: str) -> Iterator[Section]:
 def _breakeven(section: Section, study: Study, case: str) -> None:
     never = study.table("breakeven", case)["always_cheaper"].value_counts()
     section.text += [
-        f"In {count:,} markets, {fuel} is cheaper at every valid value."
+        f"In {counted(count, 'market')}, {fuel} is cheaper at every valid value."
         for fuel, count in never.items()
     ]
     for draw in (breakeven_charts.breakeven, breakeven_charts.frontier, breakeven_charts.abatement):
@@ -51,7 +54,8 @@ def _uncertainty(section: Section, study: Study, case: str) -> None:
         "value_of_information": ("Value of information, $/year", ",.0f"),
     }
     table = study.table("uncertainty", case).sort_values("value_of_information", ascending=False)
-    section.grid("Tenders to commit to, where information is worth most", table, columns, 10)
+    caption = f"{tenders_title(study, case)} to commit to, where information is worth most"
+    section.grid(caption, table, columns, 10)
 
 
 def _technologies(section: Section, study: Study, case: str) -> None:

@@ -1,124 +1,119 @@
-"""The opening of the report: the answer in a few sentences and figures."""
+"""The first screen of the report: the decision, its main figures, and what to know of the data."""
 
-from tendopt.analysis.figures import Totals
+from dataclasses import dataclass
+
+import pandas as pd
+
 from tendopt.analysis.placement import losses
-from tendopt.analysis.summaries import ALL, binding, tenders_are_per
-from tendopt.errors import counted, listing
-from tendopt.fleet.explain import limit_name
-from tendopt.fleet.settings import CUT
-from tendopt.report.sections.findings import findings
-from tendopt.report.words import added_costs, dollars, dollars_a_year, large
+from tendopt.datasets.examples import NOTES
+from tendopt.errors import listing
+from tendopt.report.blocks import Columns, Grid, grid_of
+from tendopt.report.keys import case_name
+from tendopt.report.sections.comparing import FAILED, comparison
+from tendopt.report.sections.decision import lead_and_rest, lead_case
+from tendopt.report.words import dollars, large, percent, rounded_up, tenders_per
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
-FAILED = {"infeasible": "no feasible plan", "timeout": "no plan found", "error": "an error"}
+MOST_COMPARED = 8  # cases on the first screen
 
 
-def lead_case(study: Study) -> str:
-    """The first case that has a plan and details; failing that, the first."""
-    planned = (case for case in detailed_cases(study) if result_of(study, case).figures.totals)
-    return next(planned, study.cases["case"].iloc[0])
+@dataclass(frozen=True)
+class Opening:
+    """In the order of the page. It has a comparison for several cases, and tiles for one."""
+
+    cautions: list[str]
+    lead: list[str]
+    comparison: Grid | None
+    tiles: list[tuple[str, str]]
+    rest: list[str]
+    notes: list[str]
 
 
-def tiles(study: Study) -> list[tuple[str, str]]:
-    result = result_of(study, lead_case(study))
-    figures, totals = result.figures, result.figures.totals
+def opening(study: Study) -> Opening:
+    lead, rest = lead_and_rest(study)
+    cautions, on_the_paper = _data_notes(study)
+    notes = [note for note in (study.notes, *on_the_paper) if note]
+    if len(study.cases) > 1:
+        return Opening(cautions, lead, _first_comparison(study), [], rest, notes)
+    return Opening(cautions, lead, None, _tiles(result_of(study)), rest, notes)
+
+
+def _tiles(result: Result) -> list[tuple[str, str]]:
+    figures, totals, needs = result.figures, result.figures.totals, result.figures.needs
     if figures.total_cost is None or totals is None:
         return []
-    shown = [
-        (dollars(figures.total_cost), "a year in all"),
-        (dollars(totals.diesel_total_cost), "a year on diesel alone"),
-    ]
+    shown = []
+    if figures.siting:
+        shown.append((f"{figures.siting.site_count:,}", "charging sites open"))
+    if needs and needs.tenders_needed:
+        shown.append((f"{rounded_up(needs.tenders_needed):,}", "tenders to buy"))
+        shown.append((dollars(needs.capital), "for tenders and locomotives"))
+    extra = figures.total_cost - totals.diesel_total_cost
+    shown.append((dollars(abs(extra)), f"a year {'less' if extra < 0 else 'more'} than diesel"))
     if totals.diesel_co2_tonnes:
-        change = totals.co2_tonnes / totals.diesel_co2_tonnes - 1
-        shown.append((f"{change:+.1%}".replace("-", "−"), "CO2 against diesel"))
-    if figures.gap is not None:
-        shown.append((f"{figures.gap:.2%}", "at most above the best plan"))
-    elif totals.mean_tenders is not None:
-        columns = result.columns("markets")
-        unit = f"tenders per {tenders_are_per(columns)}" if columns else "tenders"
-        shown.append((f"{totals.mean_tenders:.1f}", f"{unit}, on average"))
+        cut = 1 - totals.co2_tonnes / totals.diesel_co2_tonnes
+        shown.append((percent(abs(cut)), f"{'more' if cut < 0 else 'less'} CO2 than diesel"))
+    if needs and needs.cost_per_tonne_avoided is not None:
+        shown.append((dollars(needs.cost_per_tonne_avoided), "for each tonne of CO2 saved"))
     return shown
 
 
-def sentences(study: Study) -> list[str]:
-    case, several = lead_case(study), len(study.cases) > 1
-    result = result_of(study, case)
-    total_cost, totals = result.figures.total_cost, result.figures.totals
-    if total_cost is None or totals is None:
-        said = [f"This study ended with {FAILED[result.figures.status]}."]
-    else:
-        opening = f"In the case “{case}”, the" if several else "The"
-        said = [f"{opening} {_cost(result, total_cost, totals)}", _tenders(result), _limits(result)]
-        said += findings(result)
-    if several:
-        said.append(_spread(study))
-    return [sentence for sentence in said if sentence]
+def comparison_columns(study: Study) -> Columns:
+    """What matters most comes first, since a phone shows only the first few."""
+    per = tenders_per(result_of(study, lead_case(study)))
+    return {
+        "case": ("Case", None),
+        "total_cost": ("Cost a year", dollars),
+        "extra_cost": ("Over diesel", dollars),
+        "co2_cut": ("CO2 cut", percent),
+        "cost_per_tonne_avoided": ("Cost of a tonne", dollars),
+        "site_count": ("Sites", ",.0f"),
+        "mean_tenders": (f"Mean tenders per {per}", ".1f"),
+        "tenders_needed": ("Tenders to buy", lambda count: f"{rounded_up(count):,}"),
+        "capital": ("Capital", dollars),
+        "co2_tonnes": ("CO2, tonnes a year", large),
+    }
 
 
-def _cost(result: Result, total_cost: float, totals: Totals) -> str:
-    markets, cost = counted(totals.market_count, "market"), f"{dollars(total_cost)} a year"
-    if not (result.figures.fleet or result.figures.waiting):
-        verb = "costs" if totals.market_count == 1 else "cost"
-        text = f"{markets} {verb} {cost}, each at its best option"
-    elif result.figures.status == "infeasible":
-        text = f"plan for {markets} breaks a limit, and costs {cost}"
-    else:
-        text = f"plan for {markets} costs {cost}"
-    text += f", against {dollars(totals.diesel_total_cost)} on diesel. "
-    if totals.diesel_market_count:
-        text += f"It leaves {totals.diesel_market_count:,} on diesel. "
-    cheaper = totals.cheaper_than_diesel_count
-    text += f"Tenders beat diesel in {counted(cheaper, 'market') if cheaper else 'no market'}. "
-    co2, diesel_co2 = large(totals.co2_tonnes), large(totals.diesel_co2_tonnes)
-    return f"{text}CO2 is {co2} tonnes a year, against {diesel_co2}."
+def named_comparison(study: Study) -> pd.DataFrame:
+    """The comparison, with each case's name in words, and what became of one with no plan."""
+    table = comparison(study).dropna(axis="columns", how="all")
+    outcome = (" (" + table["status"].map(FAILED).astype("str") + ")").fillna("")
+    return table.assign(case=table["case"].map(case_name) + outcome)
 
 
-def _tenders(result: Result) -> str:
-    if "statistics" not in result.tables:
-        return ""
-    table, unit = result.tables["statistics"], tenders_are_per(result.columns("markets"))
-    table = table[(table["measure"] == "tenders") & (table["region"] == ALL)]
-    medians = table.set_index("commodity")["median"]
-    if medians.min() == medians.max():
-        return f"The typical {unit} has {counted(medians.min(), 'tender')}."
-    low, high = (f"{medians[name]:g} ({name})" for name in (medians.idxmin(), medians.idxmax()))
-    return f"The typical number of tenders per {unit} runs from {low} to {high}."
+def _first_comparison(study: Study) -> Grid | None:
+    table, count = named_comparison(study), len(study.cases)
+    if "total_cost" not in table:
+        return None
+    if count > MOST_COMPARED:
+        cheapest = table.head(count).nsmallest(MOST_COMPARED - 1, "total_cost")
+        others = f"… and {count - len(cheapest):,} cases that cost more or have no plan"
+        table = pd.concat([cheapest, pd.DataFrame({"case": [others]}), table.iloc[count:]])
+    return grid_of("", table, comparison_columns(study), most=len(table))
 
 
-def _limits(result: Result) -> str:
-    if not result.figures.fleet or result.figures.status == "infeasible":
-        return ""
-    text = " ".join(added_costs(result, dollars_a_year))
-    if "limits" in result.tables and len(limits := binding(result.tables["limits"])):
-        first = limits.iloc[0]
-        name = limit_name(first["limit"], first["station"])
-        text += f" The limit with most at stake is {'the CO2 target' if name == CUT else name}."
-    return text
+def _data_notes(study: Study) -> tuple[list[str], list[str]]:
+    """What the reader must know before the answer; and the notes on the paper, which can wait."""
+    cautions: dict[str, list[str]] = {}
+    on_the_paper: dict[str, list[str]] = {}
+    cases = detailed_cases(study)
+    for case in cases:
+        note = result_of(study, case).summary["note"]
+        for text in NOTES.values():
+            if text in note:
+                on_the_paper.setdefault(text, []).append(case)
+                note = note.replace(text, "").strip()
+        cautions.setdefault(note, []).append(case)
 
+    def named(notes: dict[str, list[str]]) -> list[str]:
+        """A note that is not every case's names its own."""
+        return [
+            note if len(names) == len(cases) else f"{listing(names)}: {note}"
+            for note, names in notes.items()
+            if note
+        ]
 
-def _spread(study: Study) -> str:
-    cases, text = study.cases, ""
-    if cases["total_cost"].count() > 1:
-        low, high = (
-            cases.loc[row] for row in (cases["total_cost"].idxmin(), cases["total_cost"].idxmax())
-        )
-        text = (
-            f"Over {len(cases):,} cases, the cost runs from {dollars(low['total_cost'])} (“{low['case']}”) "
-            f"to {dollars(high['total_cost'])} (“{high['case']}”)."
-        )
-    for status, meaning in FAILED.items():
-        if count := (cases["status"] == status).sum():
-            text += f" {counted(count, 'case')} ended with {meaning}."
-    return text.strip()
-
-
-def data_notes(study: Study) -> list[str]:
-    """What the reader must know about the data. A note that is not every case's names its own."""
     lost = [f"{loss}; see unplaced.csv." for loss in losses(study.cases)]
-    cases: dict[str, list[str]] = {}
-    for case in detailed_cases(study):
-        cases.setdefault(result_of(study, case).summary["note"], []).append(case)
-    if len(cases) == 1:
-        return lost + [note for note in cases if note]
-    return lost + [f"{listing(names)}: {note}" for note, names in cases.items() if note]
+    return lost + named(cautions), named(on_the_paper)

@@ -11,8 +11,8 @@ from tendopt.assumptions.parameters import ABOUT, ASSUMPTION, LIMIT, defaults
 from tendopt.assumptions.reference import TABLES
 from tendopt.assumptions.settings import flat
 from tendopt.report.blocks import Section
-from tendopt.report.sections.answer import lead_case
-from tendopt.report.words import labelled
+from tendopt.report.sections.decision import lead_case
+from tendopt.report.words import labelled, tenders_per
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 OURS = "this scenario"
@@ -30,14 +30,27 @@ def shown(value: Any) -> str:
 def assumptions(study: Study) -> Section:
     summary = study.summary(lead_case(study))
     settings = summary["settings"]
-    rule = "whole numbers" if settings["markets"]["whole_stops"] else "fractions, as in the paper"
+    is_whole = settings["markets"]["whole_stops"] or settings.get("siting")
+    rule = "whole numbers" if is_whole else "fractions, as in the paper"
     section = Section("Assumptions")
     section.text.append(
-        f"Money is in 2019 dollars, and costs include carbon. Stops are counted as {rule}. For flows, a "
-        "train is one locomotive's share of a train, and the tons per car are planning assumptions "
-        "unless the table gives them. A column of the markets table wins over the parameter of its name."
+        f"Money is in 2019 dollars, and costs include carbon. Stops are counted as {rule}. A column "
+        "of the markets table wins over the parameter of its name. Tenders, locomotives and chargers "
+        "are worked out in fractions and rounded up here; their price is that of the fractions."
     )
-    if settings.get("fleet"):
+    if tenders_per(result_of(study, lead_case(study))) == "locomotive":
+        section.text.append(
+            "The markets are flows, so tenders are counted per locomotive, and a “train” in a table "
+            "is one locomotive's share of a train. The tons per car are planning assumptions unless "
+            "the markets give them."
+        )
+    if settings.get("siting"):
+        section.text.append(
+            "Trains charge only at open sites on their routes, which are fixed. Charging points are "
+            "at most one range apart, and at most half a range from either end, since equipment "
+            "runs both ways. Charging at an end delays no freight."
+        )
+    elif settings.get("fleet"):
         section.text.append(
             "Charging is spread evenly along each route, and a station stands for the line nearest to "
             "it. Chargers are average capacity, not plugs."
@@ -82,8 +95,8 @@ def _parameter_rows(summary: dict[str, Any]) -> Iterator[Row]:
 
 
 def _setting_rows(settings: dict[str, Any]) -> Iterator[Row]:
-    """The keys of the fleet and of the analyses."""
-    tables = ["fleet", *(analysis.key for analysis in ANALYSES)]
+    """The keys of the fleet, of siting and of the analyses."""
+    tables = ["fleet", "siting", *(analysis.key for analysis in ANALYSES)]
     keys = flat({table: settings.get(table) or {} for table in tables})
     guesses = [
         f"{key.removesuffix('placeholders')}{name}"

@@ -2,67 +2,38 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
-from tendopt.analysis.summaries import ALL, MOST_CURVES, binding
-from tendopt.errors import counted
-from tendopt.fleet.explain import amount
-from tendopt.report.blocks import Format, Section
-from tendopt.report.charts import cases as case_charts
-from tendopt.report.charts import fleet as fleet_charts
+from tendopt.analysis.summaries import ALL, MOST_CURVES
+from tendopt.report.blocks import Section
 from tendopt.report.charts import markets as market_charts
-from tendopt.report.charts.style import COSTS, cases_with
+from tendopt.report.charts.style import COSTS, tenders_title
 from tendopt.report.sections.analyses import analysis_sections
-from tendopt.report.sections.network import network_section
-from tendopt.report.words import added_costs, count_or_diesel, dollars_a_year, labelled
+from tendopt.report.sections.cases import cases_section, failures_section
+from tendopt.report.sections.limits import limits_section
+from tendopt.report.sections.markets import markets_section
+from tendopt.report.sections.network import corridors_section, network_section
+from tendopt.report.sections.payoff import payoff_section
+from tendopt.report.sections.scope import in_full
+from tendopt.report.sections.siting import charge_section, sites_section
+from tendopt.report.words import count_or_diesel, labelled
 from tendopt.studies.study import Study, result_of
-
-MOST_IN_FULL = 4  # cases whose own charts are shown
 
 
 def sections(study: Study) -> Iterator[Section]:
-    yield _cases(study)
-    on_network = in_full(study, "stations") or in_full(study, "unplaced")
-    for position, (case, label) in enumerate(on_network):
-        yield network_section(study, case, label, with_account=position == 0)
+    """What the scenario asked about comes first. The page leaves out the sections that are empty."""
+    yield failures_section(study)
+    yield sites_section(study)
+    yield charge_section(study)
+    yield cases_section(study)
     for case, label in in_full(study, "commodities") or in_full(study, "queues"):
         yield from analysis_sections(study, case, label)
-    for case in cases_with(study, "limits")[:MOST_IN_FULL]:
-        if result_of(study, case).figures.fleet:  # a plan with queues has no shadow prices
-            yield _fleet(study, case)
+    yield network_section(study)
+    yield corridors_section(study)
+    yield limits_section(study)
+    yield payoff_section(study)
     yield _curves(study)
     yield _commodities(study)
     yield _costs(study)
-
-
-def in_full(study: Study, table: str) -> list[tuple[str, str]]:
-    """The cases to show, each with the label that tells it from the others."""
-    cases = cases_with(study, table)
-    if len(cases) > MOST_IN_FULL:
-        cases = cases[:1]
-    return [(case, case if len(study.cases) > 1 else "") for case in cases]
-
-
-def _cases(study: Study) -> Section:
-    cases = study.cases
-    section = Section("Cases side by side" if len(cases) > 1 else "What went wrong")
-    if "message" in cases:
-        for row in cases.dropna(subset="message").head(5).itertuples():
-            section.text.append(f"{row.case}: {row.message}" if len(cases) > 1 else row.message)
-    if len(cases) > 1:
-        for measure in ("total_cost", "co2_tonnes"):
-            section.chart(case_charts.cases, study, measure)
-        columns = {
-            "case": ("Case", None),
-            "status": ("Status", None),
-            "total_cost": ("Total, $/year", ",.0f"),
-            "diesel_total_cost": ("All diesel, $/year", ",.0f"),
-            "co2_tonnes": ("CO2, tonnes/year", ",.0f"),
-            "mean_tenders": ("Mean tenders", ".2f"),
-            "gap": ("Gap", ".3%"),
-        }
-        section.grid("The cases", cases, columns, most=40)
-    return section
+    yield markets_section(study)
 
 
 def _curves(study: Study) -> Section:
@@ -81,7 +52,7 @@ def _curves(study: Study) -> Section:
         if few:
             columns = {
                 "market": ("Market", None),
-                "tenders": ("Tenders", count_or_diesel),
+                "tenders": (tenders_title(study, case), count_or_diesel),
                 "best": ("", lambda best: "best" if best else ""),
                 "trains_per_year": ("Trains a year", ",.0f"),
                 "range_miles": ("Range, miles", ",.0f"),
@@ -127,6 +98,7 @@ def _commodities(study: Study) -> Section:
         columns |= {name: (title, ",.2f") for name, title in numbers.items()}
         order = {name: place for place, name in enumerate(table["measure"].unique())}
         table = table.sort_values("measure", key=lambda names: names.map(order), kind="stable")
+        table["measure"] = table["measure"].replace("tenders", tenders_title(study, case).lower())
         table["measure"] = (
             table["measure"].str.replace("_percent", " cost, %").str.replace("_", " ")
         )
@@ -142,53 +114,3 @@ def _costs(study: Study) -> Section:
         section.chart(market_charts.cost_shares, study, case, of=label)
         section.chart(market_charts.against_diesel, study, case, of=label)
     return section
-
-
-def _fleet(study: Study, case: str) -> Section:
-    section = Section(f"The limits: {case}" if len(study.cases) > 1 else "The limits")
-    every = study.table("limits", case)
-    limits = binding(every)
-    verb = "binds" if len(limits) == 1 else "bind"
-    sentences = [
-        f"Of {counted(len(every), 'limit')}, {len(limits):,} {verb}.",
-        *added_costs(result_of(study, case), dollars_a_year),
-        "A shadow price is what one more unit saves in a year, at the margin.",
-    ]
-    section.text.append(" ".join(sentences))
-    section.chart(fleet_charts.limit_prices, study, case)
-    columns: dict[str, tuple[str, Format]] = {
-        "limit": ("Limit", None),
-        "station": ("Station", None),
-        "supply": ("Capacity", amount),
-        **{
-            name: (name.capitalize(), amount) for name in ("bought", "excess") if limits[name].any()
-        },
-        "used": ("Used", amount),
-        "unit": ("Unit", None),
-        "price": ("Shadow price, $/year", ",.0f" if limits["price"].min() > 100 else ",.2f"),
-    }
-    section.grid("Binding limits", limits, columns, most=10)
-    _add_changed_markets(section, study.table("markets", case))
-    return section
-
-
-def _add_changed_markets(section: Section, markets: pd.DataFrame) -> None:
-    count: Format = "g" if "technology" in markets else count_or_diesel
-    columns: dict[str, tuple[str, Format]] = {
-        **{
-            name: (name.capitalize(), None)
-            for name in ("market", "commodity", "origin", "destination")
-        },
-        "technology_alone": ("Alone", None),
-        "tenders_alone": ("Tenders alone", count),
-        "technology": ("In the plan", None),
-        "tenders": ("Tenders in the plan", count),
-        "added_cost": ("Added, $/year", ",.0f"),
-    }
-    changed = markets.loc[markets["changed"], [name for name in columns if name in markets]]
-    section.grid(
-        "Markets that changed, largest added cost first",
-        changed.sort_values("added_cost", ascending=False),
-        columns,
-        most=10,
-    )

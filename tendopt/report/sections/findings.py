@@ -2,30 +2,30 @@
 
 from tendopt.analysis.breakeven import BreakevenFigures
 from tendopt.analysis.uncertainty.outlook import UncertaintyFigures
-from tendopt.assumptions.parameters import ABOUT
 from tendopt.errors import counted
+from tendopt.report.keys import key_name, key_value
 from tendopt.report.words import dollars
 from tendopt.studies.stored.result import Result
 
 
 def findings(result: Result) -> list[str]:
-    said = (finding(result) for finding in (_breakeven, _uncertainty, _technologies, _queues))
+    said = (finding(result) for finding in (of_breakeven, of_uncertainty, _technologies, of_queues))
     return [sentence for sentence in said if sentence]
 
 
-def _breakeven(result: Result) -> str:
+def of_breakeven(result: Result) -> str:
     found: BreakevenFigures | None = result.figures.analyses.get("breakeven")
     if not (found and result.figures.totals):
         return ""
     name = result.summary["settings"]["breakeven"]["parameter"]
     markets = counted(result.figures.totals.market_count, "market")
-    text = f"By {name} alone, {found.breakeven_count:,} of {markets} can break even with diesel"
-    if found.breakeven_count:
-        text += f", at a median of {found.median_breakeven:,.4g} {ABOUT[name].unit}"
+    text = f"By the {key_name(name)} alone, {found.breakeven_count:,} of {markets} can match diesel"
+    if found.breakeven_count and found.median_breakeven is not None:
+        text += f", at a median of {key_value(name, found.median_breakeven)}"
     return f"{text}."
 
 
-def _uncertainty(result: Result) -> str:
+def of_uncertainty(result: Result) -> str:
     found: UncertaintyFigures | None = result.figures.analyses.get("uncertainty")
     if not found:
         return ""
@@ -44,7 +44,7 @@ def _technologies(result: Result) -> str:
     return f"Markets by technology: {', '.join(f'{name} {n:,}' for name, n in shares.items())}."
 
 
-def _queues(result: Result) -> str:
+def of_queues(result: Result) -> str:
     figures, waiting = result.figures, result.figures.waiting
     if waiting is None or waiting.waiting_cost is None:
         return ""

@@ -1,10 +1,32 @@
-"""The section on the network: the map, and what placing the flows lost or assumed."""
+"""The sections on the network: the map, the corridors, and what placing the flows lost."""
 
-from tendopt.report.blocks import Format, Section
+import pandas as pd
+
+from tendopt.report.blocks import Columns, Section
+from tendopt.report.charts.corridors import corridor_map
 from tendopt.report.charts.map import station_map
+from tendopt.report.listings import Column, listing_of
+from tendopt.report.sections.scope import in_full
+from tendopt.report.words import capitalised, dollars, large
 from tendopt.studies.study import Study, result_of
 
-Columns = dict[str, tuple[str, Format]]
+MOST_BYTES = 250_000  # of each of the two long tables
+_STATIONS = [
+    Column("station", "Station"),
+    Column("chargers_needed", "Chargers needed", 2),
+    Column("berths_needed", "Berths needed", 2),
+    Column("energy_mwh", "Energy, MWh/year", 0),
+]
+_CORRIDORS = [
+    Column("corridor", "Corridor"),
+    Column("rank", "Rank", 0),
+    Column("co2_avoided_per_mile", "CO2 avoided a mile, tonnes/year", 1),
+    Column("cost_per_tonne_avoided", "Cost of a tonne, $", 0),
+    Column("co2_avoided_tonnes", "CO2 avoided, tonnes/year", 0),
+    Column("added_cost", "Over diesel, $/year", 0),
+    Column("miles", "Miles", 0),
+    Column("electrified_tons", "Tons a year with tenders", 0),
+]
 _FLOW: Columns = {
     "origin": ("Origin", None),
     "destination": ("Destination", None),
@@ -14,13 +36,60 @@ _FLOW: Columns = {
 }
 
 
-def network_section(study: Study, case: str, label: str, with_account: bool) -> Section:
-    """Cases mostly share their flows, so only the first is given `with_account`."""
-    section = Section(f"On the network: {label}" if label else "On the network")
-    section.chart(station_map, study, case, wide=True)
+def network_section(study: Study) -> Section:
+    section, frames = Section("On the network"), {}
+    # A sited plan has its map and its list of sites in a section of their own.
+    shown = [one for one in in_full(study, "stations") if one not in in_full(study, "sites")]
+    for position, (case, label) in enumerate(shown):
+        section.chart(station_map, study, case, of=label, wide=position == 0 or len(shown) == 2)
+        stations = result_of(study, case).tables["stations"]
+        if "energy_mwh" in stations and stations["energy_mwh"].any():
+            frames[label] = stations[stations["energy_mwh"] > 0]
+    if frames:
+        section.text.append(
+            "The list holds the stations where energy is drawn. Chargers and berths are the "
+            "average capacity needed, which may be a fraction."
+        )
+        section.listings.append(listing_of("stations", frames, _STATIONS, "energy_mwh", MOST_BYTES))
+    # Cases mostly share their flows, so only the first gives its account of them.
+    for case, _ in (in_full(study, "stations") or in_full(study, "unplaced"))[:1]:
+        _add_account(section, study, case)
+    return section
+
+
+def corridors_section(study: Study) -> Section:
+    section = Section("Which corridors first?")
+    frames: dict[str, pd.DataFrame] = {}
+    for case, label in in_full(study, "corridors"):
+        corridors = result_of(study, case).tables["corridors"]
+        corridors = corridors[corridors["co2_avoided_tonnes"] > 0]
+        if corridors.empty:
+            continue
+        if not frames:
+            first = corridors.iloc[0]
+            said = (
+                f"Start with {first['corridor']}: its {first['miles']:,.0f} miles avoid "
+                f"{large(first['co2_avoided_tonnes'])} tonnes of CO2 a year, at "
+                f"{dollars(first['cost_per_tonne_avoided'])} a tonne."
+            )
+            section.text.append(f"{capitalised(label)}: {said}" if label else said)
+            if len(corridors) > 1:
+                section.chart(corridor_map, study, case, of=label, wide=True)
+        frames[label] = corridors
+    if frames:
+        section.text.append(
+            "The list holds the stretches of line where the plan avoids CO2, ranked by the tonnes "
+            "on each mile; sort it to rank them by cost. Each has its share of the whole plan, with "
+            "the carbon price left out. A train needs charging along all of its route, so a "
+            "corridor built alone would avoid less."
+        )
+        by = "co2_avoided_per_mile"
+        section.listings.append(listing_of("corridors", frames, _CORRIDORS, by, MOST_BYTES))
+    return section
+
+
+def _add_account(section: Section, study: Study, case: str) -> None:
     tables = result_of(study, case).tables
-    if not with_account:
-        return section
     if "unplaced" in tables:
         unplaced = tables["unplaced"]
         if "tons" in unplaced:
@@ -41,4 +110,3 @@ def network_section(study: Study, case: str, label: str, with_account: bool) -> 
         }
         places = tables["matched_places"]
         section.grid("Places and their stations, farthest first", places, columns, 20, folded=True)
-    return section

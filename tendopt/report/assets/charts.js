@@ -1,0 +1,50 @@
+// Draws the figures, and fits them to a narrow page.
+
+const CHART_WIDTH = 520;
+const MAP_WIDTH = 1080;
+
+// A legend cannot wrap by itself, so it gets as many columns as the figure has room for.
+function fitLegends(node, share) {
+  if (node === null || typeof node !== "object") return;
+  if (node.legend && node.legend.columns) node.legend.columns = Math.max(1, Math.floor(node.legend.columns * share));
+  for (const [key, child] of Object.entries(node)) if (key !== "datasets") fitLegends(child, share);
+}
+
+// On a narrow page a map keeps its shape, its marks shrink with it, and its legends stack.
+function fitMap(spec, share) {
+  spec.height *= Math.min(1, share);
+  if (share > 0.85) return;
+  spec.config.legend.layout = { bottom: { direction: "vertical" } };
+  const names = spec.layer.find((layer) => layer.name === "names");
+  if (names) {
+    const labels = spec.datasets[names.data.name];
+    labels.splice(Math.max(5, Math.round(labels.length * share * share)));
+  }
+  for (const { encoding = {} } of spec.layer) {
+    if (encoding.size) encoding.size.scale.range = encoding.size.scale.range.map((area) => area * share ** 1.5);
+    if (encoding.strokeWidth) encoding.strokeWidth.scale.range[1] *= share;
+  }
+}
+
+async function drawFigure(figure, datasets) {
+  const chart = figure.querySelector(".chart");
+  const spec = JSON.parse(figure.querySelector("script").textContent);
+  // Figures share their datasets, and Vega writes into the rows that it is given.
+  spec.datasets = Object.fromEntries(spec.datasets.map((name) => [name, structuredClone(datasets[name])]));
+  fitLegends(spec, Math.min(1, chart.clientWidth / CHART_WIDTH));
+  if (spec.projection) fitMap(spec, chart.clientWidth / MAP_WIDTH);
+
+  const chooser = figure.querySelector("select");
+  let drawn;
+  async function draw() {
+    drawn?.finalize();
+    let shown = spec;
+    if (chooser) {
+      shown = { ...spec, transform: [{ filter: { field: "choice", equal: chooser.selectedIndex } }] };
+      figure.querySelector("figcaption span").textContent = chooser.selectedOptions[0].dataset.subtitle;
+    }
+    drawn = await vegaEmbed(chart, shown, { actions: false, renderer: "svg" });
+  }
+  chooser?.addEventListener("change", draw);
+  await draw();
+}

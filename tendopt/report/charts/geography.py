@@ -1,0 +1,146 @@
+"""What every map shares: the part of the globe, the land, the links' places and the names."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from tendopt.datasets import rail
+from tendopt.report.charts import style
+from tendopt.report.charts.style import NothingToShow
+from tendopt.studies.study import Study
+
+WIDTH = 1080
+MOST_MARKS = 4_500  # of each kind, the busiest first; Altair embeds no more than 5,000 rows
+MOST_LABELS = 24
+DENSE = 300  # stations; beyond this, marks are small and idle stations are not drawn
+AT = {"longitude": "longitude:Q", "latitude": "latitude:Q"}
+ENDS = AT | {"longitude2": "longitude_to:Q", "latitude2": "latitude_to:Q"}
+END_COLUMNS = [*AT, "longitude_to", "latitude_to"]
+
+
+def placed_stations(study: Study, case: str | None) -> pd.DataFrame:
+    """The stations that have coordinates."""
+    stations = style.table_of(study, "stations", case)
+    if not set(AT) <= set(stations) or stations.dropna(subset=list(AT)).empty:
+        raise NothingToShow("this chart needs stations with a latitude and a longitude")
+    return stations.dropna(subset=list(AT))
+
+
+def placed_links(study: Study, case: str | None, stations: pd.DataFrame) -> pd.DataFrame:
+    """The links between these stations, with the coordinates of both ends, the busiest last."""
+    links = pd.DataFrame({"from": [], "to": []}, dtype="str")
+    if case in style.cases_with(study, "links"):
+        links = study.table("links", case)
+    columns = ["from", "to", "tons", "electrified_tons", "corridor_rank"]
+    points = stations.set_index("station")[list(AT)].round(3)
+    links = links.reindex(columns=columns, fill_value=0.0)
+    links = links.join(points, on="from").join(points.add_suffix("_to"), on="to")
+    return links.dropna(subset=END_COLUMNS).sort_values("tons", kind="stable")
+
+
+def thin_lines(links: pd.DataFrame) -> list[Any]:
+    """Track that is only there for the reader's bearings."""
+    if links.empty:
+        return []
+    lines = alt.Chart(links[END_COLUMNS].tail(MOST_MARKS))
+    return [
+        lines.mark_rule(color=style.TRACK, strokeWidth=0.7, clip=True, aria=False).encode(**ENDS)
+    ]
+
+
+@dataclass(frozen=True)
+class View:
+    """The part of the globe that is shown: its middle, and the stations that must be in it."""
+
+    longitude: float
+    latitude: float
+    shown: pd.DataFrame
+
+    @classmethod
+    def around(cls, stations: pd.DataFrame, links: pd.DataFrame) -> View:
+        """All of a small network, and of a large one the part that has traffic."""
+        used = links[links["tons"] > 0]
+        is_used = stations["station"].isin([*used["from"], *used["to"]])
+        if "use" in stations:
+            is_used |= stations["use"] > 0
+        shown = stations[is_used] if len(stations) > DENSE and is_used.any() else stations
+        # A mean of directions is right across the 180th meridian too.
+        middle = np.degrees(np.angle(np.exp(1j * np.radians(shown["longitude"])).mean()))
+        latitude = float(shown["latitude"].min() + shown["latitude"].max()) / 2
+        return cls(float(middle), latitude, shown)
+
+    def offsets_of(self, points: pd.DataFrame) -> pd.DataFrame:
+        """Degrees east and north of the middle."""
+        east = (points["longitude"] - self.longitude + 180) % 360 - 180
+        return pd.DataFrame({"east": east, "north": points["latitude"] - self.latitude})
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """The width and the height, both in degrees of latitude."""
+        width, height = np.ptp(self.offsets_of(self.shown).to_numpy(), axis=0)
+        return max(width * np.cos(np.radians(self.latitude)), 0.2), max(height, 0.2)
+
+    @property
+    def height(self) -> int:
+        return int(np.clip(WIDTH * self.size[1] / self.size[0], 300, 700))
+
+    @property
+    def projection(self) -> dict[str, Any]:
+        margin = 0.03 * max(self.size) + 0.05
+        points = self.offsets_of(self.shown).to_numpy() + np.array([self.longitude, self.latitude])
+        extremes = {
+            *points.argmin(axis=0),
+            *points.argmax(axis=0),
+            *range(0, len(points), 1 + len(points) // 40),
+        }
+        around = [
+            points[row] + step
+            for row in sorted(extremes)
+            for step in margin * np.array([[1.5, 1], [-1.5, -1]])
+        ]
+        shape = {"type": "MultiPoint", "coordinates": np.round(around, 2).tolist()}
+        return {
+            "type": "azimuthalEqualArea",
+            "rotate": [-self.longitude, -self.latitude, 0],
+            "fit": {"type": "Feature", "properties": {}, "geometry": shape},
+        }
+
+
+def outlines(view: View) -> list[Any]:
+    """The shipped outlines are of North America. Elsewhere the network stands alone."""
+    if not (-170 < view.longitude < -50 and 12 < view.latitude < 72):
+        return []
+    land = alt.Chart(alt.InlineData(values=rail.outlines()))
+    return [
+        land.mark_geoshape(fill="#F2F0EA", stroke="white", strokeWidth=1.4, clip=True, aria=False)
+    ]
+
+
+def spaced(points: pd.DataFrame, view: View, pixels: tuple[int, int]) -> pd.DataFrame:
+    """The first points that are this far from each other, across or up."""
+    degrees = max(view.size[0] / WIDTH, view.size[1] / view.height)  # to a pixel
+    offsets = view.offsets_of(points).to_numpy() * [np.cos(np.radians(view.latitude)), 1] / degrees
+    kept: list[int] = []
+    for row in range(min(len(points), 400)):
+        if (np.abs(offsets[kept] - offsets[row]) > pixels).any(axis=1).all():
+            kept.append(row)
+    return points.iloc[kept]
+
+
+def labels(stations: pd.DataFrame, view: View) -> list[Any]:
+    """The first stations whose names will not collide. On the rail network, cities come first."""
+    is_city = stations["station"].isin(rail.areas()["station"])
+    named = spaced(stations[is_city] if is_city.sum() >= 4 else stations, view, (130, 42))
+    text = alt.Chart(named.head(MOST_LABELS)[["station", *AT]]).encode(text="station:N", **AT)
+    look = {"dy": -16, "fontSize": 11, "fontWeight": "bold"}
+    return [
+        text.mark_text(**look, stroke="white", strokeWidth=3, strokeJoin="round"),
+        text.mark_text(**look, color=style.INK).properties(
+            name="names"
+        ),  # which charts.js thins out
+    ]

@@ -1,0 +1,169 @@
+"""What one case says to do, in sentences: the sites, the tenders and what to buy."""
+
+import pandas as pd
+
+from tendopt.analysis.summaries import ALL
+from tendopt.assumptions.names import as_text
+from tendopt.assumptions.technologies import DIESEL
+from tendopt.errors import counted
+from tendopt.report.words import (
+    NEW,
+    and_list,
+    dollars,
+    kinds_of_site,
+    rounded_up,
+    tenders_per,
+    with_area_names,
+)
+from tendopt.studies.stored.result import Result
+
+MOST_NAMED = 6  # markets or sites; more than these are counted instead
+MOST_GROUPS = 4  # different numbers of tenders among the commodities, each with its names
+
+
+def few_markets(result: Result) -> pd.DataFrame | None:
+    """The markets, if they are few enough to name and all run on the one battery or on diesel."""
+    totals = result.figures.totals
+    if totals is None or totals.market_count > MOST_NAMED or "markets" not in result.tables:
+        return None
+    return None if "technology" in result.columns("markets") else result.tables["markets"]
+
+
+def tender_counts(counts: pd.Series, per: str) -> str:
+    """Such as "4, 3 and 1 tenders per train"."""
+    noun = "tender" if counts.tolist() == [1] else "tenders"
+    return f"{and_list(f'{count:g}' for count in counts)} {noun} per {per}"
+
+
+def market_names(markets: pd.DataFrame) -> str:
+    """The names, or the ends where the markets are only numbered."""
+    names = as_text(markets["market"])
+    if not names.str.isdigit().all():
+        return and_list(names.map(with_area_names))
+    if {"origin", "destination"} <= set(markets):
+        trips = as_text(markets["origin"]) + " to " + as_text(markets["destination"])
+        if trips.is_unique and not trips.hasnans:
+            return and_list(trips.map(with_area_names))
+    return f"{'market' if len(names) == 1 else 'markets'} {and_list(names)}"
+
+
+def what_to_run(result: Result) -> list[str]:
+    totals = result.figures.totals
+    if totals is None:
+        return []
+    count, on_diesel = totals.market_count, totals.diesel_market_count
+    if on_diesel == count:
+        return ["Keep every market on diesel."]
+    if (markets := few_markets(result)) is not None:
+        electric, left = markets[markets["tenders"] > 0], markets[markets["tenders"] == 0]
+        text = f"Run {tender_counts(electric['tenders'], tenders_per(result))}"
+        kept = f", and keep {market_names(left)} on diesel" if len(left) else ""
+        return [f"{text} on {market_names(electric)}{kept}."]
+
+    typical = _typical(result)
+    if "technology" in result.columns("markets"):
+        shares = _by_technology(result.tables["markets"])
+    elif on_diesel:
+        shares = (
+            f"Put {count - on_diesel:,} of the {count:,} markets on tenders, and keep the other "
+            f"{on_diesel:,} on diesel."
+        )
+    else:
+        return [
+            f"Typically, run {typical}."
+            if typical
+            else f"Run {counted(count, 'market')} on tenders."
+        ]
+    return [shares, f"Those with tenders typically take {typical}."] if typical else [shares]
+
+
+def _by_technology(markets: pd.DataFrame) -> str:
+    counts = markets["technology"].value_counts()
+    (first, most), *others = counts.drop(DIESEL, errors="ignore").items()
+    parts = [f"{counted(most, 'market')} on {first}", *(f"{n:,} on {name}" for name, n in others)]
+    kept = f", and keep {counts[DIESEL]:,} on diesel" if DIESEL in counts else ""
+    return f"Run {and_list(parts)}{kept}."
+
+
+def _typical(result: Result) -> str:
+    if "statistics" not in result.tables:
+        return ""
+    table = result.tables["statistics"]
+    table = table[(table["measure"] == "tenders") & (table["region"] == ALL)]
+    table = table.sort_values("market_count", ascending=False, kind="stable")
+    return by_commodity(table.set_index("commodity")["median"], tenders_per(result))
+
+
+def by_commodity(medians: pd.Series, per: str) -> str:
+    """Such as "4 tenders per locomotive for Intermodal and 1 for the other commodities"."""
+    groups = {count: list(names) for count, names in medians.groupby(medians).groups.items()}
+    most, *fewer = sorted(groups, reverse=True)
+    first = f"{counted(most, 'tender')} per {per}"
+    if not fewer:
+        return first
+    if len(groups) > MOST_GROUPS:
+        highest, lowest = and_list(groups[most], 3), and_list(groups[fewer[-1]], 3)
+        return f"from {first} for {highest}, down to {fewer[-1]:g} for {lowest}"
+    parts = [f"{first} for {and_list(groups[most], 4)}"]
+    for count in fewer:
+        is_rest = count == fewer[-1] and len(groups[count]) > 2
+        names = "the other commodities" if is_rest else and_list(groups[count], 4)
+        parts.append(f"{count:g} for {names}")
+    return and_list(parts)
+
+
+def by_region(result: Result) -> str:
+    if "statistics" not in result.tables:
+        return ""
+    table = result.tables["statistics"]
+    table = table[(table["measure"] == "tenders") & (table["region"] != ALL)]
+    sums = table.assign(tenders=table["mean"] * table["market_count"]).groupby("region")
+    means = sums["tenders"].sum() / sums["market_count"].sum()
+    if not 1 < len(means) <= MOST_GROUPS:
+        return ""
+    parts = and_list(f"{mean:.1f} ({region})" for region, mean in means.items())
+    return f"By region, the mean number of tenders per {tenders_per(result)} is {parts}."
+
+
+def new_sites(result: Result) -> pd.DataFrame | None:
+    if "sites" not in result.tables:
+        return None
+    sites = result.tables["sites"]
+    return sites[kinds_of_site(sites) == NEW]
+
+
+def is_too_long_to_name(result: Result) -> bool:
+    """Whether the plan builds more sites than a sentence names."""
+    return (new := new_sites(result)) is not None and len(new) > MOST_NAMED
+
+
+def what_to_build(result: Result) -> str:
+    siting = result.figures.siting
+    if siting is None or not siting.site_count:
+        return ""
+    if (new := new_sites(result)) is None:
+        return f"Open {counted(siting.site_count, 'charging site')}."
+    existing = siting.site_count - len(new)
+    if new.empty:
+        return f"Build no new site: charge at {counted(existing, 'existing site')}."
+    text = f"Build {counted(len(new), 'charging site')}"
+    if len(new) <= MOST_NAMED:
+        text += f", at {and_list(new['station'])}."
+    else:
+        text += f", the busiest at {and_list(new.nlargest(3, 'energy_mwh')['station'])}."
+    return f"{text} Use {counted(existing, 'existing site')} as well." if existing else text
+
+
+def what_to_buy(result: Result) -> str:
+    needs = result.figures.needs
+    if needs is None or not needs.tenders_needed:
+        return ""
+    tenders = counted(rounded_up(needs.tenders_needed), "tender")
+    locomotives = counted(rounded_up(needs.locomotives_needed), "locomotive")
+    text = f"The plan needs {tenders} and {locomotives}, for about {dollars(needs.capital)}"
+    if needs.chargers_bought:
+        return f"{text}, and buys {counted(needs.chargers_bought, 'charger')}."
+    if "sites" in result.tables:  # a site cannot share a charger with another
+        whole = result.tables["sites"]["chargers_needed"].map(rounded_up).sum()
+        return f"{text}, and {counted(whole, 'whole charger')} at its sites."
+    return f"{text}, and at least {counted(rounded_up(needs.chargers_needed), 'charger')}."

@@ -1,0 +1,154 @@
+"""The cases of a study beside each other and beside diesel, in a table and in sentences."""
+
+import numpy as np
+import pandas as pd
+
+from tendopt.errors import counted
+from tendopt.report.keys import case_name, key_name, key_value
+from tendopt.report.sections import action
+from tendopt.report.words import and_list, dollars, dollars_a_year, more_or_less, tenders_per
+from tendopt.studies.stored.result import Result
+from tendopt.studies.study import Study, result_of
+
+ALL_DIESEL = "All diesel"
+FAILED = {"infeasible": "no feasible plan", "timeout": "no plan found in time", "error": "an error"}
+MOST_NAMED = 4  # cases in one sentence, and different figures for diesel in the table
+_AS_STORED = [
+    "cost_per_tonne_avoided",
+    "mean_tenders",
+    "tenders_needed",
+    "locomotives_needed",
+    "capital",
+    "chargers_needed",
+    "site_count",
+    "gap",
+]
+
+
+def comparison(study: Study) -> pd.DataFrame:
+    """The cases, then a row for all diesel.
+
+    The columns are `case`, `status`, `total_cost`, `extra_cost` (over the case's own diesel),
+    `co2_tonnes` and `co2_cut` (a share of diesel's), then those of `_AS_STORED` that the study has.
+    Where a few cases differ in their figures for diesel, each has a diesel row that names it. Cases
+    that differ in one number alone are in its order.
+    """
+    cases = study.cases
+    if key := swept_key(cases):
+        cases = cases.sort_values(key, kind="stable")
+    sums = cases.reindex(columns=["co2_tonnes", "diesel_total_cost", "diesel_co2_tonnes"])
+    diesel_co2 = sums["diesel_co2_tonnes"]
+    table = cases[["case", "status", "total_cost"]].assign(
+        extra_cost=cases["total_cost"] - sums["diesel_total_cost"],
+        co2_tonnes=sums["co2_tonnes"],
+        co2_cut=1 - sums["co2_tonnes"] / diesel_co2.where(diesel_co2 > 0),
+        **{name: cases[name] for name in _AS_STORED if name in cases},
+    )
+    return pd.concat([table, diesel_rows(cases)], ignore_index=True)
+
+
+def diesel_rows(cases: pd.DataFrame) -> pd.DataFrame:
+    """A row for each different cost and CO2 of diesel; if those are many, for the first alone."""
+    sums = {"diesel_total_cost": "total_cost", "diesel_co2_tonnes": "co2_tonnes"}
+    rows = cases.reindex(columns=["case", *sums]).dropna().rename(columns=sums)
+    rows = rows[~rows[list(sums.values())].map("{:.9g}".format).duplicated()]
+    if len(rows) == 1:
+        return rows.assign(case=ALL_DIESEL, status="")
+    rows = rows.head(1) if len(rows) > MOST_NAMED else rows
+    return rows.assign(case=[f"{ALL_DIESEL}, {case}" for case in rows["case"]], status="")
+
+
+def swept_key(cases: pd.DataFrame) -> str | None:
+    """The setting that tells the cases apart, if it is one number."""
+    keys = [key for key in cases if "." in key and cases[key].nunique(dropna=False) > 1]
+    if len(keys) != 1:
+        return None
+    values = cases[keys[0]]
+    return (
+        keys[0] if values.dtype.kind in "fiu" and values.is_unique and not values.hasnans else None
+    )
+
+
+def _planned(cases: pd.DataFrame) -> pd.DataFrame:
+    planned = cases[cases["total_cost"].notna() & (cases["status"] != "infeasible")]
+    return planned.sort_values(key) if (key := swept_key(cases)) else planned
+
+
+def plans_compared(study: Study) -> str:
+    """Each case's sites or tenders, where that is short enough to say."""
+    planned = _planned(study.cases)
+    if len(planned) < 2 or len(study.cases) > MOST_NAMED:
+        return ""
+    results = {f"“{case_name(case)}”": result_of(study, case) for case in planned["case"]}
+    return _sites(results) or _tenders(results)
+
+
+def costs_compared(study: Study) -> list[str]:
+    cases, said = study.cases, []
+    planned, key = _planned(cases), swept_key(cases)
+    if len(planned) > 1:
+        said.append(_along(planned, key) if key and len(planned) > 2 else _costs(planned))
+    failures = [
+        f"{counted(count, 'case')} of {len(cases):,} ended with {meaning}."
+        for status, meaning in FAILED.items()
+        if (count := (cases["status"] == status).sum())
+    ]
+    return [sentence for sentence in (*said, " ".join(failures)) if sentence]
+
+
+def _sites(results: dict[str, Result]) -> str:
+    parts: list[str] = []
+    for name, result in results.items():
+        if (new := action.new_sites(result)) is None:
+            return ""
+        count = f"{len(new):,}" if parts else counted(len(new), "charging site")
+        places = f" ({and_list(new['station'])})" if 0 < len(new) <= action.MOST_NAMED else ""
+        parts.append(f"{count}{places} for {name}")
+    return f"Build {and_list(parts)}."
+
+
+def _tenders(results: dict[str, Result]) -> str:
+    """Where every case has the same few markets, and puts all of them on tenders."""
+    tables = [action.few_markets(result) for result in results.values()]
+    markets = [table for table in tables if table is not None and table["tenders"].all()]
+    if len(markets) < len(results) or len({tuple(table["market"]) for table in markets}) > 1:
+        return ""
+    first, *others = results
+    counts = action.tender_counts(markets[0]["tenders"], tenders_per(results[first]))
+    text = f"Run {counts} on {action.market_names(markets[0])}"
+    changes = [
+        f" For {name}, run {and_list(f'{count:g}' for count in table['tenders'])}."
+        for name, table in zip(others, markets[1:], strict=True)
+        if not np.array_equal(table["tenders"], markets[0]["tenders"])
+    ]
+    return f"{text}.{''.join(changes)}" if changes else f"{text}, in every case that has a plan."
+
+
+def _along(planned: pd.DataFrame, key: str) -> str:
+    ends = planned.iloc[[0, -1]]
+    first, last = (key_value(key, value) for value in ends[key])
+    costs = " to ".join(map(dollars, ends["total_cost"]))
+    diesel = " to ".join(dict.fromkeys(map(dollars, ends["diesel_total_cost"])))
+    return (
+        f"As the {key_name(key)} goes from {first} to {last}, the cost goes from {costs} a year, "
+        f"against {diesel} on diesel."
+    )
+
+
+def _costs(planned: pd.DataFrame) -> str:
+    names = [f"“{case_name(case)}”" for case in planned["case"]]
+    extra = (planned["total_cost"] - planned["diesel_total_cost"]).to_numpy()
+    if len(planned) <= MOST_NAMED:
+        first, *others = np.argsort(extra, kind="stable")
+        parts = [f"{names[first]} costs {more_or_less(extra[first], dollars_a_year)} than diesel"]
+        parts += [f"{names[row]} {more_or_less(extra[row])}" for row in others]
+        return f"{and_list(parts)}."
+    costs = planned["total_cost"].to_numpy()
+    low, high = (
+        f"{dollars(costs[row])} ({names[row]})" for row in (costs.argmin(), costs.argmax())
+    )
+    cheaper = int((extra.round() < 0).sum())
+    return (
+        f"Over {len(planned):,} cases, the cost runs from {low} to {high} a year. "
+        f"It is below diesel's in {cheaper or 'none'} of them."
+    )

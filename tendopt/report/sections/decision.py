@@ -1,0 +1,122 @@
+"""The decision in plain words, which opens the report. The terminal prints the same sentences."""
+
+from tendopt.report.keys import case_name
+from tendopt.report.sections import action, findings, verdict
+from tendopt.report.sections.comparing import FAILED, comparison, costs_compared, plans_compared
+from tendopt.report.words import added_costs, dollars_a_year, is_audit, percent, tenders_per
+from tendopt.studies.stored.result import Result
+from tendopt.studies.study import Study, detailed_cases, result_of
+
+__all__ = ["comparison", "decision", "lead_and_rest", "lead_case"]
+
+
+def decision(study: Study) -> list[str]:
+    """What to do, what to buy and build, and how that stands against diesel, in short paragraphs.
+
+    A study of a break-even or of uncertainty starts with that, and one of several cases with their
+    comparison. The rest is about the case that `lead_case` gives.
+    """
+    lead, rest = lead_and_rest(study)
+    return [*lead, *rest]
+
+
+def lead_case(study: Study) -> str:
+    """The first case that has a plan and details; failing that, the first."""
+    planned = (case for case in detailed_cases(study) if result_of(study, case).figures.totals)
+    return next(planned, study.cases["case"].iloc[0])
+
+
+def lead_and_rest(study: Study) -> tuple[list[str], list[str]]:
+    """The paragraphs that stand above the report's first figures, and those below them."""
+    case, several = lead_case(study), len(study.cases) > 1
+    result = result_of(study, case)
+    if result.figures.total_cost is None or result.figures.totals is None:
+        ended = [f"This study ended with {FAILED[result.figures.status]}."]
+        return costs_compared(study) if several else ended, []
+
+    asked, (headline, *details) = _answers_to_analyses(result), _plan(result)
+    if not several and not asked:
+        return [headline], details
+    if not several:
+        return asked, [_after("With today's figures", headline), *details]
+
+    in_case, plans = f"In the case “{case_name(case)}”", plans_compared(study)
+    asked[:1] = [_after(in_case, paragraph) for paragraph in asked[:1]]
+    is_said = plans and not (is_audit(result) or action.is_too_long_to_name(result))
+    first, *more = details if is_said else [headline, *details]
+    return [*asked, *filter(None, [plans]), *costs_compared(study)], [_after(in_case, first), *more]
+
+
+def _after(opening: str, sentence: str) -> str:
+    """No sentence here starts with a name, so its capital can go."""
+    return f"{opening}, {sentence[0].lower()}{sentence[1:]}"
+
+
+def _plan(result: Result) -> list[str]:
+    first, *more = filter(None, [action.what_to_build(result), *action.what_to_run(result)])
+    if result.figures.status == "infeasible":
+        first = f"The plan that was given breaks a limit, so it cannot be run. It says: {first}"
+    elif is_audit(result):
+        first = f"The plan that was given can be run. It says: {first}"
+    if not result.figures.fleet:
+        more.append(action.by_region(result))
+    paragraphs = [
+        [first],
+        [*more, action.what_to_buy(result)],
+        [verdict.cost_and_co2(result)],
+        [findings.of_queues(result), _longest_wait(result)],
+        _limits_and_proof(result),
+    ]
+    return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
+
+
+def _limits_and_proof(result: Result) -> list[str]:
+    figures = result.figures
+    if not figures.fleet or figures.status == "infeasible":
+        return []
+    said = [verdict.cost_of_siting(result), verdict.limits_that_matter(result)]
+    # Where markets stay on diesel, what the limits add is much the same as the cost over diesel.
+    has_diesel = bool(figures.totals and figures.totals.diesel_market_count)
+    is_news = round(figures.fleet.cost_of_limits) != 0 and not (has_diesel or figures.siting)
+    if is_news or figures.fleet.extra_cost:
+        said += added_costs(result, dollars_a_year)
+    return [*said, verdict.proof(result)]
+
+
+def _longest_wait(result: Result) -> str:
+    if "queues" not in result.tables or not (queues := result.tables["queues"])["wait_hours"].any():
+        return ""
+    worst = queues.loc[queues["wait_hours"].idxmax()]
+    return f"Trains wait longest at {worst['station']}: {worst['wait_hours']:,.2f} hours a stop."
+
+
+def _answers_to_analyses(result: Result) -> list[str]:
+    said = []
+    if "breakeven" in result.figures.analyses:
+        parameter = result.summary["settings"]["breakeven"]["parameter"]
+        whole = verdict.breakeven_of(result, parameter)
+        others = verdict.what_would_make_it_pay(result, besides=parameter if whole else "")
+        said += [whole, f"{findings.of_breakeven(result)} {others}"]
+    if "uncertainty" in result.figures.analyses:
+        said += [_commitment(result), f"{findings.of_uncertainty(result)} {_chance(result)}"]
+    return [paragraph.strip() for paragraph in said if paragraph]
+
+
+def _commitment(result: Result) -> str:
+    """The numbers of tenders with the least expected cost."""
+    if "uncertainty" not in result.tables:
+        return ""
+    table, per = result.tables["uncertainty"], tenders_per(result)
+    if len(table) <= action.MOST_NAMED:
+        counts = action.tender_counts(table["tenders_expected"], per)
+        return f"Commit to {counts} on {action.market_names(table)}."
+    medians = table.groupby("commodity")["tenders_expected"].median()
+    return f"Typically, commit to {action.by_commodity(medians, per)}."
+
+
+def _chance(result: Result) -> str:
+    if "samples" not in result.tables:
+        return ""
+    samples = result.tables["samples"]
+    share = (samples["total_cost"] < samples["diesel_total_cost"]).mean()
+    return f"Tenders cost less than diesel in {percent(share) if share else 'none'} of the samples."

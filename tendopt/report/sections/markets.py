@@ -1,0 +1,58 @@
+"""The section in which every market can be found."""
+
+import pandas as pd
+
+from tendopt.report.blocks import Section
+from tendopt.report.charts.style import cases_with
+from tendopt.report.listings import Column, listing_of
+from tendopt.report.sections.scope import label_of
+from tendopt.report.words import tenders_per, with_area_names
+from tendopt.studies.study import Study, result_of
+
+MOST_BYTES = 2_000_000  # which leaves room for the rest of the page in 5 MB
+MOST_ROWS_IN_ALL = 125_000  # further cases are not read beyond this, which keeps drawing quick
+
+
+def markets_section(study: Study) -> Section:
+    section, cases = Section("Every market"), cases_with(study, "markets")
+    frames: dict[str, pd.DataFrame] = {}
+    for case in cases:
+        totals = result_of(study, case).figures.totals
+        rows = sum(map(len, frames.values())) + (totals.market_count if totals else 0)
+        if frames and rows > MOST_ROWS_IN_ALL:
+            break
+        frames[label_of(study, case)] = result_of(study, case).tables["markets"]
+    if not frames:
+        return section
+
+    per = tenders_per(result_of(study, cases[0]))
+    is_whole = all(frame["tenders"].dtype.kind == "i" for frame in frames.values())
+    columns = [
+        Column("market", "Market"),
+        Column("technology", "Runs on"),
+        Column("tenders", f"Tenders per {per}", 0 if is_whole else 2),
+        Column("origin", "Origin", in_words=with_area_names),
+        Column("destination", "Destination", in_words=with_area_names),
+        Column("commodity", "Commodity"),
+        Column("miles", "Miles", 0),
+        Column("range_miles", "Range, miles", 0),
+        Column("stops", "Stops", 1),
+        Column("total_cost", "Cost, $/year", 0),
+        Column("diesel_total_cost", "On diesel, $/year", 0),
+        Column("co2_tonnes", "CO2, tonnes/year", 0),
+        Column("diesel_co2_tonnes", "On diesel, tonnes/year", 0),
+    ]
+    listing = listing_of("markets", frames, columns, "total_cost", MOST_BYTES)
+    section.listings.append(listing)
+    said = [
+        "Choose a heading to sort by it. The download holds the rows that match, as rounded here."
+    ]
+    if any((frame["tenders"] == 0).any() for frame in frames.values()):
+        said.append("A market with 0 tenders keeps its diesel locomotives.")
+    if len(listing.labels) < len(study.cases):
+        said.append(
+            f"The table holds {len(listing.labels)} of the {len(study.cases):,} cases; any other "
+            "that has a plan has its own markets.csv."
+        )
+    section.text.append(" ".join(said))
+    return section

@@ -1,0 +1,24 @@
+"""Which of a study's cases a section shows."""
+
+from tendopt.report.charts.style import cases_with
+from tendopt.report.keys import case_name
+from tendopt.studies.study import Study
+
+MOST_IN_FULL = 4  # cases whose own charts are shown
+
+
+def label_of(study: Study, case: str) -> str:
+    """What tells the case from the others; nothing if it is alone."""
+    return case_name(case) if len(study.cases) > 1 else ""
+
+
+def in_full(study: Study, table: str) -> list[tuple[str, str]]:
+    """The cases to show, among those that have this table, each with its label."""
+    cases = cases_with(study, table)
+    if len(cases) > MOST_IN_FULL:
+        cases = cases[:1]
+    return [(case, label_of(study, case)) for case in cases]
+
+
+def titled(title: str, label: str) -> str:
+    return f"{title}: {label}" if label else title

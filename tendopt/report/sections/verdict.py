@@ -1,0 +1,151 @@
+"""How one case stands against diesel, in sentences: its cost, its CO2 and what would make it pay."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from tendopt.analysis.summaries import binding
+from tendopt.report.keys import key_name, key_value
+from tendopt.report.words import (
+    and_list,
+    capitalised,
+    dollars,
+    dollars_a_year,
+    is_audit,
+    large,
+    more_or_less,
+    percent,
+)
+from tendopt.studies.stored.result import Result
+
+_AT_BEST = {
+    "electricity_price": "free electricity",
+    "tender_price": "free tenders",
+    "stop_hours": "instant stops",
+}
+
+
+def cost_and_co2(result: Result) -> str:
+    total_cost, totals, needs = (
+        result.figures.total_cost,
+        result.figures.totals,
+        result.figures.needs,
+    )
+    if total_cost is None or totals is None:
+        return ""
+    extra, cost = total_cost - totals.diesel_total_cost, dollars_a_year(total_cost)
+    if round(extra):
+        text = f"It costs {cost}, which is {more_or_less(extra)} than diesel."
+    else:
+        text = f"It costs {cost}, the same as diesel."
+
+    saved = totals.diesel_co2_tonnes - totals.co2_tonnes
+    if not round(saved):
+        return f"{text} It saves no CO2."
+    tonnes = f"{large(abs(saved))} tonnes of CO2 a year"
+    share = (
+        f" ({percent(abs(saved) / totals.diesel_co2_tonnes)})" if totals.diesel_co2_tonnes else ""
+    )
+    if saved < 0:
+        return f"{text} It saves no CO2, but adds {tonnes}{share}."
+    text += f" It saves {tonnes}{share}"
+    if needs is None or (price := needs.cost_per_tonne_avoided) is None:
+        return f"{text}."
+    if price < 0:
+        return f"{text}, and gains {dollars(-price)} on each, before any carbon price."
+    return f"{text}, at {dollars(price)} a tonne before any carbon price."
+
+
+def cost_of_siting(result: Result) -> str:
+    siting = result.figures.siting
+    if siting is None or not siting.site_count:
+        return ""
+    return (
+        f"The sites cost {dollars_a_year(siting.site_cost)}. With them, the plan costs "
+        f"{more_or_less(siting.cost_of_siting)} than if trains could stop anywhere, with no site to pay for."
+    )
+
+
+def limits_that_matter(result: Result) -> str:
+    """The binding limits, those with most money at stake first."""
+    if not result.figures.fleet or "limits" not in result.tables:
+        return ""
+    limits, names = binding(result.tables["limits"]), []
+    for limit, rows in limits.groupby("limit", sort=False):
+        stations = rows.loc[rows["station"] != "", "station"].tolist()
+        name = f"the {key_name(limit)}"
+        if len(stations) > 1:
+            name += f" at {len(stations):,} stations (above all {stations[0]})"
+        elif stations:
+            name += f" at {stations[0]}"
+        names.append(name)
+    return f"The plan is shaped by {and_list(names, 5)}." if names else ""
+
+
+def proof(result: Result) -> str:
+    figures = result.figures
+    if not figures.fleet or figures.gap is None or figures.status == "infeasible":
+        return ""
+    if figures.gap < 1e-9:
+        return "No other plan that is allowed costs less."
+    most = f"{math.ceil(figures.gap * 1e4) / 100:g}%"  # rounded up, so that it stays true
+    if figures.status == "optimal":
+        return f"No other plan that is allowed is more than {most} cheaper."
+    if is_audit(result):
+        return f"Another plan may be up to {most} cheaper."
+    return f"The search stopped early, so another plan may be up to {most} cheaper."
+
+
+def levers(result: Result) -> list[Any]:
+    """The rows of the table "payoff" whose price or time acts on the plan."""
+    if "payoff" not in result.tables:
+        return []
+    return list(result.tables["payoff"].dropna(subset="best_value").itertuples())
+
+
+def breakeven_of(result: Result, parameter: str) -> str:
+    """The whole railroad's break-even for this parameter, if it was sought."""
+    for lever in levers(result):
+        if lever.parameter != parameter:
+            continue
+        name, today = key_name(parameter), key_value(parameter, lever.value)
+        if pd.notna(lever.breakeven):
+            return (
+                f"Tenders match diesel, over all markets together, when the {name} is "
+                f"{key_value(parameter, lever.breakeven)}. Today it is {today}."
+            )
+        if lever.gap_remaining > 0:
+            return (
+                f"No {name} alone makes tenders match diesel over all markets together: at "
+                f"{key_value(parameter, lever.best_value)} they still cost "
+                f"{dollars_a_year(lever.gap_remaining)} more."
+            )
+        return f"Tenders cost less than diesel, over all markets together, at any {name}."
+    return ""
+
+
+def what_would_make_it_pay(result: Result, besides: str = "") -> str:
+    """The break-even of each lever, `besides` one that has been given already."""
+    total_cost, totals = result.figures.total_cost, result.figures.totals
+    if total_cost is None or totals is None:
+        return ""
+    others = [lever for lever in levers(result) if lever.parameter != besides]
+    found = [lever for lever in others if pd.notna(lever.breakeven)]
+    values = " or ".join(
+        f"the {key_name(lever.parameter)} at {key_value(lever.parameter, lever.breakeven)}"
+        for lever in found
+    )
+    if total_cost <= totals.diesel_total_cost:
+        return f"The plan pays already, and would only break even with {values}." if found else ""
+    verb = "would also match" if besides else "would match"
+    said = [f"The plan {verb} diesel with {values}."] if found else []
+    in_vain = [
+        _AT_BEST[lever.parameter]
+        for lever in others
+        if lever.gap_remaining > 0 and lever.parameter in _AT_BEST and lever.best_value == 0
+    ]
+    if in_vain:
+        each = ", each alone," if len(in_vain) > 1 else " alone"
+        said.append(f"{capitalised(and_list(in_vain))}{each} would not close the gap.")
+    return " ".join(said)
