@@ -90,7 +90,11 @@ def test_another_solver_by_name():
 
 # Synthetic: a fuel with no tenders, too expensive to be chosen unless it must be.
 TECHNOLOGIES = {"battery": {}, "swapping": {}, "efuel": {"price": 99, "co2_kg_per_unit": 0}}
-WITH_EXTEND = [f for f in (oracle.ROOT / "models").glob("*.py") if "def extend" in f.read_text()]
+WITH_EXTEND = [
+    file
+    for file in sorted((oracle.ROOT / "models").glob("*.py"))
+    if "def extend" in file.read_text() and "[siting]" not in file.read_text()
+]
 
 
 @pytest.mark.parametrize("file", WITH_EXTEND, ids=lambda file: file.stem)

@@ -111,9 +111,18 @@ class Annealing:
     """One chain. It has a pricer of its own, so that chains can run side by side."""
 
     def __init__(
-        self, near: Neighbourhood, values: SiteValues, start: Bools, seed: tuple[int, ...]
+        self,
+        near: Neighbourhood,
+        values: SiteValues,
+        start: Bools,
+        core: Bools,
+        seed: tuple[int, ...],
     ) -> None:
-        """Every market must be able to run on the `start` sites."""
+        """Every market must be able to run on the `start` sites. Others are opened from the `core`."""
+        closing, opening = near.moves
+        may_open = np.append(start | core, True)  # the last is for NONE
+        is_tried = may_open[closing] & may_open[opening]
+        self.moves = closing[is_tried], opening[is_tried]
         self.near, self.problem, self.tuning = near, near.problem, near.tuning
         self.pricer = Pricer(self.problem, is_shared=False)
         self.random = np.random.default_rng(seed)
@@ -160,7 +169,7 @@ class Annealing:
         self.rounding = 1e-12 * abs(pricer.solve(self.priced)) + 1e-300
 
     def _sweep(self, temperature: float, count_cost: Floats) -> int:
-        closing, opening = self.near.moves
+        closing, opening = self.moves
         order = self.random.permutation(len(closing))
         allowed = temperature * self.random.exponential(size=len(order)) - self.rounding
         moves = Moves(

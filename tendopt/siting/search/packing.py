@@ -7,7 +7,7 @@ import numpy as np
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.siting.search.annealing import Neighbourhood
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import Trips
+from tendopt.siting.search.problem import Trips, spans
 from tendopt.siting.search.replies import place_in_turn
 
 ATTEMPTS = 12  # at placing all markets; one that finds no room goes earlier in the next
@@ -29,9 +29,8 @@ class Packing:
         for _ in range(ATTEMPTS):
             toll = np.where(is_open, 0, np.where(problem.candidate, problem.sites.cost, np.inf))
             priced = self.pricer.priced(prices, toll)
-            self.priced = priced._replace(
-                room=priced.room * (1 - 2e-8)
-            )  # the tolerance stays unused
+            # The limits' tolerance stays unused.
+            self.priced = priced._replace(room=priced.room * (1 - 2e-8))
             replies.point_count[:] = 0
             self._place(np.argsort(turn, kind="stable"))
             if np.isfinite(replies.value).all():
@@ -67,14 +66,18 @@ class Packing:
 
     def _try(self, markets: Ints, allowed: float) -> bool:
         """Place these markets again, and undo that unless it adds less than is allowed."""
-        replies = self.pricer.replies
-        arrays = (*replies, self.priced.room)
-        saved, before = [array.copy() for array in arrays], replies.value[markets].sum()
+        replies, start = self.pricer.replies, self.problem.lines.start
+        entries = spans(start[markets], start[markets] + replies.point_count[markets])[1]
+        parts = [(array, markets) for array in (replies.value, replies.option, replies.point_count)]
+        parts += [(replies.points, entries), (replies.miles, entries)]
+        saved, room = [array[at] for array, at in parts], self.priced.room.copy()
+        before = replies.value[markets].sum()
         self._place(markets)
         if replies.value[markets].sum() < before + allowed:
             return True
-        for array, old in zip(arrays, saved, strict=True):
-            array[...] = old
+        for (array, at), old in zip(parts, saved, strict=True):
+            array[at] = old
+        self.priced.room[...] = room
         return False
 
     def _place(self, markets: Ints) -> None:

@@ -27,6 +27,10 @@ def threads() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(MOST_THREADS)
 
 
+if hasattr(os, "register_at_fork"):  # a forked child has none of its parent's threads
+    os.register_at_fork(after_in_child=threads.cache_clear)
+
+
 class Pricer:
     """Solves every market's subproblem. It remembers the last replies, which speed up the next."""
 
@@ -97,7 +101,8 @@ def priced_terms(problem: SitingProblem, prices: Floats) -> Priced:
     at_stations = rate, problem.room, local.per_stop, local.per_mile
     rate, room, *amounts = (part if varies.all() else part[varies] for part in at_stations)
     weight, toll = problem.even_weight, np.zeros(len(problem.candidate))
-    return Priced(once, per_stop, rate, room, amounts[0], amounts[1], weight, toll)
+    floor = once + per_stop * np.where(per_stop >= 0, *problem.stops_range)
+    return Priced(once, per_stop, floor, rate, room, amounts[0], amounts[1], weight, toll)
 
 
 def opening_costs(problem: SitingProblem, prices: Floats) -> Floats:

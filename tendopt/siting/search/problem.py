@@ -163,6 +163,13 @@ class SitingProblem:
         return self.lines.milepost[self.lines.start[1:] - 1][self.groups.of]
 
     @cached_property
+    def stops_range(self) -> tuple[Floats, Floats]:
+        """The fewest stops that each option's range allows, and the most that its route does."""
+        charges = self.lines.reach > 0
+        legs = np.ceil(self.miles_of_option / np.where(charges, self.lines.reach, 1))
+        return charges * (legs - 1), charges * (np.diff(self.lines.start)[self.groups.of] - 2.0)
+
+    @cached_property
     def room(self) -> Floats:
         """By station term and station: the most that one market can take of a hard limit."""
         is_hard = np.isinf(self.supply.top_price) & (self.sites.station_of_row >= 0)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
-from tendopt.siting.search.compiling import compiled, inlined
+from tendopt.siting.search.compiling import compiled, index, inlined
 from tendopt.siting.search.problem import Lines
 from tendopt.siting.search.shortest_paths import (
     UNCOUNTED,
@@ -22,6 +22,8 @@ class Priced(NamedTuple):
 
     Attributes
     ----------
+    floor
+        With the fewest stops that the option's range allows, and without the stations' terms.
     rate, room
         By term and station: the price of a unit, and the most units that one market may take.
     weight, toll
@@ -30,6 +32,7 @@ class Priced(NamedTuple):
 
     once: Floats
     per_stop: Floats
+    floor: Floats
     rate: Floats
     room: Floats
     local_per_stop: Floats
@@ -85,7 +88,7 @@ def reply_all(
         reply(lines, priced, replies, work, market, np.bool_(True))
 
 
-@compiled
+@inlined
 def reply(
     lines: Lines, priced: Priced, replies: Replies, work: Scratch, market: int, keep: np.bool_
 ) -> float:
@@ -93,21 +96,24 @@ def reply(
     places = _gather(lines, priced, work, market)
     miles = lines.milepost[lines.start[market + 1] - 1]
     first, end = lines.first_option[market], lines.first_option[market + 1]
-    last_best = replies.option[market]
+    last_best, has_rates = replies.option[market], len(priced.rate) > 0
     best, best_option, best_count = np.inf, last_best, 0
     for turn in range(first, end):
         # The last best goes first, so that the others can be ruled out without a path.
         option = turn + last_best - first
-        if option >= end:
-            option += first - end
+        option = index(option if option < end else option + first - end)
+        if not has_rates and priced.floor[option] >= best:
+            continue
         value, count = priced.once[option], 0
         if lines.reach[option] > 0:
-            if places == 0 or _floor(lines, priced, work, option, miles, places) >= best:
+            if places == 0 or (
+                has_rates and _floor(lines, priced, work, option, miles, places) >= best
+            ):
                 continue
             cost, count = _cheapest_points(lines, priced, work, option, miles, places, best - value)
             value += cost
         if value < best:
-            best, best_option, best_count = value, option, count
+            best, best_option, best_count = value, np.int64(option), count
             for i in range(count):
                 work.best_path[i] = work.route.path[count - 1 - i]
     if keep:
@@ -132,15 +138,14 @@ def _gather(lines: Lines, priced: Priced, work: Scratch, market: int) -> int:
     """Copy the route's usable entries into the scratch, and return their number."""
     begin, end = lines.start[market], lines.start[market + 1]
     places = 0
-    for entry in range(begin, end):
-        toll = priced.toll[lines.station[entry]]
-        work.entry[places] = entry
+    for entry in range(index(begin), index(end)):
+        toll, place = priced.toll[index(lines.station[entry])], index(places)
+        work.entry[place], work.toll[place] = entry, toll * priced.weight[entry]
+        work.route.milepost[place], work.route.is_stop[place] = lines.milepost[entry], 1
         places += toll < np.inf
-    for place in range(places):
-        entry = work.entry[place]
-        work.route.milepost[place] = lines.milepost[entry]
-        work.route.is_stop[place] = begin < entry < end - 1
-        work.toll[place] = priced.toll[lines.station[entry]] * priced.weight[entry]
+    if places:
+        work.route.is_stop[0] &= work.entry[0] != begin
+        work.route.is_stop[places - 1] &= work.entry[places - 1] != end - 1
     for term in range(len(priced.rate)):
         low, high, room = np.inf, -np.inf, np.inf
         for place in range(places):

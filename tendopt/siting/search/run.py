@@ -101,7 +101,10 @@ def _find_plans(
     problem, tuning = ascent.problem, near.tuning
     values = SiteValues(problem, _with_purchases(problem, ascent.prices))
     start = (ascent.use > tuning.likely_use) | _needed(ascent)
-    chains = [Annealing(near, values, start, (number, chain)) for chain in range(tuning.chains)]
+    core = ascent.use >= stage.core_use
+    chains = [
+        Annealing(near, values, start, core, (number, chain)) for chain in range(tuning.chains)
+    ]
     found = list(threads().map(lambda c: c.run(stage.sweeps, lambda: incumbent.finished), chains))
     if incumbent.finished:
         return

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
-from tendopt.siting.search.compiling import inlined
+from tendopt.siting.search.compiling import index, inlined
 
 UNCOUNTED = -1  # in place of a limit on the stops
 
@@ -41,27 +41,23 @@ class Route(NamedTuple):
 def by_sliding_window(route: Route, places: int, miles: float, reach: float) -> tuple[float, int]:
     """Where legs cost nothing, the point before each is the cheapest one within reach."""
     milepost, least = route.milepost, route.least
-    nearest, cheapest = 0, -1  # the first place within reach, and the cheapest from there on
+    cheapest, before = 0, np.inf  # the cheapest place within reach, and its cost
     best, last = np.inf, -1
     for place in range(places):
-        while milepost[place] - milepost[nearest] > reach:
-            nearest += 1
-        if cheapest < nearest:
-            cheapest = -1
-            for other in range(nearest, place):
-                if cheapest < 0 or least[other, 0] <= least[cheapest, 0]:
-                    cheapest = other
-        before, previous = (least[cheapest, 0], cheapest) if cheapest >= 0 else (np.inf, -1)
-        if milepost[place] <= reach / 2 and before >= 0:
-            before, previous = 0.0, -1
-        if before == np.inf:
-            break  # no place further on can be reached either
-        cost = before + route.point_price[place]
-        least[place, 0], route.previous[place, 0] = cost, previous
-        if cheapest < 0 or cost <= least[cheapest, 0]:
-            cheapest = place
-        if miles - milepost[place] <= reach / 2 and cost < best:
-            best, last = cost, place
+        here = milepost[place]
+        if here - milepost[index(cheapest)] > reach:
+            first, cheapest, before = cheapest + 1, place, np.inf
+            for other in range(index(first), index(place)):
+                is_better = (here - milepost[other] <= reach) & (least[other, 0] <= before)
+                cheapest, before = (
+                    (np.int64(other), least[other, 0]) if is_better else (cheapest, before)
+                )
+        is_first = (here <= reach / 2) & (before >= 0)
+        cost = (0.0 if is_first else before) + route.point_price[place]
+        least[place, 0], route.previous[place, 0] = cost, -1 if is_first else cheapest
+        cheapest, before = (place, cost) if cost <= before else (cheapest, before)
+        is_best = (miles - here <= reach / 2) & (cost < best)
+        best, last = (cost, place) if is_best else (best, last)
     return best, _trace(route, last, 0, False, places)
 
 

@@ -13,6 +13,8 @@ class Stage:
         The rounds of the subgradient method, and the step as it falls over them.
     sweeps
         How often each annealing tries every move.
+    core_use
+        Annealing opens only the sites that the relaxation uses at least this much.
     exact_legs
         After this stage, a problem with up to this many legs goes to branch and bound.
     """
@@ -21,6 +23,7 @@ class Stage:
     first_step: float
     last_step: float
     sweeps: int
+    core_use: float
     exact_legs: int
 
 
@@ -56,11 +59,11 @@ class Tuning:
     """
 
     stages: tuple[Stage, ...] = (
-        Stage(100, 0.8, 0.15, 6, 3_000),
-        Stage(250, 0.35, 0.05, 16, 20_000),
-        Stage(500, 0.15, 0.025, 28, 60_000),
-        Stage(500, 0.06, 0.012, 28, 150_000),
-        Stage(300, 0.03, 0.006, 40, 400_000),
+        Stage(100, 0.8, 0.15, 8, 0.04, 3_000),
+        Stage(250, 0.35, 0.05, 28, 0.04, 20_000),
+        Stage(500, 0.15, 0.025, 44, 0.03, 60_000),
+        Stage(400, 0.06, 0.012, 44, 0.01, 150_000),
+        Stage(200, 0.03, 0.006, 40, 0.0, 400_000),
     )
     price_step: float = 0.25
     least_weight: float = 1e-4

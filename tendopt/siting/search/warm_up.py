@@ -38,5 +38,6 @@ def _try_once() -> None:
     )
     Pricer(problem).on_sites(problem.candidate, no_rows)
     near = Neighbourhood(problem, TUNING)
-    Annealing(near, SiteValues(problem, no_rows), problem.candidate, (0,)).run(0, lambda: True)
+    every = problem.candidate
+    Annealing(near, SiteValues(problem, no_rows), every, every, (0,)).run(0, lambda: True)
     Packing(near).pack(problem.candidate, no_rows)
