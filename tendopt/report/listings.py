@@ -40,6 +40,7 @@ def listing_of(
     columns: Sequence[Column],
     largest: str,
     most_bytes: int,
+    note: str,
 ) -> Listing:
     """The stored table `name` of these cases, as far as it fits into `most_bytes`.
 
@@ -61,10 +62,12 @@ def listing_of(
 
     labels = list(frames)[: len(cases)]
     count = max(len(frames[label]) for label in labels)
-    caption, note = f"All {name}", ""
+    caption = f"All {name}"
     if count > most:
         caption = f"The {most:,} largest of {count:,} {name}"
-        note = f"The rest are in {name}.csv."
+        note += f" The rest are in {name}.csv."
+    if len(labels) < len(frames):
+        note += f" There is room here for {len(labels)} of {len(frames)} cases; each has its {name}.csv."
     names = [column.name for column in columns]
     data = {
         "columns": [{"name": column.name, "digits": column.digits} for column in columns],

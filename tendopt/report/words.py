@@ -20,7 +20,8 @@ def large(value: float) -> str:
     """Three or four digits and a word: 8.03 billion."""
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if abs(value) >= size:
-            return f"{value / size:,.{2 if abs(value) < 100 * size else 0}f} {word}"
+            figure = f"{value / size:,.{2 if abs(value) < 100 * size else 0}f}"
+            return f"{figure.removesuffix('.00')} {word}"
     return f"{value:,.0f}"
 
 

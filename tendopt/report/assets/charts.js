@@ -14,15 +14,15 @@ function fitLegends(node, share) {
 function fitMap(spec, share) {
   spec.height *= Math.min(1, share);
   if (share > 0.85) return;
-  spec.config.legend.layout = { bottom: { direction: "vertical" } };
-  const names = spec.layer.find((layer) => layer.name === "names");
-  if (names) {
-    const labels = spec.datasets[names.data.name];
-    labels.splice(Math.max(5, Math.round(labels.length * share * share)));
-  }
-  for (const { encoding = {} } of spec.layer) {
-    if (encoding.size) encoding.size.scale.range = encoding.size.scale.range.map((area) => area * share ** 1.5);
-    if (encoding.strokeWidth) encoding.strokeWidth.scale.range[1] *= share;
+  Object.assign(spec.config.legend, { layout: { bottom: { direction: "vertical", margin: 2 } }, titleOrient: "left" });
+  const names = spec.layer.find((layer) => layer.name === "names")?.data.name;
+  if (names) spec.datasets[names] = spec.datasets[names].filter(({ room }) => room * share >= 0.9);
+  for (const { mark, encoding = {} } of spec.layer) {
+    const { size, strokeWidth } = encoding;
+    for (const { legend } of Object.values(encoding)) if (legend) legend.padding = 2;
+    if (size) size.scale.range = size.scale.range.map((area) => area * share ** 1.3);
+    if (strokeWidth) strokeWidth.scale.range = strokeWidth.scale.range.map((width) => width * share);
+    if (mark.type !== "text" && mark.strokeWidth) mark.strokeWidth *= Math.sqrt(share);
   }
 }
 

@@ -12,7 +12,7 @@ from tendopt.assumptions.parameters import ABOUT
 from tendopt.report.charts import style
 from tendopt.report.charts.style import NothingToShow, Results
 from tendopt.report.keys import case_name, key_name
-from tendopt.report.sections.comparing import ALL_DIESEL, diesel_rows
+from tendopt.report.sections.comparing import ALL_DIESEL, diesel_rows, swept_key
 from tendopt.report.words import capitalised, large
 from tendopt.studies.as_study import as_study
 
@@ -54,6 +54,8 @@ def cases(study: Results, measure: str = "total_cost") -> Any:
     if measure not in study.cases or study.cases[measure].count() < 2:
         raise NothingToShow("this chart needs two cases with a plan")
     frame = study.cases.dropna(subset=measure)
+    if key := swept_key(frame):
+        frame = frame.sort_values(key)
     if measure == "mean_tenders":
         axis = style.tenders_title(study)
     value_axis = style.amounts(axis, short=measure in style.TOTALS)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import altair as alt
 import numpy as np
@@ -21,17 +21,24 @@ TITLE = "State of charge"
 _NO_SITE = "No charging"
 _POINTS = {NEW: style.CHARGING, EXISTING: style.EXISTING, _NO_SITE: "white"}
 _NAME_PIXELS = 13  # that an upright name takes along the route
-_WIDTHS = (240, 420, 700, 1000)  # at each of these, more names have room
+_WIDTHS = (240, 400, 650, 950)  # at each of these, more names have room
+
+
+class Corner(NamedTuple):
+    """A corner of the line. The one at which a train arrives to charge has no station."""
+
+    milepost: float
+    charge: float  # percent
+    station: str | None = None
+    kind: str | None = None
 
 
 @dataclass(frozen=True)
 class Trip:
-    """One market's trip. `corners` has the `milepost` and `charge` of each corner of its line."""
-
     market: str
     ends: str
     description: str
-    corners: pd.DataFrame
+    corners: list[Corner]
 
 
 def state_of_charge(study: Results, market: str, case: str | None = None) -> Any:
@@ -89,63 +96,66 @@ def trips(study: Study, case: str | None, markets: pd.DataFrame) -> list[Trip]:
     names = as_text(markets["market"])
     stops = stops[as_text(stops["market"]).isin(names)]
     kinds = dict(zip(sites["station"], kinds_of_site(sites), strict=True))
-    points = dict(iter(stops.groupby(as_text(stops["market"]))))
-    per = tenders_per(result)
+    points: dict[str, list[Corner]] = {}
+    for name, station, milepost in zip(
+        as_text(stops["market"]), stops["station"], stops["milepost"], strict=True
+    ):
+        full = Corner(milepost, 100, str(station), kinds.get(station, NEW))
+        points.setdefault(name, []).append(full)
     return [
-        _trip(name, market, points[name], kinds, per)
+        _trip(name, market, points[name], tenders_per(result))
         for name, market in zip(names, markets.to_dict("records"), strict=True)
         if name in points
     ]
 
 
-def _trip(
-    name: str, market: dict[str, Any], points: pd.DataFrame, kinds: dict[str, str], per: str
-) -> Trip:
-    reach = market["range_miles"]
-    miles = market["miles"] if pd.notna(market.get("miles")) else market["route_miles"]
-    origin, destination = (
-        with_area_names(market.get(end, end)) for end in ("origin", "destination")
-    )
-    first, last = points["milepost"].iloc[[0, -1]]
+def _trip(name: str, market: dict[str, Any], points: list[Corner], per: str) -> Trip:
+    reach, miles = market["range_miles"], market["miles"]
+    origin, destination = map(with_area_names, (market["origin"], market["destination"]))
 
-    rows: list[tuple[float, float, str | None, str | None]] = []
-    if first > 0:
-        rows.append((0, 1 - first / reach, origin, _NO_SITE))
+    def after(miles_run: float) -> float:
+        return round(100 * (1 - miles_run / reach), 2) + 0.0
+
+    first, last = points[0].milepost, points[-1].milepost
+    corners = [Corner(0, after(first), origin, _NO_SITE)] if first > 0 else []
     full_at = -first  # the train came from its first point, on the way back
-    for station, milepost in zip(points["station"], points["milepost"], strict=True):
-        if milepost > 0:
-            rows.append((milepost, 1 - (milepost - full_at) / reach, None, None))
-        rows.append((milepost, 1, str(station), kinds.get(station, NEW)))
-        full_at = milepost
+    for point in points:
+        if point.milepost > 0:
+            corners.append(Corner(point.milepost, after(point.milepost - full_at)))
+        corners.append(point)
+        full_at = point.milepost
     if not np.isclose(last, miles):
-        rows.append((miles, 1 - (miles - last) / reach, destination, _NO_SITE))
+        corners.append(Corner(miles, after(miles - last), destination, _NO_SITE))
 
-    corners = pd.DataFrame(rows, columns=["milepost", "charge", "station", "kind"])
-    corners["charge"] = (100 * corners["charge"]).round(2) + 0.0
+    lowest = min(corner.charge for corner in corners)
+    margin = "It runs flat." if lowest < 0 else f"The lowest charge is {lowest:.0f}%."
     description = (
         f"{counted(market['tenders'], 'tender')} per {per}, with a range of {reach:,.0f} miles; "
-        f"{counted(market['stops'], 'stop')} on the way. "
-        f"The charge is never below {corners['charge'].min():.0f}%.".replace("-0%", "0%")
+        f"{counted(market['stops'], 'stop')} on the way. {margin}"
     )
-    corners = corners.assign(step=corners.index, least_width=_least_widths(corners, miles))
-    return Trip(name, f"{origin} to {destination}", description, corners.round({"milepost": 2}))
+    return Trip(name, f"{origin} to {destination}", description, corners)
 
 
-def _least_widths(corners: pd.DataFrame, miles: float) -> list[float]:
+def _least_widths(corners: list[Corner]) -> dict[int, int]:
     """The width of chart from which each name has room beside the others; the ends come first."""
-    place = (corners["milepost"] / miles).tolist()
-    *named, last = np.flatnonzero(corners["station"].notna()).tolist()
-    least: dict[int, float] = {}
+    place = [corner.milepost / corners[-1].milepost for corner in corners]
+    *named, last = (step for step, corner in enumerate(corners) if corner.station is not None)
+    least: dict[int, int] = {}
     for width in _WIDTHS:
-        for row in [last, *named]:
-            if all(abs(place[row] - place[other]) * width >= _NAME_PIXELS for other in least):
-                least[row] = 0 if width == _WIDTHS[0] else width
-    return [least.get(row, np.nan) for row in range(len(corners))]
+        for step in [last, *named]:
+            if all(abs(place[step] - place[other]) * width >= _NAME_PIXELS for other in least):
+                least[step] = 0 if width == _WIDTHS[0] else width
+    return least
 
 
 def trip_chart(study: Study, shown: list[Trip], title: str) -> Any:
     """With several trips, the page draws one `choice` at a time."""
-    frame = pd.concat(trip.corners.assign(choice=choice) for choice, trip in enumerate(shown))
+    rows = []
+    for choice, trip in enumerate(shown):
+        widths = _least_widths(trip.corners)
+        for step, corner in enumerate(trip.corners):
+            rows.append((*corner, choice, step, widths.get(step, np.nan)))
+    frame = pd.DataFrame(rows, columns=[*Corner._fields, "choice", "step", "least_width"])
     x = alt.X("milepost:Q", **style.amounts("Miles from the origin")).scale(nice=False, zero=True)
     y = alt.Y("charge:Q", **style.amounts("Charge, % of the range"))
     y = y.scale(domainMax=100, nice=False, zero=True)
@@ -165,6 +175,6 @@ def trip_chart(study: Study, shown: list[Trip], title: str) -> Any:
         names.mark_text(angle=270, align="left", dx=10, fontSize=11, limit=130).encode(
             y=alt.value(0), text="station:N"
         ),
-        data=frame.reset_index(drop=True),
+        data=frame.round({"milepost": 2}),
     )
     return style.finish(chart, study, title, shown[0].description, height=200)

@@ -11,7 +11,7 @@ from tendopt.report.charts.geography import AT, END_COLUMNS, ENDS, View
 from tendopt.studies.study import Study
 
 FIRST, NEXT = 10, 50  # the last rank of each of the two colours
-_NUMBER_PIXELS = 24
+_NUMBER_PIXELS = 55  # between two numbers, where there is room; a phone has a third of that
 
 
 def corridor_map(study: Study, case: str) -> Any:
@@ -45,28 +45,28 @@ def corridor_map(study: Study, case: str) -> Any:
 
     view = View.around(stations, links)
     layers = [
-        *geography.outlines(view),
         *geography.thin_lines(links[links["tons"] > 0]),
         rules.encode(colour, tooltip=tips, **ENDS),
     ]
     if len(stations) <= geography.MOST_LABELS:
         layers += geography.labels(stations, view)
     layers += _numbers(ranked[ranked["rank"] <= FIRST], view)
-    chart = alt.layer(*layers).project(**view.projection)
-    subtitle = "Ranked by the CO2 avoided on each mile. A number with no room is left out."
-    chart = style.finish(chart, study, "The first corridors", subtitle, view.height)
-    return chart.properties(width=geography.WIDTH)
+    subtitle = "Ranked by the CO2 avoided on each mile."
+    return geography.finish_map(layers, view, study, "The first corridors", subtitle)
 
 
 def _numbers(links: pd.DataFrame, view: View) -> list[Any]:
-    """Each corridor's rank, on the link that is nearest to its middle."""
-    middles = pd.DataFrame({name: (links[name] + links[f"{name}_to"]) / 2 for name in AT})
-    away = (middles - middles.groupby(links["rank"]).transform("mean")).abs().sum(axis=1)
-    points = middles.assign(rank=links["rank"]).loc[away.groupby(links["rank"]).idxmin()]
-    points = geography.spaced(points, view, (_NUMBER_PIXELS, _NUMBER_PIXELS))
-    base = alt.Chart(points).encode(text="rank:Q", **AT)
-    look = {"dy": 13, "fontSize": 13, "fontWeight": "bold"}
-    return [
-        base.mark_text(**look, stroke="white", strokeWidth=4, strokeJoin="round"),
-        base.mark_text(**look, color=style.INK).properties(name="numbers"),
-    ]
+    """Each corridor's rank, on the link nearest to its middle that is clear of the other numbers."""
+    points = pd.DataFrame({name: (links[name] + links[f"{name}_to"]) / 2 for name in AT})
+    away = (points - points.groupby(links["rank"]).transform("mean")).abs().sum(axis=1)
+    points = points.assign(rank=links["rank"], away=away).sort_values(["rank", "away"])
+    places = geography.in_pixels(points, view)
+    kept: list[int] = []
+    for rows in points.groupby("rank").indices.values():
+        apart = np.abs(places[rows, None] - places[kept]).max(axis=2)
+        clear = apart.min(axis=1, initial=_NUMBER_PIXELS)
+        kept.append(rows[clear.argmax()])
+    base = alt.Chart(points.iloc[kept[::-1]][["rank", *AT]]).encode(**AT)
+    disc = {"size": 230, "fill": "white", "stroke": style.BATTERY, "strokeWidth": 1.5, "opacity": 1}
+    number = base.mark_text(fontSize=11, fontWeight="bold", color=style.INK, dy=0.5)
+    return [base.mark_circle(**disc), number.encode(text="rank:Q")]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats
 from tendopt.datasets import rail
 from tendopt.report.charts import style
 from tendopt.report.charts.style import NothingToShow
@@ -17,6 +19,7 @@ from tendopt.studies.study import Study
 WIDTH = 1080
 MOST_MARKS = 4_500  # of each kind, the busiest first; Altair embeds no more than 5,000 rows
 MOST_LABELS = 24
+_SIDE = 0.33  # of the width, from the middle
 DENSE = 300  # stations; beyond this, marks are small and idle stations are not drawn
 AT = {"longitude": "longitude:Q", "latitude": "latitude:Q"}
 ENDS = AT | {"longitude2": "longitude_to:Q", "latitude2": "latitude_to:Q"}
@@ -111,36 +114,46 @@ class View:
         }
 
 
-def outlines(view: View) -> list[Any]:
-    """The shipped outlines are of North America. Elsewhere the network stands alone."""
-    if not (-170 < view.longitude < -50 and 12 < view.latitude < 72):
-        return []
-    land = alt.Chart(alt.InlineData(values=rail.outlines()))
-    return [
-        land.mark_geoshape(fill="#F2F0EA", stroke="white", strokeWidth=1.4, clip=True, aria=False)
-    ]
+def finish_map(layers: list[Any], view: View, study: Study, title: str, subtitle: str) -> Any:
+    """The layers over the land. The shipped outlines are of North America; elsewhere there is none."""
+    has_land = -170 < view.longitude < -50 and 12 < view.latitude < 72
+    if has_land:
+        land = alt.Chart(alt.NamedData("land", format=alt.DataFormat(type="json")))
+        look = {"fill": "#F2F0EA", "stroke": "white", "strokeWidth": 1.4}
+        layers = [land.mark_geoshape(**look, clip=True, aria=False), *layers]
+    chart = alt.layer(*layers).resolve_scale(size="independent").project(**view.projection)
+    chart = style.finish(chart, study, title, subtitle, view.height, WIDTH)
+    if has_land:  # as text, since Altair would copy every coordinate at each step
+        chart.datasets = {"land": json.dumps(rail.outlines(), separators=(",", ":"))}
+    return chart
 
 
-def spaced(points: pd.DataFrame, view: View, pixels: tuple[int, int]) -> pd.DataFrame:
-    """The first points that are this far from each other, across or up."""
+def in_pixels(points: pd.DataFrame, view: View) -> Floats:
+    """About where each point lies on a map of full width, from its middle."""
     degrees = max(view.size[0] / WIDTH, view.size[1] / view.height)  # to a pixel
-    offsets = view.offsets_of(points).to_numpy() * [np.cos(np.radians(view.latitude)), 1] / degrees
-    kept: list[int] = []
-    for row in range(min(len(points), 400)):
-        if (np.abs(offsets[kept] - offsets[row]) > pixels).any(axis=1).all():
-            kept.append(row)
-    return points.iloc[kept]
+    return view.offsets_of(points).to_numpy() * [np.cos(np.radians(view.latitude)), 1] / degrees
 
 
 def labels(stations: pd.DataFrame, view: View) -> list[Any]:
     """The first stations whose names will not collide. On the rail network, cities come first."""
     is_city = stations["station"].isin(rail.areas()["station"])
-    named = spaced(stations[is_city] if is_city.sum() >= 4 else stations, view, (130, 42))
-    text = alt.Chart(named.head(MOST_LABELS)[["station", *AT]]).encode(text="station:N", **AT)
-    look = {"dy": -16, "fontSize": 11, "fontWeight": "bold"}
+    stations = (stations[is_city] if is_city.sum() >= 4 else stations).head(400)
+    places = in_pixels(stations, view)
+    widths = 7 * stations["station"].astype("str").str.len().to_numpy() + 16
+    room: dict[int, float] = {}  # how many times a name fits; charts.js thins a small map by it
+    for row in range(len(stations)):
+        kept = list(room)
+        across, up = np.abs(places[kept] - places[row]).T
+        apart = np.maximum(2 * across / (widths[kept] + widths[row]), up / 22)
+        if (fits := apart.min(initial=10)) >= 1.6 and len(room) < MOST_LABELS:
+            room[row] = round(fits, 1)
+    named = stations.iloc[list(room)][["station", *AT]].assign(room=list(room.values()))
+    # A name at the side of the map runs inwards, so that a narrow page does not cut it off.
+    across = places[list(room), 0] / WIDTH
+    named["align"] = np.select([across < -_SIDE, across > _SIDE], ["left", "right"], "center")
+    text = alt.Chart(named).encode(text="station:N", **AT)
+    look = {"dy": -15, "align": alt.ExprRef("datum.align"), "fontSize": 11, "fontWeight": "bold"}
     return [
         text.mark_text(**look, stroke="white", strokeWidth=3, strokeJoin="round"),
-        text.mark_text(**look, color=style.INK).properties(
-            name="names"
-        ),  # which charts.js thins out
+        text.mark_text(**look, color=style.INK).properties(name="names"),
     ]

@@ -13,11 +13,12 @@ from tendopt.report.charts import geography, style
 from tendopt.report.charts.fleet import limit_at_stations
 from tendopt.report.charts.geography import AT, DENSE, END_COLUMNS, ENDS, MOST_MARKS, View
 from tendopt.report.charts.style import MONEY, NothingToShow, Results
-from tendopt.report.words import EXISTING, NEW, kinds_of_site
+from tendopt.report.keys import key_name
+from tendopt.report.words import EXISTING, NEW, capitalised, kinds_of_site, percent
 from tendopt.studies.as_study import as_study
 from tendopt.studies.study import Study, result_of
 
-_BELOW = {"orient": "bottom", "direction": "horizontal", "padding": 8, "titleLimit": 300}
+_BELOW = {"orient": "bottom", "direction": "horizontal", "padding": 10, "titleLimit": 300}
 _EMPTY_TO_FULL = ["#FFF3C4", style.CHARGING, "#A32C00"]
 _TRAFFIC = {"Without tenders": style.DIESEL_LINE, "With tenders": style.BATTERY}
 _SITES = {NEW: style.CHARGING, EXISTING: style.EXISTING}
@@ -73,13 +74,9 @@ def station_map(study: Results, case: str | None = None, limit: str | None = Non
         marks, named = _station_layers(stations, limit), stations[stations["use"] > 0]
 
     view = View.around(stations, links)
-    layers = [*geography.outlines(view), *_link_layers(links), *marks]
-    layers += geography.labels(named, view)
-    chart = alt.layer(*layers).resolve_scale(size="independent").project(**view.projection)
+    layers = [*_link_layers(links), *marks, *geography.labels(named, view)]
     title, subtitle = _heading(study, case, len(stations), len(links))
-    return style.finish(chart, study, title, subtitle, view.height).properties(
-        width=geography.WIDTH
-    )
+    return geography.finish_map(layers, view, study, title, subtitle)
 
 
 def _heading(
@@ -91,7 +88,7 @@ def _heading(
         totals = figures.totals
         if totals and totals.co2_tonnes < totals.diesel_co2_tonnes:
             cut = 1 - totals.co2_tonnes / totals.diesel_co2_tonnes
-            notes.append(f"The plan emits {cut:.1%} less CO2 than diesel.")
+            notes.append(f"The plan emits {percent(cut)} less CO2 than diesel.")
     if link_count:
         notes.append("Links are drawn straight between their stations.")
     if max(station_count, link_count) > MOST_MARKS:
@@ -144,7 +141,7 @@ def _link_layers(links: pd.DataFrame) -> list[Any]:
     )
     width = alt.StrokeWidth(
         "width:Q",
-        scale=alt.Scale(type="sqrt", range=[0.5, 8], domain=[0, used["tons"].max()]),
+        scale=alt.Scale(type="sqrt", range=[0.4, 6.5], domain=[0, used["tons"].max()]),
         legend=alt.Legend(
             title="Tons a year", symbolStrokeColor=style.INK, **_ticks(used["tons"]), **stroke
         ),
@@ -175,12 +172,12 @@ def _site_layers(sites: pd.DataFrame, stations: pd.DataFrame) -> list[Any]:
     fill = alt.Fill(
         "kind:N",
         scale=alt.Scale(domain=kinds, range=[_SITES[kind] for kind in kinds]),
-        legend=alt.Legend(title="Charging sites", symbolSize=110, **_BELOW),
+        legend=alt.Legend(title="Charging", symbolSize=110, **_BELOW),
     )
-    largest = float(np.clip(45_000 / len(shown), 90, 420))
+    largest = float(np.clip(70_000 / len(shown), 90, 380))
     size = alt.Size(
         "energy_mwh:Q",
-        scale=alt.Scale(range=[largest / 10, largest], domain=[0, shown["energy_mwh"].max() or 1]),
+        scale=alt.Scale(range=[largest / 7, largest], domain=[0, shown["energy_mwh"].max() or 1]),
         legend=alt.Legend(
             title="MWh a year", symbolFillColor="white", **_ticks(shown["energy_mwh"]), **_BELOW
         ),
@@ -200,7 +197,7 @@ def _station_layers(stations: pd.DataFrame, limit: str | None) -> list[Any]:
     if shown.empty:
         return []
     limited, has_energy = shown.dropna(subset="full"), "energy_mwh" in stations
-    use = "MWh a year at a station" if has_energy else f"Use of {limit}"
+    use = "MWh a year" if has_energy else f"Use of {limit}"
     tips: dict[str, Any] = {"station": "Station", "use": (use, ",.1f" if has_energy else ",.3~f")}
     areas, outline = (
         ([0, 70], 0.25) if len(shown) > DENSE else ([14, 12_000 / max(len(shown), 30)], 0.8)
@@ -228,8 +225,9 @@ def _station_layers(stations: pd.DataFrame, limit: str | None) -> list[Any]:
         # Vega-Lite would merge two legends whose domains are the same.
         scale=alt.Scale(domain=[0, 60, 100], range=_EMPTY_TO_FULL),
         legend=alt.Legend(
-            title=f"{limit} in use, % (white: no limit)".capitalize(),
+            title=capitalised(f"{key_name(limit or '')} in use, % (white: no limit)"),
             gradientLength=130,
+            titleOrient="top",
             **_BELOW,
         ),
     )

@@ -190,12 +190,14 @@ def first_of(shown: int, count: int, noun: str) -> str:
     return f" The first {shown:,} of {count:,} {noun}." if shown < count else ""
 
 
-def finish(chart: Any, study: Study, title: str, subtitle: str = "", height: int = 260) -> Any:
+def finish(
+    chart: Any, study: Study, title: str, subtitle: str = "", height: int = 260, width: int = WIDTH
+) -> Any:
     """Title and style. A saved chart travels alone, so it says itself when its data are synthetic."""
     if "synthetic" in result_of(study).summary["note"]:
         subtitle += " Synthetic data."
-    lines = textwrap.wrap(subtitle.strip(), 100)
+    lines = textwrap.wrap(subtitle.strip(), 100 * width // WIDTH)
     heading = alt.Title(
         title, subtitle=lines or alt.Undefined, anchor="start", subtitleColor="#56616B"
     )
-    return chart.properties(title=heading, width=WIDTH, height=height).configure(**_LOOK)
+    return chart.properties(title=heading, width=width, height=height).configure(**_LOOK)

@@ -73,7 +73,7 @@ def _points(study: Study) -> pd.DataFrame:
 
 def _curve(study: Study, frame: pd.DataFrame, x_title: str, title: str) -> Any:
     frame = frame[["case", "fuel", "x", "total_cost", "text"]]
-    x = alt.X("x:Q", **style.amounts(x_title)).scale(padding=34, nice=False)
+    x = alt.X("x:Q", **style.amounts(x_title)).scale(padding=24, nice=False)
     y = alt.Y("total_cost:Q", **style.amounts(DOLLARS, short=True))
     plans = alt.Chart(frame[frame["fuel"] == "Plans"]).encode(x, y)
     colour = style.colours("fuel", list(_FUELS), list(_FUELS.values()))
@@ -82,5 +82,7 @@ def _curve(study: Study, frame: pd.DataFrame, x_title: str, title: str) -> Any:
     if swept_key(study.cases):  # otherwise the cases lie on no one curve
         layers.insert(0, plans.mark_line(color=style.BATTERY))
     if len(frame) <= MOST_LABELS:
-        layers.append(plans.mark_text(dy=-13, dx=-6, fontSize=11).encode(text="text:N"))
+        layers.append(
+            plans.mark_text(dy=-10, dx=-4, align="right", fontSize=11).encode(text="text:N")
+        )
     return style.finish(alt.layer(*layers), study, title)

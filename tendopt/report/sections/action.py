@@ -70,7 +70,7 @@ def what_to_run(result: Result) -> list[str]:
         )
     else:
         return [
-            f"Typically, run {typical}."
+            f"Run {typical}, as a rule."
             if typical
             else f"Run {counted(count, 'market')} on tenders."
         ]

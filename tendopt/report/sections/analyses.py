@@ -11,6 +11,7 @@ from tendopt.errors import counted
 from tendopt.report.blocks import Section
 from tendopt.report.charts import analyses as analysis_charts
 from tendopt.report.charts import breakeven as breakeven_charts
+from tendopt.report.charts import uncertainty as uncertainty_charts
 from tendopt.report.charts.style import tenders_title
 from tendopt.report.sections.scope import titled
 from tendopt.studies.study import Study, result_of
@@ -39,9 +40,9 @@ def _breakeven(section: Section, study: Study, case: str) -> None:
 
 def _uncertainty(section: Section, study: Study, case: str) -> None:
     for draw in (
-        analysis_charts.total_cost_spread,
-        analysis_charts.sensitivity,
-        analysis_charts.count_chances,
+        uncertainty_charts.total_cost_spread,
+        uncertainty_charts.sensitivity,
+        uncertainty_charts.count_chances,
     ):
         section.chart(draw, study, case)
     columns: Any = {

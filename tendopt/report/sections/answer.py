@@ -1,5 +1,6 @@
 """The first screen of the report: the decision, its main figures, and what to know of the data."""
 
+import re
 from dataclasses import dataclass
 
 import pandas as pd
@@ -8,7 +9,7 @@ from tendopt.analysis.placement import losses
 from tendopt.datasets.examples import NOTES
 from tendopt.errors import listing
 from tendopt.report.blocks import Columns, Grid, grid_of
-from tendopt.report.keys import case_name
+from tendopt.report.keys import case_name, key_name
 from tendopt.report.sections.comparing import FAILED, comparison
 from tendopt.report.sections.decision import lead_and_rest, lead_case
 from tendopt.report.words import dollars, large, percent, rounded_up, tenders_per
@@ -55,7 +56,7 @@ def _tiles(result: Result) -> list[tuple[str, str]]:
         cut = 1 - totals.co2_tonnes / totals.diesel_co2_tonnes
         shown.append((percent(abs(cut)), f"{'more' if cut < 0 else 'less'} CO2 than diesel"))
     if needs and needs.cost_per_tonne_avoided is not None:
-        shown.append((dollars(needs.cost_per_tonne_avoided), "for each tonne of CO2 saved"))
+        shown.append((dollars(needs.cost_per_tonne_avoided), "a tonne of CO2 saved"))
     return shown
 
 
@@ -94,6 +95,14 @@ def _first_comparison(study: Study) -> Grid | None:
     return grid_of("", table, comparison_columns(study), most=len(table))
 
 
+def _without_keys(note: str) -> str:
+    """A note that lists placeholders names them by their keys."""
+    before, words, keys = note.rpartition("placeholders with no source:")
+    if not words:
+        return note
+    return before + words + re.sub(r"\b\w+_\w+", lambda key: key_name(key[0]), keys)
+
+
 def _data_notes(study: Study) -> tuple[list[str], list[str]]:
     """What the reader must know before the answer; and the notes on the paper, which can wait."""
     cautions: dict[str, list[str]] = {}
@@ -105,7 +114,7 @@ def _data_notes(study: Study) -> tuple[list[str], list[str]]:
             if text in note:
                 on_the_paper.setdefault(text, []).append(case)
                 note = note.replace(text, "").strip()
-        cautions.setdefault(note, []).append(case)
+        cautions.setdefault(_without_keys(note), []).append(case)
 
     def named(notes: dict[str, list[str]]) -> list[str]:
         """A note that is not every case's names its own."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from tendopt.analysis.summaries import ALL, MOST_CURVES
 from tendopt.report.blocks import Section
 from tendopt.report.charts import markets as market_charts
+from tendopt.report.charts.cost_curve import cost_curve
 from tendopt.report.charts.style import COSTS, tenders_title
 from tendopt.report.sections.analyses import analysis_sections
 from tendopt.report.sections.cases import cases_section, failures_section
@@ -46,9 +47,7 @@ def _curves(study: Study) -> Section:
             if not few:
                 section.text.append("A few of the largest markets, each sized on its own.")
             for market in counts["market"].unique():
-                section.chart(
-                    market_charts.cost_curve, study, market, case, of=label if few else ""
-                )
+                section.chart(cost_curve, study, market, case, of=label if few else "")
         if few:
             columns = {
                 "market": ("Market", None),

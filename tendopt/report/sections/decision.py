@@ -36,9 +36,10 @@ def lead_and_rest(study: Study) -> tuple[list[str], list[str]]:
 
     asked, (headline, *details) = _answers_to_analyses(result), _plan(result)
     if not several and not asked:
-        return [headline], details
+        regions = "" if result.figures.fleet else action.by_region(result)
+        return [headline, *filter(None, [regions])], details
     if not several:
-        return asked, [_after("With today's figures", headline), *details]
+        return asked, [_after("With the base figures", headline), *details]
 
     in_case, plans = f"In the case “{case_name(case)}”", plans_compared(study)
     asked[:1] = [_after(in_case, paragraph) for paragraph in asked[:1]]
@@ -58,8 +59,6 @@ def _plan(result: Result) -> list[str]:
         first = f"The plan that was given breaks a limit, so it cannot be run. It says: {first}"
     elif is_audit(result):
         first = f"The plan that was given can be run. It says: {first}"
-    if not result.figures.fleet:
-        more.append(action.by_region(result))
     paragraphs = [
         [first],
         [*more, action.what_to_buy(result)],
@@ -111,7 +110,7 @@ def _commitment(result: Result) -> str:
         counts = action.tender_counts(table["tenders_expected"], per)
         return f"Commit to {counts} on {action.market_names(table)}."
     medians = table.groupby("commodity")["tenders_expected"].median()
-    return f"Typically, commit to {action.by_commodity(medians, per)}."
+    return f"Commit to {action.by_commodity(medians, per)}, as a rule."
 
 
 def _chance(result: Result) -> str:

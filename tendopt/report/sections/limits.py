@@ -3,7 +3,6 @@
 import pandas as pd
 
 from tendopt.analysis.summaries import binding
-from tendopt.errors import counted
 from tendopt.fleet.explain import amount
 from tendopt.report.blocks import Columns, Format, Section
 from tendopt.report.charts.fleet import limit_prices
@@ -33,9 +32,8 @@ def limits_section(study: Study) -> Section:
         if every.empty and result.figures.siting:  # its own section says what the sites add
             continue
         said = [verdict.limits_that_matter(result), *added_costs(result, dollars_a_year)]
-        if not said[0]:
-            said[0] = f"The plan has {counted(len(every), 'shared limit')}, and none has a price."
-        section.text.append(f"{capitalised(label)}: {' '.join(said)}" if label else " ".join(said))
+        text = " ".join(filter(None, said))
+        section.text.append(f"{capitalised(label)}: {text}" if label else text)
         section.chart(limit_prices, study, case, of=label)
 
         limits = binding(every)

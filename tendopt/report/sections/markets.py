@@ -42,17 +42,12 @@ def markets_section(study: Study) -> Section:
         Column("co2_tonnes", "CO2, tonnes/year", 0),
         Column("diesel_co2_tonnes", "On diesel, tonnes/year", 0),
     ]
-    listing = listing_of("markets", frames, columns, "total_cost", MOST_BYTES)
-    section.listings.append(listing)
-    said = [
+    note = (
         "Choose a heading to sort by it. The download holds the rows that match, as rounded here."
-    ]
+    )
     if any((frame["tenders"] == 0).any() for frame in frames.values()):
-        said.append("A market with 0 tenders keeps its diesel locomotives.")
-    if len(listing.labels) < len(study.cases):
-        said.append(
-            f"The table holds {len(listing.labels)} of the {len(study.cases):,} cases; any other "
-            "that has a plan has its own markets.csv."
-        )
-    section.text.append(" ".join(said))
+        note += " A market with 0 tenders keeps its diesel locomotives."
+    if len(frames) < study.cases["total_cost"].count():
+        note += " The cases that are not listed here have their own markets.csv."
+    section.listings.append(listing_of("markets", frames, columns, "total_cost", MOST_BYTES, note))
     return section

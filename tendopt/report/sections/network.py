@@ -46,11 +46,13 @@ def network_section(study: Study) -> Section:
         if "energy_mwh" in stations and stations["energy_mwh"].any():
             frames[label] = stations[stations["energy_mwh"] > 0]
     if frames:
-        section.text.append(
-            "The list holds the stations where energy is drawn. Chargers and berths are the "
+        note = (
+            "These are the stations where energy is drawn. Chargers and berths are the "
             "average capacity needed, which may be a fraction."
         )
-        section.listings.append(listing_of("stations", frames, _STATIONS, "energy_mwh", MOST_BYTES))
+        section.listings.append(
+            listing_of("stations", frames, _STATIONS, "energy_mwh", MOST_BYTES, note)
+        )
     # Cases mostly share their flows, so only the first gives its account of them.
     for case, _ in (in_full(study, "stations") or in_full(study, "unplaced"))[:1]:
         _add_account(section, study, case)
@@ -77,14 +79,14 @@ def corridors_section(study: Study) -> Section:
                 section.chart(corridor_map, study, case, of=label, wide=True)
         frames[label] = corridors
     if frames:
-        section.text.append(
-            "The list holds the stretches of line where the plan avoids CO2, ranked by the tonnes "
-            "on each mile; sort it to rank them by cost. Each has its share of the whole plan, with "
+        note = (
+            "These are the stretches of line where the plan avoids CO2, ranked by the tonnes "
+            "on each mile; choose a heading to rank them by cost. Each has its share of the whole plan, with "
             "the carbon price left out. A train needs charging along all of its route, so a "
             "corridor built alone would avoid less."
         )
         by = "co2_avoided_per_mile"
-        section.listings.append(listing_of("corridors", frames, _CORRIDORS, by, MOST_BYTES))
+        section.listings.append(listing_of("corridors", frames, _CORRIDORS, by, MOST_BYTES, note))
     return section
 
 

@@ -50,12 +50,15 @@ def sites_section(study: Study) -> Section:
         return section
     section.text.append(
         "Sizing alone lets each market with tenders stop anywhere, for whole stops, with its own "
-        "best number of tenders. In the list, chargers are those that a station has or buys where "
-        "they are limited; elsewhere they are the average capacity needed, which may be a fraction."
+        "best number of tenders."
+    )
+    note = (
+        "Where chargers are limited, these are the ones that a station has or buys. Elsewhere they "
+        "are the average capacity needed, which may be a fraction."
     )
     buys = any(sites["chargers_bought"].any() for sites in frames.values())
     columns = [column for column in _COLUMNS if buys or column.name != "chargers_bought"]
-    section.listings.append(listing_of("sites", frames, columns, "energy_mwh", MOST_BYTES))
+    section.listings.append(listing_of("sites", frames, columns, "energy_mwh", MOST_BYTES, note))
     return section
 
 

@@ -36,20 +36,20 @@ def cost_and_co2(result: Result) -> str:
         return ""
     extra, cost = total_cost - totals.diesel_total_cost, dollars_a_year(total_cost)
     if round(extra):
-        text = f"It costs {cost}, which is {more_or_less(extra)} than diesel."
+        text = f"The total cost is {cost}, which is {more_or_less(extra)} than diesel."
     else:
-        text = f"It costs {cost}, the same as diesel."
+        text = f"The total cost is {cost}, the same as diesel."
 
     saved = totals.diesel_co2_tonnes - totals.co2_tonnes
     if not round(saved):
-        return f"{text} It saves no CO2."
+        return f"{text} The plan saves no CO2."
     tonnes = f"{large(abs(saved))} tonnes of CO2 a year"
     share = (
         f" ({percent(abs(saved) / totals.diesel_co2_tonnes)})" if totals.diesel_co2_tonnes else ""
     )
     if saved < 0:
-        return f"{text} It saves no CO2, but adds {tonnes}{share}."
-    text += f" It saves {tonnes}{share}"
+        return f"{text} The plan saves no CO2, but adds {tonnes}{share}."
+    text += f" The plan saves {tonnes}{share}"
     if needs is None or (price := needs.cost_per_tonne_avoided) is None:
         return f"{text}."
     if price < 0:
@@ -62,7 +62,7 @@ def cost_of_siting(result: Result) -> str:
     if siting is None or not siting.site_count:
         return ""
     return (
-        f"The sites cost {dollars_a_year(siting.site_cost)}. With them, the plan costs "
+        f"The sites cost {dollars_a_year(siting.site_cost)}. With them, the total is "
         f"{more_or_less(siting.cost_of_siting)} than if trains could stop anywhere, with no site to pay for."
     )
 
@@ -71,7 +71,10 @@ def limits_that_matter(result: Result) -> str:
     """The binding limits, those with most money at stake first."""
     if not result.figures.fleet or "limits" not in result.tables:
         return ""
-    limits, names = binding(result.tables["limits"]), []
+    if result.figures.status == "infeasible":
+        return ""
+    every = result.tables["limits"]
+    limits, names = binding(every), []
     for limit, rows in limits.groupby("limit", sort=False):
         stations = rows.loc[rows["station"] != "", "station"].tolist()
         name = f"the {key_name(limit)}"
@@ -80,7 +83,11 @@ def limits_that_matter(result: Result) -> str:
         elif stations:
             name += f" at {stations[0]}"
         names.append(name)
-    return f"The plan is shaped by {and_list(names, 5)}." if names else ""
+    said = [f"The plan is shaped by {and_list(names, 5)}."] if names else []
+    by_station = every.loc[every["station"] != "", "limit"].unique()
+    if spare := [key_name(limit) for limit in by_station if limit not in set(limits["limit"])]:
+        said.append(f"The stations have enough {and_list(spare)} for it.")
+    return " ".join(said)
 
 
 def proof(result: Result) -> str:
