@@ -1,6 +1,10 @@
-"""The search, the Pyomo model and enumeration agree exactly, on small random networks."""
+"""The search, the Pyomo model and enumeration agree exactly, on small random networks.
+
+python -m tests.siting.test_random_sites FIRST LAST    tries more seeds
+"""
 
 import math
+import sys
 
 import pytest
 
@@ -30,6 +34,13 @@ def check(seed):
     assert fleet.bound() <= case.least * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("seed", range(40))
+# In the last two, chargers must be bought before any plan fits.
+@pytest.mark.parametrize("seed", [*range(40), 121, 457])
 def test_three_ways_agree(seed):
     check(seed)
+
+
+if __name__ == "__main__":
+    for one in range(int(sys.argv[1]), int(sys.argv[2])):
+        check(one)
+    print("All agree.")

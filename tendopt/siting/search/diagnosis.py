@@ -61,8 +61,7 @@ def _least_excess(problem: SitingProblem, eased: Bools, deadline: float) -> Sear
     is_hard = np.isinf(supply.top_price)
     penalty = np.where(is_hard, np.where(eased, 1 / size, np.inf), 0)
     free = replace(supply, penalty=penalty, unit_cost=np.full(len(size), np.inf))
-    sites = replace(problem.sites, least_bought=np.zeros(len(size)))
-    elastic = replace(problem, supply=free, sites=sites).without_costs()
+    elastic = replace(problem, supply=free).without_costs()
     incumbent = Incumbent(1e-3, deadline)
     for _ in itertools.islice(stages(elastic, incumbent), STAGES):
         pass

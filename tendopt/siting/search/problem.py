@@ -189,11 +189,12 @@ class SitingProblem:
         """With only the limits left."""
         fleet, local = self.fleet_terms, self.station_terms
         is_limit = (fleet.row < self.row_count)[:, None]
+        free = np.where(np.isfinite(self.sites.cost), 0, np.inf)
         return replace(
             self,
             fleet_terms=FleetTerms(fleet.row, fleet.once * is_limit, fleet.per_stop * is_limit),
             station_terms=replace(local, rate=local.rate * (local.row < self.row_count)),
-            sites=replace(self.sites, cost=np.where(np.isfinite(self.sites.cost), 0, np.inf)),
+            sites=replace(self.sites, cost=free, least_bought=np.zeros(self.row_count)),
         )
 
     def stations_of(self, trips: Trips) -> Bools:
