@@ -19,6 +19,7 @@ UNLIMITED = 8_400_000 + 3_120_000 + 187_200  # the corridor's markets, each size
 STUDY = Scenario(LANES).run()
 GOOD = {  # for the arguments that have no default
     "markets": LANES,
+    "market": "fast",
     "frame": LANES,
     "stations": pd.DataFrame({"station": ["A"], "berths": 1}),
     "study": STUDY,

@@ -60,8 +60,11 @@ def pyomo_components():
 def siting():
     links = pd.DataFrame({"from": ["A"], "to": ["B"], "miles": 1000})
     markets, sites = market(origin="A", destination="B"), {"site_cost": 1}
-    study = tendopt.Scenario(markets, network={"links": links}, siting=sites).run()
-    yield from (f"column {t} {name}" for t in ("sites", "stops") for name in study.table(t))
+    study = tendopt.Scenario(
+        markets, network={"links": links}, siting=sites, fleet={"charger_cost": 1}
+    ).run()
+    tables = ("sites", "stops", "stations", "links", "corridors")
+    yield from (f"column {t} {name}" for t in tables for name in study.table(t))
     yield from (f"key summary {name}" for name in study.summary())
     model = tendopt.Fleet(markets, links=links, siting=sites).model()
     yield from (f"component siting {part.name}" for part in model.component_objects())

@@ -1,15 +1,17 @@
 """What a case chose for each market, whichever method chose it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from tendopt.arrays import Floats
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.technologies import alternatives
 from tendopt.fleet.options import Options
-from tendopt.fleet.plan import Plan, basis_of, equipment_columns
+from tendopt.fleet.plan import Plan, basis_of
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Choice:
     options
         In the order of the markets. They carry siting's stops and the waits of queues.
     markets
-        The table of `size`, with each market's `tenders_needed` and `locomotives_needed`.
+        The table of `size`, for those options.
     plan
         The fleet's plan, if there is a fleet.
     sized_alone
@@ -39,16 +41,12 @@ class Choice:
         return cls(basis.chosen, basis.markets, plan)
 
     @classmethod
-    def of_options(cls, options: Options, markets: pd.DataFrame, sized_alone: bool) -> Self:
-        return cls(options, markets.assign(**equipment_columns(options)), None, sized_alone)
-
-    @classmethod
     def of_table(cls, market_table: MarketTable, markets: pd.DataFrame, sized_alone: bool) -> Self:
         """From a result table in which each market has battery tenders, or none and diesel."""
         choices, tenders = alternatives(market_table, {}), markets["tenders"].to_numpy(np.float64)
         technology = np.where(tenders > 0, 0, choices.diesel)
         options = Options(choices, np.arange(len(tenders)), technology, tenders)
-        return cls.of_options(options, markets, sized_alone)
+        return cls(options, markets, sized_alone=sized_alone)
 
     @property
     def market_table(self) -> MarketTable:
@@ -63,5 +61,14 @@ class Choice:
         """The plan, if it chose sites and stops."""
         return self.plan if self.plan and self.plan.sizing_cost is not None else None
 
-    def total(self, column: str) -> float:
-        return float(self.markets[column].to_numpy().sum())
+    def column(self, name: str) -> Floats:
+        if name not in self._columns:  # pandas is slow to hand one out, and a sweep asks often
+            self._columns[name] = self.markets[name].to_numpy()
+        return self._columns[name]
+
+    def total(self, name: str) -> float:
+        return float(self.column(name).sum())
+
+    @cached_property
+    def _columns(self) -> dict[str, Floats]:
+        return {}

@@ -53,9 +53,9 @@ def compare(
     Returns
     -------
     DataFrame
-        A row for each `market` and `technology`, with its best number of `tenders` and its yearly
-        costs ($) and CO2 (tonnes). `best` marks each market's cheapest row. A technology that
-        cannot serve a market has an empty row.
+        A row for each `market` and `technology`, with its best number of `tenders` (per train, or
+        per locomotive for flows) and its yearly costs ($) and CO2 (tonnes). `best` marks each
+        market's cheapest row. A technology that cannot serve a market has an empty row.
 
     Raises
     ------
@@ -115,4 +115,4 @@ def cheapest_choice(choices: Alternatives) -> Choice:
     options, costs = cheapest_options(choices)
     if (stuck := np.isinf(costs)).any():
         require_an_option(choices[0].market_table.take(np.flatnonzero(stuck)))
-    return Choice.of_options(options, chosen_table(options, named=True), sized_alone=True)
+    return Choice(options, chosen_table(options, named=True), sized_alone=True)

@@ -5,7 +5,7 @@ import numpy as np
 from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import Needs
 from tendopt.arrays import Floats
-from tendopt.fleet.limits.uses import use_of
+from tendopt.fleet.limits.uses import uses_of
 from tendopt.fleet.plan import Plan, basis_of
 
 ROUNDING = 1e-12  # the share of diesel's CO2 below which none counts as avoided
@@ -21,14 +21,15 @@ def needs_of(choice: Choice) -> Needs:
     delay_cost, diesel_tonnes = choice.total("delay_cost"), choice.total("diesel_co2_tonnes")
     avoided = diesel_tonnes - choice.total("co2_tonnes")
     avoids_some = avoided > ROUNDING * diesel_tonnes
+    used = uses_of(choice.options, "tenders", "locomotives", "capital", "chargers")
     return Needs(
-        tenders_needed=choice.total("tenders_needed"),
-        locomotives_needed=choice.total("locomotives_needed"),
-        capital=float(use_of("capital", choice.options).sum()),
-        chargers_needed=float(use_of("chargers", choice.options).sum()),
+        tenders_needed=float(used["tenders"].sum()),
+        locomotives_needed=float(used["locomotives"].sum()),
+        capital=float(used["capital"].sum()),
+        chargers_needed=float(used["chargers"].sum()),
         chargers_bought=_chargers_bought(choice.plan) if choice.plan else None,
         cost_per_tonne_avoided=without_carbon / avoided if avoids_some else None,
-        tenders_per="locomotive" if choice.market_table.flows else "train",
+        tenders_per=choice.market_table.tenders_per,
         carbon_cost=carbon_cost,
         diesel_carbon_cost=diesel_carbon_cost,
         extra_cash_cost=without_carbon - delay_cost,
@@ -41,8 +42,8 @@ def carbon_costs(choice: Choice) -> tuple[Floats, Floats]:
     """The dollars of carbon price in each market's cost, and in its cost on diesel."""
     choices = choice.options.alternatives
     prices = np.array([one.market_table.parameters.carbon_price for one in choices])
-    ours = prices[choice.options.technology] * choice.markets["co2_tonnes"].to_numpy()
-    return ours, prices[choices.diesel] * choice.markets["diesel_co2_tonnes"].to_numpy()
+    ours = prices[choice.options.technology] * choice.column("co2_tonnes")
+    return ours, prices[choices.diesel] * choice.column("diesel_co2_tonnes")
 
 
 def _co2_penalty(plan: Plan) -> float:

@@ -22,7 +22,7 @@ from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.parameters import ABOUT, valid_range
 from tendopt.assumptions.technologies import Alternatives, Technology, alternatives
 from tendopt.fleet.options import Options
-from tendopt.model.outcome import on_diesel
+from tendopt.model.outcome import on_diesel, outcome
 
 PARAMETERS = ("diesel_price", "carbon_price", "electricity_price", "tender_price", "stop_hours")
 NOT_CASH = ("carbon_price", "stop_hours")
@@ -47,11 +47,15 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Lever:
-    """One parameter, and how the cost over diesel's moves with it."""
+    """One parameter, and how the cost over diesel's moves with it.
+
+    `extra_costs` are each market's today, at the parameters' own prices and not at any site's.
+    """
 
     name: str
     choice: Choice
     technologies: Mapping[str, Technology]
+    extra_costs: Floats
 
     @cached_property
     def today(self) -> float:
@@ -73,11 +77,11 @@ class Lever:
     def held(self) -> Line:
         """Through today's cost, with today's plan."""
         choice, (far, there) = self.choice, self._far
-        slopes = (_extra_costs(there) - _extra_costs(choice.options)) / (far - self.today)
+        slopes = (_extra_costs(there) - self.extra_costs) / (far - self.today)
         if self.name == "electricity_price":
             slopes = slopes * share_at_common_price(choice)
         if self.name == "carbon_price" and choice.sited_plan:  # a site may have its own grid
-            slopes = slopes + choice.markets["co2_tonnes"] - choice.options.result("co2_tonnes")
+            slopes = slopes + choice.column("co2_tonnes") - choice.options.result("co2_tonnes")
         gap = choice.total_cost - choice.total("diesel_total_cost")
         return Line(self.today, gap if abs(gap) > self.rounding else 0.0, float(slopes.sum()))
 
@@ -86,7 +90,7 @@ class Lever:
         if self.name in NOT_CASH:
             return Line(self.today, needs.extra_cash_cost, 0.0)
         far, there = self._far
-        more_delay = there.result("delay_cost") - self.choice.markets["delay_cost"].to_numpy()
+        more_delay = _result(there, "delay_cost") - self.choice.column("delay_cost")
         slope = self.held.slope - float(more_delay.sum()) / (far - self.today)
         return Line(self.today, needs.extra_cash_cost, slope)
 
@@ -111,8 +115,16 @@ def _on_diesel(options: Options) -> Floats:
     return on_diesel(options.alternatives.as_given.markets).total_cost
 
 
-def _extra_costs(options: Options) -> Floats:
-    return options.costs() - _on_diesel(options)
+def _extra_costs(chosen: Options) -> Floats:
+    return _result(chosen, "total_cost") - _on_diesel(chosen)
+
+
+def _result(chosen: Options, name: str) -> Floats:
+    """`Options.result` for one option a market, which needs no copy of them on one technology."""
+    if chosen.technology.any():
+        return chosen.result(name)
+    markets = chosen.alternatives[0].market_table.markets
+    return getattr(outcome(markets, chosen.tenders, chosen.stops), name)
 
 
 def payoff_table(
@@ -125,8 +137,10 @@ def payoff_table(
     end of the valid range that helps most, and `gap_remaining` the dollars a year still above
     diesel there. `cash_breakeven` leaves out delay and carbon, and always holds today's plan.
     """
-    rows = [_row(Lever(name, choice, technologies), needs) for name in PARAMETERS]
-    return pd.DataFrame(rows).astype({"note": "str"})
+    today = _extra_costs(choice.options)
+    rows = [_row(Lever(name, choice, technologies, today), needs) for name in PARAMETERS]
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    return pd.DataFrame(columns | {"note": pd.array(columns["note"], dtype="str")})
 
 
 def _row(lever: Lever, needs: Needs) -> dict[str, Any]:

@@ -8,7 +8,8 @@ import pandas as pd
 from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import Tables, UnplacedShares
 from tendopt.errors import MAX_FAULTS, listing
-from tendopt.fleet.limits.uses import use_of
+from tendopt.fleet.limits.uses import uses_of
+from tendopt.fleet.plan import equipment_columns
 from tendopt.network.account import unplaced_in_words
 from tendopt.network.network import Network
 
@@ -23,15 +24,14 @@ def station_table(network: Network, choice: Choice) -> pd.DataFrame:
         sites = plan.sites.set_index("station")[list(uses)].reindex(network.names, fill_value=0.0)
         columns |= {name: sites[name].to_numpy() for name in uses}
     else:
-        columns |= {
-            name: network.shares @ use_of(use, choice.options) for name, use in uses.items()
-        }
+        used = uses_of(choice.options, *uses.values())
+        columns |= {name: network.shares @ used[use] for name, use in uses.items()}
     return pd.DataFrame(columns)
 
 
-def with_trips(network: Network | None, choice: Choice) -> pd.DataFrame:
-    """The markets' table, with the miles and the ends that the input left to the routes."""
-    markets = choice.markets
+def markets_table(network: Network | None, choice: Choice) -> pd.DataFrame:
+    """The markets' table, with what each needs, and the miles and ends that were left to the routes."""
+    markets = choice.markets.assign(**equipment_columns(choice.options))
     if network is None or (routes := network.routes) is None:
         return markets
     ends = {"origin": routes.start[:-1], "destination": routes.start[1:] - 1}

@@ -25,7 +25,12 @@ MARKET_OPTIONAL = (
 MARKET_LIMITS = (
     Column("max_trip_hours", "hours", "Longest trip, stops included", is_ceiling=True),
     Column("min_range_miles", "miles", "Least range"),
-    Column("max_tenders_per_train", "per train", "Most tenders", is_ceiling=True),
+    Column(
+        "max_tenders_per_train",
+        "per train",
+        "Most tenders; per locomotive for flows",
+        is_ceiling=True,
+    ),
 )
 FLOW_NUMBERS = (
     Column("tons", "tons/year", "Demand, in short tons"),
@@ -39,12 +44,14 @@ NAMES = tuple(
 INPUTS = (*NAMES, *MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, *FLOW_NUMBERS)
 
 RESULTS = (
-    Column("tenders", "per train", "Best whole number of tenders; 0 is diesel"),
-    Column("tenders_continuous", "per train", "Optimum before rounding, with fractional stops"),
+    Column("tenders", "per train", "Best whole number, per locomotive for flows; 0 is diesel"),
+    Column("tenders_continuous", "per train", "The same before rounding, with fractional stops"),
     Column("range_miles", "miles", "Distance between stops"),
     Column("stops", "per trip", "Charging stops"),
     Column("trip_hours", "hours", "Trip time, stops included"),
-    Column("trains_per_year", "trains/year", "Trips that carry the demand"),
+    Column(
+        "trains_per_year", "trains/year", "Trips that carry the demand; a locomotive's for flows"
+    ),
     Column("locomotive_cost", "$/year", "Locomotives, outside stops"),
     Column("tender_cost", "$/year", "Tenders, outside stops"),
     Column("energy_cost", "$/year", "Energy or fuel, carbon included"),
@@ -69,7 +76,9 @@ FURTHER_RESULTS = (
     ),
     Column("route_differs", None, "Whether the route is far from the market's own miles"),
     Column(
-        "tenders_alone", "per train", "The market's cheapest allowed option, with no shared limit"
+        "tenders_alone",
+        "per train",
+        "The market's cheapest with no shared limit; per locomotive for flows",
     ),
     Column("technology", None, "What the market runs on, where there is a choice"),
     Column("technology_alone", None, "The technology of that option"),
@@ -78,7 +87,7 @@ FURTHER_RESULTS = (
     Column("waiting_cost", "$/year", "The part of delay_cost that queues cause"),
     Column("breakeven", None, "The parameter's value at which battery and diesel cost the same"),
     Column("battery_wins", None, "Whether batteries are cheaper just above or just below it"),
-    Column("breakeven_tenders", "per train", "The best number of tenders at that value"),
+    Column("breakeven_tenders", "per train", "Best number at that value; per locomotive for flows"),
     Column(
         "breakeven_exact", None, "False where the cost jumps past diesel's instead of meeting it"
     ),

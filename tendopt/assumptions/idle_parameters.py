@@ -18,6 +18,7 @@ READ_BY_LIMITS = {  # parameters that are in no market's cost, and what does rea
     "locomotives_per_train": "queues and a fleet's limits on berths",
     "locomotive_price": "a fleet's limits on capital",
 }
+_SET_NEEDS = {"charger_mw", "tender_price", "equipment_utilization"}  # the chargers and the capital
 _TENDER_RATES = {"stop_hours", "refill_price", "tender_rate"}
 _NEED_TENDERS = {
     *(name for name, about in ABOUT.items() if about.feeds in _TENDER_RATES),
@@ -69,7 +70,8 @@ class Basis:
             return (
                 f"{name} changes only energy, CO2 and diesel figures: it is overridden by {cause}"
             )
-        return f"{name} changes nothing: it is overridden by {cause}"
+        where = " in the costs" if name in _SET_NEEDS else ""
+        return f"{name} changes nothing{where}: it is overridden by {cause}"
 
 
 def of_parameters(
@@ -99,7 +101,7 @@ def _for_limits(name: str, basis: Basis, used_elsewhere: Collection[str]) -> str
     if name in READ_BY_LIMITS and name not in used_elsewhere:
         return (
             f"{name} changes no market's cost: it is read by {READ_BY_LIMITS[name]}, and there are "
-            "none; add one, or leave it out"
+            "none. Beyond that, it only sets what a report says is needed"
         )
     return ""
 

@@ -85,6 +85,11 @@ class MarketTable:
         return Markets(**arrays, whole_stops=self.whole_stops)
 
     @property
+    def tenders_per(self) -> str:
+        """What tenders are counted for. A flow's "train" is one locomotive's share of a train."""
+        return "locomotive" if self.flows else "train"
+
+    @property
     def service_hours(self) -> Floats:
         """The part of a stop that holds a berth."""
         return self.markets.stop_hours - (0.0 if self.wait_hours is None else self.wait_hours)

@@ -56,7 +56,8 @@ def require_an_option(market_table: MarketTable, allow_diesel: bool = False) -> 
         if row in longer:
             why += f", or {longer[row]}"
         if most[row] >= 1 and not allow_diesel:
-            why = f"it may have {most[row]:.0f} tenders at most; {why}"
+            per = " per locomotive" if stuck.flows else ""
+            why = f"it may have {most[row]:.0f} tenders{per} at most; {why}"
         faults.found[row, needed[0]] = (
             f'no number of tenders fits market "{stuck.names[row]}": {why}'
         )

@@ -124,14 +124,15 @@ class Parameters(Settings):
     min_range_miles: Annotated[float | None, _range(0, 1e6), About(
         "miles", LIMIT, "Least range", "min_range_miles")] = None
     max_tenders_per_train: Annotated[float | None, _range(0, 1e9), About(
-        "per train", LIMIT, "Most tenders", "max_tenders_per_train")] = None
+        "per train", LIMIT, "Most tenders; per locomotive for flows",
+        "max_tenders_per_train")] = None
 
     max_utilization: Annotated[float, _range(0.001, 1), About(
         "share", ASSUMPTION, "Part of the year that a charger or berth can be busy")] = 0.9
     locomotives_per_train: Annotated[float, _range(1, 100), About(
         "per train", ASSUMPTION, "Locomotives that share a berth, for flows")] = 3.0
     locomotive_price: Annotated[float, _range(0, 1e9), About(
-        "$", _b1(17), "A new locomotive, for the cap on capital")] = 2_560_000.0
+        "$", _b1(17), "A new locomotive, for the capital needed")] = 2_560_000.0
     # fmt: on
 
     commodities: dict[str, Commodity]

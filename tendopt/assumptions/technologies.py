@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cache
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -179,9 +180,14 @@ class Alternatives(tuple[Alternative, ...]):
         return self[self.diesel].market_table
 
 
+@cache
+def _only_batteries() -> Mapping[str, Technology]:
+    return {BATTERY: Technology()}
+
+
 def alternatives(market_table: MarketTable, technologies: Mapping[str, Technology]) -> Alternatives:
     found = []
-    for name, technology in (technologies or {BATTERY: Technology()}).items():
+    for name, technology in (technologies or _only_batteries()).items():
         kind = OptionKind.TENDERS if technology.has_tenders else OptionKind.FUEL
         found.append(Alternative(name, _on(market_table, technology.changes()), kind))
     return Alternatives([*found, Alternative(DIESEL, market_table, OptionKind.DIESEL)])

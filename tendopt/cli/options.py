@@ -66,7 +66,7 @@ def reading(
         "encoding": encoding,
     }
     given = {name: value for name, value in given.items() if value is not None}
-    options = given | _assigned("--limit", limits)
+    options = given | assigned("--limit", limits)
     parse(Reading, options, "the command line")
     return options
 
@@ -96,10 +96,10 @@ def chosen_parameters(assignments: list[str] | None, file: Path | None) -> "Para
                 f"{file}: --parameters takes the [parameters] table alone, and not {listing(others)}; "
                 "to use the whole of a scenario, give it to tendopt run"
             )
-    return as_parameters(merged(stored, nested(_assigned("--set", assignments))), "--set")
+    return as_parameters(merged(stored, nested(assigned("--set", assignments))), "--set")
 
 
-def _assigned(flag: str, assignments: list[str] | None) -> dict[str, Any]:
+def assigned(flag: str, assignments: list[str] | None) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for assignment in assignments or []:
         name, equals, text = assignment.partition("=")

@@ -25,7 +25,7 @@ _HEADS = {  # header and number format of each result column that is printed
     "range_miles": ("Range\nmiles", ",.0f"),
     "stops": ("Stops\na trip", ",.1f"),
     "trip_hours": ("Trip\nhours", ",.0f"),
-    "trains_per_year": ("Trains\na year", ",.1f"),
+    "trains_per_year": ("{trips}\na year", ",.1f"),
     "locomotive_cost": ("Locomotive\n$/year", ",.0f"),
     "tender_cost": ("Tender\n$/year", ",.0f"),
     "energy_cost": ("Energy\n$/year", ",.0f"),
@@ -59,19 +59,23 @@ def number(value: Any, spec: str) -> str:
     return "" if pd.isna(value) else format(value, spec)
 
 
-def results(first: str, labels: Iterable[Any], frame: pd.DataFrame, names: Sequence[str]) -> None:
-    unit = tenders_are_per(frame.columns)
+def results(
+    first: str, labels: Iterable[Any], frame: pd.DataFrame, names: Sequence[str], unit: str
+) -> None:
+    """`unit` is what tenders are counted for: "train" or "locomotive"."""
+    trips = "Trains" if unit == "train" else "Loco trips"
     cells = ([number(value, _HEADS[name][1]) for value in frame[name]] for name in names)
     table(
-        [first, *(_HEADS[n][0].format(unit=unit) for n in names)],
+        [first, *(_HEADS[n][0].format(unit=unit, trips=trips) for n in names)],
         zip(map(str, labels), *cells, strict=True),
     )
 
 
 def markets(result: pd.DataFrame) -> None:
     """Each market if there are few, and otherwise a summary by commodity."""
+    unit = tenders_are_per(result.columns)
     if len(result) <= MOST_ROWS:
-        results("Market", result["market"], result, [*list(_HEADS)[:6], *list(_HEADS)[-2:]])
+        results("Market", result["market"], result, [*list(_HEADS)[:6], *list(_HEADS)[-2:]], unit)
         return
     groups = result["commodity"].fillna("") if "commodity" in result else ["All"] * len(result)
     rows = [
@@ -86,18 +90,18 @@ def markets(result: pd.DataFrame) -> None:
         )
         for name, group in result.groupby(pd.Series(groups, result.index))
     ]
-    heads = ["Commodity", "Markets", "Median\ntenders", "Least\nto most", "Median range\nmiles"]
-    table([*heads, "Total\n$/year", "On diesel\n$/year"], rows)
+    heads = ["Commodity", "Markets", f"Median tenders\nper {unit}", "Least\nto most"]
+    table([*heads, "Median range\nmiles", "Total\n$/year", "On diesel\n$/year"], rows)
     print("For every market's row, add -o result.csv.")
 
 
-def costs_by_count(frame: pd.DataFrame) -> None:
+def costs_by_count(frame: pd.DataFrame, unit: str) -> None:
     labels = [
         f"{n or 'diesel'}{' best' if best else ''}"
         for n, best in zip(frame["tenders"], frame["best"], strict=True)
     ]
     names = [n for n in list(_HEADS)[2:-1] if n != "dispatch_cost" or frame[n].any()]
-    results("Tenders", labels, frame, names)
+    results(f"Tenders\nper {unit}", labels, frame, names, unit)
 
 
 def totals(result: pd.DataFrame) -> None:
@@ -191,7 +195,8 @@ def breakeven(result: pd.DataFrame, parameter: str, each: bool) -> None:
             )
             for r in result.itertuples()
         ]
-        table(["Market", f"{parameter}\n{unit}", "Tenders\nthere", "Cheaper"], rows, left=(0, 3))
+        there = f"Tenders there\nper {tenders_are_per(result.columns)}"
+        table(["Market", f"{parameter}\n{unit}", there, "Cheaper"], rows, left=(0, 3))
     if len(found):
         print(
             f"{len(found):,} of {counted(len(result), 'market')} can break even: {parameter} "

@@ -25,7 +25,10 @@ def size(
     ] = None,
     tenders: Annotated[
         str | None,
-        typer.Option(metavar="N|COLUMN", help="Cost this many instead of the best; 0 is diesel."),
+        typer.Option(
+            metavar="N|COLUMN",
+            help="Cost this many per train (per locomotive for flows), not the best; 0 is diesel.",
+        ),
     ] = None,
     commodity: Annotated[str | None, typer.Option(help="One flow: its commodity.")] = None,
     miles: Annotated[float | None, typer.Option(help="One flow: the trip's length.")] = None,
@@ -37,7 +40,10 @@ def size(
     encoding: shared.Encoding = None,
     limits: shared.Limits = None,
 ) -> None:
-    """Find the cheapest number of tenders for each market."""
+    """Find each market's cheapest number of tenders.
+
+    They are counted per locomotive for flows, and otherwise per train.
+    """
     from tendopt.cli import show
     from tendopt.cli.source import source_of
     from tendopt.files.write import write_table
@@ -88,7 +94,7 @@ def size(
             write_table(sizing.by_count(market_table) if market else result, output, chosen)
 
     if by_count is not None:
-        show.costs_by_count(by_count)
+        show.costs_by_count(by_count, market_table.tenders_per)
     elif not output:
         show.markets(result)
     show.totals(result)

@@ -23,13 +23,24 @@ def run(
     markets: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Use these markets instead.")
     ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="Change a parameter, or a key such as fleet.max_tenders; may be repeated.",
+        ),
+    ] = None,
     model: Annotated[
         Path | None,
         typer.Option(metavar="FILE.py", help="Edit the Pyomo model with its extend(model)."),
     ] = None,
     plan: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Audit this table of market and tenders; do not solve."),
+        typer.Option(
+            metavar="FILE",
+            help="Audit this table of market and tenders (per locomotive for flows); do not solve.",
+        ),
     ] = None,
     sites: Annotated[
         Path | None,
@@ -63,8 +74,8 @@ def run(
     if not (audited or scheduler):
         _start_solver_early(scenario)
     from tendopt.cli import show_study
-    from tendopt.studies.case import Method
     from tendopt.studies.extension import ModelFile
+    from tendopt.studies.job import Method
     from tendopt.studies.parallel import dask_cluster
     from tendopt.studies.paths import AnchoredPath
     from tendopt.studies.setup import Setup
@@ -73,7 +84,7 @@ def run(
     if model and audited:
         flag = next(iter(audited))
         raise InputError(f"--{flag} audits a plan, and --model solves for one; give only one")
-    setup = Setup.load(scenario, markets)
+    setup = Setup.load(scenario, markets, shared.assigned("--set", assignments))
     setup = setup.with_reading(sheet, shared.reading(decimal, encoding, limits))
     folder = AnchoredPath.of(output)
     model_file = ModelFile.read(model) if model else None
@@ -98,7 +109,7 @@ def run(
         raise typer.Exit(4) from None
     show_study.study(results)
     if audited:
-        show_study.note_unused_search(results)
+        show_study.note_unused_search(results, flag=next(iter(audited)))
     if not no_report:
         with progress("Drawing the report"):
             from tendopt.report.page import write_report

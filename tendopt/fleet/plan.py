@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats
-from tendopt.errors import InputError, SolverError, listing
+from tendopt.errors import InputError, SolverError, counted, listing
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import violation
-from tendopt.fleet.limits.uses import use_of
+from tendopt.fleet.limits.uses import uses_of
 from tendopt.fleet.options import Options, chosen_table
+from tendopt.formulations import display
 from tendopt.network.network import Network
 from tendopt.search.incumbent import EXACT
 from tendopt.search.supply import Supply, priced_quantity
@@ -153,6 +154,26 @@ class Plan:
     def __repr__(self) -> str:
         return f"<Plan: {self.status}, ${self.total_cost:,.0f} a year, gap {self.gap:.3%}>"
 
+    def _repr_html_(self) -> str | None:
+        return _as_html(self, self._basis) if self._basis else None
+
+
+def _as_html(plan: Plan, basis: Basis) -> str:
+    used = uses_of(basis.chosen, "tenders", "locomotives", "chargers", "capital")
+    tenders, locomotives, chargers, capital = (values.sum() for values in used.values())
+    sites = "" if plan.sizing_cost is None else f" at {counted(len(plan.sites), 'site')}"
+    said = [
+        f"This plan needs {tenders:,.1f} tenders and {locomotives:,.1f} locomotives, which cost "
+        f"${capital:,.0f} to buy, and {chargers:,.1f} chargers{sites}.",
+        display.against_diesel(basis.markets, plan.total_cost),
+    ]
+    if plan.violations:
+        said.insert(0, f"This plan does not fit: {listing(plan.violations, 5)}.")
+    elif not basis.audited:
+        said.append(f"No plan costs less than ${plan.bound:,.0f}, a gap of {plan.gap:.2%}.")
+    unit = basis.chosen.alternatives.as_given.tenders_per
+    return display.boxed(display.paragraphs(said), display.markets_table(basis.markets, unit))
+
 
 def basis_of(plan: Plan) -> Basis:
     if (basis := plan._basis) is None:  # noqa: SLF001
@@ -162,7 +183,8 @@ def basis_of(plan: Plan) -> Basis:
 
 def equipment_columns(chosen: Options) -> dict[str, Floats]:
     """What each market with tenders has in service, as fractions."""
-    return {f"{name}_needed": use_of(name, chosen) for name in ("tenders", "locomotives")}
+    used = uses_of(chosen, "tenders", "locomotives")
+    return {f"{name}_needed": values for name, values in used.items()}
 
 
 def audit(
@@ -239,11 +261,13 @@ def plan_of(
 
 
 def _not_allowed(definition: Definition, row: int, chosen: Options) -> str:
+    per = " per locomotive" if definition.market_table.flows else ""
+
     def described(options: Options) -> list[str]:
         words = []
         for name, n in zip(options.technology_names, options.tenders, strict=True):
             noun = f"{name} tenders" if definition.has_technologies else "tenders"
-            words.append(f"{n:g} {noun}" if n else name)
+            words.append(f"{n:g} {noun}{per}" if n else name)
         return words
 
     allowed = described(definition.options.take(np.flatnonzero(definition.options.market == row)))

@@ -20,6 +20,7 @@ from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.table import Column, Faults, require_columns
 from tendopt.errors import InputError, suggest
 from tendopt.files.read import Source, read
+from tendopt.formulations.display import shown_briefly
 from tendopt.formulations.results import optimal_table, table_at
 from tendopt.model.closed_form import optimum
 from tendopt.model.markets import floor, list_counts, room
@@ -86,7 +87,8 @@ def size(
     >>> tendopt.size(flows, {"charger_mw": 0.4})["tenders"].tolist()
     [6, 3]
     """
-    return optimal_table(load(markets, parameters, whole_stops))
+    market_table = load(markets, parameters, whole_stops)
+    return shown_briefly(optimal_table(market_table), market_table.tenders_per)
 
 
 @checked
@@ -139,7 +141,7 @@ def evaluate(
     warn_of_overrides(market_table)
     counts = checked_counts(market_table, tenders)
     warn_of_broken_limits(market_table, counts)
-    return table_at(market_table, counts)
+    return shown_briefly(table_at(market_table, counts), market_table.tenders_per)
 
 
 def with_counts(column: str) -> Kind:
@@ -161,12 +163,12 @@ def checked_counts(market_table: MarketTable, tenders: ArrayLike | str) -> Float
             raise InputError(f"tenders must be one number, or {len(table):,}: one a row") from None
     fits = room(market_table.markets)
     most = np.maximum(fits, floor(fits))
-    faults = Faults(table)
+    faults, per = Faults(table), " per locomotive" if market_table.flows else ""
     faults.add(
         ~((counts == 0) | ((counts >= 1) & (counts <= most))),
         column,
         lambda row: (
-            f"{counts[row]:g} tenders do not fit this train; "
+            f"{counts[row]:g} tenders{per} do not fit this train; "
             f"give 1 to {floor(most[row]):.0f}, or 0 for diesel"
         ),
     )

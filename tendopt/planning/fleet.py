@@ -241,8 +241,9 @@ class Fleet:
         Parameters
         ----------
         tenders : DataFrame, path, dict, Series or list, default None
-            Each market's number of tenders, 0 for diesel: as a table with `market` and `tenders`
-            (and `technology`, where there are several), by market, or in the markets' order.
+            Each market's tenders per train, or per locomotive for flows; 0 is diesel. Give a table
+            with `market` and `tenders` (and `technology`, where there are several), a dict or Series
+            by market, or a list in the markets' order.
         sites : list, DataFrame or path, default None
             The open sites, as names or as a table with `station`. All are paid for, used or not.
         stops : DataFrame or path, default None

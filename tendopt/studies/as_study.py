@@ -15,7 +15,7 @@ from tendopt.assumptions.columns import MARKETS, RESULTS
 from tendopt.assumptions.market_table import MarketTable, as_market_table
 from tendopt.assumptions.parameters import as_parameters
 from tendopt.assumptions.table import Table
-from tendopt.errors import InputError, collecting_warnings
+from tendopt.errors import InputError, collecting_warnings, listing
 from tendopt.files.read import read
 from tendopt.fleet.plan import Plan, basis_of
 from tendopt.fleet.settings import FleetSettings
@@ -24,9 +24,11 @@ from tendopt.formulations.sizing import checked_counts
 from tendopt.model.closed_form import least_cost
 from tendopt.network.network import Network
 from tendopt.studies import outcomes
-from tendopt.studies.case import Job, Method, described, summary_of
+from tendopt.studies.case import described, summary_of
 from tendopt.studies.cases import Case
+from tendopt.studies.deferred import DeferredTables
 from tendopt.studies.inputs import Input
+from tendopt.studies.job import Job, Method
 from tendopt.studies.settings import CaseSettings, MarketsSettings
 from tendopt.studies.stored.hashes import frame_hash
 from tendopt.studies.stored.result import Result
@@ -90,9 +92,9 @@ def _of_table(frame: pd.DataFrame) -> Study:
 def _markets_behind(frame: pd.DataFrame) -> MarketTable:
     if "tenders_alone" in frame:
         raise InputError("this table is a plan's markets; give the Plan or the Study itself")
-    if "tenders" not in frame or "total_cost" not in frame:
+    if missing := [name for name in ("miles", *(c.name for c in RESULTS)) if name not in frame]:
         raise InputError(
-            "this table is no result of size(), since it lacks tenders or total_cost; give "
+            f"this table is no result of size(), since it lacks {listing(missing, 3)}; give "
             "tendopt.size(markets), with all its columns"
         )
     if not (made_with := frame.attrs.get("tendopt")):
@@ -105,7 +107,7 @@ def _markets_behind(frame: pd.DataFrame) -> MarketTable:
 
 
 def _require_same_figures(given: pd.DataFrame, recomputed: pd.DataFrame) -> None:
-    for name in (column.name for column in RESULTS if column.name in given):
+    for name in (column.name for column in RESULTS):
         values = pd.to_numeric(given[name], errors="coerce").to_numpy(np.float64)
         differs = ~np.isclose(values, recomputed[name], rtol=1e-9, atol=0, equal_nan=True)
         if differs.any():
@@ -145,5 +147,7 @@ def _study(
     unplaced, account = account_of(network)
     figures, usual = described(job, replace(figures, unplaced=unplaced), choice, network)
     summary = summary_of(job, figures, []) | {"title": title, "notes": ""}
-    copies = {name: table.copy() for name, table in (usual | tables | account).items()}
+    copies = {
+        name: table.copy() for name, table in DeferredTables(usual | tables | account).items()
+    }
     return of_one(Result(summary, copies))

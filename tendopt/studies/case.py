@@ -1,18 +1,11 @@
 """Running one case: from its settings and tables to its result."""
 
-import hashlib
-import json
-import platform
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
-from importlib.metadata import version
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from tendopt._version import __version__
 from tendopt.analysis import checks, summaries
 from tendopt.analysis.choice import Choice
 from tendopt.analysis.comparison import cheapest_choice
@@ -39,59 +32,12 @@ from tendopt.planning.planner import Planner, planner_for
 from tendopt.siting.stretches import warn_of_long_links
 from tendopt.solvers.clock import Clock, OutOfTime
 from tendopt.studies import outcomes
-from tendopt.studies.cases import Case
+from tendopt.studies.deferred import DeferredTables, Entries
 from tendopt.studies.extension import ModelFile
-from tendopt.studies.inputs import Input
-from tendopt.studies.paths import AnchoredPath
+from tendopt.studies.job import Job, Method
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.stored.result import Result
 from tendopt.studies.stored.summary import flattened
-
-
-@dataclass(frozen=True)
-class Method:
-    """How a run treats all its cases."""
-
-    tables: bool = True
-    model: ModelFile | Callable[[Any], None] | None = None
-    # The files to audit instead of solving, by role: "plan", "sites" and "stops".
-    audited: Mapping[str, AnchoredPath] = field(default_factory=dict)
-    started: float | None = None  # when the time limit began to run, if before the case does
-    reserve_seconds: float = 0.0  # of the time limit, kept for what follows the solve
-
-
-@dataclass(frozen=True)
-class Job:
-    """All that a case needs, so that another machine can run it."""
-
-    case: Case
-    settings: CaseSettings
-    inputs: Mapping[str, Input]
-    method: Method
-    warnings: tuple[str, ...] = ()  # those known before it runs, such as of idle keys
-
-    @cached_property
-    def record(self) -> dict[str, Any]:
-        """What the result stores about how it was made."""
-        inputs = {role: {"name": i.name, "sha256": i.sha256} for role, i in self.inputs.items()}
-        if isinstance(model := self.method.model, ModelFile):
-            inputs["model"] = {"name": model.anchored.typed.name, "sha256": model.sha256}
-        elif model:  # what a function does cannot be hashed
-            inputs["model"] = {"name": getattr(model, "__name__", "a function"), "sha256": ""}
-        made = {"settings": self.settings.model_dump(), "inputs": inputs, "versions": _versions()}
-        text = json.dumps(
-            [made, self.case.name, self.case.detailed, self.method.tables, self.warnings],
-            sort_keys=True,
-        )
-        return made | {"fingerprint": hashlib.sha256(text.encode()).hexdigest()[:16]}
-
-
-@cache
-def _versions() -> dict[str, str]:
-    libraries = {
-        name: version(name) for name in ("numpy", "pandas", "scipy", "highspy", "pyomo", "cvxpy")
-    }
-    return {"tendopt": __version__, "python": platform.python_version(), **libraries}
 
 
 def run_case(job: Job, record_errors: bool = True) -> Result:
@@ -103,7 +49,9 @@ def run_case(job: Job, record_errors: bool = True) -> Result:
             if not record_errors:
                 raise
             return failed(job, error)
-    return Result(summary_of(job, figures, warnings), tables if job.method.tables else {})
+    return Result(
+        summary_of(job, figures, warnings), DeferredTables(tables if job.method.tables else {})
+    )
 
 
 def failed(job: Job, error: BaseException) -> Result:
@@ -141,17 +89,18 @@ def _note(job: Job) -> str:
     return " ".join(filter(None, notes))
 
 
-def _work(job: Job) -> tuple[CaseFigures, Tables]:
+def _work(job: Job) -> tuple[CaseFigures, Entries]:
     """Read and route the markets, choose each one's option, and run the analyses."""
     limit = (job.settings.fleet or FleetSettings()).time_limit_seconds
     began = job.method.started or time.time()
     clock = Clock(began + limit - min(job.method.reserve_seconds, limit / 3))
     figures = CaseFigures("infeasible")
-    tables: Tables = {}
+    tables: Entries = {}
     routes = None
     try:
         market_table, routes = _read_markets(job)
-        figures, tables, choice = _choose(job, market_table, routes, clock)
+        figures, own, choice = _choose(job, market_table, routes, clock)
+        tables |= own
         if choice:
             figures = _cross_checked(figures, market_table, job.settings.markets.cross_check)
             found, further = _analyse(market_table, job.settings)
@@ -170,14 +119,18 @@ def _work(job: Job) -> tuple[CaseFigures, Tables]:
 
 def described(
     job: Job, figures: CaseFigures, choice: Choice, network: Network | None
-) -> tuple[CaseFigures, Tables]:
+) -> tuple[CaseFigures, Entries]:
     """The figures with what the choice needs, and its usual tables if the run keeps any."""
-    needs, tables = needs_of(choice), {}
-    if job.method.tables:
-        tables = outcomes.plan_tables(choice, needs, network, job.settings.technologies)
-        if job.case.detailed:
-            tables |= outcomes.chart_tables(choice, job.settings)
-    return replace(figures, needs=needs), tables
+    needs = needs_of(choice)
+    figures = replace(figures, needs=needs)
+    if not job.method.tables:
+        return figures, {}
+    tables = outcomes.plan_tables(choice, needs, network, job.settings.technologies)
+    if job.case.detailed:
+        tables |= outcomes.chart_tables(choice, job.settings)
+    # Only beside the closed form is their time felt, and a fleet is too large to keep for later.
+    may_wait = choice.sized_alone and not job.case.detailed and network is None
+    return figures, tables if may_wait else dict(DeferredTables(tables))
 
 
 def _read_markets(job: Job) -> tuple[MarketTable, Network | None]:

@@ -1,9 +1,9 @@
 """The cases of a scenario: (base + variants) × sweep."""
 
-import hashlib
 import itertools
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,11 +11,11 @@ from typing import Any
 
 from tendopt.assumptions.settings import flat, merged, nested, parse
 from tendopt.errors import InputError, first_faults, warn
+from tendopt.studies.folder_names import earlier_name, folder_name, plain_name
 from tendopt.studies.settings import SOURCES, CaseSettings, ScenarioSettings
 
 MOST_CASES = 100_000
 MOST_DETAILED = 12  # with more cases than this, only the first gets the tables that charts need
-_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Case:
     folder: str
     settings: Mapping[str, Any]
     detailed: bool
+    earlier_folder: str = ""  # where an early release would have stored it
 
 
 @dataclass(frozen=True)
@@ -48,22 +49,33 @@ class Cases:
         return case.variant if any(f"{typed}.".startswith(f"{key}.") for typed in own) else ""
 
     def __iter__(self) -> Iterator[Case]:
-        short = [key.rsplit(".", 1)[-1] for key in self.sweep]
-        labels = short if len(set(short)) == len(short) else list(self.sweep)
         few = len(self) <= MOST_DETAILED
-        crossed = itertools.product(self.variants, *self.sweep.values())
-        for number, (variant, *values) in enumerate(crossed):
-            swept = [f"{label}={_text(value)}" for label, value in zip(labels, values, strict=True)]
+        for number, (variant, values, swept) in enumerate(self._crossed()):
             named = [variant] if len(self.variants) > 1 or not swept else []
             settings = changed(self.base, self.variants[variant])
             settings = changed(settings, nested(dict(zip(self.sweep, values, strict=True))))
             yield Case(
                 ", ".join(named + swept),
                 variant,
-                _folder(variant, swept),
+                folder_name(variant, swept, self._shared_names),
                 settings,
                 few or number == 0,
+                earlier_name(variant, swept),
             )
+
+    def _crossed(self) -> Iterator[tuple[str, list[Any], list[str]]]:
+        """Each case's variant, its swept values, and their labels."""
+        short = [key.rsplit(".", 1)[-1] for key in self.sweep]
+        labels = short if len(set(short)) == len(short) else list(self.sweep)
+        for variant, *values in itertools.product(self.variants, *self.sweep.values()):
+            swept = [f"{label}={_text(value)}" for label, value in zip(labels, values, strict=True)]
+            yield variant, values, swept
+
+    @cached_property
+    def _shared_names(self) -> set[str]:
+        """The folder names that several cases would have, on a system that ignores case."""
+        names = Counter(plain_name(variant, swept).lower() for variant, _, swept in self._crossed())
+        return {name for name, count in names.items() if count > 1}
 
 
 def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -79,19 +91,6 @@ def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
 
 def _text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
-
-
-def _folder(variant: str, swept: list[str]) -> str:
-    """A name that is safe on every system and stays inside the output folder."""
-    wanted = ",".join([variant, *swept])
-    parts = [
-        re.sub(r"[^A-Za-z0-9_-]+", "_", variant),
-        *(re.sub(r"[^a-z0-9_=.-]+", "_", s) for s in swept),
-    ]
-    safe = ",".join(parts)[:80].rstrip(".")
-    if safe == wanted and safe and not _RESERVED.fullmatch(safe):
-        return safe
-    return f"{safe}~{hashlib.sha256(wanted.encode()).hexdigest()[:8]}"
 
 
 def list_cases(data: Mapping[str, Any], source: str) -> Cases:

@@ -15,8 +15,8 @@ from tendopt.fleet.idle import of_station_column, of_technology_columns
 from tendopt.fleet.limits.uses import USES
 from tendopt.fleet.settings import CAPS
 from tendopt.siting.idle import of_site_columns
-from tendopt.studies.case import Job
 from tendopt.studies.idle_reading import idle_reading
+from tendopt.studies.job import Job
 from tendopt.studies.settings import CaseSettings
 
 _SHEET_KEYS = {
@@ -106,7 +106,7 @@ def _capacities(stations: Table, settings: CaseSettings) -> Verdicts:
 
 
 def _read_by_limits(job: Job) -> set[str]:
-    """The parameters that the case's limits and queues read, or that its own model could."""
+    """The parameters that the case's limits, queues and needs read, or that its own model could."""
     fleet, uses = job.settings.fleet, set()
     if job.method.model:
         uses = set(USES)
@@ -124,9 +124,19 @@ def _read_by_limits(job: Job) -> set[str]:
     if job.settings.siting:  # each site's are listed
         uses |= {"chargers", "berths"}
     read = {name for use in uses for name in USES[use].reads.split()}
-    if job.settings.queues:
+    read |= {"locomotive_price", "max_utilization"}  # for the capital and the chargers needed
+    if _lists_stations(job):  # with the berths that each needs
         read.add("locomotives_per_train")
     return read | _named_by_limits(job.settings)
+
+
+def _lists_stations(job: Job) -> bool:
+    settings, markets = job.settings, job.inputs["markets"].table
+    if settings.queues or settings.network.builtin:
+        return True
+    if settings.fleet:
+        return "stations" in job.inputs or "links" in job.inputs or "station" in markets
+    return "links" in job.inputs and not is_filled(markets, "miles")
 
 
 def _named_by_limits(settings: CaseSettings) -> set[str]:

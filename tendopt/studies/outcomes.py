@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from tendopt.analysis import checks, summaries
 from tendopt.analysis.choice import Choice
 from tendopt.analysis.corridors import line_tables
 from tendopt.analysis.figures import CaseFigures, FleetCosts, Needs, SiteCosts, Tables
 from tendopt.analysis.payoff import payoff_table
-from tendopt.analysis.placement import station_table, with_trips
+from tendopt.analysis.placement import markets_table, station_table
 from tendopt.assumptions.technologies import Technology
 from tendopt.errors import first_faults
 from tendopt.fleet.plan import Plan
 from tendopt.network.network import Network
+from tendopt.studies.deferred import Entries
 from tendopt.studies.settings import CaseSettings
 
 Chosen = tuple[CaseFigures, Tables, Choice | None]  # the tables are the method's own
@@ -53,17 +55,18 @@ def _figures(plan: Plan, gap_asked: float) -> CaseFigures:
 
 def plan_tables(
     choice: Choice, needs: Needs, network: Network | None, technologies: Mapping[str, Technology]
-) -> Tables:
+) -> Entries:
     """The markets, what would make them pay, and what they put on the network."""
-    tables = {
-        "markets": with_trips(network, choice),
-        "payoff": payoff_table(choice, needs, technologies),
+    tables: Entries = {
+        "markets": partial(markets_table, network, choice),
+        "payoff": partial(payoff_table, choice, needs, technologies),
     }
     if network is None:
         return tables
-    return (
-        tables | {"stations": station_table(network, choice)} | line_tables(network, choice, needs)
-    )
+    return tables | {
+        "stations": station_table(network, choice),
+        **line_tables(network, choice, needs),
+    }
 
 
 def chart_tables(choice: Choice, settings: CaseSettings) -> Tables:

@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from tendopt._progress import silence
 from tendopt.errors import InputError
 from tendopt.solvers.worker import end_all
-from tendopt.studies.case import Job, failed, run_case
+from tendopt.studies.case import failed, run_case
+from tendopt.studies.job import Job
 from tendopt.studies.stored.result import Result
 
 SOLVES_SLOWLY = 100  # markets, from which a fleet is worth a core of its own

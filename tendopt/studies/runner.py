@@ -1,5 +1,6 @@
 """Running a scenario's cases, storing each as it ends, and resuming where a run was cut short."""
 
+import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, suppress
@@ -13,9 +14,10 @@ from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.atomic import refuse_to_replace
 from tendopt.fleet.settings import FleetSettings
 from tendopt.studies import idle, parallel
-from tendopt.studies.case import Job, Method, failed, run_case
+from tendopt.studies.case import failed, run_case
 from tendopt.studies.cases import Case, Cases
 from tendopt.studies.inputs import Inputs, anchored_in
+from tendopt.studies.job import Job, Method
 from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.stored import result as stored
@@ -64,6 +66,19 @@ class Run:
                 matters.update(key for key, why in found.items() if not why)
         return given - matters
 
+    def placed_cases(self) -> Iterator[Case]:
+        """The cases. One that an early release stored in the output keeps its folder there."""
+        for case in self.cases:
+            if case.earlier_folder != case.folder and self._holds_result(case.earlier_folder):
+                yield replace(case, folder=case.earlier_folder)
+            else:
+                yield case
+
+    def _holds_result(self, folder: str) -> bool:
+        return self.output is not None and os.path.exists(
+            self.output.path / folder / stored.SUMMARY
+        )
+
     def protect_inputs(self, *others: AnchoredPath | None) -> None:
         if self.output is None:
             return
@@ -73,7 +88,7 @@ class Run:
         paths = [anchored.path for anchored in (*files, *others) if anchored]
         inside = {path.resolve().parent for path in paths if path.name in stored.OUTPUTS}
         with self.output.opened() as output:
-            of_cases = [output / case.folder for case in self.cases] if inside else []
+            of_cases = [output / case.folder for case in self.placed_cases()] if inside else []
             for folder in (output, *(f for f in of_cases if f.resolve() in inside)):
                 for name in stored.OUTPUTS:
                     refuse_to_replace(folder / name, paths)
@@ -155,7 +170,7 @@ class _Ledger:
 
 def _jobs_to_run(run: Run, ledger: _Ledger, base: CaseSettings, resume: bool) -> Iterator[Job]:
     """Cases with bad input, and those that are stored already, go straight to the ledger."""
-    for case in run.cases:
+    for case in run.placed_cases():
         ledger.rows[case.name] = {}  # holds its place in the order
         try:
             job = run.job(case)

@@ -13,10 +13,11 @@ import pandas as pd
 from tendopt.assumptions.settings import parse
 from tendopt.errors import counted, listing, warn
 from tendopt.files.toml import read_toml
-from tendopt.studies.case import Method
+from tendopt.studies.assignments import assigned
 from tendopt.studies.cases import Cases, changed, list_cases
 from tendopt.studies.given import SetAside
 from tendopt.studies.inputs import Inputs, anchored_in, hash_if_readable
+from tendopt.studies.job import Method
 from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.runner import Run, run_many, run_one
 from tendopt.studies.settings import CaseSettings
@@ -33,8 +34,10 @@ class Setup:
     heading: dict[str, str]  # the title and the notes
 
     @classmethod
-    def of(cls, data: Mapping[str, Any], aside: SetAside, file: Path | None = None) -> Self:
-        cases = list_cases(data, str(file or "the scenario"))
+    def of(
+        cls, data: Mapping[str, Any], aside: SetAside, file: Path | None = None, source: str = ""
+    ) -> Self:
+        cases = list_cases(data, source or str(file or "the scenario"))
         folder = AnchoredPath.of(file.parent if file else Path())
         paths = (anchored_in(folder, name).path for name in cases.files)
         hashes = {path: found for path in paths if (found := hash_if_readable(path))}
@@ -43,11 +46,18 @@ class Setup:
         return cls(cases, aside, AnchoredPath.of(file) if file else None, folder, hashes, heading)
 
     @classmethod
-    def load(cls, file: Path, markets: pd.DataFrame | str | os.PathLike[str] | None) -> Self:
+    def load(
+        cls,
+        file: Path,
+        markets: pd.DataFrame | str | os.PathLike[str] | None,
+        assignments: Mapping[str, Any] | None = None,
+    ) -> Self:
         data, aside = read_toml(file), SetAside()
         if markets is not None:
             source = markets if isinstance(markets, pd.DataFrame) else Path(markets).resolve()
             data = _swapped(data, aside.named(source))
+        if assignments:
+            return cls.of(assigned(data, assignments), aside, file, f"{file} with --set")
         return cls.of(data, aside, file)
 
     def with_reading(self, sheet: str | None, options: Mapping[str, Any]) -> Self:

@@ -13,12 +13,25 @@ import pandas as pd
 
 from tendopt.assumptions.arguments import checked_methods
 from tendopt.errors import InputError, suggest
+from tendopt.formulations import display
 from tendopt.studies.cases import MOST_DETAILED
 from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.stored import result as stored
 from tendopt.studies.stored.as_found import AsFound
 from tendopt.studies.stored.folder import Folder
 from tendopt.studies.stored.result import Result
+
+_CASE_HEADS = {  # what a notebook shows: each column's heading and number format
+    "case": ("Case", ""),
+    "status": ("Status", ""),
+    "total_cost": ("Cost, $ a year", ",.0f"),
+    "diesel_total_cost": ("On diesel, $ a year", ",.0f"),
+    "co2_tonnes": ("CO2, tonnes a year", ",.0f"),
+    "cost_per_tonne_avoided": ("$ a tonne avoided", ",.0f"),
+    "tenders_needed": ("Tenders needed", ",.1f"),
+    "chargers_needed": ("Chargers needed", ",.1f"),
+    "capital": ("Capital, $", ",.0f"),
+}
 
 
 class _CopiedCases:
@@ -200,6 +213,10 @@ class Study(_WithCopiedCases):
     def __repr__(self) -> str:
         statuses = ", ".join(f"{n:,} {s}" for s, n in self.cases["status"].value_counts().items())
         return f"<Study {self.title!r}: {statuses}>"
+
+    def _repr_html_(self) -> str:
+        cases = display.table(self._cases, _CASE_HEADS, "cases")
+        return display.boxed(display.paragraphs([self.title]), cases)
 
 
 def result_of(study: Study, case: str | None = None) -> Result:

@@ -117,7 +117,7 @@ def test_a_model_file(shipped):
     ran = shipped(*CORRIDOR, "--model", "m.py")
     assert ran.status == 0
     assert "The limits and your model's changes add" in ran.out
-    assert "your own terms in the objective add $5." in ran.out
+    assert "your own terms in the objective add $5 a year." in ran.out
     assert pd.read_csv("out/markets.csv").tenders[2] == 3
     assert summary()["extra_cost"] == pytest.approx(5)
     Path("m.py").write_text("def extend(model):\n    model.nonesuch\n")
@@ -130,6 +130,31 @@ def test_auditing_a_plan_made_by_hand(shipped):
     ran = shipped(*CORRIDOR, "--plan", "plan.csv")
     assert ran.status == 3
     assert "chargers at Junction: the plan has 2.3402" in ran.err
+
+
+def test_the_decision_comes_first_and_diesel_stands_beside_it(shipped):
+    out = shipped(*CORRIDOR).out
+    assert out.startswith("Run 2, 1 and 1 tenders per train on fast, slow and local.")
+    assert "11,827,200" in out
+    assert "All diesel" in out
+    assert "Chargers at Junction" in out
+
+
+def test_several_cases_are_compared_with_diesel_per_locomotive(cli):
+    Path("s.toml").write_text(
+        "format = 1\nmarkets.synthetic = 3\nsweep.parameters.charger_mw = [1, 3]"
+    )
+    out = cli("run", "s.toml", "-o", "out", "--no-report").out
+    assert "per locomotive" in out
+    assert "per train" not in out
+    assert out.index("All diesel") < out.index("plan needs")
+
+
+def test_an_audit_of_sites_is_called_one(shipped):
+    Path("s.csv").write_text("station\nWest\nMesa\nJunction\nRidge\nEast\n")
+    ran = shipped("run", "scenarios/sites.toml", "-o", "out", "--no-report", "--sites", "s.csv")
+    assert "plan that was given" in ran.out
+    assert "--sites searches for nothing" in ran.err
 
 
 ENDLESS = """format = 1

@@ -9,8 +9,8 @@ import pytest
 
 import tendopt
 from tendopt import Scenario, TendoptWarning
-from tendopt.studies.case import Method
 from tendopt.studies.inputs import Inputs
+from tendopt.studies.job import Method
 from tendopt.studies.runner import Run
 from tendopt.studies.setup import Setup
 from tests.oracle import FIXTURES, ROOT
@@ -64,8 +64,10 @@ IDLE = {
     '"tons" sets no market': {"markets": LANES.assign(tons=5)},
     "does not set the parameter charger_mw": {"markets": LANES.assign(charger_mw=1)},
     "move it to the stations": {"markets": LANES.assign(chargers=1)},
-    "max_utilization changes no": {"parameters": {"max_utilization": 0.5}, "fleet": {}},
-    "locomotive_price changes no": {"sweep": {"parameters.locomotive_price": [1, 2]}},
+    "locomotives_per_train changes no": {
+        "markets": FLOW.assign(miles=500),
+        "parameters": {"locomotives_per_train": 2},
+    },
     "it is for flows": {"parameters": {"locomotives_per_train": 2}, "fleet": {"berths": 9}},
     "terminal_hours changes nothing": {"parameters": {"terminal_hours": 1}},
     "no case has parameters.charger_mw = 5": {
@@ -103,8 +105,8 @@ def test_one_warning(message):
         {"markets": LANES.drop(columns="miles"), "network": network()},
         {"markets": LANES.assign(station="A", owner="x")},
         {"parameters": {"charger_mw": 1}, "variants": {"x": {"parameters.stop_hours": 1}}},
-        {"parameters": {"max_utilization": 0.5}, "network": network(chargers=99), "fleet": {}},
-        {"parameters": {"locomotive_price": 1}, "fleet": {"max_capital": 1e12}},
+        {"parameters": {"max_utilization": 0.5}},  # for the chargers needed
+        {"sweep": {"parameters.locomotive_price": [1, 2]}},  # for the capital
         {
             "markets": FLOW.assign(origin="A", destination="B"),
             "parameters": {"locomotives_per_train": 2},

@@ -121,11 +121,16 @@ def at_counts(
     terms: Terms, markets: Markets, market: Ints, tenders: Floats, stops: Floats | None = None
 ) -> Floats:
     """The use of each (market, count) pair; a count of 0 is diesel. Sites may decide the `stops`."""
-    m, electric = markets.take(market), tenders > 0
+    work = _work(markets.take(market), tenders, stops)
+    return sum((markets.each(c)[market] * work[k] for k, c in terms.items()), np.zeros(len(market)))
+
+
+def _work(m: Markets, tenders: Floats, stops: Floats | None) -> Terms:
+    electric = tenders > 0
     n = np.where(electric, tenders, 1.0)
     trains = electric * m.annual_cars / (m.train_cars - m.tender_weight_ratio * n)
     train_stops = trains * (stops_at(m, n) if stops is None else stops)
-    work: Terms = {
+    return {
         "trains": trains,
         "tender_trips": trains * n,
         "train_stops": train_stops,
@@ -133,18 +138,24 @@ def at_counts(
         "electric": electric,
         "diesel": ~electric,
     }
-    return sum((markets.each(c)[market] * work[k] for k, c in terms.items()), np.zeros(len(market)))
 
 
-def use_of(name: str, options: "Options") -> Floats:
-    """A named use of each option, on its own technology, whether or not anything limits it."""
+def uses_of(chosen: "Options", *names: str) -> dict[str, Floats]:
+    """These uses of each market's tenders, whether or not anything limits them.
 
-    def of_some(technology: int, some: "Options") -> Floats:
-        table = options.alternatives[technology].market_table
-        terms = USES[name].terms(table)
-        return at_counts(terms, table.markets, some.market, some.tenders, some.stops)
-
-    return options.evaluate(of_some)
+    `chosen` has one option for each market, in their order.
+    """
+    found = {name: np.zeros(len(chosen)) for name in names}
+    for index, alternative in enumerate(chosen.alternatives):
+        if not (alternative.has_tenders and (is_on_it := chosen.technology == index).any()):
+            continue
+        table = alternative.market_table
+        work = _work(table.markets, chosen.tenders * is_on_it, chosen.stops)
+        for name in names:
+            for kind, coefficient in USES[name].terms(table).items():
+                if kind != "diesel":
+                    found[name] += coefficient * work[kind]
+    return found
 
 
 def as_curve(terms: Terms, markets: Markets) -> CostCurve:
