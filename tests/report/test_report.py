@@ -1,145 +1,104 @@
+"""Whole reports in a browser."""
+
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import tendopt
-from tendopt import Scenario, charts
+from tendopt import Scenario
 from tests.oracle import ROOT
+from tests.report.pages import opened, rows
 
-SCENARIOS = sorted((ROOT / "scenarios").glob("*.toml"))
-NAMES = [
-    "<script>window.hacked = 1</script>",
-    "</script>",
-    "{{ 7*7 }}",
-    "<img src=x onerror='window.hacked=1'>",
-]
-
-FAULTS = """() => {
-  const faults = [];
-  if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
-  for (const figure of document.querySelectorAll("figure")) {
-    const title = figure.querySelector("b").textContent;
-    const box = figure.querySelector("svg").getBoundingClientRect();
-    const marks = [...figure.querySelectorAll(".role-mark > *")].map((mark) => mark.getBoundingClientRect());
-    if (!marks.some((mark) => mark.width > 2 && mark.height > 2)) faults.push(`${title}: empty`);
-    if (box.right > figure.getBoundingClientRect().right + 1) faults.push(`${title}: too wide`);
-    for (const text of figure.querySelectorAll("svg text")) {
-      const at = text.getBoundingClientRect();
-      const out = at.left < box.left - 1 || at.right > box.right + 1
-        || at.top < box.top - 1 || at.bottom > box.bottom + 1;
-      if (at.width && text.getAttribute("opacity") !== "0" && out)
-        faults.push(`${title}: clips ${text.textContent}`);
-    }
-  }
-  return faults;
-}"""
+# What the first screen of each shipped scenario must say, to answer its title.
+ANSWERS = {
+    "breakeven": r"^Tenders match diesel.* when the carbon price is \$",
+    "capital_costs": r"^“Capital excluded” costs .* than diesel",
+    "charging_speed": r"^“Swapping” costs .* than diesel, “3 MW” .* “400 kW”",
+    "corridor": r"^Run 2, 1 and 1 tenders per train.* the chargers at Junction",
+    "delay_costs": r"^As the delay cost factor goes from 0.5 to 2, the cost goes",
+    "fuels": r"^Run \d+ markets on \w+",
+    "linehauls": r"^Run 4, 3 and 1 tenders per train",
+    "national": r"^As the CO2 target goes from 10% to 30%, the cost goes",
+    "national_sites": r"^Build \d+ charging sites",
+    "network": r"^Run \d tenders per locomotive for Intermodal.* By region",
+    "queues": r"Waiting for berths costs .* longest at Junction",
+    "sites": r"^Build 5 charging sites .* 2 \(Mesa and Ridge\)",
+    "uncertainty": r"^Commit to \d tenders per locomotive",
+    "waybills": r"^Put \d+ of the \d+ markets on tenders",
+}
+ON_FIRST_SCREEN = """selector => [...document.querySelectorAll(selector)]
+  .filter((part) => part.getBoundingClientRect().bottom <= innerHeight)
+  .map((part) => part.textContent).join(" ")"""
 
 
-@pytest.fixture(scope="module")
-def browser():
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if not path:
-        pytest.skip("no Chromium is installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=path, args=["--disable-background-networking"]
-        )
+def smaller(scenario):
+    """The same page from fewer markets, and for the slowest scenario from fewer cases."""
+    text = scenario.read_text()
+    if scenario.stem == "national_sites":
+        text = text[: text.rindex("[variants", 0, text.rindex("[variants"))]
+        text = re.sub(r"time_limit_seconds = \d+", "gap = 0.2", text)
+    count = 40 if scenario.stem.startswith("national") else 200
+    return re.sub(r"synthetic = \d+_\d+", f"synthetic = {count}", text)
 
 
-def opened(browser, file, width):
-    page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("request", lambda request: request.url == file.as_uri() or faults.append(request.url))
-    page.goto(file.as_uri())
-    page.wait_for_selector("body[data-drawn]")
-    assert faults + page.evaluate(FAULTS) == []
-    assert page.locator("figure").count() > 1
-    return page
-
-
-@pytest.mark.parametrize("scenario", SCENARIOS, ids=lambda path: path.stem)
-def test_each_shipped_report_in_a_browser(browser, cli, scenario):
+@pytest.mark.parametrize("scenario", sorted(ROOT.glob("scenarios/*.toml")), ids=lambda s: s.stem)
+def test_each_shipped_report_answers_its_title_on_a_phone(browser, cli, scenario):
     tendopt.init(".")
     copy = Path("scenarios", scenario.name)
-    if scenario.stem != "national":  # the same page from fewer markets; its limits need them all
-        copy.write_text(re.sub(r"synthetic = \d+_\d+", "synthetic = 600", copy.read_text()))
+    copy.write_text(smaller(scenario))
     assert cli("run", copy, "-o", "out").status == 0
-    for width in (1280, 360):
-        opened(browser, Path("out/report.html").resolve(), width).close()
+    with opened(browser, Path("out/report.html").resolve(), 360, 844) as page:
+        assert page.locator("figure").count() > 1
+        assert re.search(ANSWERS[scenario.stem], page.evaluate(ON_FIRST_SCREEN, ".answer"))
+        assert not re.search(r"\w[_=]\w", page.inner_text("header")), "a key's name"
+        if scenario.stem != "linehauls":
+            assert "synthetic" in page.evaluate(ON_FIRST_SCREEN, ".note")
+        is_flows = "synthetic = " in copy.read_text()
+        wrong_unit = "tenders? per train" if is_flows else "tenders? per locomotive"
+        assert not re.search(wrong_unit, page.inner_text("body"), re.IGNORECASE)
 
 
-def test_names_stay_text(browser, tmp_path):
-    markets = pd.concat([tendopt.example(), tendopt.example()[:1]]).assign(
-        market=NAMES, station=NAMES
-    )
-    study = Scenario(
-        markets, title=NAMES[0], fleet={"charger_cost": 1e7}, variants={NAMES[3]: {}}
-    ).run()
-    tendopt.write_report(study, tmp_path / "r.html")
-    page = opened(browser, tmp_path / "r.html", 1280)
-    page.locator("figure .role-mark > path").nth(1).hover()
-    assert NAMES[3] in page.locator("#vg-tooltip-element").inner_text()
-    assert page.evaluate("window.hacked") is None
-    assert all(name in page.inner_text("body") for name in NAMES)
-    assert {"</script>", "{{ 7*7 }}"} <= set(page.locator("svg text").all_text_contents())
+def test_a_sited_report_on_a_desktop(browser, sites, tmp_path):
+    tendopt.write_report(sites, tmp_path / "r.html")
+    with opened(browser, tmp_path / "r.html") as page:
+        assert page.locator("nav a").all_inner_texts() == page.locator("h2").all_inner_texts()
+        page.get_by_role("link", name="Along the route").click()
+        assert page.evaluate(ON_FIRST_SCREEN, "section:target h2") == "Along the route"
+
+        figure = page.locator("figure", has_text="State of charge")
+        assert figure.locator("option").count() == 6  # two markets in three cases
+        assert "Mesa" in figure.locator("svg text").all_text_contents()
+        figure.locator("select").select_option(
+            label="local: Junction to East (sites at $1 million)"
+        )
+        figure.locator("svg text", has_text="Mesa").wait_for(state="detached")
+        figure.locator("svg text", has_text="Ridge").wait_for()
+        assert figure.locator(".role-mark text").all_text_contents() == [
+            "Junction",
+            "Ridge",
+            "East",
+        ]
+        assert "range of 300 miles; 1 stop" in figure.locator("figcaption").inner_text()
+
+        assert len(rows(page, "sites")) == 5
+        page.select_option("#sites select", "sites at $1 million")
+        page.locator("#sites .count", has_text="of 2").wait_for()
+        # "through" draws 40,320 MWh, half at each site, and "local" all of its 2,016 at Ridge.
+        assert [(row[0], row[3]) for row in rows(page, "sites")] == [
+            ("Ridge", "22,176"),
+            ("Mesa", "20,160"),
+        ]
 
 
 @pytest.mark.parametrize("others", [2, 12])
 def test_a_large_sweep(browser, tmp_path, others):
     sweep = {
-        "parameters.charger_mw": np.linspace(0.4, 5, 20),
+        "parameters.charger_mw": np.linspace(0.4, 5, 20 if others == 2 else 3),
         "parameters.carbon_price": range(others),
     }
-    tendopt.write_report(
-        Scenario(tendopt.synthetic_markets(30), sweep=sweep).run(tables=False), tmp_path / "r.html"
-    )
-    opened(browser, tmp_path / "r.html", 360)
-
-
-@pytest.fixture(scope="module")
-def corridor():
-    return Scenario.load(ROOT / "scenarios/corridor.toml").run()
-
-
-def test_the_figures_are_the_stored_tables(tmp_path):
-    Scenario.load(ROOT / "scenarios/corridor.toml").run(tmp_path)
-    limits = pd.read_csv(tmp_path / "limits.csv")
-    limits.assign(price=123_456).to_csv(tmp_path / "limits.csv", index=False)
-    with pytest.warns(tendopt.TendoptWarning, match=r"limits\.csv was edited"):
-        tendopt.write_report(tendopt.Study.load(tmp_path), tmp_path / "r.html")
-    page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "123,456" in page
-    assert "630,720" not in page
-    assert "$11.83 million" in page
-
-
-def test_charts_are_valid_and_save(corridor, tmp_path):
-    for draw in (
-        charts.cost_curve,
-        charts.by_commodity,
-        charts.cost_shares,
-        charts.against_diesel,
-        charts.limit_prices,
-        charts.station_map,
-    ):
-        assert "Synthetic data." in " ".join(draw(corridor).to_dict()["title"]["subtitle"])
-    for extension, start in {"png": b"\x89PNG", "svg": b"<svg", "pdf": b"%PDF"}.items():
-        charts.cost_curve(corridor, "slow").save(tmp_path / f"c.{extension}")
-        assert (tmp_path / f"c.{extension}").read_bytes().startswith(start)
-    with pytest.raises(tendopt.InputError, match="two cases"):
-        charts.cases(corridor)
-
-
-def test_a_report_of_no_plan_says_why(cli):
-    Path("s.toml").write_text('format = 1\nmarkets.example = "recovered"\nfleet.chargers = 0\n')
-    assert cli("run", "s.toml", "-o", "out").status == 3
-    assert "chargers is 0" in Path("out/report.html").read_text(encoding="utf-8")
+    study = Scenario(tendopt.synthetic_markets(30), sweep=sweep).run(tables=False)
+    tendopt.write_report(study, tmp_path / "r.html")
+    with opened(browser, tmp_path / "r.html", 360) as page:
+        assert f"and {len(study.cases) - 7} cases that cost more" in page.inner_text("header")

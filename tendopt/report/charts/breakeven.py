@@ -193,7 +193,7 @@ def abatement(study: Results, case: str | None = None) -> Any:
             style.colours("kind", kinds, [style.BATTERY, style.WORSE]).legend(
                 orient="top", title=None, columns=2
             ),
-            x2="end:Q",
+            x2=alt.X2("end:Q"),
             y2=alt.datum(0),
             tooltip=style.tips(
                 kind="Effect",

@@ -168,12 +168,12 @@ def trip_chart(study: Study, shown: list[Trip], title: str) -> Any:
     stations = base.transform_filter("isValid(datum.station)")
     names = base.transform_filter("isValid(datum.least_width) && datum.least_width <= width")
     chart = alt.layer(
-        base.mark_line(color=style.BATTERY, strokeWidth=2).encode(y, order="step:Q"),
+        base.mark_line(color=style.BATTERY, strokeWidth=2).encode(y, order=alt.Order("step:Q")),
         stations.mark_circle(size=80, stroke=style.INK, strokeWidth=0.8, opacity=1).encode(
             y, fill, tooltip=tips
         ),
         names.mark_text(angle=270, align="left", dx=10, fontSize=11, limit=130).encode(
-            y=alt.value(0), text="station:N"
+            y=alt.value(0), text=alt.Text("station:N")
         ),
         data=frame.round({"milepost": 2}),
     )

@@ -69,4 +69,4 @@ def _numbers(links: pd.DataFrame, view: View) -> list[Any]:
     base = alt.Chart(points.iloc[kept[::-1]][["rank", *AT]]).encode(**AT)
     disc = {"size": 230, "fill": "white", "stroke": style.BATTERY, "strokeWidth": 1.5, "opacity": 1}
     number = base.mark_text(fontSize=11, fontWeight="bold", color=style.INK, dy=0.5)
-    return [base.mark_circle(**disc), number.encode(text="rank:Q")]
+    return [base.mark_circle(**disc), number.encode(text=alt.Text("rank:Q"))]

@@ -80,7 +80,7 @@ def cost_curve(study: Results, market: str | None = None, case: str | None = Non
         ),
         alt.Chart(lines).mark_line(point=True).encode(x, y, colour, tooltip=tips),
         optimum.mark_point(size=220, color=style.INK, strokeWidth=2),
-        optimum.mark_text(dy=-18, fontWeight="bold").encode(text="label:N"),
+        optimum.mark_text(dy=-18, fontWeight="bold").encode(text=alt.Text("label:N")),
     )
     title = f"Cost by number of tenders: {label}"
     return style.finish(chart, study, title, "The ring marks the market's own optimum.")

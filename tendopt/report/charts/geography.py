@@ -21,8 +21,11 @@ MOST_MARKS = 4_500  # of each kind, the busiest first; Altair embeds no more tha
 MOST_LABELS = 24
 _SIDE = 0.33  # of the width, from the middle
 DENSE = 300  # stations; beyond this, marks are small and idle stations are not drawn
-AT = {"longitude": "longitude:Q", "latitude": "latitude:Q"}
-ENDS = AT | {"longitude2": "longitude_to:Q", "latitude2": "latitude_to:Q"}
+AT = {"longitude": alt.Longitude("longitude:Q"), "latitude": alt.Latitude("latitude:Q")}
+ENDS = AT | {
+    "longitude2": alt.Longitude2("longitude_to:Q"),
+    "latitude2": alt.Latitude2("latitude_to:Q"),
+}
 END_COLUMNS = [*AT, "longitude_to", "latitude_to"]
 
 
@@ -151,7 +154,7 @@ def labels(stations: pd.DataFrame, view: View) -> list[Any]:
     # A name at the side of the map runs inwards, so that a narrow page does not cut it off.
     across = places[list(room), 0] / WIDTH
     named["align"] = np.select([across < -_SIDE, across > _SIDE], ["left", "right"], "center")
-    text = alt.Chart(named).encode(text="station:N", **AT)
+    text = alt.Chart(named).encode(text=alt.Text("station:N"), **AT)
     look = {"dy": -15, "align": alt.ExprRef("datum.align"), "fontSize": 11, "fontWeight": "bold"}
     return [
         text.mark_text(**look, stroke="white", strokeWidth=3, strokeJoin="round"),

@@ -141,7 +141,7 @@ def _link_layers(links: pd.DataFrame) -> list[Any]:
     )
     width = alt.StrokeWidth(
         "width:Q",
-        scale=alt.Scale(type="sqrt", range=[0.4, 6.5], domain=[0, used["tons"].max()]),
+        scale=alt.Scale(range=[0.7, 10], domain=[0, used["tons"].max()]),
         legend=alt.Legend(
             title="Tons a year", symbolStrokeColor=style.INK, **_ticks(used["tons"]), **stroke
         ),

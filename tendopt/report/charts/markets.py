@@ -87,11 +87,13 @@ def by_commodity(study: Results, measure: str = "tenders", by: str = "case") -> 
         yOffset=alt.YOffset("place:O").scale(domain=list(range(len(series)))),
         tooltip=tips,
     )
+    spans = base.encode(x=alt.X("p25:Q"), x2=alt.X2("p75:Q"))
     chart = alt.layer(
         base.mark_bar().encode(
             alt.X("median:Q", **style.amounts(axis)), style.colours("series", series)
         ),
-        base.mark_rule(color=style.INK).encode(x="p25:Q", x2="p75:Q"),
+        spans.mark_rule(color="white", strokeWidth=2.6),  # so that the line shows on a dark bar
+        spans.mark_rule(color=style.INK),
     )
     height = frame["commodity"].nunique() * max(ROW_HEIGHT, 9 * len(series) + 10)
     subtitle = "Bars are medians over the markets with tenders; lines span the middle half." + cut
@@ -148,7 +150,7 @@ def cost_shares(study: Results, case: str | None = None) -> Any:
             alt.X("mean:Q", scale=percent, **style.amounts("Mean share of total cost, %")),
             style.rows(),
             style.colours("part", present, palette),
-            order="place:O",
+            order=alt.Order("place:O"),
             tooltip=style.tips(commodity="Commodity", part="Cost", mean=("Mean share, %", ".1f")),
         )
     )
@@ -206,7 +208,7 @@ def against_diesel(study: Results, case: str | None = None, measure: str = "tota
             alt.X("value:Q", **style.amounts(axis, short=True)),
             style.rows(),
             style.colours("fuel", list(fuels.values()), [style.BATTERY, style.DIESEL]),
-            yOffset="place:O",
+            yOffset=alt.YOffset("place:O"),
             tooltip=style.tips(commodity="Commodity", fuel="Fuel", value=(axis, ",.0f")),
         )
     )

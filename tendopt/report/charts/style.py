@@ -1,4 +1,7 @@
-"""What every chart shares: colours, sizes, axes, the common shapes, and a study's tables."""
+"""What every chart shares: colours, sizes, axes, the common shapes, and a study's tables.
+
+Channels are written as `alt.X("cost:Q")`, since Altair takes far longer over a bare "cost:Q".
+"""
 
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -33,7 +36,7 @@ COST_COLOURS = {
     "Dispatch": "#40C4C4",
 }
 MOST_SHADES = 8
-_SHADES = np.array([[8, 40, 92], [0, 114, 178], [166, 216, 245]])  # of BATTERY, dark to light
+_SHADES = np.array([[10, 56, 112], [0, 114, 178], [166, 216, 245]])  # of BATTERY, dark to light
 WIDTH = 520
 MONEY = "$,.0f"
 DOLLARS = "Dollars a year"
@@ -161,17 +164,17 @@ def bars(frame: pd.DataFrame, names: str, x: alt.X, tooltip: list[alt.Tooltip]) 
 
 def with_spans(chart: Any) -> Any:
     """The chart of `bars`, with a line across each from the column `low` to `high`."""
-    spans = chart.mark_rule(color=INK).encode(x="low:Q", x2="high:Q")
+    spans = chart.mark_rule(color=INK).encode(x=alt.X("low:Q"), x2=alt.X2("high:Q"))
     return chart.mark_bar(color=BATTERY_LIGHT) + spans
 
 
 def banded_line(base: Any, y_axis: dict[str, Any], points: bool = False) -> Any:
     """A line through the column `median`, in a band from `low` to `high`."""
     band = base.mark_area(color=BATTERY_LIGHT, opacity=0.5).encode(
-        alt.Y("low:Q", **y_axis), y2="high:Q"
+        alt.Y("low:Q", **y_axis), y2=alt.Y2("high:Q")
     )
     line = base.mark_line(color=BATTERY, point={"color": BATTERY} if points else False)
-    return band + line.encode(y="median:Q")
+    return band + line.encode(y=alt.Y("median:Q"))
 
 
 def are_alike(values: pd.Series) -> bool:

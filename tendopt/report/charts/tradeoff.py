@@ -28,12 +28,11 @@ def cost_over_diesel(study: Study, case: str) -> Any:
         "Carbon": needs.extra_carbon_cost,
     }
     parts["In all"] = sum(parts.values())
-    frame = pd.DataFrame({"part": list(parts), "cost": list(parts.values())})
-    frame = frame.assign(text=frame["cost"].map(dollars), end=frame["cost"].clip(lower=0))
+    labels = [f"{part}: {dollars(cost)}" for part, cost in parts.items()]
+    frame = pd.DataFrame({"part": labels, "cost": list(parts.values())})
     x = alt.X("cost:Q", **style.amounts("Dollars a year more than diesel", short=True))
     bars = style.bars(frame, "part", x, style.tips(part="Part", cost=(DOLLARS, MONEY)))
-    figures = bars.mark_text(align="left", dx=4).encode(x="end:Q", text="text:N")
-    chart = bars.mark_bar(color=style.DIFFERENCE) + figures
+    chart = bars.mark_bar(color=style.DIFFERENCE)
     return style.finish(chart, study, "The cost over diesel's", height=4 * style.ROW_HEIGHT)
 
 
@@ -83,6 +82,8 @@ def _curve(study: Study, frame: pd.DataFrame, x_title: str, title: str) -> Any:
         layers.insert(0, plans.mark_line(color=style.BATTERY))
     if len(frame) <= MOST_LABELS:
         layers.append(
-            plans.mark_text(dy=-10, dx=-4, align="right", fontSize=11).encode(text="text:N")
+            plans.mark_text(dy=-10, dx=-4, align="right", fontSize=11).encode(
+                text=alt.Text("text:N")
+            )
         )
     return style.finish(alt.layer(*layers), study, title)

@@ -58,7 +58,7 @@ def total_cost_spread(study: Results, case: str | None = None) -> Any:
             alt.X("cost:Q", **style.amounts(DOLLARS, short=True)),
             alt.Y("share:Q", **style.amounts("Samples that cost no more, %")),
             style.colours("fuel", list(fuels.values()), [style.BATTERY, style.DIESEL]),
-            order="share:Q",
+            order=alt.Order("share:Q"),
             tooltip=style.tips(fuel="Fuel", cost=(DOLLARS, MONEY), share=("Samples, %", ".0f")),
         )
     )
@@ -180,7 +180,7 @@ def sensitivity(study: Results, case: str | None = None) -> Any:
         alt.X("total:Q", **style.amounts("Share of the variance")),
         style.colours("output", names, [style.BATTERY_LIGHT, style.DIFFERENCE]),
     )
-    chart = bars + base.mark_rule(color=style.INK).encode(x="low:Q", x2="high:Q")
+    chart = bars + base.mark_rule(color=style.INK).encode(x=alt.X("low:Q"), x2=alt.X2("high:Q"))
     if len(table) == 1:
         sentence = f"{frame['parameter'].iloc[0]} is the only uncertain parameter."
         chart = style.better_in_words(chart, sentence)

@@ -84,9 +84,12 @@ def limits_that_matter(result: Result) -> str:
             name += f" at {stations[0]}"
         names.append(name)
     said = [f"The plan is shaped by {and_list(names, 5)}."] if names else []
-    by_station = every.loc[every["station"] != "", "limit"].unique()
-    if spare := [key_name(limit) for limit in by_station if limit not in set(limits["limit"])]:
-        said.append(f"The stations have enough {and_list(spare)} for it.")
+    at_stations = every[(every["station"] != "") & (every["supply"] > 0)]
+    for limit in ("chargers", "berths"):
+        rows = at_stations[at_stations["limit"] == limit]
+        is_named = limit in set(limits["limit"])
+        if not is_named and 0 < (fullest := (rows["used"] / rows["supply"]).max()) < 1:
+            said.append(f"The fullest station uses {percent(fullest)} of its {limit}.")
     return " ".join(said)
 
 
