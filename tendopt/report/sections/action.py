@@ -31,8 +31,9 @@ def few_markets(result: Result) -> pd.DataFrame | None:
 
 def tender_counts(counts: pd.Series, per: str) -> str:
     """Such as "4, 3 and 1 tenders per train"."""
-    noun = "tender" if counts.tolist() == [1] else "tenders"
-    return f"{and_list(f'{count:g}' for count in counts)} {noun} per {per}"
+    if counts.nunique() == 1:
+        return f"{counted(counts.iloc[0], 'tender')} per {per}"
+    return f"{and_list(f'{count:g}' for count in counts)} tenders per {per}"
 
 
 def market_names(markets: pd.DataFrame) -> str:
@@ -63,6 +64,8 @@ def what_to_run(result: Result) -> list[str]:
     typical = _typical(result)
     if "technology" in result.columns("markets"):
         shares = _by_technology(result.tables["markets"])
+    elif result.summary["settings"].get("technologies"):  # the run kept no tables
+        shares = f"Take {count - on_diesel:,} of {counted(count, 'market')} off diesel."
     elif on_diesel:
         shares = (
             f"Put {count - on_diesel:,} of the {count:,} markets on tenders, and keep the other "

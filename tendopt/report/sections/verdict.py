@@ -48,7 +48,7 @@ def cost_and_co2(result: Result) -> str:
         f" ({percent(abs(saved) / totals.diesel_co2_tonnes)})" if totals.diesel_co2_tonnes else ""
     )
     if saved < 0:
-        return f"{text} The plan saves no CO2, but adds {tonnes}{share}."
+        return f"{text} The plan adds {tonnes}{share}."
     text += f" The plan saves {tonnes}{share}"
     if needs is None or (price := needs.cost_per_tonne_avoided) is None:
         return f"{text}."
