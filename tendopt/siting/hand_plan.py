@@ -10,7 +10,7 @@ from tendopt.arrays import Bools, Ints
 from tendopt.assumptions.columns import SITES, STOPS
 from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table, require_columns
-from tendopt.errors import InputError
+from tendopt.errors import InputError, suggest
 from tendopt.files.read import Source, read
 from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.options import Options
@@ -62,10 +62,14 @@ def _points(sited: SitedFleet, table: Table) -> Ints:
     """A milepost is read only to tell two visits to one station apart."""
     _require(table, ["market", "station"])
     faults, markets, routes = Faults(table), sited.fleet.market_table, sited.routes
-    market = find(table.text("market"), markets.names)
-    faults.add(
-        market < 0, "market", f"is no market of {markets.table.source}; correct or remove it"
-    )
+    typed = table.text("market").fillna("")
+    market = find(typed, markets.names)
+
+    def unknown(row: int) -> str:
+        name = typed.iloc[row]
+        return f'"{name}" is no market of {markets.table.source}; {suggest(name, markets.names)}'
+
+    faults.add(market < 0, "market", unknown)
     station = positions(faults, "station", sited.network.stations)
     faults.raise_any()
 

@@ -21,7 +21,7 @@ def solve(sited: SitedFleet, clock: Clock) -> Plan:
     fleet, gap = sited.fleet, sited.fleet.settings.gap
     require_a_way(sited)
     problem = problem_of(sited, fleet.options)
-    _compile(clock, is_tiny=len(fleet.options) <= TINY)
+    _compile(clock, problem.has_rooms, is_tiny=len(fleet.options) <= TINY)
     result, conflict = run_search(fleet, clock, job.search, (problem, gap))
     if result.infeasible:
         raise no_plan(fleet, conflict)
@@ -30,11 +30,11 @@ def solve(sited: SitedFleet, clock: Clock) -> Plan:
     return proven(plan, max(result.bound, plan.bound), result.prices, gap)
 
 
-def _compile(clock: Clock, is_tiny: bool) -> None:
+def _compile(clock: Clock, has_rooms: bool, is_tiny: bool) -> None:
     """Compiling happens once after an install, and is not counted against the time limit."""
     began = time.time()
     with progress("Loading the search (its first run compiles it)"), clock.interruptible():
-        if worker.call(job.prepare) or is_tiny:
+        if worker.call(job.prepare, has_rooms) or is_tiny:
             clock.deadline += time.time() - began
     if clock.interrupted:
         raise clock.no_plan_yet()

@@ -7,7 +7,8 @@ from typing import Any
 import numba
 import numpy as np
 
-index = np.uint64  # an index with no sign is not checked for counting from the end
+index: Any = np.uint64  # an index with no sign is not checked for counting from the end
+signed: Any = np.int64  # and back, since arithmetic on both kinds gives a float
 
 # None of these functions allocates, so their arrays need no reference counts.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}

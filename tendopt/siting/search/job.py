@@ -3,11 +3,11 @@
 from typing import Any
 
 
-def prepare() -> bool:
+def prepare(has_rooms: bool) -> bool:
     """Load the compiled code. Returns whether it had to be compiled first."""
     from tendopt.siting.search import diagnosis, warm_up  # noqa: F401
 
-    return warm_up.load()
+    return warm_up.load(has_rooms)
 
 
 def search(*arguments: Any) -> None:

@@ -43,9 +43,8 @@ class Pricer:
         edges = np.searchsorted(
             lines.start, np.linspace(0, lines.start[-1], max(count * is_shared, 1) + 1)
         )
-        terms, has_rooms = len(problem.room), bool(np.isfinite(problem.room).any())
         self._parts = [
-            (new_scratch(lines, terms, has_rooms), begin, end)
+            (new_scratch(lines, len(problem.room), problem.has_rooms), begin, end)
             for begin, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)
         ]
 

@@ -177,6 +177,10 @@ class SitingProblem:
         terms = self.station_terms
         return np.where(terms.rate > 0, np.append(most, np.inf)[terms.row], np.inf)
 
+    @property
+    def has_rooms(self) -> bool:
+        return bool(np.isfinite(self.room).any())
+
     @cached_property
     def even_weight(self) -> Floats:
         return np.ones(len(self.lines.station))

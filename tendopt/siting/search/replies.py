@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
-from tendopt.siting.search.compiling import compiled, index, inlined
+from tendopt.siting.search.compiling import compiled, index, inlined, signed
 from tendopt.siting.search.problem import Lines
 from tendopt.siting.search.shortest_paths import (
     UNCOUNTED,
@@ -113,7 +113,7 @@ def reply(
             cost, count = _cheapest_points(lines, priced, work, option, miles, places, best - value)
             value += cost
         if value < best:
-            best, best_option, best_count = value, np.int64(option), count
+            best, best_option, best_count = value, signed(option), count
             for i in range(count):
                 work.best_path[i] = work.route.path[count - 1 - i]
     if keep:

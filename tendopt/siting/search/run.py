@@ -127,7 +127,7 @@ def _fit(
 ) -> None:
     """Offer the plans that fit the markets to these sites."""
     problem, packed = ascent.problem, None
-    if np.isfinite(problem.room).any() and (packing := Packing(near)).pack(is_open, prices):
+    if problem.has_rooms and (packing := Packing(near)).pack(is_open, prices):
         packing.improve(prices, lambda: incumbent.finished)
         packed = packing.trips()
         is_open = problem.stations_of(packed)

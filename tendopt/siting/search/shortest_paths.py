@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
-from tendopt.siting.search.compiling import index, inlined
+from tendopt.siting.search.compiling import index, inlined, signed
 
 UNCOUNTED = -1  # in place of a limit on the stops
 
@@ -50,7 +50,7 @@ def by_sliding_window(route: Route, places: int, miles: float, reach: float) -> 
             for other in range(index(first), index(place)):
                 is_better = (here - milepost[other] <= reach) & (least[other, 0] <= before)
                 cheapest, before = (
-                    (np.int64(other), least[other, 0]) if is_better else (cheapest, before)
+                    (signed(other), least[other, 0]) if is_better else (cheapest, before)
                 )
         is_first = (here <= reach / 2) & (before >= 0)
         cost = (0.0 if is_first else before) + route.point_price[place]

@@ -13,10 +13,10 @@ from tendopt.siting.search.problem import FleetTerms, Lines, Sites, SitingProble
 from tendopt.siting.search.tuning import TUNING
 
 
-def load() -> bool:
+def load(has_rooms: bool) -> bool:
     """Returns whether anything was compiled just now, and not read from numba's cache."""
     before = _compilations()
-    _try_once()
+    _try_once(has_rooms)
     return _compilations() > before
 
 
@@ -26,7 +26,7 @@ def _compilations() -> int:
 
 
 @cache
-def _try_once() -> None:
+def _try_once(has_rooms: bool) -> None:
     one, no_rows, no_terms = np.ones((1, 1)), np.zeros(0), np.zeros((0, 2))
     ends = np.array([0, 1])
     problem = SitingProblem(
@@ -40,4 +40,5 @@ def _try_once() -> None:
     near = Neighbourhood(problem, TUNING)
     every = problem.candidate
     Annealing(near, SiteValues(problem, no_rows), every, every, (0,)).run(0, lambda: True)
-    Packing(near).pack(problem.candidate, no_rows)
+    if has_rooms:
+        Packing(near).pack(problem.candidate, no_rows)
