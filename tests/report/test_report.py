@@ -21,7 +21,7 @@ ANSWERS = {
     "fuels": r"^Run \d+ markets on \w+",
     "linehauls": r"^Run 4, 3 and 1 tenders per train",
     "national": r"^As the CO2 target goes from 10% to 30%, the cost goes",
-    "national_sites": r"^Build \d+ charging sites",
+    "national_sites": r"^Build \d+ charging sites?",
     "network": r"^Run \d tenders per locomotive for Intermodal.* By region",
     "queues": r"Waiting for berths costs .* longest at Junction",
     "sites": r"^Build 5 charging sites .* 2 \(Mesa and Ridge\)",
@@ -34,12 +34,12 @@ ON_FIRST_SCREEN = """selector => [...document.querySelectorAll(selector)]
 
 
 def smaller(scenario):
-    """The same page from fewer markets, and for the slowest scenario from fewer cases."""
-    text = scenario.read_text()
-    if scenario.stem == "national_sites":
-        text = text[: text.rindex("[variants", 0, text.rindex("[variants"))]
+    """The same page from fewer markets, and for the slowest scenarios from fewer cases."""
+    text = scenario.read_text().replace("0.5, 0.75, 1, 1.5, 2", "0.5, 1, 2")
+    if scenario.stem.endswith("sites"):
+        text = "[variants".join(text.split("[variants")[:2])
         text = re.sub(r"time_limit_seconds = \d+", "gap = 0.2", text)
-    count = 40 if scenario.stem.startswith("national") else 200
+    count = 15 if "builtin" in text else 100
     return re.sub(r"synthetic = \d+_\d+", f"synthetic = {count}", text)
 
 

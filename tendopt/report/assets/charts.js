@@ -22,6 +22,7 @@ function fitMap(spec, share) {
     for (const { legend } of Object.values(encoding)) if (legend) legend.padding = 2;
     if (size) size.scale.range = size.scale.range.map((area) => area * share ** 1.3);
     if (strokeWidth) strokeWidth.scale.range = strokeWidth.scale.range.map((width) => width * share);
+    if (encoding.text?.field === "station") mark.align = { expr: "datum.align" };
     if (mark.type !== "text" && mark.strokeWidth) mark.strokeWidth *= Math.sqrt(share);
   }
 }

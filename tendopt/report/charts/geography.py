@@ -151,11 +151,11 @@ def labels(stations: pd.DataFrame, view: View) -> list[Any]:
         if (fits := apart.min(initial=10)) >= 1.6 and len(room) < MOST_LABELS:
             room[row] = round(fits, 1)
     named = stations.iloc[list(room)][["station", *AT]].assign(room=list(room.values()))
-    # A name at the side of the map runs inwards, so that a narrow page does not cut it off.
+    # On a narrow page a name at the side of the map runs inwards, so that it is not cut off.
     across = places[list(room), 0] / WIDTH
     named["align"] = np.select([across < -_SIDE, across > _SIDE], ["left", "right"], "center")
     text = alt.Chart(named).encode(text=alt.Text("station:N"), **AT)
-    look = {"dy": -15, "align": alt.ExprRef("datum.align"), "fontSize": 11, "fontWeight": "bold"}
+    look = {"dy": -15, "fontSize": 11, "fontWeight": "bold"}
     return [
         text.mark_text(**look, stroke="white", strokeWidth=3, strokeJoin="round"),
         text.mark_text(**look, color=style.INK).properties(name="names"),

@@ -13,7 +13,7 @@ from tendopt.report.charts import style
 from tendopt.report.charts.style import COSTS, ROW_HEIGHT, NothingToShow, Results
 from tendopt.report.keys import case_name
 from tendopt.studies.as_study import as_study
-from tendopt.studies.study import detailed_cases
+from tendopt.studies.study import detailed_cases, result_of
 
 MEASURES = {
     "tenders": ("Tenders", "Tenders"),
@@ -212,4 +212,8 @@ def against_diesel(study: Results, case: str | None = None, measure: str = "tota
             tooltip=style.tips(commodity="Commodity", fuel="Fuel", value=(axis, ",.0f")),
         )
     )
-    return style.finish(chart, study, f"{name} against diesel", height=30 * len(frame))
+    figures = result_of(study, case).figures
+    has_shared_costs = figures.siting or (figures.fleet and figures.fleet.purchase_cost)
+    is_partial = has_shared_costs and measure == "total_cost"
+    subtitle = "The markets' own costs, without sites and bought capacity." if is_partial else ""
+    return style.finish(chart, study, f"{name} against diesel", subtitle, 30 * len(frame))

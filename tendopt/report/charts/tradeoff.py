@@ -27,6 +27,8 @@ def cost_over_diesel(study: Study, case: str) -> Any:
         "Delay": needs.extra_delay_cost,
         "Carbon": needs.extra_carbon_cost,
     }
+    if not any(parts.values()):
+        raise NothingToShow("this chart needs a cost that differs from diesel's")
     parts["In all"] = sum(parts.values())
     labels = [f"{part}: {dollars(cost)}" for part, cost in parts.items()]
     frame = pd.DataFrame({"part": labels, "cost": list(parts.values())})
