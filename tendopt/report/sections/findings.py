@@ -1,4 +1,4 @@
-"""What a case's analyses found, in a sentence or two each. The terminal prints these too."""
+"""What a case's analyses found, in a sentence or two each."""
 
 from tendopt.analysis.breakeven import BreakevenFigures
 from tendopt.analysis.uncertainty.outlook import UncertaintyFigures
@@ -6,11 +6,6 @@ from tendopt.errors import counted
 from tendopt.report.keys import key_name, key_value
 from tendopt.report.words import dollars
 from tendopt.studies.stored.result import Result
-
-
-def findings(result: Result) -> list[str]:
-    said = (finding(result) for finding in (of_breakeven, of_uncertainty, _technologies, of_queues))
-    return [sentence for sentence in said if sentence]
 
 
 def of_breakeven(result: Result) -> str:
@@ -35,13 +30,6 @@ def of_uncertainty(result: Result) -> str:
         f"and {dollars(found.p95_cost)}. Knowing the parameters before choosing the numbers of "
         f"tenders would save {dollars(found.value_of_information)} a year."
     )
-
-
-def _technologies(result: Result) -> str:
-    if "technologies" not in result.tables:
-        return ""
-    shares = result.tables["markets"]["technology"].value_counts()
-    return f"Markets by technology: {', '.join(f'{name} {n:,}' for name, n in shares.items())}."
 
 
 def of_queues(result: Result) -> str:
