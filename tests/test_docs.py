@@ -1,7 +1,9 @@
 """Runs each page's examples in order, in an empty folder.
 
 A block with title="NAME" is saved as that file. A `python` block is run, and a `pycon` block is a
-doctest. In a `console` block, each line shown must be in the command's output.
+doctest. In a `console` block, each line shown must be in the command's output, so a long line may
+be wrapped, and "..." stands for lines that are left out. End a command that should fail with a comment
+such as "# exit status 2".
 """
 
 import doctest
@@ -10,10 +12,18 @@ import shlex
 from pathlib import Path
 
 import pytest
+import typer
 
+import tendopt
+from tendopt.assumptions.columns import FURTHER_RESULTS, INPUTS, RESULTS, SITE_COLUMNS
+from tendopt.cli.app import app
+from tendopt.fleet.settings import FleetSettings
+from tendopt.siting.settings import SitingSettings
+from tendopt.studies.settings import MarketsSettings, NetworkSettings, ScenarioSettings
 from tests.oracle import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.M | re.S)
 
 
@@ -48,12 +58,29 @@ def test_page(page, cli):
                     assert line == "..." or squeezed(line) in squeezed(ran.out + ran.err)
 
 
-def test_every_parameter_and_column_is_documented():
-    import tendopt
-    from tendopt.assumptions.columns import INPUTS, RESULTS
+def missing(names, pages=PAGES):
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    return [name for name in names if not re.search(rf"(?<!\w){re.escape(name)}\b", text)]
 
-    docs = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    names = [*tendopt.parameters().index, *(column.name for column in (*INPUTS, *RESULTS))]
-    assert [
-        name for name in (*names, *tendopt.__all__) if not re.search(rf"\b{name}\b", docs)
-    ] == []
+
+def test_every_name_parameter_and_column_is_documented():
+    columns = (*INPUTS, *RESULTS, *FURTHER_RESULTS, *SITE_COLUMNS)
+    assert not missing([*tendopt.parameters().index, *(column.name for column in columns)])
+    assert not missing([*tendopt.__all__, *tendopt.charts.__all__])
+
+
+def test_every_key_and_flag_is_documented():
+    tables = (ScenarioSettings, MarketsSettings, NetworkSettings, FleetSettings, SitingSettings)
+    keys = [key for table in tables for key in table.model_fields]
+    assert not missing(keys, [DOCS / "scenarios.md", DOCS / "files.md"])
+    commands = typer.main.get_command(app).commands.values()
+    words = [word for command in commands for option in command.params for word in option.opts]
+    assert not missing(word for word in words if word.startswith("--"))
+
+
+def test_every_page_picture_and_shipped_file_is_listed():
+    pages = [page.name for page in DOCS.glob("*.md") if page.name != "index.md"]
+    assert not missing(pages, [DOCS / "index.md"])
+    assert not missing(pages, [ROOT / "README.md"])
+    patterns = ("docs/*.png", "docs/*.svg", "scenarios/*.toml", "models/*.py")
+    assert not missing(file.name for pattern in patterns for file in ROOT.glob(pattern))
