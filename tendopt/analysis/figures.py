@@ -123,6 +123,7 @@ class CaseFigures:
     unplaced: UnplacedShares | None = None
     message: str | None = None
     interrupted: bool | None = None
+    time_limit_reached: bool | None = None
     checks: list[Check] | None = None
     methods_agree: bool | None = None
     analyses: Mapping[str, Any] = field(default_factory=dict)  # each one's figures, by its key

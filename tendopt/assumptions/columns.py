@@ -108,8 +108,8 @@ _STATIONS = (
 SITE_COLUMNS = (  # of the stations; they are read only with siting
     Column("site_cost", "$/year", "An open site; 0 for one that exists"),
     Column("candidate", None, "False rules a site out"),
-    Column("electricity_price", "$/kWh", "The station's own price, before carbon"),
-    Column("grid_co2_kg_per_kwh", "kg/kWh", "The station's own CO2"),
+    Column("electricity_price", "$/kWh", "The station's own price, before carbon", highest=1000),
+    Column("grid_co2_kg_per_kwh", "kg/kWh", "The station's own CO2", highest=100),
 )
 _LINKS = (Column("from"), Column("to"), Column("miles", "miles", positive=True))
 

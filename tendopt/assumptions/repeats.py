@@ -1,7 +1,7 @@
 """A quick proof that a million names are all different.
 
-pandas' `is_unique` alone would take `size` past its speed target (tests/benchmarks/sizing.py).
-Distinct 64-bit fingerprints prove it in under a third of the time; any collision goes to pandas.
+pandas' `is_unique` alone takes longer than all the rest of `size`. Distinct 64-bit fingerprints
+prove it in a fraction of that time; any collision goes to pandas.
 """
 
 import numpy as np
@@ -19,23 +19,10 @@ _MASKS = np.array([(1 << 8 * length) - 1 for length in range(9)], dtype=np.uint6
 def all_different(names: pd.Series) -> bool:
     if len(names) > _FEW and isinstance(names.dtype, pd.StringDtype):
         prints = _fingerprints(pa.chunked_array(names).cast(pa.large_string()).combine_chunks())
-        prints = np.sort(_crowded(prints))
+        prints.sort()
         if (prints[1:] != prints[:-1]).all():
             return True
     return names.is_unique
-
-
-def _crowded(prints: np.ndarray) -> np.ndarray:
-    """The fingerprints that share their leading bits with another, as equal ones must."""
-    bits = len(prints).bit_length() + 1
-    slots = ((prints * _MIX) >> np.uint64(64 - bits)).astype(np.int64)
-    order = np.arange(len(prints), dtype=np.int32)
-    last = np.empty(1 << bits, np.int32)
-    last[slots] = order
-    owner = last[slots]
-    shared = owner != order
-    shared[owner[shared]] = True
-    return prints[shared]
 
 
 def _fingerprints(names: pa.Array) -> np.ndarray:

@@ -138,6 +138,8 @@ def _explain(schema: type[Settings], fault: Mapping[str, Any], under: str) -> st
     if fault["type"] == "extra_forbidden":
         here = _fields_at(schema, path[:-1])
         below = [f"{table}.{k}" for table in here for k in _fields_at(schema, [*path[:-1], table])]
+        if len(path) == 2:  # or in the table next to its own
+            below += [f"{t}.{k}" for t in _fields_at(schema, []) for k in _fields_at(schema, [t])]
         misplaced = [name for name in below if name.endswith(f".{path[-1]}")]
         hint = f'did you mean "{misplaced[0]}"?' if misplaced else suggest(str(path[-1]), here)
         return f'unknown key "{key}"; {hint}'
@@ -146,6 +148,7 @@ def _explain(schema: type[Settings], fault: Mapping[str, Any], under: str) -> st
     if fault["type"] == "value_error":
         return (f'key "{key}": ' if key else "") + str(fault["ctx"]["error"])
     wanted = fault["msg"].replace("Input should be", "it must be").replace("a valid", "a")
+    wanted = wanted.replace("a integer", "a whole number")
     if fault["type"] == "bool_type":
         wanted = "it must be true or false"
     elif fault["type"] in ("model_type", "dict_type"):

@@ -54,6 +54,8 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours; a fifth of its imports would go to collecting
+        gc.set_threshold(200_000)
     atexit.register(gc.freeze)  # collecting a large Pyomo model at exit takes seconds
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -126,9 +126,9 @@ def _start_solver_early(scenario: Path) -> None:
         is_small = scenario.is_file() and scenario.stat().st_size < 1e6
         text = scenario.read_bytes() if is_small else b""
         if b"siting" in text:
-            worker.start_early("tendopt.siting.search.diagnosis")
+            worker.start_early("tendopt.siting.search.diagnosis", "tendopt.siting.search.warm_up")
         elif b"fleet" in text:
-            worker.start_early("tendopt.search.infeasibility", "scipy.optimize")
+            worker.start_early("tendopt.search.infeasibility", "scipy.optimize", "highspy")
 
 
 def _prepare_report() -> None:

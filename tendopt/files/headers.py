@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from tendopt.assumptions.columns import FURTHER_RESULTS, RESULTS, Kind
+from tendopt.assumptions.table import Column
 from tendopt.errors import InputError, first_faults, warn
 from tendopt.files.units import as_customary, is_unit_of
 
@@ -57,14 +58,22 @@ def match(header: str, kind: Kind) -> Match | None:
     """Which of our columns a header stands for, if any."""
     text, factor, metric = as_customary(header)
     name, unit = found.groups() if (found := _BRACKETS.match(text)) else (text, "")
+    if (known := _spellings(kind).get(_key(name))) is None:
+        return None
+    column, rank = known
+    odd = column.unit is not None and not is_unit_of(f"{unit} {metric}", column)
+    stated = unit or metric
+    return Match(column.name, rank + bool(metric), factor, stated if odd else "", bool(stated))
+
+
+@lru_cache(64)
+def _spellings(kind: Kind) -> dict[str, tuple[Column, int]]:
+    """The column of each name or synonym, and its rank among that column's."""
+    found: dict[str, tuple[Column, int]] = {}
     for column in kind.columns:
-        spellings = [_key(s.lower()) for s in (column.name, *SYNONYMS.get(column.name, "").split())]
-        if _key(name) in spellings:
-            odd = column.unit is not None and not is_unit_of(f"{unit} {metric}", column)
-            rank = spellings.index(_key(name)) + bool(metric)
-            stated = unit or metric
-            return Match(column.name, rank, factor, stated if odd else "", bool(stated))
-    return None
+        for rank, name in enumerate((column.name, *SYNONYMS.get(column.name, "").split())):
+            found.setdefault(_key(name.lower()), (column, rank))
+    return found
 
 
 def recognised(cells: Sequence[Any], kind: Kind) -> set[str]:

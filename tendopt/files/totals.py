@@ -128,7 +128,10 @@ def _any_match(pattern: re.Pattern[str], cells: list[Any]) -> bool:
 
 
 def _adds_up(values: np.ndarray, tolerance: float) -> bool:
-    return bool(np.isclose(np.nansum(values[:-1]), values[-1], rtol=tolerance, atol=0))
+    with np.errstate(over="ignore", invalid="ignore"):
+        if np.isnan(total := values[:-1].sum()):  # nansum takes five times as long
+            total = np.nansum(values[:-1])
+    return bool(np.isclose(total, values[-1], rtol=tolerance, atol=0))
 
 
 def _is_uncomputed(table: Table, filled: list[str]) -> bool:

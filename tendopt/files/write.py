@@ -18,7 +18,7 @@ from tendopt.files.atomic import atomic
 from tendopt.files.escape import escaped
 
 EXTENSIONS = (".csv", ".tsv", ".xlsx", ".parquet")
-_ROWS_A_BLOCK = 20_000
+_ROWS_A_BLOCK = 8_000
 
 
 def check_extension(path: Path) -> None:

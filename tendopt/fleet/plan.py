@@ -87,6 +87,8 @@ class Plan:
     sizing_cost : float, default None
         With siting, what the markets would cost if those with tenders could stop anywhere, each with
         its best number of tenders and whole stops. The rest of `total_cost` is what siting adds.
+    time_limit_reached : bool, default False
+        Whether the time limit ended the search. If not, the same input gives the same plan again.
 
     Examples
     --------
@@ -115,6 +117,7 @@ class Plan:
     sites: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=SITE_COLUMNS))
     stops: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=STOP_COLUMNS))
     sizing_cost: float | None = None
+    time_limit_reached: bool = False
     _basis: Basis | None = field(default=None, compare=False)
 
     @property

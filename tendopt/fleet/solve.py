@@ -1,6 +1,5 @@
 """The one path from a fleet, or a user's edit of its model, to an audited plan."""
 
-import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
@@ -113,7 +112,7 @@ def run_search(
             if best.undecided:
                 raise
             warn(f"{crash}. What it had found by then was checked, and stands")
-        if best.undecided and time.time() < deadline:
+        if not clock.has_passed(deadline) and best.undecided:
             raise SolverError("the solver found neither a plan nor a proof that there is none")
     if best.undecided:
         raise clock.no_plan_yet(nearest_plan(definition, conflict))

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,11 +22,12 @@ from tendopt.model.closed_form import optimum
 from tendopt.model.markets import Markets
 from tendopt.model.outcome import with_tenders
 from tendopt.solvers.named import HIGHS
-from tendopt.solvers.pyomo_bridge import solve_model
 
 COST_TOLERANCE = 1e-7  # relative; numbers of tenders whose costs are this close are a tie
 COUNT_TOLERANCE = 1e-3  # relative; the optimum is flat, so a solver places it loosely
-BATCH = 15_000  # roughly how many (market, tenders) pairs go into one solve
+BATCH = 30_000  # roughly how many (market, tenders) pairs go into one solve
+COLUMNS = ["tenders", "total_cost", "mip_tenders", "mip_cost"]
+COLUMNS += ["tenders_continuous", "continuous_cost", "cvxpy_tenders", "cvxpy_cost"]
 
 
 @dataclass(frozen=True)
@@ -121,36 +125,43 @@ def check_table(
 ) -> Check:
     lower, upper = listable_bounds(market_table)
     batch = np.cumsum(upper - lower + 1) // BATCH
-    found = []
-    with progress("Cross-checking", len(batch)) as update:
-        for rows in np.split(np.arange(len(batch)), np.flatnonzero(np.diff(batch)) + 1):
-            found.append(_three_ways(market_table.markets.take(rows), convex_solver, mip_solver))
-            update(advance=len(rows))
+    edges = np.flatnonzero(np.diff(batch)) + 1
+    parts = [market_table.markets.take(rows) for rows in np.split(np.arange(len(batch)), edges)]
+    # HiGHS and Clarabel need no interpreter, so they work while the next models are built.
+    pool = ThreadPoolExecutor(1)
+    try:
+        by_mip = pool.map(partial(_by_mip, solver=mip_solver), parts)
+        found = []
+        with progress("Cross-checking", len(batch)) as update:
+            for part in parts:
+                by_cvxpy = _by_cvxpy(part, convex_solver)
+                found.append(pd.DataFrame(_by_closed_form(part) | next(by_mip) | by_cvxpy)[COLUMNS])
+                update(advance=len(part))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
     return _compare(market_table, pd.concat(found).set_axis(market_table.table.frame.index))
 
 
-def _three_ways(markets: Markets, convex_solver: str, mip_solver: str) -> pd.DataFrame:
-    """Each method's number of tenders, and its cost by that method's own arithmetic."""
+def _by_closed_form(markets: Markets) -> dict[str, Any]:
+    """Like the next two: the method's numbers of tenders, and their cost by its own arithmetic."""
     whole, continuous = optimum(markets)
+    return {
+        "tenders": whole.astype(np.int64),
+        "total_cost": with_tenders(markets, whole).total_cost,
+        "tenders_continuous": continuous,
+        "continuous_cost": _fractional_cost(markets, continuous),
+    }
 
+
+def _by_cvxpy(markets: Markets, solver: str) -> dict[str, Any]:
     terms = convex.convex_terms(markets)
-    convex.solve_convex(convex.each_alone(terms), convex_solver)
-    relaxed = convex.settled_counts(terms)
+    convex.solve_convex(convex.each_alone(terms), solver)
+    return {"cvxpy_tenders": convex.settled_counts(terms), "cvxpy_cost": terms.cost.value}
 
-    model = secants.build_model(markets, [str(row) for row in range(len(markets))])
-    solve_model(model, mip_solver)
-    return pd.DataFrame(
-        {
-            "tenders": whole.astype(np.int64),
-            "total_cost": with_tenders(markets, whole).total_cost,
-            "mip_tenders": secants.chosen_counts(model).astype(np.int64),
-            "mip_cost": [float(cost()) for cost in model.cost.values()],
-            "tenders_continuous": continuous,
-            "continuous_cost": _fractional_cost(markets, continuous),
-            "cvxpy_tenders": relaxed,
-            "cvxpy_cost": terms.cost.value,
-        }
-    )
+
+def _by_mip(markets: Markets, solver: str) -> dict[str, Any]:
+    tenders, cost = secants.solve_each(markets, solver)
+    return {"mip_tenders": tenders.astype(np.int64), "mip_cost": cost}
 
 
 def _fractional_cost(markets: Markets, tenders: Floats) -> Floats:

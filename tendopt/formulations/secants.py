@@ -1,17 +1,22 @@
 """The Pyomo MIP, with integer tenders for each market. It has no rule functions, so it pickles."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from tendopt.arrays import Floats
 from tendopt.errors import InputError
 from tendopt.formulations.direct import annual_cost, count_range
 from tendopt.model.markets import Markets, ceil, floor, list_counts
+from tendopt.solvers.pyomo_bridge import solve_model
 
+FIRST_SECANTS = 3
 CostByCount = dict[str, dict[int, float]]
 
 
@@ -23,13 +28,34 @@ def build_model(markets: Markets, names: Sequence[str]) -> Any:
     bounds = {m: (min(by_count), max(by_count)) for m, by_count in costs.items()}
     model.tenders = pyo.Var(model.markets, domain=pyo.Integers, bounds=bounds)
     model.cost = pyo.Expression(model.markets)
-    if markets.whole_stops:
-        _link_binaries(model, costs)
-    else:
-        _bound_by_secants(model, costs)
+    with PauseGC():  # so many new objects would set it off again and again
+        if markets.whole_stops:
+            _link_binaries(model, costs)
+        else:
+            _bound_by_secants(model, costs)
     model.total_cost = pyo.Expression(expr=pyo.quicksum(model.cost.values()))
     model.objective = pyo.Objective(expr=model.total_cost)
     return model
+
+
+def solve_each(markets: Markets, solver: str) -> tuple[Floats, Floats]:
+    """Each market's best number of tenders on its own, and the model's cost of that.
+
+    Building the secants takes most of the time, so the model starts with the lowest few numbers.
+    The cost is convex, so only a market that takes the highest of those can gain from more.
+    """
+    lower, upper = count_range(markets)
+    lower, upper = ceil(lower), floor(upper)
+    tenders, cost = np.zeros((2, len(markets)))
+    rows, width = np.arange(len(markets)), np.inf if markets.whole_stops else FIRST_SECANTS
+    while len(rows):
+        most = np.minimum(lower[rows] + width, upper[rows])
+        some = replace(markets.take(rows), max_tenders_per_train=most)
+        model = build_model(some, [str(row) for row in rows.tolist()])
+        solve_model(model, solver)
+        tenders[rows], cost[rows] = chosen_counts(model), [one() for one in model.cost.values()]
+        rows, width = rows[(tenders[rows] >= most) & (most < upper[rows])], 3 * width
+    return tenders, cost
 
 
 def _costs_by_count(markets: Markets, names: Sequence[str]) -> CostByCount:
@@ -58,7 +84,9 @@ def _bound_by_secants(model: Any, costs: CostByCount) -> None:
             height.setlb(points[0][1])
         for (count, here), (_, there) in pairwise(points):
             slope = there - here
-            model.secants.add(height - slope * n >= here - slope * count)
+            # Built directly, which is several times quicker than by operators.
+            line = LinearExpression([height, MonomialTermExpression((-slope, n))])
+            model.secants.add((here - slope * count, line, None))
 
 
 def _link_binaries(model: Any, costs: CostByCount) -> None:

@@ -55,7 +55,9 @@ class Markets:
 
     def each(self, values: Floats) -> Floats:
         """One entry for each market, where `values` may be a single number."""
-        return np.broadcast_to(values, len(self))
+        return (
+            values if np.shape(values) == self.miles.shape else np.broadcast_to(values, len(self))
+        )
 
 
 def blocks(length: int, size: int = BLOCK) -> Iterator[slice]:

@@ -72,7 +72,7 @@ def is_rail_network(stations: Table) -> bool:
     """Whether most of the stations are the shipped ones. It stays true through files and edits."""
     if len(stations) < LEAST_SHARED:
         return False
-    shared = stations.text("station").isin(rail.points().index).sum()
+    shared = (rail.points().index.get_indexer(stations.text("station")) >= 0).sum()
     return shared >= LEAST_SHARED and 2 * shared > len(stations)
 
 
@@ -95,21 +95,12 @@ def laid_over(
     Where chargers are bought, a station that the user does not list starts with none.
     """
     all_stations, all_links = shipped
-    spelling = {key_of(name): name for name in all_stations.text("station")}
-
-    def respelt(table: Table, *columns: str) -> Table:
-        names = {
-            column: table.text(column).map(
-                lambda name: spelling.get(key_of(name), name), na_action="ignore"
-            )
-            for column in columns
-        }
-        return replace(table, frame=table.frame.assign(**names))
-
     if links is not None:
-        links = respelt(link_table(links), "from", "to")
+        links = respelt(link_table(links), all_stations, "from", "to")
     if stations is not None:
-        stations = station_table(respelt(station_table(stations, kind), "station"), kind)
+        stations = station_table(
+            respelt(station_table(stations, kind), all_stations, "station"), kind
+        )
         if buys_chargers and "chargers" in stations:
             unlisted = ~all_stations.text("station").isin(stations.text("station"))
             none = all_stations.frame.assign(chargers=np.where(unlisted, 0, np.nan))
@@ -120,6 +111,18 @@ def laid_over(
         kept = all_links.frame[~_pairs(all_links).isin(_pairs(links))]
         all_links = _renumbered(all_links, pd.concat([kept, links.frame]))
     return all_stations, all_links
+
+
+def respelt(table: Table, stations: Table, *columns: str) -> Table:
+    """With the stations' own spelling, where a name differs only in case, spacing or accents."""
+    spelling = {key_of(name): name for name in stations.text("station")}
+
+    def spelt(name: str) -> str:
+        return name if name in known else spelling.get(key_of(name), name)
+
+    known = set(stations.text("station"))
+    names = {column: table.text(column).map(spelt, na_action="ignore") for column in columns}
+    return replace(table, frame=table.frame.assign(**names))
 
 
 def _pairs(links: Table) -> pd.Index:

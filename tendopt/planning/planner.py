@@ -1,7 +1,7 @@
 """What can be done with a fleet, by the method that suits it. `Fleet` and a scenario's cases use this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,11 +34,13 @@ class Planner:
     sited: SitedFleet | None = None
 
     def solve(self, clock: Clock, model: Any = None, solver: str = "highs") -> Plan:
-        if model is None and solver.lower() == "highs":
-            return self._search(clock)
         if self.sited:
             require_a_way(self.sited)
-        return unsited.solve_model(self._formulation(), clock, model, solver, self._search)
+        if model is None and solver.lower() == "highs":
+            plan = self._search(clock)
+        else:
+            plan = unsited.solve_model(self._formulation(), clock, model, solver, self._search)
+        return replace(plan, time_limit_reached=clock.ran_out)
 
     def _search(self, clock: Clock) -> Plan:
         return (

@@ -7,6 +7,7 @@ import numpy as np
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.incumbent import Incumbent
+from tendopt.search.linking import Tolls
 from tendopt.search.local_search import polish, repair
 from tendopt.search.master import LpSolution
 from tendopt.search.problem import Problem
@@ -16,17 +17,25 @@ from tendopt.search.tuning import Tuning
 
 @dataclass(frozen=True)
 class Context:
-    """A problem, the solution of its LP, and the incumbent that the phases improve."""
+    """A problem, the solution of its LP, and the incumbent that the phases improve.
+
+    Where linking constraints have `tolls`, the LP is that of the problem with those charged.
+    """
 
     problem: Problem
     lp: LpSolution
     incumbent: Incumbent
     tuning: Tuning
     random: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    tolls: Tolls | None = None
+
+    @cached_property
+    def relaxed(self) -> Problem:
+        return self.problem if self.tolls is None else self.tolls.charged(self.problem)
 
     @cached_property
     def lp_bound(self) -> float:
-        return self.problem.lagrangian_bound(self.lp.prices)
+        return self.relaxed.lagrangian_bound(self.lp.prices)
 
     @cached_property
     def lp_choice(self) -> Ints:
@@ -36,7 +45,7 @@ class Context:
     @cached_property
     def reduced_cost(self) -> Floats:
         """A solution with an option costs at least the LP's bound plus this."""
-        values, groups = self.problem.priced(self.lp.prices), self.problem.groups
+        values, groups = self.relaxed.priced(self.lp.prices), self.problem.groups
         return values - groups.least(values)[groups.of]
 
     @property
@@ -51,6 +60,10 @@ class Context:
 
     def mip(self, base: Ints, allowed: Bools) -> Restricted:
         return restricted_mip(self.problem, base, allowed, self.incumbent.best.cost)
+
+    def linked_mip(self, base: Ints, allowed: Bools) -> Restricted:
+        mip = self.mip(base, allowed)
+        return mip.with_links(self.tolls.highest(self.tuning.links_kept)) if self.tolls else mip
 
     def offer(self, choice: Ints) -> None:
         """Keep a choice, polished, if it beats the incumbent by our arithmetic."""

@@ -1,6 +1,5 @@
 """MIPs over a core of the options that are nearly best at the LP's prices, and at last over all."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -35,7 +34,7 @@ def solve_core(context: Context, size: int) -> bool:
     if incumbent.finished:
         return False
     core = core_of(context, size)
-    mip = context.mip(context.lp_choice if context.choice is None else context.choice, core)
+    mip = context.linked_mip(context.lp_choice if context.choice is None else context.choice, core)
     outside = context.lp_bound + context.reduced_cost[~core].min(initial=np.inf)
 
     def callback(result: SolveResult) -> None:
@@ -46,12 +45,8 @@ def solve_core(context: Context, size: int) -> bool:
         elif context.choice is None and outside < np.inf:
             incumbent.raise_bound(outside)
 
-    seconds = 2 + len(mip.moves) / context.tuning.core_moves_per_second
     options = SolveOptions(
-        gap=incumbent.solver_gap,
-        deadline=min(incumbent.deadline, time.time() + seconds),
-        target=incumbent.target,
-        highs=QUICK_MIP,
+        incumbent.solver_gap, incumbent.deadline, incumbent.target, highs=QUICK_MIP
     )
     result = highs.solve(mip.program, options, callback)
     callback(result)
@@ -66,7 +61,7 @@ def solve_partial_relaxation(context: Context, whole_moves: int) -> None:
     incumbent = context.incumbent
     if incumbent.finished:
         return
-    mip = context.mip(context.lp_choice, context.unfixed())
+    mip = context.linked_mip(context.lp_choice, context.unfixed())
     whole = mip.program.integer & largest(np.abs(mip.program.cost), whole_moves)
     settings = {"mip_max_nodes": context.tuning.partial_nodes, "mip_heuristic_effort": 0.0}
     options = SolveOptions(
@@ -84,7 +79,7 @@ def solve_exactly(context: Context) -> None:
     if context.incumbent.finished:
         return
     has_start = context.choice is not None
-    mip = context.mip(
+    mip = context.linked_mip(
         context.lp_choice if context.choice is None else context.choice, context.unfixed()
     )
 

@@ -106,9 +106,10 @@ def _ask_another_solver(
     solve_verified(mip, binaries, theirs, partial(settle, into=theirs), solver)
     incumbent.accept(theirs.best.solution, theirs.best.cost)
 
-    deadline = max(incumbent.deadline, time.time() + 0.5)
-    check = Incumbent(0, min(deadline, time.time() + TUNING.second_opinion_seconds))
-    solve_verified(mip, binaries, check, partial(settle, into=check), highs.solve)
+    check = Incumbent(0, max(incumbent.deadline, time.time() + 0.5))
+    if mip.matrix.nnz <= TUNING.second_opinion_entries:
+        nodes = TUNING.second_opinion_nodes
+        solve_verified(mip, binaries, check, partial(settle, into=check), highs.solve, None, nodes)
     if check.best.cost < theirs.best.bound - EXACT * abs(check.best.cost):
         incumbent.accept(check.best.solution, check.best.cost)
     else:
@@ -135,7 +136,7 @@ def _settled(problem: EditedProblem, program: Program, x: Floats) -> Floats | No
         )
         rest = shifted.part(np.unique(sparse.coo_array(program.matrix[:, free]).row), free)
         rest = tighten(rest, np.flatnonzero(np.isin(free, problem.slacks)))
-        options = SolveOptions(deadline=time.time() + 10, highs={"mip_max_nodes": 1_000})
+        options = SolveOptions(highs={"mip_max_nodes": 1_000})
         if (values := highs.solve(rest, options).x) is not None:
             fixed[free] = rest.rounded(values)
             candidates.append(fixed)

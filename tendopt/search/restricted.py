@@ -4,6 +4,7 @@ A group with no move needs no row or column, and one with a single move needs no
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +14,17 @@ from tendopt.search.problem import Problem
 from tendopt.search.supply import ROUNDING
 from tendopt.solvers.program import Program
 from tendopt.solvers.slacks import relax_vast, tighten
+
+
+@dataclass(frozen=True)
+class Links:
+    """Linking constraints: the units bought in `row[i]` are at least `needs[i]` @ the options' shares."""
+
+    row: Ints
+    needs: Any  # sparse; each of its rows lies within one group
+
+    def groups(self, problem: Problem) -> Ints:
+        return problem.groups.of[self.needs.indices[self.needs.indptr[:-1]]]
 
 
 @dataclass(frozen=True)
@@ -34,6 +46,21 @@ class Restricted:
 
     def choice(self, x: Floats) -> Ints:
         return self.problem.groups.argmin(-self.shares(x))
+
+    def with_links(self, links: Links) -> "Restricted":
+        """Every solution meets them, so they only tighten the program's relaxation."""
+        count, moves = len(links.row), np.arange(len(self.moves))
+        at_base = links.needs[:, self.base].sum(axis=1)
+        of_group = sparse.csr_array(
+            (np.ones(len(moves)), (self.problem.groups.of[self.moves], moves)),
+            shape=(len(self.base), len(moves)),
+        )
+        undone = sparse.diags_array(at_base) @ of_group[links.groups(self.problem)]
+        column = (np.cumsum(np.isfinite(self.problem.supply.unit_cost)) - 1)[links.row]
+        shape = count, len(self.program.cost) - len(moves)
+        bought = sparse.csr_array((np.ones(count), (np.arange(count), column)), shape=shape)
+        rows = sparse.hstack([links.needs[:, self.moves] - undone, -bought])
+        return replace(self, program=self.program.with_rows(rows, -at_base))
 
     def at_base(self) -> Floats:
         """The base choice as a solution of the program."""

@@ -1,24 +1,29 @@
 """The search's phases, in order.
 
 1. The master LP gives shadow prices and a Lagrangian bound, by column generation if it is large.
-2. Its solution is rounded, repaired and polished into a first incumbent.
+2. Its solution is rounded, repaired and polished into a first incumbent. Where whole units are
+   bought, linking constraints then strengthen the LP.
 3. Growing cores and large neighbourhood search (LNS) improve the incumbent, and a partial
    relaxation raises the bound.
 4. If the gap is still open, branch and bound takes all that reduced-cost fixing leaves.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from tendopt.arrays import Floats
 from tendopt.search.column_generation import solve_lp
 from tendopt.search.context import Context
 from tendopt.search.cores import solve_core, solve_exactly, solve_partial_relaxation
 from tendopt.search.incumbent import Incumbent, SearchResult
+from tendopt.search.linking import find_tolls, links_of, rounded_purchases
 from tendopt.search.lns import large_neighbourhood_search
 from tendopt.search.master import LpSolution, NoLpSolution
 from tendopt.search.problem import Problem
+from tendopt.search.supply import Supply
 from tendopt.search.tuning import TUNING, Tuning
 
 
@@ -53,6 +58,7 @@ def search(
         context.round_and_repair(context.lp.shares)
         is_large = context.problem.move_count > tuning.direct_mip_moves
         if is_large:
+            context = _with_whole_purchases(context) if is_exhaustive else context
             _improve(context, is_exhaustive)
         if is_exhaustive or not is_large:
             solve_exactly(context)
@@ -96,6 +102,44 @@ def relax(problem: Problem, incumbent: Incumbent, tuning: Tuning) -> Context | N
             np.zeros(len(forced)), np.isin(np.arange(len(problem.cost)), cheapest).astype(float)
         )
     return Context(problem, lp, incumbent, tuning)
+
+
+def _with_whole_purchases(context: Context) -> Context:
+    """Raise the bound by linking constraints, and search within the purchases that they suggest."""
+    problem, incumbent, tuning = context.problem, context.incumbent, context.tuning
+    if incumbent.finished or np.isinf(problem.supply.unit_cost).all():
+        return context
+    if not len((links := links_of(problem)).row):
+        return context
+    tolls = find_tolls(problem, links, context.lp.prices, tuning, lambda: incumbent.finished)
+    with suppress(NoLpSolution):
+        lp = solve_lp(tolls.charged(problem), incumbent.deadline, tuning)
+        if (linked := replace(context, lp=lp, tolls=tolls)).lp_bound > context.lp_bound:
+            context = linked
+            incumbent.raise_bound(context.lp_bound)
+    tried: list[Floats] = []
+    for threshold in tuning.purchase_thresholds:
+        rounded = rounded_purchases(problem, tolls, threshold)
+        if not any(np.array_equal(rounded.supply.least_bought, other) for other in tried):
+            tried.append(np.asarray(rounded.supply.least_bought))
+            with suppress(NoLpSolution):
+                _search_within(context, rounded)
+    return context
+
+
+def _search_within(context: Context, rounded: Problem) -> None:
+    """Round the remaining purchases up, and fill the capacity that they bring."""
+    incumbent, supply = context.incumbent, rounded.supply
+    if incumbent.finished:
+        return
+    lp = solve_lp(rounded, incumbent.deadline, context.tuning)
+    if rounded.lagrangian_bound(lp.prices) >= incumbent.best.cost:
+        return
+    bought = supply.cover(rounded.used_by_shares(lp.shares), least=supply.least_bought)[0]
+    fixed = Supply(supply.amount + bought, supply.penalty, np.full(len(bought), np.inf))
+    effort = incumbent.gap / 4, incumbent.deadline, None, context.tuning
+    if found := search(replace(rounded, supply=fixed), *effort, is_exhaustive=False).solution:
+        context.offer(found.choice)
 
 
 def _improve(context: Context, is_exhaustive: bool) -> None:

@@ -19,6 +19,13 @@ class Tuning:
         The least number of columns with which column generation starts.
     repair_passes
         Passes over the groups to make a rounded LP solution fit.
+    toll_rounds, first_toll_step, last_toll_step, toll_price_step
+        The subgradient method for linking constraints: its rounds, the step as it falls over them,
+        and the prices' step as a share of that.
+    links_kept
+        How many linking constraints, those with the highest tolls, go into a MIP.
+    purchase_thresholds
+        Each is tried as the fraction of a unit from which the LP's purchase is rounded up.
     direct_mip_moves
         Up to this size the whole MIP is solved at once, with no cores or LNS.
     many_rows
@@ -33,16 +40,14 @@ class Tuning:
         The size of the first core: with no incumbent, with few binding rows and with many.
     core_growth
         The factor by which each core is larger than the last.
-    core_moves_per_second
-        A core may take two seconds, and one more for each so many moves.
     whole_moves
         In each round of cores, how many of the largest moves the partial relaxation keeps whole.
     partial_nodes
         The branch-and-bound nodes that the partial relaxation may take.
     program_core
         The columns of the small MIP that gives a user's large model its first incumbent.
-    second_opinion_seconds
-        The time that HiGHS gets to refute another solver's bound.
+    second_opinion_entries, second_opinion_nodes
+        HiGHS tries to refute another solver's bound on a program up to this size, in so many nodes.
     diagnosis_seconds, diagnosis_step_seconds
         The time for finding the limits in conflict, in all and for each solve.
     most_tried_alone
@@ -53,6 +58,12 @@ class Tuning:
     column_rounds: int = 25
     first_columns: int = 2_000
     repair_passes: int = 3
+    toll_rounds: int = 400
+    first_toll_step: float = 0.8
+    last_toll_step: float = 0.03
+    toll_price_step: float = 0.1
+    links_kept: int = 3_000
+    purchase_thresholds: tuple[float, ...] = (0.5, 0.25, 0.1)
     direct_mip_moves: int = 150
     many_rows: int = 50
     lns_patience: int = 20
@@ -64,11 +75,11 @@ class Tuning:
     first_core: int = 1_500
     first_core_of_many_rows: int = 700
     core_growth: int = 3
-    core_moves_per_second: int = 750
     whole_moves: tuple[int, ...] = (60, 400, 2_000)
     partial_nodes: int = 300
     program_core: int = 3_000
-    second_opinion_seconds: float = 3.0
+    second_opinion_entries: int = 20_000
+    second_opinion_nodes: int = 200
     diagnosis_seconds: float = 30.0
     diagnosis_step_seconds: float = 5.0
     most_tried_alone: int = 10

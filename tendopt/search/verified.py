@@ -18,6 +18,7 @@ def solve_verified(
     offer: Callable[[Floats], None],
     solver: Solver,
     start: Floats | None = None,
+    most_nodes: int | None = None,
 ) -> Status:
     """Solve until the incumbent is within its gap, and return the solver's last status.
 
@@ -32,18 +33,22 @@ def solve_verified(
         if result.status in ("optimal", "stopped"):
             incumbent.raise_bound(result.bound)
 
+    limit = {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     for _ in range(MOST_CUTS):
         options = SolveOptions(
-            incumbent.solver_gap, incumbent.deadline, incumbent.target, start, is_proof=True
+            incumbent.solver_gap, incumbent.deadline, incumbent.target, start, True, limit
         )
         result = solver(program, options, callback)
         callback(result)
         if result.status == "infeasible" and start is None:  # with a start, the solver is wrong
             incumbent.raise_bound(np.inf)
-        if incumbent.finished or (result.x is None and start is None):
+        is_out_of_nodes = bool(limit) and result.status == "stopped"
+        if incumbent.finished or is_out_of_nodes or (result.x is None and start is None):
             break
         if result.x is not None:
             taken = binaries & (result.x > 0.5)
-            program = program.with_row(binaries - 2.0 * taken, lower=1.0 - taken.sum())
+            program = program.with_rows(
+                np.array([2.0 * taken - binaries]), np.array([taken.sum() - 1.0])
+            )
         start = None
     return result.status

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from tendopt.assumptions.idle_columns import has_values
+from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.table import Table
 from tendopt.assumptions.technologies import Technology
-from tendopt.errors import InputError, warn
+from tendopt.errors import InputError, listing, warn
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits.market_values import function_values
 from tendopt.fleet.limits.rows import Rows
@@ -85,8 +86,11 @@ def _reads_energy(rows: Rows, options: Options) -> bool:
         if alternative.has_tenders and rows.terms[index] is None and len(some):
             frame = option_frame(alternative, some)
             columns = ["energy_cost", "total_cost", "co2_tonnes"]
-            changed = frame.assign(**{name: 1.5 * frame[name] + 1 for name in columns})
-            if (function_values(rows.limit, frame) != function_values(rows.limit, changed)).any():
+            usual = function_values(rows.limit, frame)
+            try:
+                if (usual != function_values(rows.limit, frame.drop(columns=columns))).any():
+                    return True
+            except InputError:  # it cannot do without them
                 return True
     return False
 
@@ -108,4 +112,25 @@ def warn_of_double_counting(definition: Definition, table: Table, stations: Stat
         warn(
             f"the default electricity_price of ${price:g} a kWh probably includes the capital of "
             "charging stations, so site_cost may count it twice; set electricity_price yourself"
+        )
+
+
+def warn_of_free_chargers(definition: Definition, table: Table, stations: Stations) -> None:
+    """As in any fleet, an empty cell means no limit. That draws the sites to those stations."""
+    if definition.settings.charger_cost is None or "chargers" not in table:
+        return
+    if len(free := table.text("station")[np.isnan(table.numbers("chargers")) & stations.candidate]):
+        warn(
+            f'{table.source}: column "chargers" is empty for {listing(free.tolist(), 3)}, which '
+            "means as many as they need at no cost; write 0 where chargers must be bought"
+        )
+
+
+def warn_of_no_demand(market_table: MarketTable, allow_diesel: bool) -> None:
+    idle = market_table.names[market_table.markets.each(market_table.markets.annual_cars) == 0]
+    if len(idle) and not allow_diesel:
+        warn(
+            f"{market_table.table.source}: sites are built along every market's route, also for "
+            f"{listing(idle.astype(str).tolist(), 3)}, with no demand; remove such rows unless you "
+            "want their routes covered"
         )

@@ -113,4 +113,6 @@ def define_siting(
     stations = stations_of(fleet, network.stations, siting)
     compatibility.refuse_uneven_functions(fleet, routes, stations)
     compatibility.warn_of_double_counting(fleet, network.stations, stations)
+    compatibility.warn_of_free_chargers(fleet, network.stations, stations)
+    compatibility.warn_of_no_demand(market_table, settings.allow_diesel)
     return SitedFleet(fleet, network, routes.scaled_to(market_table.markets.miles), stations)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Ints
-from tendopt.assumptions.columns import SITES, STOPS
+from tendopt.assumptions.columns import SITES, STOPS, Kind
 from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import InputError, suggest
@@ -15,7 +15,7 @@ from tendopt.files.read import Source, read
 from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan
-from tendopt.network.tables import positions
+from tendopt.network.tables import is_rail_network, positions, respelt
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.audit import Charging, audit
 from tendopt.siting.definition import SitedFleet
@@ -35,14 +35,14 @@ def audit_by_hand(sited: SitedFleet, tenders: Any, sites: Any, stops: Source | N
         return audit(_cheapest_on(sited, chosen or sited.fleet.options, is_open), is_open)
     if chosen is None:
         raise InputError("stops depend on each market's tenders; give those too (--plan)")
-    return audit(Charging(sited, chosen, _points(sited, read(stops, STOPS))), is_open)
+    points = _points(sited, _read(sited, stops, STOPS, ["market", "station"]))
+    return audit(Charging(sited, chosen, points), is_open)
 
 
 def _open_sites(sited: SitedFleet, given: Any) -> Bools:
     if not isinstance(given, str | os.PathLike | pd.DataFrame | Table):
         given = read(pd.DataFrame({"station": list(given)}), SITES, name="the list of sites")
-    table = read(given, SITES)
-    _require(table, ["station"])
+    table = _read(sited, given, SITES, ["station"])
     faults = Faults(table)
     at = positions(faults, "station", sited.network.stations)
     faults.add(
@@ -52,15 +52,16 @@ def _open_sites(sited: SitedFleet, given: Any) -> Bools:
     return np.isin(np.arange(len(sited.names)), at)
 
 
-def _require(table: Table, columns: list[str]) -> None:
+def _read(sited: SitedFleet, given: Source, kind: Kind, columns: list[str]) -> Table:
     """A plan that is all diesel has no sites and no stops, so the table may be empty."""
+    table, stations = read(given, kind), sited.network.stations
     if any(column not in table for column in columns):
         require_columns(table, columns)
+    return respelt(table, stations, "station") if is_rail_network(stations) else table
 
 
 def _points(sited: SitedFleet, table: Table) -> Ints:
     """A milepost is read only to tell two visits to one station apart."""
-    _require(table, ["market", "station"])
     faults, markets, routes = Faults(table), sited.fleet.market_table, sited.routes
     typed = table.text("market").fillna("")
     market = find(typed, markets.names)

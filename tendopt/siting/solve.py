@@ -19,7 +19,6 @@ from tendopt.solvers.clock import Clock
 def solve(sited: SitedFleet, clock: Clock) -> Plan:
     """Solve within the clock's time, or raise `InfeasibleError` or `SolverError`."""
     fleet, gap = sited.fleet, sited.fleet.settings.gap
-    require_a_way(sited)
     problem = problem_of(sited, fleet.options)
     _compile(clock, problem.has_rooms, is_tiny=len(fleet.options) <= TINY)
     result, conflict = run_search(fleet, clock, job.search, (problem, gap))
@@ -27,7 +26,10 @@ def solve(sited: SitedFleet, clock: Clock) -> Plan:
         raise no_plan(fleet, conflict)
     trips = result.solution
     plan = audit(Charging(sited, fleet.options.take(trips.option), trips.entry))
-    return proven(plan, max(result.bound, plan.bound), result.prices, gap)
+    prices = result.prices
+    if prices is not None:  # one more charger or berth is worth nothing where no site is open
+        prices = prices * problem.at_rows(problem.stations_of(trips), 1)
+    return proven(plan, max(result.bound, plan.bound), prices, gap)
 
 
 def _compile(clock: Clock, has_rooms: bool, is_tiny: bool) -> None:

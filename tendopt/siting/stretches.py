@@ -9,7 +9,7 @@ from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.advice import offered
 from tendopt.errors import MAX_FAULTS, InfeasibleError, counted, first_faults, warn
 from tendopt.fleet.options import Options
-from tendopt.model.markets import floor, stops_in_time
+from tendopt.model.markets import floor, room, stops_in_time
 from tendopt.network.network import Network
 from tendopt.siting.definition import ROUNDING, SitedFleet
 
@@ -87,13 +87,26 @@ def require_a_way(sited: SitedFleet) -> None:
             f'  market "{names[market]}": {stretches.in_words(market, "possible site")}; its '
             f"longest is {range_in_words(options, longest[market])}"
         )
-    cure = "Add a station that may be a site there, allow more tenders, or set allow_diesel = true."
+    cure = f"{_cures(sited, too_far)}, or set allow_diesel = true."
     if not faults:
         faults = _too_slow(sited, points, reach, stretches.needed)
         cure = "Raise max_trip_hours, add stations that may be sites, or set allow_diesel = true."
     if faults:
         heading = "No plan fits, even with every site open:"
         raise InfeasibleError("\n".join([heading, first_faults(faults), cure]))
+
+
+def _cures(sited: SitedFleet, markets: Ints) -> str:
+    """Those that could help these markets to cross their stretches."""
+    table, cures = sited.network.stations, ["Add a station that may be a site there"]
+    passed = sited.routes.station[np.isin(sited.market_of_entry, markets)]
+    is_limited = "chargers" in table and sited.fleet.settings.charger_cost is None
+    if is_limited and (table.numbers("chargers")[passed] == 0).any():
+        cures.append("give chargers to a station that has 0 (or set charger_cost to buy them)")
+    m = sited.fleet.market_table.markets
+    if (m.max_tenders_per_train < floor(room(m)))[markets].any():
+        cures.append("raise max_tenders_per_train")
+    return ", ".join(cures)
 
 
 def _too_slow(sited: SitedFleet, points: Ints, reach: Floats, needed: Floats) -> list[str]:

@@ -17,10 +17,17 @@ class _Alarm(BaseException):
 
 @dataclass
 class Clock:
-    """When a solve must end, and whether the user ended it sooner."""
+    """When a solve must end, whether that cut it short, and whether the user ended it sooner."""
 
     deadline: float
     interrupted: bool = False
+    ran_out: bool = False
+
+    def has_passed(self, moment: float) -> bool:
+        """Whoever stops work by the clock asks here, so that the result can say so."""
+        passed = time.time() > moment
+        self.ran_out |= passed
+        return passed
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -53,6 +60,7 @@ class Clock:
     def no_plan_yet(self, more: str = "") -> "OutOfTime":
         if self.interrupted:
             return OutOfTime(f"Interrupted before any plan was found.{more}")
+        self.ran_out = True
         return OutOfTime(f"No plan was found in time; raise time_limit_seconds.{more}")
 
 

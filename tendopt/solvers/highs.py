@@ -1,10 +1,9 @@
 """The one adapter to HiGHS. It can crash its process, so call it only inside a `worker`."""
 
 import time
-from dataclasses import replace
 from typing import Any
 
-import highspy
+import lazy_loader
 import numpy as np
 
 from tendopt.errors import SolverError
@@ -18,6 +17,8 @@ from tendopt.solvers.program import (
     without_variables,
 )
 from tendopt.solvers.scaling import Scaled, scale
+
+highspy: Any = lazy_loader.load("highspy")  # only a worker waits for it
 
 _STATUS: dict[str, Status] = {
     "kOptimal": "optimal",
@@ -41,8 +42,8 @@ _DEFAULTS = {
     "dual_feasibility_tolerance": 1e-7,
     "mip_feasibility_tolerance": 1e-7,
 }
-# Near a boundary, presolve can cut off a true solution. A verdict that comes quickly is checked.
-SECOND_OPINION_SECONDS = 0.2
+# Near a boundary, presolve can cut off a true solution. The verdict on a small program is checked.
+SECOND_OPINION_ENTRIES, SECOND_OPINION_NODES = 2_000, 100
 # What changes at each further attempt, after an unclear status or a crash.
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
     {},
@@ -57,16 +58,19 @@ def solve(program: Program, options: SolveOptions, callback: Callback | None = N
         return without_variables(program)
     scaled = scale(program)
     for changes in _ATTEMPTS[worker.crashes() :]:
-        began = time.time()
         result = _attempt(scaled, options, changes, callback)
         is_verdict = result.status == "infeasible" or (
             options.is_proof and result.status == "optimal"
         )
-        if is_verdict and time.time() - began < SECOND_OPINION_SECONDS:
+        if is_verdict and is_small(program):
             result = _with_second_opinion(result, scaled, options, changes)
         if result.status != "failed":
             return scaled.restored(result)
     return SolveResult("failed")
+
+
+def is_small(program: Program) -> bool:
+    return program.matrix.nnz <= SECOND_OPINION_ENTRIES
 
 
 def _with_second_opinion(
@@ -74,10 +78,8 @@ def _with_second_opinion(
 ) -> SolveResult:
     """Solve again with presolve switched over. A solution that refutes the first verdict wins."""
     was_off = (dict(options.highs) | changes).get("presolve") == "off"
-    brief = replace(
-        options, deadline=min(options.deadline, time.time() + 2 * SECOND_OPINION_SECONDS)
-    )
-    second = _attempt(scaled, brief, changes | {"presolve": "on" if was_off else "off"}, None)
+    other = {"presolve": "on" if was_off else "off", "mip_max_nodes": SECOND_OPINION_NODES}
+    second = _attempt(scaled, options, changes | other, None)
     if second.x is None:
         return first
     if first.x is None:
@@ -85,12 +87,11 @@ def _with_second_opinion(
     return second if scaled.program.objective(second.x) < first.bound else first
 
 
-def _attempt(
-    scaled: Scaled, options: SolveOptions, changes: dict[str, Any], callback: Callback | None
-) -> SolveResult:
+def _loaded(scaled: Scaled, options: SolveOptions, changes: dict[str, Any]) -> Any:
     highs = highspy.Highs()
     settings = {
         "output_flag": False,
+        "parallel": "off",  # so that the number of cores cannot change the answer
         "mip_rel_gap": float(options.gap),
         "mip_abs_gap": 0.0,
         "time_limit": float(max(options.deadline - time.time(), 0)),
@@ -100,14 +101,26 @@ def _attempt(
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolverError(f"HiGHS refused the option {name} = {value}")
     _load(highs, scaled.program)
+    return highs
+
+
+def _attempt(
+    scaled: Scaled, options: SolveOptions, changes: dict[str, Any], callback: Callback | None
+) -> SolveResult:
+    highs = _loaded(scaled, options, changes)
     is_mip = bool(scaled.program.integer.any())
     if is_mip and options.start is not None:
         start = options.start / scaled.columns
         highs.setSolution(len(start), np.arange(len(start)), start)
     if is_mip and callback:
-        _subscribe(highs, lambda result: callback(scaled.restored(result)))
-    highs.run()
+        # A bound that may yet be refuted is not passed on.
+        with_bounds = not is_small(scaled.program)
+        _subscribe(highs, lambda result: callback(scaled.restored(result)), with_bounds)
+    return _run(highs, is_mip)
 
+
+def _run(highs: Any, is_mip: bool) -> SolveResult:
+    highs.run()
     status = _STATUS.get(highs.getModelStatus().name, "failed")
     info, solution = highs.getInfo(), highs.getSolution()
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
@@ -142,17 +155,18 @@ def _load(highs: Any, program: Program) -> None:
         raise SolverError("HiGHS refused the model; check its bounds and coefficients")
 
 
-def _subscribe(highs: Any, callback: Callback) -> None:
-    best_bound, reports_from = -np.inf, time.time() + SECOND_OPINION_SECONDS
+def _subscribe(highs: Any, callback: Callback, with_bounds: bool) -> None:
+    best_bound = -np.inf
 
     def on_solution(event: Any) -> None:
         callback(SolveResult("stopped", np.array(event.data_out.mip_solution)))
 
     def on_tick(event: Any) -> None:
         nonlocal best_bound
-        if best_bound < event.data_out.mip_dual_bound < np.inf and time.time() > reports_from:
+        if best_bound < event.data_out.mip_dual_bound < np.inf:
             best_bound = event.data_out.mip_dual_bound
             callback(SolveResult("stopped", bound=best_bound))
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
-    highs.cbMipInterrupt.subscribe(on_tick)
+    if with_bounds:
+        highs.cbMipInterrupt.subscribe(on_tick)

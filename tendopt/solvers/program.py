@@ -54,13 +54,13 @@ class Program:
             self.integer[columns],
         )
 
-    def with_row(self, entries: Floats, lower: float) -> Self:
-        """With the further constraint entries @ x ≥ lower."""
+    def with_rows(self, rows: Any, upper: Floats) -> Self:
+        """With the further constraints rows @ x ≤ upper."""
         return replace(
             self,
-            matrix=sparse.vstack([self.matrix, sparse.csc_array(entries[None, :])], format="csc"),
-            row_lower=np.append(self.row_lower, lower),
-            row_upper=np.append(self.row_upper, np.inf),
+            matrix=sparse.vstack([self.matrix, sparse.csc_array(rows)], format="csc"),
+            row_lower=np.append(self.row_lower, np.full(len(upper), -np.inf)),
+            row_upper=np.append(self.row_upper, upper),
         )
 
     def broken_rows(self, x: Floats) -> Bools:

@@ -29,9 +29,14 @@ LONG_JOB_SECONDS = 5.0  # after such a job no worker is kept, for the memory tha
 ATTEMPTS = 3  # at one job, if workers crash on it
 KILLED = -9  # the exit status of a process that the system ends for want of memory
 _START = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[2:]; "
+    "import gc, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "gc.set_threshold(200_000); sys.path[:] = sys.argv[2:]; "
     "[__import__(module) for module in sys.argv[1].split()]; "
     "from tendopt.solvers.worker import serve; serve()"
+)
+# A sum that is split among threads depends on their number, and so could a plan.
+_ONE_THREAD = dict.fromkeys(
+    ["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 _idle: list["_Worker"] = []
 _busy: set["_Worker"] = set()
@@ -100,7 +105,7 @@ def _surroundings() -> tuple[str | None, dict[str, str], list[str]]:
     folder = None
     with suppress(OSError):  # it may have been deleted
         folder = os.getcwd()
-    return folder, dict(os.environ), sys.path
+    return folder, os.environ | _ONE_THREAD, sys.path
 
 
 def _idle_worker() -> "_Worker | None":
@@ -123,6 +128,7 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            env=os.environ | _ONE_THREAD,
             start_new_session=True,  # so that a solver's own processes can be ended with it
         )
         self.idle_since = time.monotonic()

@@ -114,7 +114,8 @@ def _work(job: Job) -> tuple[CaseFigures, Entries]:
     except OutOfTime as error:
         figures = replace(figures, status="timeout", message=str(error))
     unplaced, account = account_of(routes)
-    return replace(figures, interrupted=clock.interrupted, unplaced=unplaced), tables | account
+    figures = replace(figures, interrupted=clock.interrupted, time_limit_reached=clock.ran_out)
+    return replace(figures, unplaced=unplaced), tables | account
 
 
 def described(

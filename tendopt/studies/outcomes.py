@@ -46,6 +46,7 @@ def _figures(plan: Plan, gap_asked: float) -> CaseFigures:
         total_cost=plan.total_cost,
         bound=plan.bound,
         gap=plan.gap,
+        time_limit_reached=plan.time_limit_reached,
         fleet=costs,
         siting=sites,
         message=first_faults(faults) if plan.violations else None,

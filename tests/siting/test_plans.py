@@ -171,5 +171,5 @@ def test_the_time_limit_keeps_the_best_plan():
     settings = {"allow_diesel": True, "min_co2_cut": 0.2, "gap": 0, "time_limit_seconds": 6}
     network = {"stations": stations, "links": links, "siting": {"site_cost": 1_000_000}}
     plan = tendopt.Fleet(flows, {"electricity_price": 0.1}, **network, **settings).solve()
-    assert plan.status == "feasible"
+    assert (plan.status, plan.time_limit_reached) == ("feasible", True)
     assert 0 < plan.gap < 0.5

@@ -1,7 +1,6 @@
 """The mean wait at a station, as a queue with many servers."""
 
 import numpy as np
-from scipy.special import gammaincc, gammaln, xlogy
 
 from tendopt.arrays import Floats
 
@@ -12,6 +11,8 @@ def mean_wait(berths: Floats, load: Floats, service_hours: Floats, variability: 
     `load` is arrivals an hour times `service_hours`. `variability` is the mean of the squared
     coefficients of variation of the arrivals and the service: 1 for M/M/c.
     """
+    from scipy.special import gammaincc, gammaln, xlogy  # only a study with queues waits for it
+
     stable = load < berths
     c, a = np.where(stable, berths, 1), np.where(stable, load, 0)
     # Erlang B is a Poisson probability over its cumulative one, and needs no factorial.

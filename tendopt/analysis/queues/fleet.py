@@ -47,11 +47,11 @@ class QueuedFleet:
 
     def past_half_time(self) -> bool:
         """Whether half of the time that the fleet had is gone."""
-        return time.time() > (self.began + self.clock.deadline) / 2
+        return self.clock.has_passed((self.began + self.clock.deadline) / 2)
 
     def out_of_time(self) -> bool:
         """Whether the time limit has passed, or the user pressed Ctrl-C."""
-        return self.clock.interrupted or time.time() > self.clock.deadline
+        return self.clock.interrupted or self.clock.has_passed(self.clock.deadline)
 
     def redefined(self, delayed: MarketTable, further: Sequence[Limit] = ()) -> Definition:
         """The same fleet for markets that wait, with any further limits."""

@@ -35,7 +35,7 @@ def choose_counts(network: QueueNetwork, fleet: QueuedFleet | None) -> Counts:
         return wants_equilibrium and fits(network, fleet, tenders)
 
     def leave_time_to_search(tenders: Floats) -> bool:
-        return fleet is not None and fleet.past_half_time() and not will_do(tenders)
+        return fleet is not None and not will_do(tenders) and fleet.past_half_time()
 
     nearest, unsettled = nearest_equilibrium(network, respond, leave_time_to_search)
     if nearest is not None and will_do(nearest):

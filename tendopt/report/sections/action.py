@@ -99,7 +99,8 @@ def _typical(result: Result) -> str:
 
 def by_commodity(medians: pd.Series, per: str) -> str:
     """Such as "4 tenders per locomotive for Intermodal and 1 for the other commodities"."""
-    groups = {count: list(names) for count, names in medians.groupby(medians).groups.items()}
+    whole = medians // 1  # a median may lie between two numbers
+    groups = {count: list(names) for count, names in whole.groupby(whole).groups.items()}
     most, *fewer = sorted(groups, reverse=True)
     first = f"{counted(most, 'tender')} per {per}"
     if not fewer:
@@ -152,8 +153,12 @@ def what_to_build(result: Result) -> str:
     text = f"Build {counted(len(new), 'charging site')}"
     if len(new) <= MOST_NAMED:
         text += f", at {and_list(new['station'])}."
-    else:
+    elif new["energy_mwh"].any():
         text += f", the busiest at {and_list(new.nlargest(3, 'energy_mwh')['station'])}."
+    else:
+        text += "."
+    if not result.tables["sites"]["energy_mwh"].any():
+        text += " No market gains by using them; to audit a plan that does, give its tenders too."
     return f"{text} Use {counted(existing, 'existing site')} as well." if existing else text
 
 

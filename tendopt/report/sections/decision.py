@@ -66,6 +66,9 @@ def _plan(result: Result) -> list[str]:
         [findings.of_queues(result), _longest_wait(result)],
         _limits_and_proof(result),
     ]
+    if "uncertainty" in result.figures.analyses and result.figures.fleet:
+        alone = "The study of uncertainty sizes each market alone, with no sites or shared limits."
+        paragraphs.append([alone, _spread(result)])
     return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
 
 
@@ -96,8 +99,8 @@ def _answers_to_analyses(result: Result) -> list[str]:
         whole = verdict.breakeven_of(result, parameter)
         others = verdict.what_would_make_it_pay(result, besides=parameter if whole else "")
         said += [whole, f"{findings.of_breakeven(result)} {others}"]
-    if "uncertainty" in result.figures.analyses:
-        said += [_commitment(result), f"{findings.of_uncertainty(result)} {_chance(result)}"]
+    if "uncertainty" in result.figures.analyses and not result.figures.fleet:
+        said += [_commitment(result), _spread(result)]
     return [paragraph.strip() for paragraph in said if paragraph]
 
 
@@ -111,6 +114,10 @@ def _commitment(result: Result) -> str:
         return f"Commit to {counts} on {action.market_names(table)}."
     medians = table.groupby("commodity")["tenders_expected"].median()
     return f"Commit to {action.by_commodity(medians, per)}, as a rule."
+
+
+def _spread(result: Result) -> str:
+    return f"{findings.of_uncertainty(result)} {_chance(result)}".strip()
 
 
 def _chance(result: Result) -> str:

@@ -61,10 +61,11 @@ def cost_of_siting(result: Result) -> str:
     siting = result.figures.siting
     if siting is None or not siting.site_count:
         return ""
-    return (
+    text = (
         f"The sites cost {dollars_a_year(siting.site_cost)}. With them, the total is "
-        f"{more_or_less(siting.cost_of_siting)} than if trains could stop anywhere, with no site to pay for."
+        f"{more_or_less(siting.cost_of_siting)} than if trains could stop anywhere, with no site to pay for"
     )
+    return f"{text}, at the general price of energy." if siting.cost_of_siting < 0 else f"{text}."
 
 
 def limits_that_matter(result: Result) -> str:
@@ -75,6 +76,7 @@ def limits_that_matter(result: Result) -> str:
         return ""
     every = result.tables["limits"]
     limits, names = binding(every), []
+    limits = limits[(limits["bought"] == 0) | (limits["station"] == "")]  # others are just bought
     for limit, rows in limits.groupby("limit", sort=False):
         stations = rows.loc[rows["station"] != "", "station"].tolist()
         name = f"the {key_name(limit)}"
@@ -87,7 +89,7 @@ def limits_that_matter(result: Result) -> str:
     at_stations = every[(every["station"] != "") & (every["supply"] > 0)]
     for limit in ("chargers", "berths"):
         rows = at_stations[at_stations["limit"] == limit]
-        is_named = limit in set(limits["limit"])
+        is_named = limit in set(binding(every)["limit"])
         if not is_named and 0 < (fullest := (rows["used"] / rows["supply"]).max()) < 1:
             said.append(f"The fullest station uses {percent(fullest)} of its {limit}.")
     return " ".join(said)
@@ -100,10 +102,12 @@ def proof(result: Result) -> str:
     if figures.gap < 1e-9:
         return "No other plan that is allowed costs less."
     most = f"{math.ceil(figures.gap * 1e4) / 100:g}%"  # rounded up, so that it stays true
+    if figures.time_limit_reached:
+        return f"The time limit ended the search, so another plan may be up to {most} cheaper."
     if figures.status == "optimal":
         return f"No other plan that is allowed is more than {most} cheaper."
     if is_audit(result):
-        return f"Another plan may be up to {most} cheaper."
+        return "An audit does not search: solve the scenario to learn whether a plan is cheaper."
     return f"The search stopped early, so another plan may be up to {most} cheaper."
 
 

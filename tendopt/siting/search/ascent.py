@@ -7,10 +7,12 @@ magnitude, so a weight is multiplied whenever its market uses the site, and neve
 
 from collections.abc import Callable
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
+from tendopt.search.subgradient import PriceWalk
 from tendopt.siting.search.pricing import Pricer, opening_costs, worth_of_fleet_rows
 from tendopt.siting.search.problem import SitingProblem, Trips
 from tendopt.siting.search.tuning import TUNING, Tuning
@@ -39,12 +41,11 @@ class Ascent:
         self._first_weight = self._shares(market_sizes(problem)[problem.market_of_entry])
         self._weight, self._mean_weight = self._first_weight.copy(), self._first_weight.copy()
         self.price_scale = _price_scales(problem, first)
-        self._top_price = np.minimum(problem.supply.top_price, 1e9 * self.price_scale)
+        top = np.minimum(problem.supply.top_price, 1e9 * self.price_scale)
         # Where all that is used must be bought, the price is close to that of buying.
         is_all_bought = np.isfinite(problem.supply.unit_cost) & (problem.supply.amount == 0)
-        self._price = np.where(is_all_bought, self._top_price, 0.0)
-        self.prices = self._price.copy()
-        self._mean_excess, self._mean_square = np.zeros((2, problem.row_count))
+        self._walk = PriceWalk(np.where(is_all_bought, top, 0.0), self.price_scale, top)
+        self.prices = self._walk.prices.copy()
         self.use = np.zeros(len(problem.candidate))
         self.is_open: Bools = np.zeros(len(self.use), dtype=bool)
 
@@ -58,7 +59,7 @@ class Ascent:
 
     def fix_prices(self, prices: Floats) -> None:
         """Move only the tolls from now on."""
-        self._price, self.prices = prices.copy(), prices.copy()
+        self._walk, self.prices = replace(self._walk, prices=prices), prices.copy()
         self.price_scale = np.zeros(len(prices))
 
     def run(
@@ -68,8 +69,8 @@ class Ascent:
         problem, station = self.problem, self.problem.lines.station
         total = self._totals(self._weight)
         for done, step in enumerate(np.geomspace(first_step, last_step, rounds), start=1):
-            cost = opening_costs(problem, self._price)
-            bound = self._bound(self._weight, total, self._price)
+            cost = opening_costs(problem, self._walk.prices)
+            bound = self._bound(self._weight, total, self._walk.prices)
             trips = self.pricer.trips()
             used = np.bincount(station[trips.entry], self._weight[trips.entry], len(total))
             is_free = problem.candidate & ((cost < 0) | self.is_open)
@@ -77,7 +78,7 @@ class Ascent:
 
             recency = 5 / (done + 4)
             self.use += recency * (use - self.use)
-            self.prices += recency * (self._price - self.prices)
+            self.prices += recency * (self._walk.prices - self.prices)
             self._weight[trips.entry] *= np.exp(step)
             total += used * np.expm1(step)
             if self.price_scale.any():
@@ -117,17 +118,12 @@ class Ascent:
         return weight / self._totals(weight)[self.problem.lines.station]
 
     def _move_prices(self, trips: Trips, use: Floats, step: float) -> None:
-        """Each price moves by a share of itself: a large one if its excess keeps one sign."""
         problem, sites = self.problem, self.problem.sites
         capacity = (problem.supply.capacity + sites.least_bought) * problem.at_rows(use, 1.0)
         excess = problem.totals(trips)[:-1] - capacity
         if sites.count_row >= 0:
             excess[sites.count_row] += use.sum()
-        self._mean_excess += 0.5 * (excess - self._mean_excess)
-        self._mean_square += 0.1 * (excess**2 - self._mean_square)
-        direction = np.clip(self._mean_excess / (np.sqrt(self._mean_square) + 1e-300), -1, 1)
-        change = self.tuning.price_step * step * direction * (self._price + 0.2 * self.price_scale)
-        self._price = np.clip(self._price + change, 0, self._top_price)
+        self._walk = self._walk.moved(excess, self.tuning.price_step * step)
 
 
 def lagrangian_bound(

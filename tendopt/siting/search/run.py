@@ -67,7 +67,7 @@ def bound_alone(problem: SitingProblem, prices: Floats | None, tuning: Tuning = 
         ascent.fix_prices(prices)
     for stage in tuning.stages[:3]:
         ascent.run(stage.rounds, stage.first_step, stage.last_step, bounds.append)
-    return max(bounds)
+    return np.inf if ascent.proves_infeasible() else max(bounds)
 
 
 def _offer(problem: SitingProblem, incumbent: Incumbent, trips: Trips | None) -> None:

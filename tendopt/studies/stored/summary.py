@@ -41,7 +41,7 @@ def flattened(figures: CaseFigures, has_fleet: bool) -> dict[str, Any]:
         keys |= vars(figures.needs)
         if figures.needs.chargers_bought is None:
             del keys["chargers_bought"]
-    return keys
+    return keys | _given(figures, "time_limit_reached") if has_fleet else keys
 
 
 def _given(part: Any, *names: str) -> dict[str, Any]:
@@ -56,7 +56,8 @@ def figures_of(summary: Mapping[str, Any]) -> CaseFigures:
         return kind(*map(summary.get, names)) if names[0] in summary else None
 
     analyses = {analysis.key: part(analysis.figures) for analysis in ANALYSES if analysis.figures}
-    plain = ("total_cost", "bound", "gap", "message", "interrupted", "checks", "methods_agree")
+    plain = ("total_cost", "bound", "gap", "message", "checks", "methods_agree")
+    endings = ("interrupted", "time_limit_reached")
     return CaseFigures(
         summary["status"],
         totals=part(Totals),
@@ -66,5 +67,5 @@ def figures_of(summary: Mapping[str, Any]) -> CaseFigures:
         waiting=part(Waiting),
         unplaced=part(UnplacedShares),
         analyses={key: found for key, found in analyses.items() if found},
-        **{name: summary[name] for name in plain if name in summary},
+        **{name: summary[name] for name in (*plain, *endings) if name in summary},
     )
