@@ -20,6 +20,7 @@ ALL = "All"
 EVERY = "All markets"
 MOST_CURVES = 4
 MOST_GROUPS = 20
+_QUARTERS = np.array([0.25, 0.5, 0.75])
 _SUMS = (*COSTS, "energy_mwh", "co2_tonnes", "diesel_total_cost", "diesel_co2_tonnes")
 
 
@@ -104,7 +105,8 @@ def statistics(
             for measure, column in zip(measures, values[members].T, strict=True):
                 if len(x := column[~np.isnan(column)]):
                     spread = x.std(ddof=1) if len(x) > 1 else 0.0
-                    quartiles = np.percentile(x, [25, 50, 75])
+                    # As np.percentile, whose overhead would be most of a case's time.
+                    quartiles = np.interp(_QUARTERS * (len(x) - 1), np.arange(len(x)), np.sort(x))
                     rows.append((commodity, region, measure, len(x), x.mean(), spread, *quartiles))
     headers = ["commodity", "region", "measure", "market_count"]
     headers += ["mean", "std", "p25", "median", "p75"]

@@ -7,6 +7,7 @@ import typer
 from tendopt._progress import progress
 from tendopt.cli import options as shared
 from tendopt.errors import InputError, warn
+from tendopt.solvers import worker
 
 
 def size(
@@ -128,6 +129,7 @@ def check(
     limits: shared.Limits = None,
 ) -> None:
     """Compare the closed form with CVXPY and a MIP, market by market."""
+    worker.start_early("tendopt.formulations.secants", "highspy")
     from tendopt.cli import show
     from tendopt.cli.source import source_of
     from tendopt.files.write import write_table

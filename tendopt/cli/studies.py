@@ -121,7 +121,7 @@ def run(
 
 
 def _start_solver_early(scenario: Path) -> None:
-    """A fleet's solver loads in its own process while this one imports pandas, which saves a second."""
+    """A solver loads in its own process while this one imports pandas, which saves a second."""
     with suppress(OSError, ValueError):  # a scenario that cannot be read is reported later
         is_small = scenario.is_file() and scenario.stat().st_size < 1e6
         text = scenario.read_bytes() if is_small else b""
@@ -129,6 +129,8 @@ def _start_solver_early(scenario: Path) -> None:
             worker.start_early("tendopt.siting.search.diagnosis", "tendopt.siting.search.warm_up")
         elif b"fleet" in text:
             worker.start_early("tendopt.search.infeasibility", "scipy.optimize", "highspy")
+        elif b"cross_check" in text:
+            worker.start_early("tendopt.formulations.secants", "highspy")
 
 
 def _prepare_report() -> None:

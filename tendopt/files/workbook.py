@@ -15,6 +15,7 @@ from tendopt._version import __version__
 from tendopt.assumptions import catalog
 from tendopt.assumptions.columns import FURTHER_RESULTS, INPUTS, RESULTS, UNITS
 from tendopt.assumptions.parameters import ParametersLike
+from tendopt.assumptions.table import Column
 from tendopt.errors import InputError
 from tendopt.files.toml import FORMAT
 
@@ -41,6 +42,11 @@ class _Exact(float):
         return float.__repr__(self)
 
 
+def _unit(column: Column, is_flows: bool) -> str | None:
+    counts_tenders = column.unit == "per train" and "tenders" in column.name
+    return "per locomotive" if is_flows and counts_tenders else column.unit
+
+
 def write_workbook(
     frame: pd.DataFrame, table: pa.Table, parameters: ParametersLike, scratch: Path, path: Path
 ) -> None:
@@ -51,7 +57,8 @@ def write_workbook(
         )
     described = {c.name: c for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.meaning}
     columns = [described[name] for name in table.column_names if name in described]
-    units = [(column.name, column.unit, column.meaning) for column in columns]
+    is_flows = "commodity" in frame and "tons" in frame
+    units = [(column.name, _unit(column, is_flows), column.meaning) for column in columns]
 
     with tempfile.TemporaryDirectory() as folder:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}

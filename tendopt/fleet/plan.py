@@ -80,10 +80,11 @@ class Plan:
     site_cost : float, default 0
         For the open sites; 0 without siting.
     sites : DataFrame, optional
-        With siting, each open site's `station`, `site_cost`, `energy_mwh` and `chargers`.
+        With siting, each open site's `station`, `site_cost`, `energy_mwh` and `chargers`, with
+        `chargers_needed`, `chargers_bought`, `berths_needed` and `market_count`.
     stops : DataFrame, optional
         With siting, each charging point of each market, the ends included: `market`, `station`,
-        `milepost` and `energy_mwh`.
+        `milepost`, `energy_mwh` and `is_stop`.
     sizing_cost : float, default None
         With siting, what the markets would cost if those with tenders could stop anywhere, each with
         its best number of tenders and whole stops. The rest of `total_cost` is what siting adds.

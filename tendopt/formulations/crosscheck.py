@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,18 +14,17 @@ from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.market_table import MarketTable, listable_bounds
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.files.read import Source
-from tendopt.formulations import convex, secants
+from tendopt.formulations.batches import solve_batches
 from tendopt.formulations.sizing import load
 from tendopt.model.closed_form import optimum
 from tendopt.model.markets import Markets
 from tendopt.model.outcome import with_tenders
-from tendopt.solvers.named import HIGHS
+from tendopt.solvers import worker
+from tendopt.solvers.program import HIGHS
 
 COST_TOLERANCE = 1e-7  # relative; numbers of tenders whose costs are this close are a tie
 COUNT_TOLERANCE = 1e-3  # relative; the optimum is flat, so a solver places it loosely
 BATCH = 30_000  # roughly how many (market, tenders) pairs go into one solve
-COLUMNS = ["tenders", "total_cost", "mip_tenders", "mip_cost"]
-COLUMNS += ["tenders_continuous", "continuous_cost", "cvxpy_tenders", "cvxpy_cost"]
 
 
 @dataclass(frozen=True)
@@ -127,23 +124,24 @@ def check_table(
     batch = np.cumsum(upper - lower + 1) // BATCH
     edges = np.flatnonzero(np.diff(batch)) + 1
     parts = [market_table.markets.take(rows) for rows in np.split(np.arange(len(batch)), edges)]
-    # HiGHS and Clarabel need no interpreter, so they work while the next models are built.
-    pool = ThreadPoolExecutor(1)
-    try:
-        by_mip = pool.map(partial(_by_mip, solver=mip_solver), parts)
+    # The MIP is built and solved in another process, which loads Pyomo while this one loads CVXPY.
+    with (
+        progress("Cross-checking", len(batch)) as update,
+        worker.meanwhile(solve_batches, parts, mip_solver) as by_mip,
+    ):
         found = []
-        with progress("Cross-checking", len(batch)) as update:
-            for part in parts:
-                by_cvxpy = _by_cvxpy(part, convex_solver)
-                found.append(pd.DataFrame(_by_closed_form(part) | next(by_mip) | by_cvxpy)[COLUMNS])
-                update(advance=len(part))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-    return _compare(market_table, pd.concat(found).set_axis(market_table.table.frame.index))
+        for part in parts:
+            found.append(pd.DataFrame(_by_closed_form(part) | _by_cvxpy(part, convex_solver)))
+            update(advance=len(part))
+        tenders, cost = by_mip.result()
+    table = pd.concat(found).set_axis(market_table.table.frame.index)
+    table.insert(2, "mip_tenders", tenders.astype(np.int64))
+    table.insert(3, "mip_cost", cost)
+    return _compare(market_table, table)
 
 
 def _by_closed_form(markets: Markets) -> dict[str, Any]:
-    """Like the next two: the method's numbers of tenders, and their cost by its own arithmetic."""
+    """Like the other methods: its numbers of tenders, and their cost by its own arithmetic."""
     whole, continuous = optimum(markets)
     return {
         "tenders": whole.astype(np.int64),
@@ -154,14 +152,11 @@ def _by_closed_form(markets: Markets) -> dict[str, Any]:
 
 
 def _by_cvxpy(markets: Markets, solver: str) -> dict[str, Any]:
+    from tendopt.formulations import convex
+
     terms = convex.convex_terms(markets)
     convex.solve_convex(convex.each_alone(terms), solver)
     return {"cvxpy_tenders": convex.settled_counts(terms), "cvxpy_cost": terms.cost.value}
-
-
-def _by_mip(markets: Markets, solver: str) -> dict[str, Any]:
-    tenders, cost = secants.solve_each(markets, solver)
-    return {"mip_tenders": tenders.astype(np.int64), "mip_cost": cost}
 
 
 def _fractional_cost(markets: Markets, tenders: Floats) -> Floats:

@@ -14,7 +14,7 @@ from tendopt.files.read import Source
 from tendopt.formulations.results import table_at
 from tendopt.formulations.secants import build_model, chosen_counts
 from tendopt.formulations.sizing import checked_counts, load
-from tendopt.solvers.named import HIGHS
+from tendopt.solvers.program import HIGHS
 from tendopt.solvers.pyomo_bridge import solve_model
 
 

@@ -16,7 +16,7 @@ from tendopt.formulations.direct import annual_cost, count_range
 from tendopt.model.markets import Markets, ceil, floor, list_counts
 from tendopt.solvers.pyomo_bridge import solve_model
 
-FIRST_SECANTS = 3
+FIRST_SECANTS = 2
 CostByCount = dict[str, dict[int, float]]
 
 
@@ -54,7 +54,7 @@ def solve_each(markets: Markets, solver: str) -> tuple[Floats, Floats]:
         model = build_model(some, [str(row) for row in rows.tolist()])
         solve_model(model, solver)
         tenders[rows], cost[rows] = chosen_counts(model), [one() for one in model.cost.values()]
-        rows, width = rows[(tenders[rows] >= most) & (most < upper[rows])], 3 * width
+        rows, width = rows[(tenders[rows] >= most) & (most < upper[rows])], 4 * width
     return tenders, cost
 
 

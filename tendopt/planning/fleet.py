@@ -55,10 +55,11 @@ class Fleet:
     parameters : dict, default None
         Changes to the defaults that `tendopt.parameters()` lists.
     stations : DataFrame or path, default None
-        A row for each `station`, perhaps with its `chargers` and `berths`.
+        A row for each `station`, perhaps with its `chargers` and `berths`. With siting, it may
+        also have `site_cost`, `candidate`, `electricity_price` and `grid_co2_kg_per_kwh`.
     links : DataFrame or path, default None
-        `from`, `to` and `miles`. Each market then charges along its shortest route.
-        `rail_network()` gives both tables for North America.
+        `from`, `to` and `miles`. Each market takes its shortest route, and without siting charges
+        evenly along it. `rail_network()` gives both tables for North America.
     whole_stops : bool, default False
         Count charging stops as whole numbers (the paper's footnote 2).
     limits : list of Limit, default ()

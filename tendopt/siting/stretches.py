@@ -13,6 +13,8 @@ from tendopt.model.markets import floor, room, stops_in_time
 from tendopt.network.network import Network
 from tendopt.siting.definition import ROUNDING, SitedFleet
 
+LONG_LINK = "the range is shorter than a link on the route"
+
 
 @dataclass(frozen=True)
 class Stretches:
@@ -167,7 +169,7 @@ def warn_of_long_links(network: Network | None, markets: pd.DataFrame, miles: Fl
     end = routes.start[worst] + link[routes.start[worst] : routes.start[worst + 1]].argmax()
     first, last = network.names[routes.station[[end - 1, end]]]
     warn(
-        f"in {counted(len(short), 'market')} the range is shorter than a link on the route: market "
+        f"in {counted(len(short), 'market')} {LONG_LINK}: market "
         f'"{markets["market"].iloc[worst]}" has {_miles(reach[worst])} miles, and from {first} to '
         f"{last} is {_miles(longest[worst])}. This plan lets trains stop anywhere; to place "
         "each stop at a station, add [siting] (siting= in Python)"

@@ -17,6 +17,7 @@ from tendopt.arrays import Floats, Ints
 from tendopt.errors import InputError, SolverError
 from tendopt.solvers import highs
 from tendopt.solvers.program import (
+    HIGHS,
     Callback,
     Program,
     SolveOptions,
@@ -26,8 +27,6 @@ from tendopt.solvers.program import (
     without_variables,
 )
 from tendopt.solvers.scaling import scale
-
-HIGHS = "highs"
 
 # The options that make "optimal" exact. A gap over many markets would let the small ones be wrong.
 _NO_GAP: dict[str, dict[str, float]] = {

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 
+HIGHS = "highs"  # the default solver's name
 Status = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]
 UNBOUNDED = "the model is unbounded or has no solution; give your variables bounds"
 ROW_TOLERANCE = 1e-7  # a user's constraint may be passed by this share of its terms

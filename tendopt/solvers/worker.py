@@ -14,8 +14,9 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 import cloudpickle
@@ -41,6 +42,7 @@ _ONE_THREAD = dict.fromkeys(
 _idle: list["_Worker"] = []
 _busy: set["_Worker"] = set()
 _crashes = 0
+_is_worker = False
 
 
 class Crashed(SolverError):
@@ -49,9 +51,26 @@ class Crashed(SolverError):
 
 def call(work: Callable[..., Any], *arguments: Any) -> Any:
     """The result of `work(*arguments)`, run in a worker with no time limit."""
+    if _is_worker:
+        return work(*arguments)
     results: list[Any] = []
     run(_report_result, (work, arguments), float("inf"), results.append)
     return results[-1]
+
+
+@contextmanager
+def meanwhile(work: Callable[..., Any], *arguments: Any) -> Iterator[Future[Any]]:
+    """Start a `call`, and go on here. If the block is left early, the work is ended."""
+    with ThreadPoolExecutor(1) as pool:
+        thread = pool.submit(threading.get_ident).result()
+        future = pool.submit(call, work, *arguments)
+        try:
+            yield future
+        finally:
+            while not future.done():
+                for worker in [one for one in list(_busy) if one.thread == thread]:
+                    worker.kill()
+                wait([future], timeout=0.05)
 
 
 def start_early(*modules: str) -> None:
@@ -133,6 +152,7 @@ class _Worker:
         )
         self.idle_since = time.monotonic()
         self.killed = False
+        self.thread: int | None = None  # the one whose job it does
 
     def do(self, job: Any, deadline: float, report: Report) -> bool:
         """Returns False if the worker died."""
@@ -140,6 +160,7 @@ class _Worker:
         talker = threading.Thread(target=self._talk, args=(job, messages), daemon=True)
         kind, began = "report", time.monotonic()
         try:
+            self.thread = threading.get_ident()
             _busy.add(self)
             talker.start()
             while kind == "report" and (left := deadline - time.time()) > 0:
@@ -216,7 +237,8 @@ if hasattr(os, "register_at_fork"):
 
 def serve() -> None:
     """The worker's side."""
-    global _crashes
+    global _crashes, _is_worker
+    _is_worker = True
     jobs, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a solver prints must stay out of the channel

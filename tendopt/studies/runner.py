@@ -13,6 +13,7 @@ from tendopt.assumptions.settings import parse
 from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.atomic import refuse_to_replace
 from tendopt.fleet.settings import FleetSettings
+from tendopt.siting.stretches import LONG_LINK
 from tendopt.studies import idle, parallel
 from tendopt.studies.case import failed, run_case
 from tendopt.studies.cases import Case, Cases
@@ -153,8 +154,9 @@ class _Ledger:
         varied = {key: _setting(summary["settings"], case, key) for key in run.cases.varied_keys}
         self.rows[case.name] = cases_row(summary, case.variant, varied) | {"folder": case.folder}
         for message in summary["warnings"]:
-            if message not in self.warned:
-                self.warned.add(message)
+            # Each case has its own figures for long links, and the first case's will do here.
+            if (kind := LONG_LINK if LONG_LINK in message else message) not in self.warned:
+                self.warned.add(kind)
                 warn(message)
         self.update_progress(advance=1)
         if summary.get("interrupted") and not reused:

@@ -1,4 +1,4 @@
-"""python -m tests.benchmarks.fleet [reference] [others] [scale]
+"""python -m tests.benchmarks.fleet [reference] [others] [national] [sweep] [scale]
 
 python -m tests.benchmarks.fleet against CHECKOUT    times this code and another version, in turns
 """
@@ -76,7 +76,7 @@ def reference(folder):
         show(
             "  the obvious MIP over it",
             f"{over}{seconds / run.seconds:.0f}x ({seconds:.0f} s)",
-            "at least 10x",
+            "at least 25x",
         )
 
 
@@ -99,20 +99,23 @@ def supplies(use, parameters, place, from_zero=False):
 def other_problems():
     plain, slow = pd.read_csv(class1() / "stations.csv"), {"charger_mw": 0.4}
     diesel = {"allow_diesel": True}
+    bought = diesel | {"charger_cost": 150_000, "max_co2_tonnes": 6.5e6}
     return {
         "chargers, 80% of the way": (supplies("chargers", {}, 0.8), {}),
         "chargers, 25% of the way": (supplies("chargers", {}, 0.25), {}),
         "400 kW chargers, half way": (supplies("chargers", slow, 0.5), {}, None, slow),
         "berths, 60% of the way": (supplies("berths", {}, 0.6), {}),
-        "capital and locomotives": (plain, {"max_capital": 21e9, "max_locomotives": 4500}),
+        "capital and locomotives": (plain, {"max_capital": 19e9, "max_locomotives": 4300}),
         "55% electrified on 60% of the chargers": (
             supplies("chargers", {}, 0.6, True),
             diesel | {"min_electrified_share": 0.55},
         ),
         "chargers bought, tenders capped": (plain, {"charger_cost": 150_000, "max_tenders": 6700}),
-        "chargers bought, diesel, CO2 capped": (
+        "chargers bought, diesel, CO2 capped": (plain, bought),
+        "  the same, to 0.2%": (plain, bought | {"gap": 0.002}),
+        "  with chargers at $400,000 and a looser cap": (
             plain,
-            diesel | {"charger_cost": 150_000, "max_co2_tonnes": 6.5e6},
+            bought | {"charger_cost": 400_000, "max_co2_tonnes": 7.2e6},
         ),
     }
 
@@ -120,6 +123,29 @@ def other_problems():
 def others(folder):
     for name, arguments in other_problems().items():
         show(name, described(*ours(folder, *arguments)), "0.1%, stopped at 60 s")
+
+
+def national(folder):
+    scenario = ROOT / "scenarios" / "national.toml"
+    run = command("run", scenario, "-o", folder / "national", "--no-report")
+    gaps = pd.read_csv(folder / "national" / "cases.csv").gap
+    measured = f"{run.seconds:.1f} s, {gaps.max():.3%}, {run.gigabytes:.2f} GB"
+    show(f"national.toml, all {len(gaps)} cases", measured, "0.1%, each within 60 s")
+
+
+def sweep(folder):
+    caps, stations = np.linspace(5.2e6, 7.6e6, 20).tolist(), pd.read_csv(class1() / "stations.csv")
+    runs = [ours(folder, stations, {"allow_diesel": True, "max_co2_tonnes": cap}) for cap in caps]
+    apart = sum(run.seconds for run, _ in runs)
+    text = (folder / "s.toml").read_text().replace(f"fleet.max_co2_tonnes = {caps[-1]}", "")
+    (folder / "s.toml").write_text(f"{text}\nsweep.fleet.max_co2_tonnes = {caps}")
+    together = command("run", folder / "s.toml", "-o", folder / "sweep", "--no-report")
+    costs = pd.read_csv(folder / "sweep" / "cases.csv").total_cost
+    assert np.allclose(costs, [summary["total_cost"] for _, summary in runs], rtol=1e-14)
+    measured = (
+        f"{together.seconds / apart:.2f}x ({together.seconds:.0f} s, {together.gigabytes:.2f} GB)"
+    )
+    show("a sweep of 20 CO2 caps over 20 commands", measured, "at most 0.33x")
 
 
 def against(folder, checkout):
@@ -169,6 +195,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         if sys.argv[1:2] == ["against"]:
             sys.exit(against(Path(scratch), Path(sys.argv[2]).resolve()))
-        for part in (reference, others, scale):
+        for part in (reference, others, national, sweep, scale):
             if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 part(Path(scratch))

@@ -31,7 +31,7 @@ def closed_form():
     show(
         "size over bare NumPy, 1,000,000 markets",
         f"{ours / bare:.1f}x ({ours:.2f} s)",
-        "at most 5x",
+        "at most 3x",
     )
     convex = best_of(lambda: tendopt.Relaxation(frame[:10_000]).solve(), 2) / 10_000
     show("batched CVXPY over size, a market", f"{convex / (ours / 1e6):,.0f}x", "at least 100x")

@@ -33,7 +33,7 @@ class Run:
 # A child's peak starts at its parent's size, so a small process in between does the measuring.
 _MEASURE = """
 import resource, subprocess, sys
-status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+status = subprocess.run(sys.argv[1:], capture_output=True).returncode
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, status)
 """
 

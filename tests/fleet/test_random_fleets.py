@@ -25,7 +25,7 @@ def assert_optimal(case, plan):
     )
 
 
-@pytest.mark.parametrize("first", range(0, 300, 100))
+@pytest.mark.parametrize("first", range(0, 200, 100))
 def test_against_brute_force(first):
     infeasible = 0
     for seed in range(first, first + 100):

@@ -8,6 +8,12 @@ from tendopt.model import closed_form
 from tests.oracle import market, random_markets
 
 
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """So that a slip that is planted here reaches the MIP."""
+    monkeypatch.setattr("tendopt.solvers.worker._is_worker", True)
+
+
 @pytest.mark.parametrize("whole", [False, True])
 def test_the_methods_agree_on_random_markets(whole):
     outcome = tendopt.check(random_markets(5, 400), whole_stops=whole)
@@ -29,7 +35,7 @@ def test_the_methods_agree_on_sample_flows(data):
         (secants, "annual_cost", "MIP cost"),
     ],
 )
-def test_a_planted_slip_is_caught(cli, monkeypatch, module, function, caught_by):
+def test_a_planted_slip_is_caught(in_this_process, cli, monkeypatch, module, function, caught_by):
     right = getattr(module, function)
     monkeypatch.setattr(
         module, function, lambda m, *rest: right(replace(m, stop_hours=m.stop_hours * 1.02), *rest)
@@ -42,7 +48,7 @@ def test_a_planted_slip_is_caught(cli, monkeypatch, module, function, caught_by)
 
 
 @pytest.mark.parametrize(("changes", "agrees"), [({"annual_cars": 0}, True), ({}, False)])
-def test_another_count_is_a_tie_only_at_equal_cost(monkeypatch, changes, agrees):
+def test_another_count_is_a_tie_only_at_equal_cost(in_this_process, monkeypatch, changes, agrees):
     chosen = secants.chosen_counts
     monkeypatch.setattr(secants, "chosen_counts", lambda model: chosen(model) + 1)
     outcome = tendopt.check(market(**changes))

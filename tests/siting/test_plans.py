@@ -64,6 +64,11 @@ def test_an_open_site_buys_at_least_one_charger():
     assert plan.sites.chargers.tolist() == [1] * 5
 
 
+def test_a_charger_is_worth_nothing_where_no_site_is_open():
+    limits = fleet(1_000_000, charger_cost=10_000).solve().limits.set_index("station")
+    assert limits.price[["West", "Junction", "East"]].tolist() == [0, 0, 0]
+
+
 def test_a_stations_own_price_and_co2():
     stations = STATIONS.assign(
         electricity_price=[None, 0.2, None, None, None],

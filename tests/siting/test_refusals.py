@@ -87,3 +87,45 @@ def test_site_columns_have_no_effect_without_siting():
         tendopt.TendoptWarning, match=r'"site_cost" has no effect without \[siting\]'
     ):
         fleet(siting=None, stations=STATIONS.assign(site_cost=1))
+
+
+def test_a_function_that_reads_co2_is_refused_even_if_it_never_changes_with_it():
+    limit = Limit("dirty", lambda options: options.co2_tonnes > 1e9, 0)
+    with pytest.raises(InputError, match="a function of energy_cost"):
+        fleet(parameters=PRICED, stations=STATIONS.assign(grid_co2_kg_per_kwh=1.9), limits=[limit])
+
+
+def test_the_cures_are_those_that_could_help():
+    capped = MARKETS.assign(max_tenders_per_train=2)
+    with pytest.raises(InfeasibleError, match="raise max_tenders_per_train"):
+        fleet(markets=capped, stations=only("Mesa", "Ridge")).solve()
+    with pytest.raises(
+        InfeasibleError, match=r"set charger_cost to buy them\), or set allow_diesel"
+    ):
+        fleet(stations=STATIONS.assign(chargers=0)).solve()
+
+
+def test_the_number_of_sites_that_would_do_does_so_when_it_is_typed_back():
+    stations, links = tendopt.rail_network()
+    network = {"stations": stations, "links": links, "parameters": PRICED}
+    flows = tendopt.synthetic_markets(25, network="north_america")
+    with pytest.raises(InfeasibleError) as error:
+        fleet(max_sites=3, markets=flows, **network).solve()
+    enough = int(error.value.conflicts.needed_together.item())
+    assert len(fleet(max_sites=enough, markets=flows, gap=0.9, **network).solve().sites) <= enough
+
+
+WARNED = {
+    "is empty for West, which means as many as they need at no cost": {
+        "stations": STATIONS.assign(chargers=[None, 0, 0, 0, 0]),
+        "charger_cost": 1,
+    },
+    "also for local, with no demand": {"markets": MARKETS.assign(annual_cars=[1, 0])},
+    '"existing" is only a label.*"site_cost" of 0': {"stations": STATIONS.assign(existing=True)},
+}
+
+
+@pytest.mark.parametrize("message", WARNED)
+def test_a_likely_mistake_gets_a_warning(message):
+    with pytest.warns(tendopt.TendoptWarning, match=message):
+        fleet(**WARNED[message])

@@ -57,9 +57,8 @@ def what_to_run(result: Result) -> list[str]:
         return ["Keep every market on diesel."]
     if (markets := few_markets(result)) is not None:
         electric, left = markets[markets["tenders"] > 0], markets[markets["tenders"] == 0]
-        text = f"Run {tender_counts(electric['tenders'], tenders_per(result))}"
-        kept = f", and keep {market_names(left)} on diesel" if len(left) else ""
-        return [f"{text} on {market_names(electric)}{kept}."]
+        kept = f" Keep {market_names(left)} on diesel." if len(left) else ""
+        return [f"Run {_by_market(electric, tenders_per(result))}.{kept}"]
 
     typical = _typical(result)
     if "technology" in result.columns("markets"):
@@ -78,6 +77,15 @@ def what_to_run(result: Result) -> list[str]:
             else f"Run {counted(count, 'market')} on tenders."
         ]
     return [shares, f"Those with tenders typically take {typical}."] if typical else [shares]
+
+
+def _by_market(markets: pd.DataFrame, per: str) -> str:
+    """Up to three numbers can be paired with their markets by eye. More are grouped."""
+    if len(markets) <= 3 or markets["tenders"].nunique() == 1:
+        return f"{tender_counts(markets['tenders'], per)} on {market_names(markets)}"
+    (most, first), *others = reversed(list(markets.groupby("tenders")))
+    parts = [f"{counted(most, 'tender')} per {per} on {market_names(first)}"]
+    return and_list([*parts, *(f"{count:g} on {market_names(rows)}" for count, rows in others)])
 
 
 def _by_technology(markets: pd.DataFrame) -> str:

@@ -6,7 +6,14 @@ import pandas as pd
 from tendopt.errors import counted
 from tendopt.report.keys import case_name, key_name, key_value
 from tendopt.report.sections import action
-from tendopt.report.words import and_list, dollars, dollars_a_year, more_or_less, tenders_per
+from tendopt.report.words import (
+    and_list,
+    dollars,
+    dollars_a_year,
+    is_audit,
+    more_or_less,
+    tenders_per,
+)
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, result_of
 
@@ -44,6 +51,8 @@ def comparison(study: Study) -> pd.DataFrame:
         co2_cut=1 - sums["co2_tonnes"] / diesel_co2.where(diesel_co2 > 0),
         **{name: cases[name] for name in _AS_STORED if name in cases},
     )
+    if is_audit(result_of(study)):  # nothing was searched, so its bound says little
+        table = table.drop(columns="gap", errors="ignore")
     return pd.concat([table, diesel_rows(cases)], ignore_index=True)
 
 

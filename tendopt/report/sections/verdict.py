@@ -142,14 +142,12 @@ def breakeven_of(result: Result, parameter: str) -> str:
 def what_would_make_it_pay(result: Result, besides: str = "") -> str:
     """The break-even of each lever, `besides` one that has been given already."""
     total_cost, totals = result.figures.total_cost, result.figures.totals
-    if total_cost is None or totals is None:
+    if total_cost is None or totals is None or result.figures.status == "infeasible":
         return ""
     others = [lever for lever in levers(result) if lever.parameter != besides]
     found = [lever for lever in others if pd.notna(lever.breakeven)]
-    values = " or ".join(
-        f"the {key_name(lever.parameter)} at {key_value(lever.parameter, lever.breakeven)}"
-        for lever in found
-    )
+    each = [f"the {key_name(x.parameter)} at {key_value(x.parameter, x.breakeven)}" for x in found]
+    values = " or ".join(each) if len(each) < 3 else f"{', '.join(each[:-1])}, or {each[-1]}"
     if total_cost <= totals.diesel_total_cost:
         return f"The plan pays already, and would only break even with {values}." if found else ""
     verb = "would also match" if besides else "would match"
@@ -160,6 +158,6 @@ def what_would_make_it_pay(result: Result, besides: str = "") -> str:
         if lever.gap_remaining > 0 and lever.parameter in _AT_BEST and lever.best_value == 0
     ]
     if in_vain:
-        each = ", each alone," if len(in_vain) > 1 else " alone"
-        said.append(f"{capitalised(and_list(in_vain))}{each} would not close the gap.")
+        alone = ", each alone," if len(in_vain) > 1 else " alone"
+        said.append(f"{capitalised(and_list(in_vain))}{alone} would not close the gap.")
     return " ".join(said)

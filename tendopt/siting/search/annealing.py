@@ -128,8 +128,14 @@ class Annealing:
         self.random = np.random.default_rng(seed)
         self.toll = np.where(start, 0.0, np.inf)
         self._set_prices(values)
-        costs = values.cost[start] + values.count_price
-        self.site_cost = float(np.median(costs[costs > 0])) if (costs > 0).any() else 0.0
+        self.count_price = values.count_price
+        self._costs = values.cost[start]
+
+    @property
+    def site_cost(self) -> float:
+        """A typical site's, with the price of `max_sites`."""
+        costs = self._costs + self.count_price
+        return float(np.median(costs[costs > 0])) if (costs > 0).any() else 0.0
 
     def run(self, sweeps: int, is_over: Callable[[], bool]) -> Bools:
         """Cool down, and return the open sites."""
@@ -140,8 +146,11 @@ class Annealing:
                 break
             # The price of a site rises with their number, which holds that near the cap.
             stiffness = 0.1 * self.site_cost * tuning.last_temperature / share
-            price = self.values.count_price + stiffness * (self.values.beyond_cap(counts) - 0.5)
+            price = self.count_price + stiffness * (self.values.beyond_cap(counts) - 0.5)
             self._sweep(share * self.site_cost, np.cumsum(np.clip(price, 0, self.values.penalty)))
+            if self.values.beyond_cap(np.count_nonzero(self.toll == 0)) > 0:
+                raised = self.count_price + tuning.count_price_step / sweeps * self.site_cost
+                self.count_price = min(raised, self.values.penalty)
             if steering.rows.any():
                 used = self.problem.totals(self.pricer.trips())[:-1]
                 self._set_prices(SiteValues(self.problem, steering.moved(self.values.prices, used)))
@@ -152,7 +161,7 @@ class Annealing:
         """Make only moves that gain. Sites beyond the cap cost more and more, until none is left."""
         values = self.values
         beyond = np.maximum(values.beyond_cap(np.arange(len(self.toll) + 2)), 0)
-        price = min(max(values.count_price, 0.1 * self.site_cost, 1e-12), values.penalty)
+        price = min(max(self.count_price, 0.1 * self.site_cost, 1e-12), values.penalty)
         for _ in range(MOST_FINAL_SWEEPS):
             made = self._sweep(0, price * beyond)
             is_settled = not beyond[np.count_nonzero(self.toll == 0)] or price == values.penalty

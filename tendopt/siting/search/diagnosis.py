@@ -11,10 +11,13 @@ from tendopt.arrays import Bools, Floats
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.infeasibility import Conflict
 from tendopt.search.tuning import TUNING
-from tendopt.siting.search.problem import SitingProblem
+from tendopt.siting.search import tuning
+from tendopt.siting.search.pricing import Pricer
+from tendopt.siting.search.problem import SitingProblem, Trips
 from tendopt.siting.search.run import stages
 
 STAGES = 2  # of the search, for each elastic problem, and before the first is tried
+ELASTIC = replace(tuning.TUNING, swap_reach=tuning.TUNING.wide_swap_reach)
 
 
 def search_or_diagnose(
@@ -30,11 +33,18 @@ def search_or_diagnose(
         if number + 1 == STAGES and incumbent.best.solution is None:
             nearest = _least_excess(problem, hard, deadline)
             if nearest.solution is not None:
-                incumbent.accept(nearest.solution, problem.cost_of(nearest.solution))
+                _offer_with_costs(problem, incumbent, nearest.solution)
                 together = _excess(problem, nearest)
                 report(Conflict(together > 0, together, unknown))
     if incumbent.best.infeasible:
         _diagnose(problem, min(deadline, time.time() + 2 * TUNING.diagnosis_seconds), report)
+
+
+def _offer_with_costs(problem: SitingProblem, incumbent: Incumbent, trips: Trips) -> None:
+    """These trips were chosen with no regard for cost, so the cheapest on their sites are tried too."""
+    cheapest = Pricer(problem).on_sites(problem.stations_of(trips), np.zeros(problem.row_count))
+    for one in (trips, cheapest or trips):
+        incumbent.accept(one, problem.cost_of(one))
 
 
 def _diagnose(problem: SitingProblem, deadline: float, report: Callable[[Conflict], None]) -> None:
@@ -56,6 +66,9 @@ def _diagnose(problem: SitingProblem, deadline: float, report: Callable[[Conflic
 def _least_excess(problem: SitingProblem, eased: Bools, deadline: float) -> SearchResult:
     """The elastic relaxation: with no costs, these hard limits may be passed, as little as possible."""
     supply = problem.supply
+    if np.flatnonzero(eased).tolist() == [problem.sites.count_row]:
+        # The search for the fewest sites is then the same at any cap, so its number can be typed back.
+        supply = replace(supply, amount=np.where(eased, 0.0, supply.amount))
     size = np.abs(supply.amount)
     size = np.where(size > 0, size, 1.0)
     is_hard = np.isinf(supply.top_price)
@@ -63,7 +76,7 @@ def _least_excess(problem: SitingProblem, eased: Bools, deadline: float) -> Sear
     free = replace(supply, penalty=penalty, unit_cost=np.full(len(size), np.inf))
     elastic = replace(problem, supply=free).without_costs()
     incumbent = Incumbent(1e-3, deadline)
-    for _ in itertools.islice(stages(elastic, incumbent), STAGES):
+    for _ in itertools.islice(stages(elastic, incumbent, ELASTIC), STAGES):
         pass
     return incumbent.best
 

@@ -9,6 +9,7 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,12 +37,16 @@ def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING
     incumbent.raise_bound(float(problem.totals(first)[-1]))
     incumbent.set_prices(no_prices)
     _offer(problem, incumbent, first)
-    ascent, near = Ascent(pricer, first, tuning), Neighbourhood(problem, tuning)
-    legs = about_how_many_legs(problem)
+    ascent, legs = Ascent(pricer, first, tuning), about_how_many_legs(problem)
+    usual = Neighbourhood(problem, tuning)
+    wide = Neighbourhood(problem, replace(tuning, swap_reach=tuning.wide_swap_reach))
 
-    for number, stage in enumerate(
-        itertools.chain(tuning.stages, itertools.repeat(tuning.stages[-1]))
-    ):
+    for number in itertools.count():
+        stage, near = tuning.stages[min(number, len(tuning.stages) - 1)], usual
+        if number >= 2 and not incumbent.best.within(tuning.wide_gap):
+            near = wide
+            if number % 3:  # every third stage lets the multipliers settle
+                stage = _widened(stage, tuning)
         if not incumbent.finished:
             _raise_bound(ascent, incumbent, stage)
         if not incumbent.finished and _is_crowded(problem, ascent):
@@ -68,6 +73,12 @@ def bound_alone(problem: SitingProblem, prices: Floats | None, tuning: Tuning = 
     for stage in tuning.stages[:3]:
         ascent.run(stage.rounds, stage.first_step, stage.last_step, bounds.append)
     return np.inf if ascent.proves_infeasible() else max(bounds)
+
+
+def _widened(stage: Stage, tuning: Tuning) -> Stage:
+    """With few sites to spare, the multipliers have far to go, and any station may be needed."""
+    early = tuning.stages[1]
+    return replace(stage, first_step=early.first_step, last_step=early.last_step, core_use=0.0)
 
 
 def _offer(problem: SitingProblem, incumbent: Incumbent, trips: Trips | None) -> None:
@@ -102,14 +113,15 @@ def _find_plans(
     values = SiteValues(problem, _with_purchases(problem, ascent.prices))
     start = (ascent.use > tuning.likely_use) | _needed(ascent)
     core = ascent.use >= stage.core_use
-    chains = [
-        Annealing(near, values, start, core, (number, chain)) for chain in range(tuning.chains)
-    ]
+    best = incumbent.best.solution
+    known = [] if best is None else [problem.stations_of(best)]
+    starts = [start] * tuning.chains
+    if known and number >= 3:  # by now the incumbent's sites are hard to match afresh
+        starts[0] = known[0]
+    chains = [Annealing(near, values, one, core, (number, i)) for i, one in enumerate(starts)]
     found = list(threads().map(lambda c: c.run(stage.sweeps, lambda: incumbent.finished), chains))
     if incumbent.finished:
         return
-    best = incumbent.best.solution
-    known = [] if best is None else [problem.stations_of(best)]
     child = crossover(near, values, ascent.pricer, found + known)
     is_new = not known or (child != known[0]).any()
     _fit(ascent, near, incumbent, child if is_new else found[0], values.prices)

@@ -45,8 +45,12 @@ class Tuning:
         The annealings in a stage. They run side by side, each from its own seed.
     first_temperature, last_temperature
         As shares of a typical site's cost.
+    count_price_step
+        How fast the price of a site rises over an annealing, while there are more than `max_sites`.
     swap_reach
         A site may be swapped for a station up to this many links away.
+    wide_gap, wide_swap_reach
+        Where the gap is still this wide after two stages, the steps stay long and the swaps reach further.
     hope
         A move is given up when it would fail even if the markets still to try gained this share of
         all that they could.
@@ -71,7 +75,10 @@ class Tuning:
     chains: int = 2
     first_temperature: float = 0.3
     last_temperature: float = 0.04
+    count_price_step: float = 2.0
     swap_reach: int = 3
+    wide_gap: float = 0.02
+    wide_swap_reach: int = 8
     hope: float = 0.6
     crossover_reaches: tuple[int, ...] = (6, 3)
     dive_steps: int = 12
