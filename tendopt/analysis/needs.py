@@ -5,7 +5,7 @@ import numpy as np
 from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import Needs
 from tendopt.arrays import Floats
-from tendopt.fleet.limits.uses import uses_of
+from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.plan import Plan, basis_of
 
 ROUNDING = 1e-12  # the share of diesel's CO2 below which none counts as avoided

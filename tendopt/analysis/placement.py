@@ -8,7 +8,7 @@ import pandas as pd
 from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import Tables, UnplacedShares
 from tendopt.errors import MAX_FAULTS, listing
-from tendopt.fleet.limits.uses import uses_of
+from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.plan import equipment_columns
 from tendopt.network.account import unplaced_in_words
 from tendopt.network.network import Network

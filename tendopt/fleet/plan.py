@@ -11,7 +11,7 @@ from tendopt.arrays import Floats
 from tendopt.errors import InputError, SolverError, counted, listing
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import violation
-from tendopt.fleet.limits.uses import uses_of
+from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.options import Options, chosen_table
 from tendopt.formulations import display
 from tendopt.network.network import Network

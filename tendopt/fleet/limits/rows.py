@@ -96,3 +96,21 @@ def rows_of(limit: Limit, alternatives: Alternatives, network: Network | None) -
     all_terms = tuple(map(terms, alternatives, weighted))
     co2_weights = tuple(one.get("co2_tonnes", 0.0) for one in weighted)
     return Rows(limit, stations, supply, shares, all_terms, members, at, co2_weights)
+
+
+def uses_of(chosen: Options, *names: str) -> dict[str, Floats]:
+    """These uses of each market's tenders, whether or not anything limits them.
+
+    `chosen` has one option for each market, in their order.
+    """
+    found = {name: np.zeros(len(chosen)) for name in names}
+    for index, alternative in enumerate(chosen.alternatives):
+        if not (alternative.has_tenders and (is_on_it := chosen.technology == index).any()):
+            continue
+        table = alternative.market_table
+        work = uses.work_of(table.markets, chosen.tenders * is_on_it, chosen.stops)
+        for name in names:
+            for kind, coefficient in uses.USES[name].terms(table).items():
+                if kind != "diesel":
+                    found[name] += coefficient * work[kind]
+    return found

@@ -7,7 +7,7 @@ CVXPY, so the three cannot drift apart.
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,9 +17,6 @@ from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import InputError
 from tendopt.model.closed_form import CostCurve
 from tendopt.model.markets import HOURS_PER_YEAR, Markets, stops_at
-
-if TYPE_CHECKING:
-    from tendopt.fleet.options import Options
 
 # A coefficient for each market, by kind of work:
 #   trains, tender_trips (trains · n), train_stops (trains · stops), tender_stops (trains · n · stops),
@@ -121,11 +118,11 @@ def at_counts(
     terms: Terms, markets: Markets, market: Ints, tenders: Floats, stops: Floats | None = None
 ) -> Floats:
     """The use of each (market, count) pair; a count of 0 is diesel. Sites may decide the `stops`."""
-    work = _work(markets.take(market), tenders, stops)
+    work = work_of(markets.take(market), tenders, stops)
     return sum((markets.each(c)[market] * work[k] for k, c in terms.items()), np.zeros(len(market)))
 
 
-def _work(m: Markets, tenders: Floats, stops: Floats | None) -> Terms:
+def work_of(m: Markets, tenders: Floats, stops: Floats | None) -> Terms:
     electric = tenders > 0
     n = np.where(electric, tenders, 1.0)
     trains = electric * m.annual_cars / (m.train_cars - m.tender_weight_ratio * n)
@@ -138,24 +135,6 @@ def _work(m: Markets, tenders: Floats, stops: Floats | None) -> Terms:
         "electric": electric,
         "diesel": ~electric,
     }
-
-
-def uses_of(chosen: "Options", *names: str) -> dict[str, Floats]:
-    """These uses of each market's tenders, whether or not anything limits them.
-
-    `chosen` has one option for each market, in their order.
-    """
-    found = {name: np.zeros(len(chosen)) for name in names}
-    for index, alternative in enumerate(chosen.alternatives):
-        if not (alternative.has_tenders and (is_on_it := chosen.technology == index).any()):
-            continue
-        table = alternative.market_table
-        work = _work(table.markets, chosen.tenders * is_on_it, chosen.stops)
-        for name in names:
-            for kind, coefficient in USES[name].terms(table).items():
-                if kind != "diesel":
-                    found[name] += coefficient * work[kind]
-    return found
 
 
 def as_curve(terms: Terms, markets: Markets) -> CostCurve:
