@@ -47,9 +47,9 @@ class Needs:
         The dollars of carbon price inside `total_cost` and `diesel_total_cost`. A penalty for
         passing a limit on CO2 is a price on carbon, and counts here.
     extra_cash_cost, extra_delay_cost, extra_carbon_cost
-        They sum to `total_cost` − `diesel_total_cost`. Delay is `delay_cost`: freight and equipment
-        standing at stops. Cash is all the rest, with sites, purchases, other penalties and the
-        user's own objective terms.
+        They sum to `total_cost` − `diesel_total_cost`. Delay is the freight's time at stops. Cash is
+        all the rest, with the equipment that stands at stops, sites, purchases, other penalties and
+        the user's own objective terms.
     """
 
     tenders_needed: float

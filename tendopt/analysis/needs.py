@@ -6,7 +6,9 @@ from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import Needs
 from tendopt.arrays import Floats
 from tendopt.fleet.limits.rows import uses_of
+from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan, basis_of
+from tendopt.model.markets import stops_at
 
 ROUNDING = 1e-12  # the share of diesel's CO2 below which none counts as avoided
 
@@ -18,7 +20,7 @@ def needs_of(choice: Choice) -> Needs:
         carbon_cost += _co2_penalty(choice.plan)
     extra_carbon_cost = carbon_cost - diesel_carbon_cost
     without_carbon = choice.total_cost - choice.total("diesel_total_cost") - extra_carbon_cost
-    delay_cost, diesel_tonnes = choice.total("delay_cost"), choice.total("diesel_co2_tonnes")
+    delay_cost, diesel_tonnes = freight_delay(choice.options), choice.total("diesel_co2_tonnes")
     avoided = diesel_tonnes - choice.total("co2_tonnes")
     avoids_some = avoided > ROUNDING * diesel_tonnes
     used = uses_of(choice.options, "tenders", "locomotives", "capital", "chargers")
@@ -36,6 +38,18 @@ def needs_of(choice: Choice) -> Needs:
         extra_delay_cost=delay_cost,
         extra_carbon_cost=extra_carbon_cost,
     )
+
+
+def freight_delay(chosen: Options) -> float:
+    """The part of `delay_cost` that is the freight's time. Equipment that stands at stops is cash."""
+    total = 0.0
+    for index, alternative in enumerate(chosen.alternatives):
+        if alternative.has_tenders and (is_on_it := chosen.technology == index).any():
+            m = alternative.market_table.markets
+            stops = chosen.stops
+            stops = stops_at(m, np.maximum(chosen.tenders, 1)) if stops is None else stops
+            total += float((m.holding_rate * m.annual_cars * m.stop_hours * stops)[is_on_it].sum())
+    return total
 
 
 def carbon_costs(choice: Choice) -> tuple[Floats, Floats]:

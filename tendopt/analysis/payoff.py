@@ -6,6 +6,7 @@ then the least of many such lines, and Newton's method follows them to the break
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,18 +15,20 @@ import numpy as np
 import pandas as pd
 
 from tendopt.analysis.choice import Choice
-from tendopt.analysis.comparison import cheapest_options
+from tendopt.analysis.comparison import cheapest_choice, cheapest_options
 from tendopt.analysis.figures import Needs
+from tendopt.analysis.needs import freight_delay, needs_of
 from tendopt.analysis.payoff_notes import obstacle, partial_reach, share_at_common_price
 from tendopt.arrays import Floats
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.parameters import ABOUT, valid_range
 from tendopt.assumptions.technologies import Alternatives, Technology, alternatives
+from tendopt.errors import InfeasibleError
 from tendopt.fleet.options import Options
 from tendopt.model.outcome import on_diesel, outcome
 
 PARAMETERS = ("diesel_price", "carbon_price", "electricity_price", "tender_price", "stop_hours")
-NOT_CASH = ("carbon_price", "stop_hours")
+NOT_CASH = ("carbon_price",)
 MOST_STEPS = 80  # enough to close in on a jump by halving
 ROUNDING = 1e-12  # of the total cost
 
@@ -90,8 +93,8 @@ class Lever:
         if self.name in NOT_CASH:
             return Line(self.today, needs.extra_cash_cost, 0.0)
         far, there = self._far
-        more_delay = _result(there, "delay_cost") - self.choice.column("delay_cost")
-        slope = self.held.slope - float(more_delay.sum()) / (far - self.today)
+        more_delay = freight_delay(there) - needs.extra_delay_cost
+        slope = self.held.slope - more_delay / (far - self.today)
         return Line(self.today, needs.extra_cash_cost, slope)
 
     def at(self, value: float) -> Line:
@@ -136,7 +139,13 @@ def payoff_table(
     "plan held" with its tenders, sites, stops, waits, purchases and penalties. `best_value` is the
     end of the valid range that helps most, and `gap_remaining` the dollars a year still above
     diesel there. `cash_breakeven` leaves out delay and carbon, and always holds today's plan.
+
+    A plan that is all diesel has nothing to break even, so its markets are sized alone instead.
     """
+    if (choice.options.technology == choice.options.alternatives.diesel).all():
+        with suppress(InfeasibleError):
+            choice = cheapest_choice(choice.options.alternatives)
+            needs = needs_of(choice)
     today = _extra_costs(choice.options)
     rows = [_row(Lever(name, choice, technologies, today), needs) for name in PARAMETERS]
     columns = {name: [row[name] for row in rows] for name in rows[0]}

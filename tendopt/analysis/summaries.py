@@ -1,6 +1,5 @@
 """Small tables that sum up a large result. Reports draw on these, whatever the number of markets."""
 
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -37,11 +36,6 @@ def totals(markets: pd.DataFrame, status: str) -> CaseFigures:
         mean_tenders=float(tenders[electric].mean()) if electric.any() else None,
     )
     return CaseFigures(status, float(cost.sum()), sums)
-
-
-def tenders_are_per(columns: Collection[str]) -> str:
-    """What a result with these columns counts tenders for. A flow's "train" has one locomotive."""
-    return "locomotive" if "commodity" in columns and "tons" in columns else "train"
 
 
 def _on_diesel(markets: pd.DataFrame) -> Any:
@@ -131,7 +125,11 @@ def counts(
 
 
 def binding(limits: pd.DataFrame) -> pd.DataFrame:
-    """The limits that have a shadow price or were passed, those with most money at stake first."""
+    """The limits that have a shadow price or were passed, those with most money at stake first.
+
+    A station that buys what it needs is not held back by its capacity, and is left out.
+    """
     stake = limits["price"].fillna(0) * np.maximum(limits["supply"], limits["used"])
     keep = (limits["price"] > 0) | (limits["bought"] > 0) | (limits["excess"] > 0)
+    keep &= (limits["bought"] == 0) | (limits["station"].fillna("") == "")
     return limits.loc[stake[keep].sort_values(ascending=False, kind="stable").index]

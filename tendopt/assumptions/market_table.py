@@ -86,8 +86,9 @@ class MarketTable:
 
     @property
     def tenders_per(self) -> str:
-        """What tenders are counted for. A flow's "train" is one locomotive's share of a train."""
-        return "locomotive" if self.flows else "train"
+        """What tenders are counted for. A flow's "train" is one locomotive's share of a train,
+        unless it is given more locomotives."""
+        return "locomotive" if self.flows and np.all(self.markets.locomotives == 1) else "train"
 
     @property
     def service_hours(self) -> Floats:
@@ -128,6 +129,14 @@ class MarketTable:
     def gives_refill_price(self) -> bool:
         in_column = not np.isnan(self.given_or_nan("refill_price")).all()
         return in_column or self.parameters.refill_price is not None
+
+
+def tenders_are_per(result: pd.DataFrame) -> str:
+    """As `MarketTable.tenders_per`, from a table of results."""
+    changes = result.attrs.get("tendopt", {}).get("parameters", {})
+    locomotives = pd.to_numeric(result.get("locomotives", pd.Series([np.nan])), errors="coerce")
+    has_one = (locomotives.fillna(changes.get("locomotives", 1)) == 1).all()
+    return "locomotive" if "commodity" in result and "tons" in result and has_one else "train"
 
 
 def as_market_table(

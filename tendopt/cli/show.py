@@ -9,8 +9,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
-from tendopt.analysis.summaries import tenders_are_per
 from tendopt.assumptions.catalog import SET_BY_USER
+from tendopt.assumptions.market_table import tenders_are_per
 from tendopt.assumptions.parameters import ABOUT, ASSUMPTION
 from tendopt.errors import MAX_FAULTS, counted
 
@@ -73,7 +73,7 @@ def results(
 
 def markets(result: pd.DataFrame) -> None:
     """Each market if there are few, and otherwise a summary by commodity."""
-    unit = tenders_are_per(result.columns)
+    unit = tenders_are_per(result)
     if len(result) <= MOST_ROWS:
         results("Market", result["market"], result, [*list(_HEADS)[:6], *list(_HEADS)[-2:]], unit)
         return
@@ -195,7 +195,7 @@ def breakeven(result: pd.DataFrame, parameter: str, each: bool) -> None:
             )
             for r in result.itertuples()
         ]
-        there = f"Tenders there\nper {tenders_are_per(result.columns)}"
+        there = f"Tenders there\nper {tenders_are_per(result)}"
         table(["Market", f"{parameter}\n{unit}", there, "Cheaper"], rows, left=(0, 3))
     if len(found):
         print(

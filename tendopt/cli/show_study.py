@@ -111,8 +111,6 @@ def _binding_limits(result: Result) -> None:
     if not result.figures.fleet or "limits" not in result.tables:
         return
     limits = binding(result.tables["limits"])
-    if "sites" in result.tables:  # each site's purchases are listed with it
-        limits = limits[(limits["bought"] == 0) | (limits["station"] == "")]
     rows = [
         (
             _limit_name(x),

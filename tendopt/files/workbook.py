@@ -14,6 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 from tendopt._version import __version__
 from tendopt.assumptions import catalog
 from tendopt.assumptions.columns import FURTHER_RESULTS, INPUTS, RESULTS, UNITS
+from tendopt.assumptions.market_table import tenders_are_per
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.assumptions.table import Column
 from tendopt.errors import InputError
@@ -42,9 +43,9 @@ class _Exact(float):
         return float.__repr__(self)
 
 
-def _unit(column: Column, is_flows: bool) -> str | None:
+def _unit(column: Column, per: str) -> str | None:
     counts_tenders = column.unit == "per train" and "tenders" in column.name
-    return "per locomotive" if is_flows and counts_tenders else column.unit
+    return f"per {per}" if counts_tenders else column.unit
 
 
 def write_workbook(
@@ -57,8 +58,8 @@ def write_workbook(
         )
     described = {c.name: c for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.meaning}
     columns = [described[name] for name in table.column_names if name in described]
-    is_flows = "commodity" in frame and "tons" in frame
-    units = [(column.name, _unit(column, is_flows), column.meaning) for column in columns]
+    per = tenders_are_per(frame)
+    units = [(column.name, _unit(column, per), column.meaning) for column in columns]
 
     with tempfile.TemporaryDirectory() as folder:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}

@@ -168,7 +168,7 @@ def _as_html(plan: Plan, basis: Basis) -> str:
     sites = "" if plan.sizing_cost is None else f" at {counted(len(plan.sites), 'site')}"
     said = [
         f"This plan needs {tenders:,.1f} tenders and {locomotives:,.1f} locomotives, which cost "
-        f"${capital:,.0f} to buy, and {chargers:,.1f} chargers{sites}.",
+        f"${capital:,.0f} to buy. Its average load is that of {chargers:,.1f} chargers{sites}.",
         display.against_diesel(basis.markets, plan.total_cost),
     ]
     if plan.violations:

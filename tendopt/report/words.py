@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tendopt.analysis.summaries import tenders_are_per
+from tendopt.assumptions.market_table import tenders_are_per
 from tendopt.errors import counted
 from tendopt.files.waybill_areas import area_names
 from tendopt.studies.stored.result import Result
@@ -64,7 +64,11 @@ def and_list(names: Iterable[object], most: int = 6) -> str:
 def tenders_per(result: Result) -> str:
     """What the case counts tenders for: "locomotive" or "train"."""
     needs = result.figures.needs
-    return needs.tenders_per if needs else tenders_are_per(result.columns("markets"))
+    return (
+        needs.tenders_per
+        if needs
+        else tenders_are_per(result.tables.get("markets", pd.DataFrame()))
+    )
 
 
 def kinds_of_site(sites: pd.DataFrame) -> Any:
@@ -91,7 +95,7 @@ def added_costs(result: Result, money: Callable[[float], str]) -> list[str]:
     added = total_cost - extra - fleet.unconstrained_cost
     cause, verb = and_list(causes).capitalize(), "save" if round(added) < 0 else "add"
     changed = counted(fleet.changed_count, "market")
-    said = [f"{cause} {verb} {money(abs(added))}, and change the option of {changed}."]
+    said = [f"{cause} {verb} {money(abs(added))}, and change the choice for {changed}."]
     if extra:
         verb = "take off" if extra < 0 else "add"
         said.append(f"Apart from that, your own terms in the objective {verb} {money(abs(extra))}.")

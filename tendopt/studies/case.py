@@ -106,7 +106,7 @@ def _work(job: Job) -> tuple[CaseFigures, Entries]:
             found, further = _analyse(market_table, job.settings)
             figures, usual = described(job, replace(figures, analyses=found), choice, routes)
             tables = usual | tables | further
-            if job.settings.fleet and not job.settings.siting:
+            if not job.settings.siting:
                 warn_of_long_links(routes, choice.markets, market_table.markets.miles)
     except InfeasibleError as error:
         figures = replace(figures, status="infeasible", message=str(error))

@@ -39,7 +39,8 @@ def test_the_extra_cost_is_split_into_cash_delay_and_carbon():
     rates = {"locomotive_rate": 200, "tender_rate": 50}
     found = as_study(fleet("AD", parameters=rates).audit([2])).summary()
     cash = (100 - 80) * 200 * 20 + 100 * 2 * 50 * 20 + MWH * 100 - GALLONS * 2.47
-    delay = (100 * (200 + 2 * 50) + 4000) * 3 * 2
+    cash += 100 * (200 + 2 * 50) * 3 * 2  # the equipment that stands at stops
+    delay = 4000 * 3 * 2
     avoided = GALLONS * 0.01236 - MWH * 0.387
     assert found["extra_cash_cost"] == pytest.approx(cash)
     assert found["extra_delay_cost"] == pytest.approx(delay)
@@ -107,3 +108,12 @@ def test_flows_count_tenders_per_locomotive_even_with_no_tables():
 
 def test_an_early_result_has_no_needs():
     assert result_of(tendopt.Study.load(FIXTURES / "format_1" / "result")).figures.needs is None
+
+
+def test_a_flow_with_several_locomotives_counts_its_tenders_per_train(cli):
+    flow = {"commodity": "Coal", "tons": 1e6, "miles": 900, "region": "Western"}
+    whole = pd.DataFrame([flow | {"train_cars": 105, "miles_per_tender": 100, "locomotives": 3}])
+    assert as_study(tendopt.size(pd.DataFrame([flow]))).summary()["tenders_per"] == "locomotive"
+    assert as_study(tendopt.size(whole)).summary()["tenders_per"] == "train"
+    whole.to_csv("whole.csv", index=False)
+    assert "locomotive" not in cli("size", "whole.csv").out

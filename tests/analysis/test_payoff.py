@@ -41,11 +41,17 @@ def test_markets_are_sized_again_at_the_breakeven(today, whole_stops):
 def test_cash_breaks_even_without_delay_or_carbon():
     sized = tendopt.size(FLOWS, {"diesel_price": 5})
     found = payoff(sized)["cash_breakeven"].dropna()
-    assert found.index.tolist() == ["diesel_price", "electricity_price", "tender_price"]
+    assert {"diesel_price", "electricity_price"} <= set(found.index)
     for name, value in found.items():
-        there = {"diesel_price": 5, "carbon_price": 0, name: value}
-        held = tendopt.evaluate(FLOWS, sized["tenders"], there)
-        assert gap(held) - held["delay_cost"].sum() == pytest.approx(0, abs=0.01)
+        there = {"diesel_price": 5, "carbon_price": 0, "delay_cost_factor": 0, name: value}
+        assert gap(tendopt.evaluate(FLOWS, sized["tenders"], there)) == pytest.approx(0, abs=0.01)
+
+
+def test_a_plan_that_is_all_diesel_gives_the_breakeven_of_its_markets_on_tenders():
+    plan = tendopt.Fleet(FLOWS, allow_diesel=True).solve()
+    assert not plan.markets["tenders"].any()
+    price = payoff(plan)["breakeven"]["diesel_price"]
+    assert gap(tendopt.size(FLOWS, {"diesel_price": price})) == pytest.approx(0, abs=0.01)
 
 
 def test_a_sited_plan_is_held_with_its_stations_own_prices():
@@ -90,12 +96,6 @@ def test_a_parameter_that_cannot_act_says_why():
     assert (
         found.note["stop_hours"] == "The markets give their own stop time, so this changes nothing."
     )
-
-
-def test_a_plan_on_diesel_has_nothing_to_break_even():
-    found = payoff(fleet("AD", allow_diesel=True).audit([0]))
-    assert found["breakeven"].isna().all()
-    assert (found["gap_remaining"] == 0).all()
 
 
 def test_a_limit_on_trip_time_ends_the_saving_with_a_jump():

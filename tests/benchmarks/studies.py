@@ -40,7 +40,6 @@ def reports(folder):
     show(
         "the paper's five studies, with reports",
         f"{sum(run.seconds for run in runs):.0f} s",
-        "about 30 s",
     )
     tendopt.write_report(tendopt.Scenario({"synthetic": 1_000_000}).run(), folder / "million.html")
     show(

@@ -24,7 +24,7 @@ def test_a_users_term_is_no_part_of_the_cost_of_limits():
     body = [text for section in sections(study) for text in section.text]
     for sentences in (decision(study), body):
         assert (
-            "The limits and your model's changes add $120,000 a year, and change the option of 1 "
+            "The limits and your model's changes add $120,000 a year, and change the choice for 1 "
             "market. Apart from that, your own terms in the objective take off $500,000 a year."
         ) in " ".join(sentences)
 
@@ -38,4 +38,4 @@ def test_a_hand_plan_that_costs_less():
         "changed_count": 2,
     }
     said = added_costs(Result(summary, {}), "${:.0f}".format)
-    assert said == ["This plan's choices save $3, and change the option of 2 markets."]
+    assert said == ["This plan's choices save $3, and change the choice for 2 markets."]

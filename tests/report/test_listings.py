@@ -63,9 +63,9 @@ def test_a_national_table_sorts_filters_downloads_and_prints(browser, tmp_path):
         miles = page.locator("#markets").get_by_role("button", name="Miles", exact=False).first
         for extreme in (stored.miles.min(), stored.miles.max()):
             miles.click()
-            assert rows(page, "markets")[0][5] == f"{extreme:,.0f}"
+            assert rows(page, "markets")[0][7] == f"{extreme:,.0f}"
         page.click("#markets .next")
-        assert rows(page, "markets")[0][5] == f"{stored.miles.nlargest(16).iloc[-1]:,.0f}"
+        assert rows(page, "markets")[0][7] == f"{stored.miles.nlargest(16).iloc[-1]:,.0f}"
 
         page.fill("#markets input", "no such place")
         assert page.inner_text("#markets .count") == "No row matches"

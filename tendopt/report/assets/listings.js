@@ -1,7 +1,7 @@
 // The long tables, which sort, filter and download. A name only ever reaches the page as text.
 
 const ROWS_A_PAGE = 15;
-const MOST_PRINTED = 500;
+const MOST_PRINTED = 2000;
 const inOrder = new Intl.Collator("en", { numeric: true }).compare;
 const whole = (number) => number.toLocaleString("en-US");
 

@@ -79,7 +79,10 @@ def table_of(study: Study, name: str, case: str | None) -> pd.DataFrame:
     for label in cases_with(study, name) if case is None else [case]:
         if name in result_of(study, label).tables and len(table := study.table(name, label)):
             return table
-    raise NothingToShow(f'this chart needs the table "{name}", which the study does not have')
+    raise NothingToShow(
+        f'this chart needs the table "{name}", which the study does not have; run a Scenario that '
+        "asks for the analysis, or has the network, that makes it"
+    )
 
 
 def cases_with(study: Study, name: str) -> list[str]:

@@ -26,7 +26,9 @@ def few_markets(result: Result) -> pd.DataFrame | None:
     totals = result.figures.totals
     if totals is None or totals.market_count > MOST_NAMED or "markets" not in result.tables:
         return None
-    return None if "technology" in result.columns("markets") else result.tables["markets"]
+    return (
+        None if "technology" in result.columns("markets") else _with_trips(result.tables["markets"])
+    )
 
 
 def tender_counts(counts: pd.Series, per: str) -> str:
@@ -37,15 +39,23 @@ def tender_counts(counts: pd.Series, per: str) -> str:
 
 
 def market_names(markets: pd.DataFrame) -> str:
-    """The names, or the ends where the markets are only numbered."""
+    """The names, or the ends where the markets have only the numbers that we gave them."""
     names = as_text(markets["market"])
     if not names.str.isdigit().all():
         return and_list(names.map(with_area_names))
-    if {"origin", "destination"} <= set(markets):
+    if "trip" in markets:
+        return and_list(markets["trip"].map(with_area_names))
+    return f"{'market' if len(names) == 1 else 'markets'} {and_list(names)}"
+
+
+def _with_trips(markets: pd.DataFrame) -> pd.DataFrame:
+    """With the column `trip`, if that tells numbered markets apart."""
+    is_numbered = as_text(markets["market"]).tolist() == [str(i + 1) for i in range(len(markets))]
+    if is_numbered and {"origin", "destination"} <= set(markets):
         trips = as_text(markets["origin"]) + " to " + as_text(markets["destination"])
         if trips.is_unique and not trips.hasnans:
-            return and_list(trips.map(with_area_names))
-    return f"{'market' if len(names) == 1 else 'markets'} {and_list(names)}"
+            return markets.assign(trip=trips)
+    return markets.drop(columns="trip", errors="ignore")
 
 
 def what_to_run(result: Result) -> list[str]:
@@ -65,6 +75,10 @@ def what_to_run(result: Result) -> list[str]:
         shares = _by_technology(result.tables["markets"])
     elif result.summary["settings"].get("technologies"):  # the run kept no tables
         shares = f"Take {count - on_diesel:,} of {counted(count, 'market')} off diesel."
+    elif 0 < count - on_diesel <= MOST_NAMED and "markets" in result.tables:
+        markets = result.tables["markets"].drop(columns="trip", errors="ignore")
+        chosen = _by_market(markets[markets["tenders"] > 0], tenders_per(result))
+        return [f"Run {chosen}. Keep the other {counted(on_diesel, 'market')} on diesel."]
     elif on_diesel:
         shares = (
             f"Put {count - on_diesel:,} of the {count:,} markets on tenders, and keep the other "
@@ -176,10 +190,21 @@ def what_to_buy(result: Result) -> str:
         return ""
     tenders = counted(rounded_up(needs.tenders_needed), "tender")
     locomotives = counted(rounded_up(needs.locomotives_needed), "locomotive")
-    text = f"The plan needs {tenders} and {locomotives}, for about {dollars(needs.capital)}"
+    text = f"The plan needs {tenders}{_kinds(result)} and {locomotives}, for about {dollars(needs.capital)}."
     if needs.chargers_bought:
-        return f"{text}, and buys {counted(needs.chargers_bought, 'charger')}."
-    if "sites" in result.tables:  # a site cannot share a charger with another
+        chargers = f"It buys {counted(needs.chargers_bought, 'charger')}"
+    elif "sites" in result.tables:  # a site cannot share a charger with another
         whole = result.tables["sites"]["chargers_needed"].map(rounded_up).sum()
-        return f"{text}, and {counted(whole, 'whole charger')} at its sites."
-    return f"{text}, and at least {counted(rounded_up(needs.chargers_needed), 'charger')}."
+        chargers = f"Its sites need {counted(whole, 'charger')}"
+    else:
+        chargers = f"It needs at least {counted(rounded_up(needs.chargers_needed), 'charger')}"
+    return f"{text} {chargers}, counted by average load and not as plugs."
+
+
+def _kinds(result: Result) -> str:
+    """Such as " (72 battery and 12 hydrogen)", where there are several."""
+    if not {"technology", "tenders_needed"} <= set(result.columns("markets")):
+        return ""
+    needed = result.tables["markets"].groupby("technology")["tenders_needed"].sum()
+    parts = [f"{count:,.0f} {name}" for name, count in needed[needed > 0].items()]
+    return f" (about {and_list(parts)})" if len(parts) > 1 else ""

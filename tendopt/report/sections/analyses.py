@@ -93,7 +93,7 @@ def _queue_method(figures: CaseFigures) -> str:
     return (
         f"{state} its best number of tenders with the waits held fixed. But that number changes "
         "the waits, so a market may gain by changing alone, and another plan may cost far less. "
-        'To search for it, set objective = "total_cost" in [queues].'
+        "The scenario can ask for the least total cost instead, as its objective."
     )
 
 

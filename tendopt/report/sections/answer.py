@@ -13,10 +13,14 @@ from tendopt.report.keys import case_name, key_name
 from tendopt.report.sections.comparing import FAILED, comparison
 from tendopt.report.sections.decision import lead_and_rest, lead_case
 from tendopt.report.words import dollars, large, percent, rounded_up, tenders_per
+from tendopt.siting.stretches import LONG_LINK
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 MOST_COMPARED = 8  # cases on the first screen
+CANNOT_STOP = (
+    "Trains may charge anywhere in this plan, and some would have to stop between stations."
+)
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,7 @@ def comparison_columns(study: Study) -> Columns:
         "case": ("Case", None),
         "total_cost": ("Cost a year", dollars),
         "extra_cost": ("Over diesel", dollars),
-        "co2_cut": ("CO2 cut", percent),
+        "co2_cut": ("CO2 cut", lambda cut: percent(cut) if cut >= 0 else f"{percent(-cut)} more"),
         "cost_per_tonne_avoided": ("Cost of a tonne", dollars),
         "site_count": ("Sites", ",.0f"),
         "mean_tenders": (f"Mean tenders per {per}", ".1f"),
@@ -89,8 +93,10 @@ def _first_comparison(study: Study) -> Grid | None:
     if "total_cost" not in table:
         return None
     if count > MOST_COMPARED:
-        cheapest = table.head(count).nsmallest(MOST_COMPARED - 1, "total_cost")
-        others = f"… and {count - len(cheapest):,} cases that cost more or have no plan"
+        cheapest = table.head(count).nsmallest(MOST_COMPARED - 1, "extra_cost")
+        others = (
+            f"… and {count - len(cheapest):,} cases that cost more over diesel, or have no plan"
+        )
         table = pd.concat([cheapest, pd.DataFrame({"case": [others]}), table.iloc[count:]])
     return grid_of("", table, comparison_columns(study), most=len(table))
 
@@ -115,6 +121,9 @@ def _data_notes(study: Study) -> tuple[list[str], list[str]]:
                 on_the_paper.setdefault(text, []).append(case)
                 note = note.replace(text, "").strip()
         cautions.setdefault(_without_keys(note), []).append(case)
+    for case in cases:
+        if any(LONG_LINK in warning for warning in result_of(study, case).summary["warnings"]):
+            cautions.setdefault(CANNOT_STOP, []).append(case)
 
     def named(notes: dict[str, list[str]]) -> list[str]:
         """A note that is not every case's names its own."""

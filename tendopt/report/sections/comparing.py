@@ -152,6 +152,11 @@ def _costs(planned: pd.DataFrame) -> str:
         parts = [f"{names[first]} costs {more_or_less(extra[first], dollars_a_year)} than diesel"]
         parts += [f"{names[row]} {more_or_less(extra[row])}" for row in others]
         return f"{and_list(parts)}."
+    if planned["diesel_total_cost"].round().nunique() > 1:  # their totals do not compare
+        best, worst = (
+            f"{more_or_less(extra[row])} ({names[row]})" for row in (extra.argmin(), extra.argmax())
+        )
+        return f"Against diesel, the cost of the {len(planned):,} cases runs from {best} to {worst} a year."
     costs = planned["total_cost"].to_numpy()
     low, high = (
         f"{dollars(costs[row])} ({names[row]})" for row in (costs.argmin(), costs.argmax())

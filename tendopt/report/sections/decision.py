@@ -39,7 +39,10 @@ def lead_and_rest(study: Study) -> tuple[list[str], list[str]]:
         regions = "" if result.figures.fleet else action.by_region(result)
         return [headline, *filter(None, [regions])], details
     if not several:
-        return asked, [_after("With the base figures", headline), *details]
+        return asked, [
+            _after("At today's figures, which the tables below are for", headline),
+            *details,
+        ]
 
     in_case, plans = f"In the case “{case_name(case)}”", plans_compared(study)
     asked[:1] = [_after(in_case, paragraph) for paragraph in asked[:1]]

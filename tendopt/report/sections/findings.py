@@ -25,7 +25,7 @@ def of_uncertainty(result: Result) -> str:
     if not found:
         return ""
     return (
-        f"Over the samples the cost averages {dollars(found.mean_cost)} (sampling error "
+        f"Over the samples the cost averages {dollars(found.mean_cost)} (give or take "
         f"{dollars(found.mean_cost_error)}), and nine in ten lie between {dollars(found.p05_cost)} "
         f"and {dollars(found.p95_cost)}. Knowing the parameters before choosing the numbers of "
         f"tenders would save {dollars(found.value_of_information)} a year."
@@ -39,9 +39,11 @@ def of_queues(result: Result) -> str:
     if figures.status == "optimal":
         state = "No plan costs less, waits included"
     elif figures.gap is not None:
-        state = f"This is a heuristic's best plan; another may cost up to {figures.gap:.2%} less"
+        state = (
+            f"This is the best plan that was found; another may cost up to {figures.gap:.2%} less"
+        )
     elif waiting.settled:
-        state = "This is an equilibrium, not a proven optimum"
+        state = "Each market does its best with these waits, but another plan may cost less"
     else:
         state = "The numbers of tenders and the waits did not settle, and this is no proven optimum"
     return f"Waiting for berths costs {dollars(waiting.waiting_cost)} a year of the total. {state}."

@@ -23,7 +23,7 @@ _CORRIDORS = [
     Column("co2_avoided_per_mile", "CO2 avoided a mile, tonnes/year", 1),
     Column("cost_per_tonne_avoided", "Cost of a tonne, $", 0),
     Column("co2_avoided_tonnes", "CO2 avoided, tonnes/year", 0),
-    Column("added_cost", "Over diesel, $/year", 0),
+    Column("added_cost", "Over diesel before carbon, $/year", 0),
     Column("miles", "Miles", 0),
     Column("electrified_tons", "Tons a year with tenders", 0),
 ]

@@ -32,10 +32,15 @@ def payoff_section(study: Study) -> Section:
     for case, label in in_full(study, "payoff"):
         result = result_of(study, case)
         totals, needs = result.figures.totals, result.figures.needs
-        if not (totals and needs) or totals.diesel_market_count == totals.market_count:
+        if not (totals and needs):
             continue
         table, is_first = result.tables["payoff"], not section
-        if is_first:
+        if totals.diesel_market_count == totals.market_count:
+            section.text.append(
+                f"{labelled('The plan', label)} keeps every market on diesel. Its table is for all of "
+                "them on tenders instead, each sized alone, with no sites or shared limits."
+            )
+        elif is_first:
             split = (
                 f"{labelled('Against diesel, the plan', label)} costs "
                 f"{more_or_less(needs.extra_cash_cost, dollars_a_year)} in cash, "
@@ -44,8 +49,9 @@ def payoff_section(study: Study) -> Section:
             )
             section.text += [
                 f"{split} {verdict.what_would_make_it_pay(result)}".strip(),
-                "Delay is freight and equipment standing at stops, and carbon is the carbon price. "
-                f"Cash is all the rest. {_BASES.get(table['basis'].iloc[0], '')}",
+                "Delay is the value of the freight's time at stops, and carbon is the carbon price. "
+                "Cash is all the rest. A tender at no price still needs upkeep and new batteries. "
+                f"{_BASES.get(table['basis'].iloc[0], '')}",
             ]
             section.chart(cost_over_diesel, study, case, of=label)
         rows = pd.DataFrame(map(_row, table.itertuples())).dropna(axis="columns", how="all")
@@ -64,8 +70,11 @@ def _row(lever: Any) -> dict[str, str | None]:
         if pd.notna(lever.best_value):
             gap += f", even at {shown(lever.best_value)}"
     is_cash = lever.parameter not in NOT_CASH
+    name = capitalised(key_name(lever.parameter))
+    if pd.isna(lever.best_value):  # it does not act, so its value would only mislead
+        return dict.fromkeys(_COLUMNS) | {"lever": name, "note": lever.note}
     return {
-        "lever": capitalised(key_name(lever.parameter)),
+        "lever": name,
         "today": shown(lever.value),
         "breakeven": shown(lever.breakeven),
         "gap": gap,

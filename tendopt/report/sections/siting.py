@@ -54,7 +54,8 @@ def sites_section(study: Study) -> Section:
     )
     note = (
         "Where chargers are limited, these are the ones that a station has or buys. Elsewhere they "
-        "are the average capacity needed, which may be a fraction."
+        "are the average capacity needed, which may be a fraction. They are not plugs: a stop takes its "
+        "stated time only if all of a train's tenders charge at once."
     )
     buys = any(sites["chargers_bought"].any() for sites in frames.values())
     columns = [column for column in _COLUMNS if buys or column.name != "chargers_bought"]

@@ -21,7 +21,7 @@ from tendopt.studies.stored.result import Result
 
 _AT_BEST = {
     "electricity_price": "free electricity",
-    "tender_price": "free tenders",
+    "tender_price": "tenders at no purchase price",
     "stop_hours": "instant stops",
 }
 
@@ -39,6 +39,9 @@ def cost_and_co2(result: Result) -> str:
         text = f"The total cost is {cost}, which is {more_or_less(extra)} than diesel."
     else:
         text = f"The total cost is {cost}, the same as diesel."
+    is_chosen_freely = not result.figures.fleet and totals.market_count > 1
+    if is_chosen_freely and round(extra) > 0 and not totals.cheaper_than_diesel_count:
+        text += " Diesel is cheaper in every market."
 
     saved = totals.diesel_co2_tonnes - totals.co2_tonnes
     if not round(saved):
@@ -76,7 +79,6 @@ def limits_that_matter(result: Result) -> str:
         return ""
     every = result.tables["limits"]
     limits, names = binding(every), []
-    limits = limits[(limits["bought"] == 0) | (limits["station"] == "")]  # others are just bought
     for limit, rows in limits.groupby("limit", sort=False):
         stations = rows.loc[rows["station"] != "", "station"].tolist()
         name = f"the {key_name(limit)}"
@@ -89,7 +91,7 @@ def limits_that_matter(result: Result) -> str:
     at_stations = every[(every["station"] != "") & (every["supply"] > 0)]
     for limit in ("chargers", "berths"):
         rows = at_stations[at_stations["limit"] == limit]
-        is_named = limit in set(binding(every)["limit"])
+        is_named = limit in set(limits["limit"]) or rows["bought"].any()
         if not is_named and 0 < (fullest := (rows["used"] / rows["supply"]).max()) < 1:
             said.append(f"The fullest station uses {percent(fullest)} of its {limit}.")
     return " ".join(said)
@@ -148,6 +150,12 @@ def what_would_make_it_pay(result: Result, besides: str = "") -> str:
     found = [lever for lever in others if pd.notna(lever.breakeven)]
     each = [f"the {key_name(x.parameter)} at {key_value(x.parameter, x.breakeven)}" for x in found]
     values = " or ".join(each) if len(each) < 3 else f"{', '.join(each[:-1])}, or {each[-1]}"
+    if totals.diesel_market_count == totals.market_count:
+        return (
+            f"All markets on tenders, with no sites or limits, would match diesel with {values}."
+            if found
+            else ""
+        )
     if total_cost <= totals.diesel_total_cost:
         return f"The plan pays already, and would only break even with {values}." if found else ""
     verb = "would also match" if besides else "would match"
