@@ -64,7 +64,7 @@ def cross_check():
     tenth, whole = (
         best_of(lambda part=part: tendopt.check(part), 1) for part in (flows[::10], flows)
     )
-    show("check, ten times the markets", f"{whole / tenth:.1f}x ({whole:.0f} s)", "about 10x, 60 s")
+    show("check, ten times the markets", f"{whole / tenth:.1f}x ({whole:.0f} s)", "at most 10x")
 
 
 if __name__ == "__main__":

@@ -61,6 +61,7 @@ def test_seeds_on_which_a_solver_needs_help(seed):
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".* the range is shorter than a link")
     seeds, failures = range(*map(int, sys.argv[1:3])), 0
     for seed in seeds:
         for through_pyomo in (False, True):

@@ -74,3 +74,13 @@ def test_keys_in_words():
 def test_the_terminal_can_have_the_sentences_without_altair():
     code = "import sys, tendopt.report.sections.decision; sys.exit('altair' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_case_that_the_time_limit_cut_short_is_named(monkeypatch):
+    variants = {"tight": {"fleet.max_tenders": 12}}
+    monkeypatch.setattr(
+        "tendopt.solvers.clock.Clock.has_passed", lambda clock, _: setattr(clock, "ran_out", True)
+    )
+    study = tendopt.Scenario(tendopt.example(), fleet={}, variants=variants).run()
+    assert study.cases.time_limit_reached.tolist() == [False, True]
+    assert "The time limit ended the search for “tight”" in " ".join(decision(study))

@@ -102,6 +102,10 @@ def costs_compared(study: Study) -> list[str]:
         for status, meaning in FAILED.items()
         if (count := (cases["status"] == status).sum())
     ]
+    if "time_limit_reached" in planned:
+        cut_short = planned.loc[planned["time_limit_reached"].astype(str) == "True", "case"]
+        if names := and_list(f"“{case_name(case)}”" for case in cut_short):
+            failures.append(f"The time limit ended the search for {names}, which may cost less.")
     return [sentence for sentence in (*said, " ".join(failures)) if sentence]
 
 
