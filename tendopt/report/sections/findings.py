@@ -43,7 +43,7 @@ def of_queues(result: Result) -> str:
             f"This is the best plan that was found; another may cost up to {figures.gap:.2%} less"
         )
     elif waiting.settled:
-        state = "Each market does its best with these waits, but another plan may cost less"
+        state = "Each market does its best with these waits, but this is not a proven optimum"
     else:
         state = "The numbers of tenders and the waits did not settle, and this is no proven optimum"
     return f"Waiting for berths costs {dollars(waiting.waiting_cost)} a year of the total. {state}."
