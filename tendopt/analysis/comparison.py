@@ -21,12 +21,13 @@ from tendopt.assumptions.technologies import (
     TechnologiesLike,
     alternatives,
     as_technologies,
+    warn_of_uneven_stops,
 )
 from tendopt.files.read import Source, read
 from tendopt.fleet.options import Options, chosen_table
 from tendopt.model.closed_form import least_cost
 from tendopt.model.markets import in_time_without_stops
-from tendopt.model.outcome import on_diesel, outcome
+from tendopt.model.outcome import fuel_columns, on_diesel, outcome
 
 
 @checked
@@ -44,7 +45,8 @@ def compare(
     markets : DataFrame or path
         One row for each market, as flows or as model inputs.
     technologies : list of str, or mapping
-        Known names, such as ``"battery"`` and ``"swapping"``, or names with their own figures.
+        Known names, such as ``"battery"`` and ``"swapping"``, or names with their own figures. One
+        with ``{"hybrid": True}`` chooses its stops too, and burns diesel for the rest of the way.
     parameters : mapping, optional
         Changes to the defaults, by the names and in the units of `tendopt.parameters()`.
     whole_stops : bool, default False
@@ -54,8 +56,9 @@ def compare(
     -------
     DataFrame
         A row for each `market` and `technology`, with its best number of `tenders` (per train, or
-        per locomotive for flows) and its yearly costs ($) and CO2 (tonnes). `best` marks each
-        market's cheapest row. A technology that cannot serve a market has an empty row.
+        per locomotive for flows) and its yearly costs ($) and CO2 (tonnes), its `electric_share`
+        of the miles and its `gallons_burnt`. `best` marks each market's cheapest row.
+        A technology that cannot serve a market has an empty row.
 
     Raises
     ------
@@ -72,6 +75,7 @@ def compare(
     fuels = as_technologies(technologies)
     market_table = as_market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
     warn_of_overrides(market_table, technologies=fuels)
+    warn_of_uneven_stops(market_table, fuels)
     return comparison(alternatives(market_table, fuels))
 
 
@@ -91,7 +95,9 @@ def comparison(choices: Alternatives) -> pd.DataFrame:
     counts, costs = np.array([_best(choice) for choice in choices]).swapaxes(0, 1)
     parts = []
     for index, (choice, tenders) in enumerate(zip(choices, counts, strict=True)):
-        figures = pd.DataFrame(vars(outcome(choice.market_table.markets, np.nan_to_num(tenders))))
+        m, count = choice.market_table.markets, np.nan_to_num(tenders)
+        found = outcome(m, count)
+        figures = pd.DataFrame(vars(found) | fuel_columns(m, count, found.stops))
         figures.loc[np.isnan(tenders)] = np.nan
         names = pd.DataFrame(
             {"market": choice.market_table.names, "technology": choice.name, "tenders": tenders}
@@ -107,7 +113,7 @@ def cheapest_options(choices: Alternatives) -> tuple[Options, Floats]:
     counts, costs = np.array([_best(choice) for choice in choices[: choices.diesel]]).swapaxes(0, 1)
     market, technology = np.arange(costs.shape[1]), costs.argmin(axis=0)
     options = Options(choices, market, technology, counts[technology, market])
-    return options, costs[technology, market]
+    return options.with_stops_held(), costs[technology, market]
 
 
 def cheapest_choice(choices: Alternatives) -> Choice:

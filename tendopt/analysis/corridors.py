@@ -7,7 +7,6 @@ from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import Needs, Tables
 from tendopt.analysis.needs import carbon_costs
 from tendopt.arrays import Floats
-from tendopt.fleet.limits.uses import ton_miles
 from tendopt.fleet.plan import basis_of
 from tendopt.network.graph import Graph
 from tendopt.network.network import Network
@@ -28,10 +27,10 @@ def line_tables(network: Network, choice: Choice, needs: Needs) -> Tables:
         return {}
     graph, names, markets = network.graph, network.names, choice.markets
     passages = Passages.of(graph, network.routes)
-    tons = ton_miles(choice.market_table) / choice.market_table.markets.miles
+    tons = choice.market_table.tons
     carried, electrified = (
         passages.carried(tons),
-        passages.carried(tons * (choice.options.tenders > 0)),
+        passages.carried(tons * choice.options.result("electric_share")),
     )
     avoided = passages.shared((markets["diesel_co2_tonnes"] - markets["co2_tonnes"]).to_numpy())
     added = _added_costs(

@@ -8,7 +8,7 @@ from tendopt.arrays import Floats
 from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan, basis_of
-from tendopt.model.markets import stops_at
+from tendopt.model.outcome import stops_of
 
 ROUNDING = 1e-12  # the share of diesel's CO2 below which none counts as avoided
 
@@ -46,8 +46,7 @@ def freight_delay(chosen: Options) -> float:
     for index, alternative in enumerate(chosen.alternatives):
         if alternative.has_tenders and (is_on_it := chosen.technology == index).any():
             m = alternative.market_table.markets
-            stops = chosen.stops
-            stops = stops_at(m, np.maximum(chosen.tenders, 1)) if stops is None else stops
+            stops = stops_of(m, np.maximum(chosen.tenders, 1), chosen.stops)
             total += float((m.holding_rate * m.annual_cars * m.stop_hours * stops)[is_on_it].sum())
     return total
 

@@ -99,8 +99,9 @@ class Lever:
 
     def at(self, value: float) -> Line:
         """The line of the plan that the case would have at this value."""
-        # The diesel price changes no number of tenders.
-        if not self.choice.sized_alone or self.name == "diesel_price":
+        # The diesel price changes no number of tenders, unless a hybrid burns some.
+        has_hybrids = self.choice.options.alternatives.has_hybrids
+        if not self.choice.sized_alone or (self.name == "diesel_price" and not has_hybrids):
             return self.held.at(value)
         options, costs = cheapest_options(self._alternatives(value))
         if np.isinf(costs).any():  # some market cannot meet its own limits
@@ -127,7 +128,7 @@ def _result(chosen: Options, name: str) -> Floats:
     if chosen.technology.any():
         return chosen.result(name)
     markets = chosen.alternatives[0].market_table.markets
-    return getattr(outcome(markets, chosen.tenders, chosen.stops), name)
+    return getattr(outcome(markets, chosen.tenders, chosen.stops, chosen.share), name)
 
 
 def payoff_table(

@@ -82,6 +82,8 @@ FURTHER_RESULTS = (
     ),
     Column("technology", None, "What the market runs on, where there is a choice"),
     Column("technology_alone", None, "The technology of that option"),
+    Column("electric_share", "share", "Part of the miles that is run on tenders"),
+    Column("gallons_burnt", "gallons/year", "Fuel burnt in the market's diesel locomotives"),
     Column("best", None, "Whether this is the market's cheapest row"),
     Column("wait_hours", "hours", "Time in queues before each stop"),
     Column("waiting_cost", "$/year", "The part of delay_cost that queues cause"),
@@ -128,7 +130,12 @@ STATIONS = Kind("stations", _STATIONS, (("station",),))
 LINKS = Kind("links", _LINKS, (("from", "to", "miles"),))
 PLAN = Kind(
     "plan",
-    (Column("market"), Column("technology"), Column("tenders", "tenders")),
+    (
+        Column("market"),
+        Column("technology"),
+        Column("stops", "per trip"),  # a hybrid's
+        Column("tenders", "tenders"),
+    ),
     (("market", "tenders"),),
 )
 SITES = Kind("sites", (Column("station"),), (("station", "site_cost"), ("station",)))

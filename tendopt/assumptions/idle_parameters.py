@@ -162,7 +162,7 @@ def of_technologies(
         reasons = {
             key: _shadowed(technology, key)
             for key, value in vars(technology).items()
-            if isinstance(value, float | int) and value != KNOWN.get(name, {}).get(key)
+            if type(value) in (float, int) and value != KNOWN.get(name, {}).get(key)
         }
         for key in technology.parameters:
             reasons[f"parameters.{key}"] = _own_parameter(technology, key, basis, used_elsewhere)
@@ -185,7 +185,7 @@ def _own_parameter(
 ) -> str:
     if key in _NEED_TENDERS and not technology.has_tenders:
         return f"{key} changes nothing: this fuel has no tenders; leave it out"
-    if key in _NEED_DIESEL and technology.has_tenders:
+    if key in _NEED_DIESEL and technology.has_tenders and not technology.hybrid:
         return f"{key} changes nothing: tenders burn no diesel; set it among the main parameters"
     if why := _for_limits(key, basis, used_elsewhere):
         return why

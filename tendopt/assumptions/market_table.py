@@ -47,6 +47,8 @@ class MarketTable:
     flows: Flows | None
     wait_hours: Floats | None = None  # in a queue before each stop; part of the markets' stop_hours
     matched: pd.DataFrame | None = None  # result columns from placing the markets on a network
+    is_hybrid: bool = False
+    owned_rate: float = 0.0  # the part of `tender_rate` that is paid for owning tenders instead
 
     @cached_property
     def names(self) -> pd.Index:
@@ -65,11 +67,15 @@ class MarketTable:
             columns["holding_rate"] = columns["holding_rate"] * p.delay_cost_factor
         if not np.all(p.capital_costs):
             columns |= {name: columns[name] * p.capital_costs for name in CAPITAL_RATES}
+        if np.any(p.traffic_factor != 1):
+            columns["annual_cars"] = columns["annual_cars"] * p.traffic_factor
+        if self.owned_rate:
+            columns["tender_rate"] = columns["tender_rate"] - self.owned_rate
         if self.wait_hours is not None:
             columns["stop_hours"] = columns["stop_hours"] + self.wait_hours
 
         if flows:
-            btu = flows.tons * miles * flows.btu_per_ton_mile
+            btu = self.tons * miles * flows.btu_per_ton_mile
         else:
             trips = columns["annual_cars"] / np.maximum(columns["train_cars"], 1)
             btu = trips * miles / columns["miles_per_tender"] * derived.refill_diesel_btu(p)
@@ -82,7 +88,15 @@ class MarketTable:
             "gallon_co2_tonnes": gallon_co2_tonnes,
         }
         arrays = {name: np.asarray(values, dtype=np.float64) for name, values in columns.items()}
-        return Markets(**arrays, whole_stops=self.whole_stops)
+        return Markets(**arrays, whole_stops=self.whole_stops, is_hybrid=self.is_hybrid)
+
+    @property
+    def tons(self) -> Floats:
+        """A year's demand. A market has no tons, but α is the tender's weight over a car's."""
+        if self.flows:
+            return self.flows.tons * self.parameters.traffic_factor
+        m = self.markets
+        return m.each(m.annual_cars * self.parameters.tender_tons / m.tender_weight_ratio)
 
     @property
     def tenders_per(self) -> str:

@@ -100,6 +100,8 @@ class Parameters(Settings):
         "ratio", ASSUMPTION, "Table 2's holding rates over Table B.4's", "holding_rate")] = 1.132
     delay_cost_factor: Annotated[float, _range(0, 1000), About(
         "ratio", "Section 4.2", "Multiplies every holding rate, given columns too")] = 1.0
+    traffic_factor: Annotated[float, _range(0, 1000), About(
+        "ratio", ASSUMPTION, "Multiplies every market's demand, given columns too")] = 1.0
     capital_costs: Annotated[bool, About(
         "", "Section 4.4", "False zeroes the locomotive, tender and dispatch rates")] = True
     locomotives: Annotated[float, _range(0, 1000), About(

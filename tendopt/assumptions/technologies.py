@@ -20,7 +20,7 @@ from tendopt.assumptions.derived import BTU_PER_KWH, refill_diesel_btu
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.parameters import ABOUT, Parameters
 from tendopt.assumptions.settings import Settings, merged, parse
-from tendopt.errors import suggest
+from tendopt.errors import suggest, warn
 
 BATTERY, DIESEL = "battery", "diesel"
 _LIKE_DIESEL = {"btu_per_unit": 129_488, "efficiency_ratio": 1}
@@ -41,8 +41,9 @@ _OWN_COLUMNS = ("stop_hours", "refill_price", "tender_rate", "locomotive_rate")
 
 class Technology(Settings):
     """With no fuel, a battery with changes. With a fuel, it is carried in tenders if they have a
-    capacity, and otherwise burnt in a diesel locomotive."""
+    capacity, and otherwise burnt in a diesel locomotive. A `hybrid` has both batteries and diesel."""
 
+    hybrid: bool = False
     price: NonNegativeFloat | None = None
     co2_kg_per_unit: NonNegativeFloat | None = None
     btu_per_unit: PositiveFloat | None = None
@@ -69,6 +70,11 @@ class Technology(Settings):
         keys = (*_FUEL, "tender_capacity", *_TENDER)
         given = [key for key in keys if getattr(self, key) is not None]
         missing = [key for key in (keys if self.has_tenders else _FUEL) if key not in given]
+        if self.hybrid and not self.is_battery:
+            raise ValueError(
+                f"a hybrid carries batteries and burns diesel, so it takes no {given[0]}; for "
+                "another fuel, set diesel_price and diesel_co2_kg_per_gallon among its parameters"
+            )
         if missing and not self.is_battery:
             raise ValueError(f"the technology is incomplete; add {', '.join(missing)}")
         if unset := sorted(set(self.placeholders) - {*given, *self.parameters}):
@@ -76,6 +82,11 @@ class Technology(Settings):
             raise ValueError(f'placeholders names "{unset[0]}", which is not set; {hint}')
         if unknown := sorted(set(self.parameters) - set(ABOUT)):
             raise ValueError(f'parameters has no "{unknown[0]}"; {suggest(unknown[0], ABOUT)}')
+        if "traffic_factor" in self.parameters:
+            raise ValueError(
+                "every technology carries the same traffic; set traffic_factor among the main "
+                "parameters"
+            )
         parse(Parameters, self.changes())
         return self
 
@@ -112,7 +123,7 @@ def _with_known(given: Any) -> Any:
     if not isinstance(given, dict):
         return given
     if unknown := [str(name) for name, keys in given.items() if keys == {} and name not in KNOWN]:
-        hint = suggest(unknown[0], KNOWN)
+        hint = "set hybrid = true" if "hybrid" in unknown[0] else suggest(unknown[0], KNOWN)
         raise ValueError(f'"{unknown[0]}" is not a known technology; give its figures, or {hint}')
     return {
         n: merged(KNOWN.get(n, {}), keys) if isinstance(keys, dict) else keys
@@ -148,6 +159,7 @@ class OptionKind(IntEnum):
     TENDERS = 0  # from one or more tenders, of batteries or of a fuel
     FUEL = 1  # by another fuel in a diesel locomotive
     DIESEL = 2
+    HYBRID = 3  # from battery tenders, and by diesel where they run out
 
 
 @dataclass(frozen=True)
@@ -160,7 +172,7 @@ class Alternative:
 
     @property
     def has_tenders(self) -> bool:
-        return self.kind is OptionKind.TENDERS
+        return self.kind in (OptionKind.TENDERS, OptionKind.HYBRID)
 
 
 class Alternatives(tuple[Alternative, ...]):
@@ -173,6 +185,10 @@ class Alternatives(tuple[Alternative, ...]):
     @property
     def diesel(self) -> int:
         return self.names.index(DIESEL)
+
+    @property
+    def has_hybrids(self) -> bool:
+        return any(alternative.kind is OptionKind.HYBRID for alternative in self)
 
     @property
     def as_given(self) -> MarketTable:
@@ -189,8 +205,22 @@ def alternatives(market_table: MarketTable, technologies: Mapping[str, Technolog
     found = []
     for name, technology in (technologies or _only_batteries()).items():
         kind = OptionKind.TENDERS if technology.has_tenders else OptionKind.FUEL
-        found.append(Alternative(name, _on(market_table, technology.changes()), kind))
+        markets = _on(market_table, technology.changes())
+        if technology.hybrid:
+            kind, markets = OptionKind.HYBRID, replace(markets, is_hybrid=True, whole_stops=True)
+        found.append(Alternative(name, markets, kind))
     return Alternatives([*found, Alternative(DIESEL, market_table, OptionKind.DIESEL)])
+
+
+def warn_of_uneven_stops(market_table: MarketTable, technologies: Mapping[str, Technology]) -> None:
+    """With fractional stops a train also pays for its first charge, which a hybrid has for free."""
+    hybrids = [name for name, one in technologies.items() if one.hybrid]
+    others = [name for name, one in technologies.items() if one.has_tenders and not one.hybrid]
+    if hybrids and others and not market_table.whole_stops:
+        warn(
+            f'the hybrid "{hybrids[0]}" makes whole stops and "{others[0]}" fractional ones, so the '
+            "comparison is uneven and favours the hybrid; set whole_stops = true"
+        )
 
 
 def refreshed_columns(changes: Mapping[str, Any]) -> set[str]:

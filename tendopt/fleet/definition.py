@@ -13,7 +13,12 @@ from tendopt.assumptions.market_table import MarketTable, as_market_table
 from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import Parameters
-from tendopt.assumptions.technologies import Alternatives, Technology, alternatives
+from tendopt.assumptions.technologies import (
+    Alternatives,
+    Technology,
+    alternatives,
+    warn_of_uneven_stops,
+)
 from tendopt.files.read import Source, read
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import Rows, rows_of
@@ -36,10 +41,11 @@ class Definition:
     rows: tuple[Rows, ...]
     alternatives: Alternatives
     has_technologies: bool  # if not, the alternatives are battery and diesel, and go unnamed
+    is_sited: bool = False
 
     @cached_property
     def options(self) -> Options:
-        return list_options(self.alternatives, self.settings.allow_diesel)
+        return list_options(self.alternatives, self.settings.allow_diesel, self.is_sited)
 
     @cached_property
     def labels(self) -> pd.DataFrame:
@@ -120,14 +126,18 @@ def define(
     settings: FleetSettings,
     own: list[Limit],
     technologies: Mapping[str, Technology],
+    is_sited: bool = False,
 ) -> Definition:
+    warn_of_uneven_stops(market_table, technologies)
     choices = alternatives(market_table, technologies)
     limits = limits_of(settings, market_table, routes, own, technologies)
     rows = tuple(rows_of(limit, choices, routes) for limit in limits)
     named = {name for r in rows for name in r.limit.weights}
     read_by_limits = [parameter for name in named for parameter in USES[name].reads.split()]
     warn_of_overrides(market_table, read_by_limits, technologies)
-    definition = Definition(market_table, routes, settings, rows, choices, bool(technologies))
+    definition = Definition(
+        market_table, routes, settings, rows, choices, bool(technologies), is_sited
+    )
     served = np.bincount(definition.options.market, minlength=len(market_table.table))
     if not served.all():
         require_an_option(

@@ -24,8 +24,9 @@ def planned_options(definition: Definition, given: Any) -> Options:
     if isinstance(given, Mapping):
         given = pd.DataFrame({"market": list(given), "tenders": list(given.values())})
     technology: Ints | None = None
+    stops: Floats | None = None
     if isinstance(given, str | os.PathLike | pd.DataFrame | Table):
-        tenders, technology = _from_table(definition, read(given, PLAN))
+        tenders, technology, stops = _from_table(definition, read(given, PLAN))
     else:
         tenders = checked_counts(market_table, given)
     if technology is None:
@@ -36,10 +37,13 @@ def planned_options(definition: Definition, given: Any) -> Options:
         technology = np.where((tenders == 0) & alternatives[0].has_tenders, alternatives.diesel, 0)
     for index, alternative in enumerate(alternatives):
         checked_counts(alternative.market_table, np.where(technology == index, tenders, 0))
-    return Options(alternatives, np.arange(len(tenders)), technology, tenders)
+    return Options(
+        alternatives, np.arange(len(tenders)), technology, tenders, stops
+    ).with_stops_held()
 
 
-def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | None]:
+def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | None, Floats | None]:
+    """The tenders, and where they are given the technologies and the hybrids' stops."""
     require_columns(table, ["market", "tenders"])
     faults, names = Faults(table), definition.market_table.names
     faults.check_names("market")
@@ -64,10 +68,14 @@ def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | No
             "technology",
             lambda row: f"unknown; {suggest(str(written.iloc[row]), known)}",
         )
+    stops = None
+    if "stops" in table and definition.alternatives.has_hybrids and not definition.is_sited:
+        stops = faults.check_numbers(PLAN.columns[-2], required=False)
     faults.raise_any()
     if missing := sorted(map(str, names.delete(position))):
         raise InputError(
             f"{table.source}: there is no row for {listing(missing)}; add one for each"
         )
     order = np.argsort(position)
-    return counts[order], None if technology is None else technology[order]
+    technology = None if technology is None else technology[order]
+    return counts[order], technology, None if stops is None else stops[order]

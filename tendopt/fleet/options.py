@@ -7,14 +7,16 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from tendopt.arrays import Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.assumptions.columns import MARKET_OPTIONAL, MARKET_REQUIRED
-from tendopt.assumptions.market_table import listable_bounds
+from tendopt.assumptions.market_table import MOST_LISTED_IN_ALL, listable_bounds
 from tendopt.assumptions.technologies import Alternative, Alternatives, OptionKind
+from tendopt.errors import InputError
 from tendopt.fleet.limits.market_values import market_values
 from tendopt.formulations.results import table_at
+from tendopt.model.hybrid import most_stops
 from tendopt.model.markets import blocks, in_time_without_stops, list_counts
-from tendopt.model.outcome import Outcome, outcome
+from tendopt.model.outcome import FUEL_COLUMNS, Outcome, fuel_columns, outcome
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,12 @@ class Options:
     market, technology
         Positions in the market table and in `alternatives`.
     tenders
-        The number on each train; 0 unless the option's kind is `TENDERS`.
+        The number on each train; 0 for a fuel that is burnt in a diesel locomotive.
     stops
-        The stops on a trip, where sites decide them. With None, they follow from the range.
+        The stops on a trip, where sites decide them or a hybrid chooses them. With None or NaN,
+        they follow from the range, and a hybrid's are its cheapest.
+    share
+        The share of a hybrid's miles on the battery, where sites decide it.
     """
 
     alternatives: Alternatives
@@ -36,6 +41,7 @@ class Options:
     technology: Ints
     tenders: Floats
     stops: Floats | None = None
+    share: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.market)
@@ -51,17 +57,30 @@ class Options:
 
     def take(self, ids: Ints) -> Self:
         market, technology = self.market[ids], self.technology[ids]
-        stops = None if self.stops is None else self.stops[ids]
-        return type(self)(self.alternatives, market, technology, self.tenders[ids], stops)
+        planned = (None if x is None else x[ids] for x in (self.stops, self.share))
+        return type(self)(self.alternatives, market, technology, self.tenders[ids], *planned)
 
-    def with_stops(self, stops: Floats | float) -> Self:
-        """With so many stops on each option that has tenders."""
-        return replace(self, stops=np.where(self.tenders > 0, stops, 0.0))
+    @property
+    def is_hybrid(self) -> Bools:
+        return self.kind == OptionKind.HYBRID
+
+    def with_stops(self, stops: Floats | float, share: Floats | float = 1.0) -> Self:
+        """With so many stops on each option that has tenders, and this share for each hybrid."""
+        shares = np.broadcast_to(share, len(self)) if self.alternatives.has_hybrids else None
+        return replace(self, stops=np.where(self.tenders > 0, stops, 0.0), share=shares)
+
+    def with_stops_held(self) -> Self:
+        """With the hybrids' stops as they are now, whatever the prices become."""
+        if not self.alternatives.has_hybrids:
+            return self
+        return replace(self, stops=np.where(self.is_hybrid, self.result("stops"), np.nan))
 
     def ids_of(self, chosen: Self) -> Ints:
         """The id of the option that is chosen for each market; -1 where it is not among these."""
         same = self.tenders == chosen.tenders[self.market]
         same &= self.technology == chosen.technology[self.market]
+        if self.stops is not None:
+            same &= np.isnan(self.stops) | (self.stops == chosen.result("stops")[self.market])
         ids = np.full(len(chosen), -1)
         ids[self.market[same]] = np.flatnonzero(same)
         return ids
@@ -76,11 +95,13 @@ class Options:
         return values
 
     def result(self, column: str) -> Floats:
-        """One of the fields of `Outcome`."""
+        """One of the fields of `Outcome`, or of the `FUEL_COLUMNS`."""
 
         def of_some(technology: int, some: Options) -> Floats:
             markets = self.alternatives[technology].market_table.markets.take(some.market)
-            return getattr(outcome(markets, some.tenders, some.stops), column)
+            if column in FUEL_COLUMNS:
+                return fuel_columns(markets, some.tenders, some.stops, some.share)[column]
+            return getattr(outcome(markets, some.tenders, some.stops, some.share), column)
 
         return self.evaluate(of_some)
 
@@ -88,8 +109,11 @@ class Options:
         return self.result("total_cost")
 
 
-def list_options(alternatives: Alternatives, allow_diesel: bool) -> Options:
-    """Each market's options, fewest tenders first and diesel last. A tie goes to the first."""
+def list_options(alternatives: Alternatives, allow_diesel: bool, is_sited: bool) -> Options:
+    """Each market's options, fewest tenders first and diesel last. A tie goes to the first.
+
+    Unless sites decide them, a hybrid has an option for each number of stops too.
+    """
     parts = []
     for index, alternative in enumerate(alternatives):
         if alternative.kind is OptionKind.DIESEL and not allow_diesel:
@@ -101,7 +125,24 @@ def list_options(alternatives: Alternatives, allow_diesel: bool) -> Options:
             tenders = np.zeros(len(market))
         parts.append((market, np.full(len(market), index), tenders))
     options = Options(alternatives, *map(np.concatenate, zip(*parts, strict=True)))
-    return options.take(np.argsort(options.market, kind="stable"))
+    options = options.take(np.argsort(options.market, kind="stable"))
+    return _by_stops(options) if alternatives.has_hybrids and not is_sited else options
+
+
+def _by_stops(options: Options) -> Options:
+    def most_of_some(technology: int, some: Options) -> Floats:
+        markets = options.alternatives[technology].market_table.markets.take(some.market)
+        return most_stops(markets, some.tenders) if markets.is_hybrid else np.zeros(len(some))
+
+    most = options.evaluate(most_of_some)
+    if (count := (most + 1).sum()) > MOST_LISTED_IN_ALL:
+        raise InputError(
+            f"{options.alternatives.as_given.table.source}: the hybrids have {count:,.0f} choices of "
+            f"tenders and stops, and a fleet lists at most {MOST_LISTED_IN_ALL:,}; split the table, "
+            "or set min_range_miles or max_trip_hours"
+        )
+    ids, stops = list_counts(np.zeros(len(most)), most)
+    return replace(options.take(ids), stops=np.where(options.is_hybrid[ids], stops, np.nan))
 
 
 def option_frame(alternative: Alternative, options: Options) -> pd.DataFrame:
@@ -120,7 +161,9 @@ def option_frame(alternative: Alternative, options: Options) -> pd.DataFrame:
         "technology": alternative.name,
         "tenders": tenders.astype(int),
     }
-    return inputs.assign(**names, **values, **vars(outcome(m, tenders, options.stops)))
+    planned = (m, tenders, options.stops, options.share)
+    fuels = {name: found for name, found in fuel_columns(*planned).items() if name not in inputs}
+    return inputs.assign(**names, **values, **vars(outcome(*planned)), **fuels)
 
 
 def chosen_table(chosen: Options, named: bool) -> pd.DataFrame:
@@ -131,9 +174,10 @@ def chosen_table(chosen: Options, named: bool) -> pd.DataFrame:
     for index in np.unique(chosen.technology[is_changed]).tolist():
         here = chosen.technology == index
         tenders = np.where(here, chosen.tenders, 0)
-        theirs = table_at(alternatives[index].market_table, tenders, chosen.stops)
+        theirs = table_at(alternatives[index].market_table, tenders, chosen.stops, chosen.share)
         for name in ("tenders", "tenders_continuous", *(field.name for field in fields(Outcome))):
             table[name] = np.where(here, theirs[name], table[name])
     if named:
         table.insert(table.columns.get_loc("tenders"), "technology", chosen.technology_names)
+        table = table.assign(**{name: chosen.result(name) for name in FUEL_COLUMNS})
     return table

@@ -269,9 +269,12 @@ def _not_allowed(definition: Definition, row: int, chosen: Options) -> str:
 
     def described(options: Options) -> list[str]:
         words = []
-        for name, n in zip(options.technology_names, options.tenders, strict=True):
+        has_own_stops = options.is_hybrid & (not definition.is_sited)
+        stops = np.where(has_own_stops, options.result("stops"), np.nan)
+        for name, n, count in zip(options.technology_names, options.tenders, stops, strict=True):
             noun = f"{name} tenders" if definition.has_technologies else "tenders"
-            words.append(f"{n:g} {noun}{per}" if n else name)
+            making = "" if np.isnan(count) else f" with {counted(count, 'stop')}"
+            words.append(f"{n:g} {noun}{per}{making}" if n else name)
         return words
 
     allowed = described(definition.options.take(np.flatnonzero(definition.options.market == row)))

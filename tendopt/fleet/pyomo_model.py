@@ -87,6 +87,8 @@ def build_model(formulation: Formulation) -> Any:
     index = [[names[m] for m in options.market.tolist()], options.tenders.astype(int).tolist()]
     if definition.has_technologies:
         index.append(list(options.technology_names))
+    if options.stops is not None:  # a hybrid's; any other option's follow from its range
+        index.append(np.nan_to_num(options.stops, nan=-1).astype(int).tolist())
     keys = list(zip(*index, strict=True))
     model.options = pyo.Set(dimen=len(index), initialize=keys)
     model.choose = pyo.Var(model.options, domain=pyo.Binary)
@@ -133,6 +135,8 @@ def _option_table(definition: Definition) -> pd.DataFrame:
         "tenders": options.tenders.astype(int),
         "cost": definition.problem.cost,
     }
+    if options.stops is not None:
+        columns |= {name: options.result(name) for name in ("stops", "electric_share")}
     return pd.DataFrame(columns).rename_axis("option")
 
 

@@ -123,7 +123,7 @@ class FleetRelaxation(Relaxation):
     def _expression(self, terms: uses.Terms) -> Any:
         each = self._market_table.markets.each
         work = [
-            cp.multiply(each(c), getattr(self._terms, kind))
+            cp.multiply(each(c), getattr(self._terms, kind.removeprefix("electric_")))
             for kind, c in terms.items()
             if kind not in _CONSTANT
         ]

@@ -112,7 +112,9 @@ def limits_of(
         if name not in names:
             hint = suggest(name, names) if names else "set the limit too"
             raise InputError(f'key "fleet.penalties.{name}" names no limit that is set; {hint}')
-    burns_fuel = settings.allow_diesel or not all(t.has_tenders for t in technologies.values())
+    burns_fuel = settings.allow_diesel or any(
+        t.hybrid or not t.has_tenders for t in technologies.values()
+    )
     for limit in limits:
         _warn_if_idle(limit, settings, burns_fuel)
     return [

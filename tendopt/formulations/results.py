@@ -23,27 +23,34 @@ def optimal_table(market_table: MarketTable) -> pd.DataFrame:
 
 
 def table_at(
-    market_table: MarketTable, tenders: Floats, stops: Floats | None = None
+    market_table: MarketTable,
+    tenders: Floats,
+    stops: Floats | None = None,
+    share: Floats | None = None,
 ) -> pd.DataFrame:
     """Each market with the given tenders, costed by the model's equations, not by a solver."""
 
     def choose(markets: Markets, rows: slice) -> tuple[Floats, Floats]:
         lower, upper = integer_bounds(markets)
         continuous = continuous_optimum(markets, cost_curve(markets))
-        return tenders[rows], np.where(lower <= upper, continuous, np.nan)
+        return tenders[rows], np.where((lower > upper) | markets.is_hybrid, np.nan, continuous)
 
-    return _table(market_table, choose, stops)
+    return _table(market_table, choose, stops, share)
 
 
 def _table(
     market_table: MarketTable,
     choose: Callable[[Markets, slice], tuple[Floats, Floats]],
-    stops: Floats | None = None,
+    *planned: Floats | None,
 ) -> pd.DataFrame:
+    """What is `planned` are the stops and the electric share, as `outcome` takes them."""
     values = np.empty((len(_NAMES), len(market_table.table)))
     for rows in blocks(len(market_table.table)):
         markets = market_table.markets.take(rows)
-        columns = _columns(markets, *choose(markets, rows), None if stops is None else stops[rows])
+        tenders, continuous = choose(markets, rows)
+        found = outcome(markets, tenders, *(None if x is None else x[rows] for x in planned))
+        counts = {"tenders": tenders, "tenders_continuous": continuous}
+        columns = vars(found) | counts | fixed_columns(markets)
         for position, name in enumerate(_NAMES):
             values[position, rows] = columns[name]
 
@@ -76,13 +83,6 @@ def _beside_inputs(market_table: MarketTable, results: pd.DataFrame) -> pd.DataF
     changed = market_table.parameters.model_dump(include=market_table.parameters.changed)
     table.attrs = {"tendopt": {"parameters": changed, "whole_stops": market_table.whole_stops}}
     return table
-
-
-def _columns(
-    markets: Markets, tenders: Floats, continuous: Floats, stops: Floats | None
-) -> dict[str, Floats]:
-    counts = {"tenders": tenders, "tenders_continuous": continuous}
-    return vars(outcome(markets, tenders, stops)) | counts | fixed_columns(markets)
 
 
 def fixed_columns(markets: Markets) -> dict[str, Floats]:

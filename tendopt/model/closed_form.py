@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tendopt.arrays import Floats
-from tendopt.model.markets import Markets, ceil, continuous_bounds, floor, integer_bounds
+from tendopt.model.hybrid import best_tenders
+from tendopt.model.markets import TIE, Markets, ceil, continuous_bounds, floor, integer_bounds
 from tendopt.model.outcome import with_tenders
-
-TIE = 1e-13  # relative; costs closer than this differ by rounding alone
 
 
 @dataclass(frozen=True)
@@ -88,6 +87,8 @@ def whole_stop_optimum(markets: Markets) -> Floats:
 
 def optimum(markets: Markets) -> tuple[Floats, Floats]:
     """The best whole number of tenders under the markets' stop rule, and the continuous optimum."""
+    if markets.is_hybrid:  # fractional stops would never mix the two fuels
+        return best_tenders(markets), np.full(len(markets), np.nan)
     curve = cost_curve(markets)
     continuous = continuous_optimum(markets, curve)
     if markets.whole_stops:

@@ -9,6 +9,7 @@ import numpy as np
 from tendopt.arrays import Bools, Floats, Ints
 
 HOURS_PER_YEAR = 8760.0
+TIE = 1e-13  # relative; costs closer than this differ by rounding alone
 BLOCK = 8_192  # markets worked on at once, so that the temporaries stay in the CPU's cache
 
 
@@ -38,6 +39,7 @@ class Markets:
     gallon_price: Floats  # carbon included
     gallon_co2_tonnes: Floats
     whole_stops: bool
+    is_hybrid: bool = False  # if so, a train burns diesel wherever its tenders run out
 
     def __len__(self) -> int:
         return len(self.miles)
@@ -97,6 +99,8 @@ def continuous_bounds(markets: Markets) -> tuple[Floats, Floats]:
 def least_for_trip_time(markets: Markets) -> Floats:
     """The fewest tenders with which a trip meets `max_trip_hours`; infinite if none does."""
     m = markets
+    if m.is_hybrid:  # it need not stop at all
+        return np.where(in_time_without_stops(m), 0.0, np.inf)
     stops = stops_in_time(m)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         least = m.refills / (floor(stops) + 1 if m.whole_stops else stops)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tendopt.arrays import Floats
+from tendopt.model.hybrid import best_stops, share_on_battery
 from tendopt.model.markets import Markets, stops_at
 
 COSTS = ("locomotive_cost", "tender_cost", "energy_cost", "delay_cost", "dispatch_cost")
+FUEL_COLUMNS = ("electric_share", "gallons_burnt")  # of the results with several technologies
 
 
 @dataclass(frozen=True)
@@ -28,14 +30,42 @@ class Outcome:
     co2_tonnes: Floats
 
 
-def with_tenders(markets: Markets, tenders: Floats, stops: Floats | None = None) -> Outcome:
+def stops_of(markets: Markets, tenders: Floats, given: Floats | None) -> Floats:
+    """Where none are given, or NaN: those that the range needs, or for a hybrid the cheapest."""
+    if given is not None and not np.isnan(given).any():
+        return given
+    own = best_stops(markets, tenders) if markets.is_hybrid else stops_at(markets, tenders)
+    return own if given is None else np.where(np.isnan(given), own, given)
+
+
+def electric_share(
+    markets: Markets, tenders: Floats, stops: Floats | None = None, given: Floats | None = None
+) -> Floats:
+    """The share of the miles that is run on tenders. For a hybrid it is `given` if sites decide it."""
+    if not markets.is_hybrid:
+        return (tenders > 0).astype(np.float64)
+    if given is None:
+        count = np.maximum(tenders, 1)
+        given = share_on_battery(markets, count, stops_of(markets, count, stops))
+    return np.where(tenders > 0, given, 0.0)
+
+
+def fuel_factor(markets: Markets, tenders: Floats, share: Floats) -> Floats:
+    """The fuel burnt, over that of all diesel. A train weighs the same, but tenders take more trains."""
+    payload = 1 - markets.tender_weight_ratio * tenders / markets.train_cars
+    return (1 - share) / payload
+
+
+def with_tenders(
+    markets: Markets, tenders: Floats, stops: Floats | None = None, share: Floats | None = None
+) -> Outcome:
     """The markets with that many tenders a train: equations (A.2) and (A.14) to (A.17).
 
-    The `stops` are given where sites decide them. Otherwise they follow from the range.
+    The `stops`, and a hybrid's electric `share`, are given where a plan decides them.
     """
     m = markets
     trains = m.annual_cars / (m.train_cars - m.tender_weight_ratio * tenders)
-    stops = stops_at(m, tenders) if stops is None else stops
+    stops = stops_of(m, tenders, stops)
     stopped_hours = stops * m.stop_hours
     refills = trains * m.refills
     locomotive_hourly = trains * (m.locomotives * m.locomotive_rate)
@@ -43,7 +73,13 @@ def with_tenders(markets: Markets, tenders: Floats, stops: Floats | None = None)
 
     locomotive = locomotive_hourly * m.base_hours
     tender = tender_hourly * m.base_hours
-    energy = refills * m.refill_price
+    if m.is_hybrid:
+        share = electric_share(m, tenders, stops, share)
+        refills, gallons = refills * share, m.diesel_gallons * fuel_factor(m, tenders, share)
+        energy = refills * m.refill_price + gallons * m.gallon_price
+        co2 = refills * m.refill_co2_tonnes + gallons * m.gallon_co2_tonnes
+    else:
+        energy, co2 = refills * m.refill_price, refills * m.refill_co2_tonnes
     delay = (locomotive_hourly + tender_hourly + m.holding_rate * m.annual_cars) * stopped_hours
     dispatch = trains * m.dispatch_rate
     return Outcome(
@@ -58,7 +94,7 @@ def with_tenders(markets: Markets, tenders: Floats, stops: Floats | None = None)
         dispatch_cost=dispatch,
         total_cost=locomotive + tender + energy + delay + dispatch,
         energy_mwh=refills * m.refill_mwh,
-        co2_tonnes=refills * m.refill_co2_tonnes,
+        co2_tonnes=co2,
     )
 
 
@@ -86,15 +122,26 @@ def on_diesel(markets: Markets) -> Outcome:
     )
 
 
-def outcome(markets: Markets, tenders: Floats, stops: Floats | None = None) -> Outcome:
+def outcome(
+    markets: Markets, tenders: Floats, stops: Floats | None = None, share: Floats | None = None
+) -> Outcome:
     """As `with_tenders`, where 0 tenders means diesel."""
     diesel = tenders == 0
     if not diesel.any():
-        return with_tenders(markets, tenders, stops)
+        return with_tenders(markets, tenders, stops, share)
     with np.errstate(divide="ignore", invalid="ignore"):  # the diesel rows are replaced below
-        charged = vars(with_tenders(markets, tenders, stops))
+        charged = vars(with_tenders(markets, tenders, stops, share))
     fuelled = vars(on_diesel(markets))
     return Outcome(**{name: np.where(diesel, fuelled[name], charged[name]) for name in charged})
+
+
+def fuel_columns(
+    markets: Markets, tenders: Floats, stops: Floats | None = None, share: Floats | None = None
+) -> dict[str, Floats]:
+    """How the work is split between tenders and a diesel engine."""
+    share = electric_share(markets, tenders, stops, share)
+    gallons = markets.diesel_gallons * fuel_factor(markets, tenders, share)
+    return dict(zip(FUEL_COLUMNS, (share, gallons), strict=True))
 
 
 def base_holding_cost(markets: Markets) -> Floats:

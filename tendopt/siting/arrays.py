@@ -1,5 +1,7 @@
 """A sited fleet as the arrays that the search takes."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from tendopt.arrays import Bools, Floats, Ints
@@ -17,14 +19,15 @@ def lines_of(sited: SitedFleet, options: Options) -> Lines:
         markets = options.alternatives[technology].market_table.markets
         return markets.each(np.minimum(floor(stops_in_time(markets)), NO_LIMIT))[some.market]
 
-    routes = sited.routes
+    routes, is_hybrid = sited.routes, options.is_hybrid
     return Lines(
         start=routes.start.astype(np.int64),
         station=routes.station.astype(np.int64),
         milepost=routes.milepost,
         first_option=np.searchsorted(options.market, np.arange(len(routes) + 1)),
-        reach=np.nan_to_num(options.result("range_miles")) * (1 + ROUNDING),
+        reach=np.nan_to_num(options.result("range_miles")) * (1 + ROUNDING * ~is_hybrid),
         most_stops=options.evaluate(most_stops).astype(np.int64),
+        is_hybrid=is_hybrid,
     )
 
 
@@ -38,7 +41,7 @@ def problem_of(sited: SitedFleet, options: Options) -> SitingProblem:
             station_of_row[at] = rows.at
     stations, every = sited.stations, np.ones(len(sited.names), dtype=bool)
     cost = np.where(stations.candidate, stations.site_cost, np.inf)
-    sites = Sites(cost, sited.count_row, station_of_row, sited.least_bought(every))
+    sites = Sites(cost, sited.count_row, station_of_row, sited.least_bought(every), ~every)
     return SitingProblem(lines_of(sited, options), *terms.stacked(), sites, sited.fleet.supply)
 
 
@@ -49,13 +52,13 @@ class _Terms:
         self.sited, self.options = sited, options
         self.direct, self.one_stop = options.with_stops(0), options.with_stops(1)
         self.per_mile = (options.tenders > 0) / sited.routes.miles[options.market]
-        self.mwh_per_mile = options.result("energy_mwh") * self.per_mile
-        self.of_fleet: list[tuple[int, Floats, Floats]] = []
+        self.mwh_per_mile = self.direct.result("energy_mwh") * self.per_mile
+        self.of_fleet: list[tuple[int, Floats, Floats, Floats]] = []
         self.of_stations: list[tuple[Ints, Floats, Floats, Floats]] = []
 
     def add_cost(self, row: int) -> None:
         base = self.direct.costs()
-        self.of_fleet.append((row, base, self.one_stop.costs() - base))
+        self._add_to_fleet(row, base, self.one_stop.costs() - base, Options.costs)
         everywhere = np.full(len(self.sited.names), row)
         self._add_energy(everywhere, self.sited.stations.extra_price, np.ones(len(base)))
 
@@ -66,7 +69,7 @@ class _Terms:
         per_stop = weight * rows.use(self.one_stop) - base
         row, counts = np.full(len(self.sited.names), first_row), np.ones(len(self.sited.names))
         if rows.at is None:
-            self.of_fleet.append((first_row, base, per_stop))
+            self._add_to_fleet(first_row, base, per_stop, lambda some: weight * rows.use(some))
         else:
             row[rows.at] += np.arange(len(rows.at))
             counts = np.isin(np.arange(len(row)), rows.at).astype(np.float64)
@@ -75,6 +78,14 @@ class _Terms:
         is_adjusted = self._add_energy(row, extra_co2, weight * rows.co2_weight(self.options))
         only_adds = rows.sign > 0 and (base >= 0).all() and (per_stop >= 0).all()
         return rows.at is not None and bool(only_adds) and not is_adjusted
+
+    def _add_to_fleet(
+        self, row: int, base: Floats, per_stop: Floats, use: Callable[[Options], Floats]
+    ) -> None:
+        """`base` is for a trip on the battery alone. A hybrid starts from one on diesel alone."""
+        has_hybrids = self.options.alternatives.has_hybrids
+        once = use(self.options.with_stops(0, share=0.0)) if has_hybrids else base
+        self.of_fleet.append((row, once, per_stop, (base - once) * self.per_mile))
 
     def _add_energy(self, row: Ints, per_mwh: Floats, weight: Floats) -> bool:
         """Add what a MWh has at each station, for each technology. Returns whether any has some."""

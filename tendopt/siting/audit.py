@@ -15,8 +15,8 @@ from tendopt.fleet.options import Options, chosen_table
 from tendopt.fleet.plan import Plan, plan_of
 from tendopt.model.markets import floor, stops_in_time
 from tendopt.search.supply import Supply
-from tendopt.siting.definition import ROUNDING, SitedFleet, SiteLimit
-from tendopt.siting.stretches import longest_stretches, range_in_words
+from tendopt.siting.definition import SitedFleet, SiteLimit
+from tendopt.siting.stretches import longest_legs, longest_stretches, range_in_words
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,22 @@ class Charging:
 
     @cached_property
     def chosen(self) -> Options:
+        return self.options.with_stops(self.by_market(self.is_stop), self.electric_share)
+
+    @cached_property
+    def on_battery(self) -> Options:
+        """The chosen options with no mile on diesel, of which each point has its `share`."""
         return self.options.with_stops(self.by_market(self.is_stop))
+
+    @property
+    def electric_share(self) -> Floats:
+        share = self.by_market(self.share)
+        return np.where(share > 1 - 1e-14, 1.0, share)
 
     @cached_property
     def share(self) -> Floats:
-        """Each point's share of its market's energy: half of a leg between two, all of an outer one."""
+        """The share of its market's miles that each point supplies: half of a leg between two, and
+        all of an outer one. On either side, a hybrid takes no more than half of its range."""
         milepost, miles = (
             self.sited.routes.milepost[self.points],
             self.sited.routes.miles[self.market],
@@ -54,11 +65,14 @@ class Charging:
         has_next = np.diff(self.market, append=-1) == 0
         behind = np.where(has_previous, (milepost - np.roll(milepost, 1)) / 2, milepost)
         ahead = np.where(has_next, (np.roll(milepost, -1) - milepost) / 2, miles - milepost)
-        return (behind + ahead) / miles
+        most = np.where(self.options.is_hybrid, self.options.result("range_miles") / 2, np.inf)
+        return (
+            np.minimum(behind, most[self.market]) + np.minimum(ahead, most[self.market])
+        ) / miles
 
     @cached_property
     def energy_mwh(self) -> Floats:
-        return self.chosen.result("energy_mwh")[self.market] * self.share
+        return self.on_battery.result("energy_mwh")[self.market] * self.share
 
     def extra(self, per_mwh: Floats) -> Floats:
         """At each point, from what a MWh has there by technology and station."""
@@ -80,8 +94,11 @@ class Charging:
         return self.by_station((self.spread(rows) + extra) * rows.members[self.market])[rows.at]
 
     def spread(self, rows: Rows) -> Floats:
-        """A use at each point. What stops add falls where they are, and the rest follows the energy."""
-        whole, direct = rows.use(self.chosen), rows.use(self.options.with_stops(0))
+        """A use at each point. What stops add falls where they are, and the rest follows the energy.
+
+        A hybrid's miles on diesel belong to no point.
+        """
+        whole, direct = rows.use(self.on_battery), rows.use(self.options.with_stops(0))
         per_stop = (whole - direct) / np.maximum(self.by_market(self.is_stop), 1)
         return direct[self.market] * self.share + per_stop[self.market] * self.is_stop
 
@@ -146,8 +163,7 @@ def _broken_rules(charging: Charging, is_open: Bools) -> list[str]:
         faults.append(f'market "{names[market]}" charges at {station}, {why}')
 
     stretches = longest_stretches(sited, charging.points)
-    reach = chosen.result("range_miles") * (1 + ROUNDING)
-    for market in np.flatnonzero(is_electric & (stretches.needed > reach)).tolist():
+    for market in np.flatnonzero(stretches.needed > longest_legs(chosen)).tolist():
         faults.append(
             f'market "{names[market]}" runs flat: {stretches.in_words(market, "charging point")}; '
             f"it has {range_in_words(chosen, market)}"
@@ -167,7 +183,12 @@ def _bound_of_sizing(sited: SitedFleet) -> float:
     """Each market with whole stops, and its energy at the lowest price that a site has."""
     options, problem = sited.fleet.options, sited.fleet.problem
     saving = sited.stations.extra_price[:, sited.stations.candidate].min(axis=1, initial=0)
-    cost = problem.cost + options.result("energy_mwh") * saving[options.technology]
+    saving = saving[options.technology]
+    cost = problem.cost + options.result("energy_mwh") * saving
+    if options.alternatives.has_hybrids:  # they cost no less than with no stops, on one fuel
+        ends = [options.with_stops(0, share) for share in (0.0, 1.0)]
+        least = np.minimum(*(one.costs() + one.result("energy_mwh") * saving for one in ends))
+        cost = np.where(options.is_hybrid, least, cost)
     return float(problem.groups.least(cost).sum())
 
 
@@ -176,7 +197,9 @@ def _cost_of_sizing(sited: SitedFleet, chosen: Options) -> float:
     options, problem = sited.fleet.options, sited.fleet.problem
     is_alike = options.technology == chosen.technology[options.market]
     least = problem.groups.least(np.where(is_alike, problem.cost, np.inf))
-    return float(np.where(least < np.inf, least, replace(chosen, stops=None).costs()).sum())
+    return float(
+        np.where(least < np.inf, least, replace(chosen, stops=None, share=None).costs()).sum()
+    )
 
 
 def _stops_table(charging: Charging) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from tendopt.arrays import Floats
 from tendopt.assumptions.idle_columns import has_values
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.table import Table
@@ -70,6 +71,11 @@ def refuse_uneven_functions(definition: Definition, routes: Routes, stations: St
                     "siting cannot be combined with a function that is not linear in the stops; "
                     "give each stop the same use, or write the rule in fleet.model()"
                 )
+        if options.alternatives.has_hybrids and not _is_linear_in_share(rows, options, per_stop):
+            raise rows.limit.fault(
+                "siting with hybrids cannot be combined with a function that is not linear in the "
+                "miles on the battery; write the rule in fleet.model()"
+            )
         if (stations.extra_price.any() or stations.extra_co2.any()) and _reads_energy(
             rows, options
         ):
@@ -78,6 +84,16 @@ def refuse_uneven_functions(definition: Definition, routes: Routes, stations: St
                 'stations\' own electricity_price or grid_co2_kg_per_kwh; use the name "co2_tonnes", '
                 "or write the rule in fleet.model()"
             )
+
+
+def _is_linear_in_share(rows: Rows, options: Options, per_stop: Floats) -> bool:
+    none, whole = (rows.use(options.with_stops(0, share)) for share in (0.0, 1.0))
+    size = abs(none) + abs(whole) + abs(per_stop)
+    for stops, share in ((0, 0.01), (1, 0.3), (0, 0.6), (1, 0.99)):
+        expected = none + share * (whole - none) + stops * per_stop
+        if (abs(rows.use(options.with_stops(stops, share)) - expected) > 1e-10 * size).any():
+            return False
+    return True
 
 
 def _reads_energy(rows: Rows, options: Options) -> bool:

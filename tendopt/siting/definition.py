@@ -108,7 +108,7 @@ def define_siting(
     compatibility.refuse_fuel_tenders(technologies)
     if siting.max_sites is not None:
         own = [SiteLimit("max_sites", {"trains": 0}, siting.max_sites), *own]
-    fleet = define(market_table, network, settings, own, technologies)
+    fleet = define(market_table, network, settings, own, technologies, is_sited=True)
     compatibility.refuse_two_energy_prices(fleet, network.stations)
     stations = stations_of(fleet, network.stations, siting)
     compatibility.refuse_uneven_functions(fleet, routes, stations)

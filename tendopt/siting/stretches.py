@@ -14,6 +14,7 @@ from tendopt.network.network import Network
 from tendopt.siting.definition import ROUNDING, SitedFleet
 
 LONG_LINK = "the range is shorter than a link on the route"
+ANY_LENGTH = 1e300  # miles
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,12 @@ def longest_stretches(sited: SitedFleet, points: Ints) -> Stretches:
     return found
 
 
+def longest_legs(options: Options) -> Floats:
+    """The longest stretch that each option can cross; infinite if it needs no charging point at all."""
+    reach = np.where(options.tenders > 0, options.result("range_miles") * (1 + ROUNDING), np.inf)
+    return np.where(options.is_hybrid, ANY_LENGTH, reach)
+
+
 def range_in_words(options: Options, option: int) -> str:
     one = options.take(np.array([option]))
     return f"{_miles(one.result('range_miles')[0])} miles, with {counted(one.tenders[0], 'tender')}"
@@ -80,8 +87,8 @@ def require_a_way(sited: SitedFleet) -> None:
     options, groups = sited.fleet.options, sited.fleet.problem.groups
     points = np.flatnonzero(sited.stations.candidate[sited.routes.station])
     stretches = longest_stretches(sited, points)
-    reach = np.where(options.tenders > 0, options.result("range_miles") * (1 + ROUNDING), np.inf)
-    longest = groups.argmin(-np.minimum(reach, 1e300))
+    reach = longest_legs(options)
+    longest = groups.argmin(-np.minimum(reach, 2 * ANY_LENGTH))
     names, faults = sited.fleet.market_table.names, []
     too_far = np.flatnonzero(stretches.needed > reach[longest])
     for market in too_far[: MAX_FAULTS + 1].tolist():
@@ -163,6 +170,8 @@ def warn_of_long_links(network: Network | None, markets: pd.DataFrame, miles: Fl
     link[routes.start[:-1]] = 0
     longest = np.maximum.reduceat(link, routes.start[:-1])
     reach = markets["range_miles"].to_numpy() * (1 + ROUNDING)  # NaN with no tenders
+    if "gallons_burnt" in markets:  # a hybrid that burns some diesel can burn a little more
+        reach = np.where(markets["gallons_burnt"] > 0, np.inf, reach)
     if not len(short := np.flatnonzero(longest > reach)):
         return
     worst = short[np.argmax(longest[short] / reach[short])]

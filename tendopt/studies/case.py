@@ -18,7 +18,7 @@ from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.overrides import judged_by_the_study, warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ABOUT, DERIVED
-from tendopt.assumptions.technologies import alternatives
+from tendopt.assumptions.technologies import alternatives, warn_of_uneven_stops
 from tendopt.datasets import examples, synthetic
 from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings
 from tendopt.files.toml import FORMAT
@@ -198,6 +198,7 @@ def _choose(
 
     warn_of_overrides(market_table, technologies=settings.technologies)
     if settings.technologies:
+        warn_of_uneven_stops(market_table, settings.technologies)
         choice, ran = cheapest_choice(alternatives(market_table, settings.technologies)), []
     else:
         require_an_option(market_table)

@@ -24,7 +24,11 @@ def market_values(market_table: MarketTable) -> dict[str, Floats]:
     values = {column.name: getattr(m, column.name) for column in inputs} | fixed_columns(m)
     values["route_miles"] = m.miles
     if flows := market_table.flows:
-        values |= {"tons_per_car": flows.tons_per_car, "cars": flows.tons / flows.tons_per_car}
+        values |= {
+            "tons_per_car": flows.tons_per_car,
+            "cars": market_table.tons / flows.tons_per_car,
+        }
+        values["tons"] = market_table.tons
     return {name: m.each(value) for name, value in values.items()}
 
 

@@ -16,11 +16,13 @@ from tendopt.assumptions.derived import service_hours
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import InputError
 from tendopt.model.closed_form import CostCurve
-from tendopt.model.markets import HOURS_PER_YEAR, Markets, stops_at
+from tendopt.model.markets import HOURS_PER_YEAR, Markets
+from tendopt.model.outcome import electric_share, fuel_factor, stops_of
 
 # A coefficient for each market, by kind of work:
 #   trains, tender_trips (trains · n), train_stops (trains · stops), tender_stops (trains · n · stops),
-#   electric (1 with tenders), diesel (1 on diesel)
+#   electric (the share of the miles on tenders), electric_trains (trains · that share),
+#   diesel (the fuel burnt, over that of all diesel)
 Terms = dict[str, Any]
 
 
@@ -40,7 +42,7 @@ def weighted_sum(*parts: tuple[Any, Terms]) -> Terms:
 
 
 def _energy(t: MarketTable) -> Terms:
-    return {"trains": t.markets.refills * t.markets.refill_mwh}
+    return {"electric_trains": t.markets.refills * t.markets.refill_mwh}
 
 
 def _chargers(t: MarketTable) -> Terms:
@@ -74,7 +76,7 @@ def _locomotives(t: MarketTable) -> Terms:
 def _co2(t: MarketTable) -> Terms:
     m = t.markets
     return {
-        "trains": m.refills * m.refill_co2_tonnes,
+        "electric_trains": m.refills * m.refill_co2_tonnes,
         "diesel": m.diesel_gallons * m.gallon_co2_tonnes,
     }
 
@@ -85,13 +87,7 @@ def _capital(t: MarketTable) -> Terms:
 
 
 def ton_miles(t: MarketTable) -> Floats:
-    """A market has no tons, but α is the tender's weight over a car's."""
-    m = t.markets
-    return m.miles * (
-        t.flows.tons
-        if t.flows
-        else m.annual_cars * t.parameters.tender_tons / m.tender_weight_ratio
-    )
+    return t.markets.miles * t.tons
 
 
 SHARE = "electrified_share"  # ton-miles, which a limit divides by those of its markets
@@ -115,25 +111,30 @@ USES: Mapping[str, Use] = {
 
 
 def at_counts(
-    terms: Terms, markets: Markets, market: Ints, tenders: Floats, stops: Floats | None = None
+    terms: Terms, markets: Markets, market: Ints, tenders: Floats, *planned: Floats | None
 ) -> Floats:
-    """The use of each (market, count) pair; a count of 0 is diesel. Sites may decide the `stops`."""
-    work = work_of(markets.take(market), tenders, stops)
+    """The use of each (market, count) pair; a count of 0 is diesel. `planned` is as for `work_of`."""
+    work = work_of(markets.take(market), tenders, *planned)
     return sum((markets.each(c)[market] * work[k] for k, c in terms.items()), np.zeros(len(market)))
 
 
-def work_of(m: Markets, tenders: Floats, stops: Floats | None) -> Terms:
-    electric = tenders > 0
-    n = np.where(electric, tenders, 1.0)
-    trains = electric * m.annual_cars / (m.train_cars - m.tender_weight_ratio * n)
-    train_stops = trains * (stops_at(m, n) if stops is None else stops)
+def work_of(
+    m: Markets, tenders: Floats, stops: Floats | None = None, share: Floats | None = None
+) -> Terms:
+    """The `stops`, and a hybrid's electric `share`, are given where a plan decides them."""
+    has_tenders = tenders > 0
+    n = np.where(has_tenders, tenders, 1.0)
+    trains = has_tenders * m.annual_cars / (m.train_cars - m.tender_weight_ratio * n)
+    stops = stops_of(m, n, stops)
+    share, train_stops = electric_share(m, tenders, stops, share), trains * stops
     return {
         "trains": trains,
         "tender_trips": trains * n,
         "train_stops": train_stops,
         "tender_stops": train_stops * n,
-        "electric": electric,
-        "diesel": ~electric,
+        "electric": share,
+        "electric_trains": trains * share,
+        "diesel": fuel_factor(m, tenders, share),
     }
 
 
@@ -143,8 +144,8 @@ def as_curve(terms: Terms, markets: Markets) -> CostCurve:
     share = m.tender_weight_ratio / m.train_cars
     c: Terms = defaultdict(float, terms)
     stopping = c["train_stops"] * m.refills
-    payload = c["trains"] + c["tender_trips"] / share + c["tender_stops"] * m.refills
-    payload = payload + stopping * share
+    payload = c["trains"] + c["electric_trains"] + c["tender_trips"] / share
+    payload = payload + c["tender_stops"] * m.refills + stopping * share
     return CostCurve(payload * m.annual_cars, stopping / m.train_cars * m.annual_cars)
 
 

@@ -120,8 +120,10 @@ class Annealing:
     ) -> None:
         """Every market must be able to run on the `start` sites. Others are opened from the `core`."""
         closing, opening = near.moves
+        start = start | near.problem.sites.is_built
         may_open = np.append(start | core, True)  # the last is for NONE
-        is_tried = may_open[closing] & may_open[opening]
+        may_close = may_open & np.append(~near.problem.sites.is_built, True)
+        is_tried = may_close[closing] & may_open[opening]
         self.moves = closing[is_tried], opening[is_tried]
         self.near, self.problem, self.tuning = near, near.problem, near.tuning
         self.pricer = Pricer(self.problem, is_shared=False)

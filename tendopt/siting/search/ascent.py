@@ -31,7 +31,7 @@ class Ascent:
     use
         How far each site is open in the relaxation, on average, from 0 to 1.
     is_open
-        The sites that a dive has opened for good. With any, the bound holds only for plans with them.
+        The sites that are built, or that a dive has opened. The bound holds for plans with them.
     """
 
     def __init__(self, pricer: Pricer, first: Trips, tuning: Tuning = TUNING) -> None:
@@ -47,7 +47,7 @@ class Ascent:
         self._walk = PriceWalk(np.where(is_all_bought, top, 0.0), self.price_scale, top)
         self.prices = self._walk.prices.copy()
         self.use = np.zeros(len(problem.candidate))
-        self.is_open: Bools = np.zeros(len(self.use), dtype=bool)
+        self.is_open: Bools = problem.sites.is_built.copy()
 
     def branch(self) -> "Ascent":
         """A copy that can go its own way."""
@@ -104,7 +104,7 @@ class Ascent:
         problem = self.problem.without_costs()
         prices = np.where(np.isinf(problem.supply.top_price), self.prices, 0)
         totals = self._totals(self._mean_weight)
-        bound = lagrangian_bound(Pricer(problem), prices, self._mean_weight, totals)
+        bound = lagrangian_bound(Pricer(problem), prices, self._mean_weight, totals, self.is_open)
         return bound > 1e-7 * float((prices * np.abs(problem.supply.capacity)).sum())
 
     def _bound(self, weight: Floats, total: Floats, prices: Floats) -> float:

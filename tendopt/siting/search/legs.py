@@ -40,6 +40,7 @@ class Legs:
         has_tail, has_head = self.tail != END, self.head != END
         ends = np.where(has_head, lines.milepost[self.head], problem.miles_of_option[self.option])
         drawn = (ends - has_tail * lines.milepost[self.tail]) / (1 + (has_tail & has_head))
+        drawn = np.minimum(drawn, lines.reach[self.option] / 2)
         leg = np.append(np.flatnonzero(has_tail), np.flatnonzero(has_head))
         entry = np.append(self.tail[has_tail], self.head[has_head])
         stops = np.append(np.zeros(has_tail.sum(), dtype=bool), self.ends_in_stop[has_head])
@@ -96,11 +97,11 @@ class Legs:
         entry = np.sort(self.head[taken & (self.head != END)])
         trip, milepost = problem.market_of_entry[entry], lines.milepost[entry]
         is_last = np.diff(trip, append=-1) != 0
-        halfway = (milepost + np.roll(milepost, -1)) / 2
-        up_to = np.where(is_last, problem.miles_of_option[options[trip]], halfway)
-        return Trips(
-            options, trip, entry, up_to - np.where(np.roll(is_last, 1), 0, np.roll(up_to, 1))
-        )
+        to_next = (np.roll(milepost, -1) - milepost) / 2
+        ahead = np.where(is_last, problem.miles_of_option[options[trip]] - milepost, to_next)
+        behind = np.where(np.roll(is_last, 1), milepost, np.roll(to_next, 1))
+        most = lines.reach[options[trip]] / 2
+        return Trips(options, trip, entry, np.minimum(behind, most) + np.minimum(ahead, most))
 
     def taken_by(self, trips: Trips) -> Bools:
         is_last = np.diff(trips.trip, append=-1) != 0
@@ -113,13 +114,17 @@ class Legs:
         return (trips.option[market] == self.option) & (self.head == next_point)
 
 
+def _longest_legs(problem: SitingProblem) -> Floats:
+    return np.where(problem.lines.is_hybrid, np.inf, problem.lines.reach)
+
+
 def about_how_many_legs(problem: SitingProblem) -> float:
     """As if each route's candidates were evenly spaced."""
     lines = problem.lines
     places = np.add.reduceat(problem.candidate[lines.station] * 1.0, lines.start[:-1])[
         problem.groups.of
     ]
-    share = np.minimum(lines.reach / problem.miles_of_option, 1)
+    share = np.minimum(_longest_legs(problem) / problem.miles_of_option, 1)
     return float((places**2 * share * (1 - share / 2) + places * share).sum())
 
 
@@ -131,7 +136,7 @@ def list_legs(problem: SitingProblem) -> Legs:
     market = problem.groups.of[charging]
     owner, place = spans(first[market], first[market + 1])
     option, entry = charging[owner], usable[place]
-    milepost, reach = lines.milepost[entry], lines.reach[option]
+    milepost, reach = lines.milepost[entry], _longest_legs(problem)[option]
 
     starts = milepost <= reach / 2
     ends = problem.miles_of_option[option] - milepost <= reach / 2
@@ -197,12 +202,14 @@ def path_model(legs: Legs) -> EditedProblem:
     most = np.concatenate(
         [np.ones(legs.columns.shape[1]), problem.candidate, np.full(slacks.shape[1], np.inf)]
     )
+    least = np.zeros(len(column))
+    least[legs.columns.shape[1] : binaries] = sites.is_built
     program = Program(
         cost=np.concatenate([cost, supply.unit_cost[for_sale], supply.penalty[soft]]),
         matrix=matrix,
         row_lower=lower,
         row_upper=upper,
-        lower=np.zeros(len(column)),
+        lower=least,
         upper=most,
         integer=column < binaries + for_sale.sum(),
     )

@@ -86,6 +86,9 @@ def priced_terms(problem: SitingProblem, prices: Floats) -> Priced:
     fleet, local, by_row = problem.fleet_terms, problem.station_terms, np.append(prices, 1.0)
     # Unlike a matrix product, einsum starts no threads of its own.
     once, per_stop = (np.einsum("t,to", by_row[fleet.row], x) for x in (fleet.once, fleet.per_stop))
+    per_mile = fleet.per_mile[0]  # all 0, with no hybrids
+    if problem.has_hybrids:
+        per_mile = np.einsum("t,to", by_row[fleet.row], fleet.per_mile)
     rate = by_row[local.row] * local.rate
 
     # A rate that is the same at every site needs no place in the shortest path, which is quicker.
@@ -95,13 +98,17 @@ def priced_terms(problem: SitingProblem, prices: Floats) -> Priced:
         if (at_sites == same).all() and np.isinf(problem.room[term]).all():
             varies[term] = False
             if same:
-                once += same * local.per_mile[term] * problem.miles_of_option
+                for_mile, is_hybrid = same * local.per_mile[term], problem.lines.is_hybrid
+                once += for_mile * problem.miles_of_option * ~is_hybrid
+                per_mile = per_mile + for_mile * is_hybrid
                 per_stop += same * local.per_stop[term]
     at_stations = rate, problem.room, local.per_stop, local.per_mile
     rate, room, *amounts = (part if varies.all() else part[varies] for part in at_stations)
     weight, toll = problem.even_weight, np.zeros(len(problem.candidate))
     floor = once + per_stop * np.where(per_stop >= 0, *problem.stops_range)
-    return Priced(once, per_stop, floor, rate, room, amounts[0], amounts[1], weight, toll)
+    if problem.has_hybrids:
+        floor += np.minimum(per_mile, 0) * problem.miles_of_option
+    return Priced(once, per_stop, per_mile, floor, rate, room, amounts[0], amounts[1], weight, toll)
 
 
 def opening_costs(problem: SitingProblem, prices: Floats) -> Floats:

@@ -30,6 +30,8 @@ class Lines(NamedTuple):
         Each option's range, with room for rounding; 0 if it needs no charging.
     most_stops
         The stops that it has time for.
+    is_hybrid
+        Whether it may run a leg of any length. It draws energy for as much of it as its range covers.
     """
 
     start: Ints
@@ -38,6 +40,7 @@ class Lines(NamedTuple):
     first_option: Ints
     reach: Floats
     most_stops: Ints
+    is_hybrid: Bools
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class FleetTerms:
     row: Ints
     once: Floats  # terms by options
     per_stop: Floats
+    per_mile: Floats  # of energy drawn; 0 but for hybrids, since any other draws for all its miles
 
 
 @dataclass(frozen=True)
@@ -73,12 +77,15 @@ class Sites:
         The station of each ≤ row that a closed site leaves unused; -1 for any other row.
     least_bought
         The units to be bought in each such row, if its site is open.
+    is_built
+        The sites that are open whether or not they are used.
     """
 
     cost: Floats
     count_row: int
     station_of_row: Ints
     least_bought: Floats
+    is_built: Bools
 
 
 @dataclass(frozen=True)
@@ -156,7 +163,7 @@ class SitingProblem:
     def candidate(self) -> Bools:
         """The stations that may be opened, and that some route passes."""
         passed = np.bincount(self.lines.station, minlength=len(self.sites.cost)) > 0
-        return passed & np.isfinite(self.sites.cost)
+        return (passed & np.isfinite(self.sites.cost)) | self.sites.is_built
 
     @cached_property
     def miles_of_option(self) -> Floats:
@@ -167,7 +174,12 @@ class SitingProblem:
         """The fewest stops that each option's range allows, and the most that its route does."""
         charges = self.lines.reach > 0
         legs = np.ceil(self.miles_of_option / np.where(charges, self.lines.reach, 1))
-        return charges * (legs - 1), charges * (np.diff(self.lines.start)[self.groups.of] - 2.0)
+        inner = np.diff(self.lines.start)[self.groups.of] - 2.0
+        return (charges & ~self.lines.is_hybrid) * (legs - 1), charges * inner
+
+    @cached_property
+    def has_hybrids(self) -> bool:
+        return bool(self.lines.is_hybrid.any())
 
     @cached_property
     def room(self) -> Floats:
@@ -193,16 +205,19 @@ class SitingProblem:
         """With only the limits left."""
         fleet, local = self.fleet_terms, self.station_terms
         is_limit = (fleet.row < self.row_count)[:, None]
+        amounts = (part * is_limit for part in (fleet.once, fleet.per_stop, fleet.per_mile))
         free = np.where(np.isfinite(self.sites.cost), 0, np.inf)
         return replace(
             self,
-            fleet_terms=FleetTerms(fleet.row, fleet.once * is_limit, fleet.per_stop * is_limit),
+            fleet_terms=FleetTerms(fleet.row, *amounts),
             station_terms=replace(local, rate=local.rate * (local.row < self.row_count)),
             sites=replace(self.sites, cost=free, least_bought=np.zeros(self.row_count)),
         )
 
     def stations_of(self, trips: Trips) -> Bools:
-        return np.bincount(self.lines.station[trips.entry], minlength=len(self.sites.cost)) > 0
+        """The sites that are open in a plan with these trips."""
+        visits = np.bincount(self.lines.station[trips.entry], minlength=len(self.sites.cost))
+        return (visits > 0) | self.sites.is_built
 
     def totals(self, trips: Trips) -> Floats:
         """What the trips together add to each row, the cost's included."""
@@ -227,10 +242,14 @@ class SitingProblem:
         fleet, local, every = self.fleet_terms, self.station_terms, np.arange(len(trips))
         stop_count = np.bincount(trips.trip, stops, len(trips))
         found = []
+        if self.has_hybrids:
+            drawn = np.bincount(trips.trip, trips.miles, len(trips))
         for t, row in enumerate(fleet.row):
             value = (
                 fleet.once[t][trips.option] * once + fleet.per_stop[t][trips.option] * stop_count
             )
+            if self.has_hybrids:
+                value = value + fleet.per_mile[t][trips.option] * drawn
             found.append((np.full(len(trips), row), every, value))
         if len(local.row):
             option, station = trips.option[trips.trip], self.lines.station[trips.entry]

@@ -13,6 +13,7 @@ from tendopt.siting.search.shortest_paths import (
     by_legs,
     by_pairs_of_legs,
     by_sliding_window,
+    drawn_at,
     has_room,
 )
 
@@ -32,6 +33,7 @@ class Priced(NamedTuple):
 
     once: Floats
     per_stop: Floats
+    per_mile: Floats
     floor: Floats
     rate: Floats
     room: Floats
@@ -76,7 +78,8 @@ def new_scratch(lines: Lines, terms: int, has_rooms: bool) -> Scratch:
     milepost, point_price, mile_price, most_miles, toll = np.zeros((5, size))
     is_stop, path, entry, best_path = np.zeros((4, size), dtype=np.int64)
     tables = np.zeros(states), np.zeros(states, dtype=np.int64)
-    route = Route(milepost, is_stop, point_price, mile_price, most_miles, *tables, path)
+    far = np.zeros(states[1]), np.zeros(states[1], dtype=np.int64)
+    route = Route(milepost, is_stop, point_price, mile_price, most_miles, *tables, *far, path)
     return Scratch(route, entry, toll, np.zeros((terms, 3)), best_path)
 
 
@@ -106,8 +109,9 @@ def reply(
             continue
         value, count = priced.once[option], 0
         if lines.reach[option] > 0:
+            has_own_floor = has_rates or lines.is_hybrid[option]
             if places == 0 or (
-                has_rates and _floor(lines, priced, work, option, miles, places) >= best
+                has_own_floor and _floor(lines, priced, work, option, miles, places) >= best
             ):
                 continue
             cost, count = _cheapest_points(lines, priced, work, option, miles, places, best - value)
@@ -115,22 +119,22 @@ def reply(
         if value < best:
             best, best_option, best_count = value, signed(option), count
             for i in range(count):
-                work.best_path[i] = work.route.path[count - 1 - i]
+                work.best_path[i] = work.route.path[i]
     if keep:
         replies.value[market], replies.option[market] = best, best_option
         replies.point_count[market] = best_count
-        _store_points(replies, work, lines.start[market], best_count, miles)
+        reach = lines.reach[best_option]
+        _store_points(replies, work, lines.start[market], best_count, miles, reach)
     return best
 
 
 @inlined
-def _store_points(replies: Replies, work: Scratch, start: int, count: int, miles: float) -> None:
-    """A leg is drawn half at either of its points, and an outer leg at its one."""
-    milepost, path, since = work.route.milepost, work.best_path, 0.0
+def _store_points(
+    replies: Replies, work: Scratch, start: int, count: int, miles: float, reach: float
+) -> None:
     for i in range(count):
-        up_to = miles if i == count - 1 else (milepost[path[i]] + milepost[path[i + 1]]) / 2
-        replies.points[start + i], replies.miles[start + i] = work.entry[path[i]], up_to - since
-        since = up_to
+        replies.points[start + i] = work.entry[work.best_path[i]]
+        replies.miles[start + i] = drawn_at(work.route, work.best_path, i, count, miles, reach)
 
 
 @inlined
@@ -161,15 +165,24 @@ def _floor(
     lines: Lines, priced: Priced, work: Scratch, option: int, miles: float, places: int
 ) -> float:
     """A lower bound on the option's priced cost: the fewest stops, at the best of all rates."""
-    value, per_stop = priced.once[option], priced.per_stop[option]
+    per_stop, per_mile, reach = (
+        priced.per_stop[option],
+        priced.per_mile[option],
+        lines.reach[option],
+    )
     for term in range(len(priced.rate)):
         low, high = work.extremes[term, 0], work.extremes[term, 1]
         amount = priced.local_per_mile[term, option]
-        value += miles * amount * (low if amount > 0 else high)
+        per_mile += amount * (low if amount > 0 else high)
         amount = priced.local_per_stop[term, option]
         per_stop += amount * (low if amount > 0 else high)
-    stops = np.ceil(miles / lines.reach[option]) - 1 if per_stop >= 0 else float(places)
-    return value + stops * per_stop
+    if not lines.is_hybrid[option]:
+        stops = np.ceil(miles / reach) - 1 if per_stop >= 0 else float(places)
+        return priced.once[option] + miles * per_mile + stops * per_stop
+    # Its first range is free of stops. Any further mile takes at least its share of one.
+    first, saving = min(miles, reach), min(per_mile, 0.0)
+    further = min(saving + max(per_stop, 0.0) / reach, 0.0) * (miles - first)
+    return priced.once[option] + saving * first + further + min(per_stop, 0.0) * places
 
 
 @inlined
@@ -195,13 +208,15 @@ def _cheapest_points(
         )
         has_rates |= work.extremes[term, 0] != 0 or work.extremes[term, 1] != 0
         is_cramped |= per_stop + per_mile * reach > work.extremes[term, 2]
-    if not has_rates and not is_cramped and most_stops == UNCOUNTED:
+    is_hybrid = lines.is_hybrid[option]
+    if not has_rates and not is_cramped and not is_hybrid and most_stops == UNCOUNTED:
         return by_sliding_window(route, places, miles, reach)
 
     _price_places(lines, priced, work, option, places)
-    cost, count = by_legs(route, places, miles, reach, most_stops)
-    if is_cramped and cost < to_beat and not has_room(route, count, miles):
-        return by_pairs_of_legs(route, places, miles, reach, most_stops)
+    longest = 2 * (miles + reach) if is_hybrid else reach
+    cost, count = by_legs(route, places, miles, reach, longest, most_stops)
+    if is_cramped and cost < to_beat and not has_room(route, count, miles, reach):
+        return by_pairs_of_legs(route, places, miles, reach, longest, most_stops)
     return cost, count
 
 
@@ -210,7 +225,7 @@ def _price_places(lines: Lines, priced: Priced, work: Scratch, option: int, plac
     route = work.route
     for place in range(places):
         station = lines.station[work.entry[place]]
-        route.mile_price[place], route.most_miles[place] = 0.0, np.inf
+        route.mile_price[place], route.most_miles[place] = priced.per_mile[option], np.inf
         for term in range(len(priced.rate)):
             per_mile = priced.local_per_mile[term, option]
             for_stop = priced.local_per_stop[term, option] * route.is_stop[place]

@@ -1,7 +1,8 @@
 """One option's cheapest charging points: a shortest path along its route, in three strengths.
 
-Each function returns the least cost and the number of points, and leaves them in `Route.path`,
-from the destination back.
+Each function returns the least cost and the number of points, and leaves them in `Route.path`.
+A leg may be `longest` miles long, and energy is drawn for `reach` miles of it at most. The two differ
+only for a hybrid.
 """
 
 from typing import NamedTuple
@@ -25,6 +26,8 @@ class Route(NamedTuple):
         The most energy that each place has room for.
     least, previous
         By state and number of stops: the cheapest way to be there, and where it comes from.
+    far_cost, far_place
+        By number of stops: the cheapest way to leave a place that is out of reach, and that place.
     """
 
     milepost: Floats
@@ -34,6 +37,8 @@ class Route(NamedTuple):
     most_miles: Floats
     least: Floats
     previous: Ints
+    far_cost: Floats
+    far_place: Ints
     path: Ints
 
 
@@ -63,20 +68,29 @@ def by_sliding_window(route: Route, places: int, miles: float, reach: float) -> 
 
 @inlined
 def by_legs(
-    route: Route, places: int, miles: float, reach: float, most_stops: int
+    route: Route, places: int, miles: float, reach: float, longest: float, most_stops: int
 ) -> tuple[float, int]:
     """With a price for the energy at each point, and perhaps a limit on the stops."""
     milepost, least, price = route.milepost, route.least, route.mile_price
-    is_counted = most_stops != UNCOUNTED
+    is_counted, counts = most_stops != UNCOUNTED, max(most_stops, 0) + 1
     nearest, best, last, last_stops = 0, np.inf, -1, 0
+    for stops in range(counts):
+        route.far_cost[stops] = np.inf
     for place in range(places):
         while milepost[place] - milepost[nearest] > reach:
+            for stops in range(counts if longest > reach else 0):
+                leaving = least[nearest, stops] + reach / 2 * price[nearest]
+                if leaving < route.far_cost[stops]:
+                    route.far_cost[stops], route.far_place[stops] = leaving, nearest
             nearest += 1
-        for stops in range(max(most_stops, 0) + 1):
+        for stops in range(counts):
             earlier = stops - route.is_stop[place] if is_counted else 0
             cost, previous = np.inf, -1
-            if earlier == 0 and milepost[place] <= reach / 2:
-                cost = milepost[place] * price[place]
+            if earlier == 0 and milepost[place] <= longest / 2:
+                cost = min(milepost[place], reach / 2) * price[place]
+            if earlier >= 0 and route.far_cost[earlier] + reach / 2 * price[place] < cost:
+                cost = route.far_cost[earlier] + reach / 2 * price[place]
+                previous = route.far_place[earlier]
             for other in range(nearest, place if earlier >= 0 else 0):
                 half = (milepost[place] - milepost[other]) / 2
                 by_other = least[other, earlier] + half * (price[other] + price[place])
@@ -85,14 +99,15 @@ def by_legs(
             cost += route.point_price[place]
             least[place, stops], route.previous[place, stops] = cost, previous
             left = miles - milepost[place]
-            if left <= reach / 2 and cost + left * price[place] < best:
-                best, last, last_stops = cost + left * price[place], place, stops
+            in_all = cost + min(left, reach / 2) * price[place]
+            if left <= longest / 2 and in_all < best:
+                best, last, last_stops = in_all, place, stops
     return best, _trace(route, last, last_stops, is_counted, places)
 
 
 @inlined
 def by_pairs_of_legs(
-    route: Route, places: int, miles: float, reach: float, most_stops: int
+    route: Route, places: int, miles: float, reach: float, longest: float, most_stops: int
 ) -> tuple[float, int]:
     """Within each point's room too. Its energy depends on both of its legs, so a state is a point
     with the one before it: place + places · other, where other = place after the outer leg."""
@@ -100,45 +115,49 @@ def by_pairs_of_legs(
     is_counted = most_stops != UNCOUNTED
     nearest, best, last, last_stops = 0, np.inf, -1, 0
     for place in range(places):
-        while milepost[place] - milepost[nearest] > reach:
+        while milepost[place] - milepost[nearest] > longest:
             nearest += 1
-        left = miles - milepost[place]
+        may_end = miles - milepost[place] <= longest / 2
+        left = min(miles - milepost[place], reach / 2)
         for stops in range(max(most_stops, 0) + 1):
             earlier = stops - route.is_stop[place] if is_counted else 0
             for other in range(nearest, place + 1):
-                behind, cost, previous = _behind(route, place, other), np.inf, -1
+                behind, cost, previous = _behind(route, place, other, reach), np.inf, -1
                 if other < place and earlier >= 0:
-                    cost, previous = _best_before(route, places, reach, other, earlier, behind)
+                    cost, previous = _best_before(
+                        route, places, reach, longest, other, earlier, behind
+                    )
                     cost += behind * price[other]
-                elif earlier == 0 and behind <= reach / 2:
+                elif earlier == 0 and milepost[place] <= longest / 2:
                     cost = 0.0
                 cost += behind * price[place] + route.point_price[place]
                 state = place + places * other
                 least[state, stops], route.previous[state, stops] = cost, previous
-                can_end = left <= reach / 2 and behind + left <= route.most_miles[place]
+                can_end = may_end and behind + left <= route.most_miles[place]
                 if can_end and cost + left * price[place] < best:
                     best, last, last_stops = cost + left * price[place], state, stops
     return best, _trace(route, last, last_stops, is_counted, places)
 
 
 @inlined
-def _behind(route: Route, place: int, other: int) -> float:
+def _behind(route: Route, place: int, other: int, reach: float) -> float:
     """The miles that a point draws for the leg that comes from `other`."""
     milepost = route.milepost
-    return milepost[place] if other == place else (milepost[place] - milepost[other]) / 2
+    half = milepost[place] if other == place else (milepost[place] - milepost[other]) / 2
+    return min(half, reach / 2)
 
 
 @inlined
 def _best_before(
-    route: Route, places: int, reach: float, place: int, stops: int, ahead: float
+    route: Route, places: int, reach: float, longest: float, place: int, stops: int, ahead: float
 ) -> tuple[float, int]:
     """The cheapest state at a place that has room left for the miles `ahead`."""
     cost, best = np.inf, -1
     for other in range(place, -1, -1):
-        if route.milepost[place] - route.milepost[other] > reach:
+        if route.milepost[place] - route.milepost[other] > longest:
             break
         state = place + places * other
-        fits = _behind(route, place, other) + ahead <= route.most_miles[place]
+        fits = _behind(route, place, other, reach) + ahead <= route.most_miles[place]
         if fits and route.least[state, stops] < cost:
             cost, best = route.least[state, stops], state
     return cost, best
@@ -154,17 +173,24 @@ def _trace(route: Route, state: int, stops: int, is_counted: bool, places: int) 
         state = route.previous[state, stops]
         if is_counted:
             stops -= route.is_stop[place]
+    for i in range(count // 2):  # it was traced from the destination back
+        route.path[i], route.path[count - 1 - i] = route.path[count - 1 - i], route.path[i]
     return count
 
 
 @inlined
-def has_room(route: Route, count: int, miles: float) -> bool:
+def drawn_at(route: Route, path: Ints, i: int, count: int, miles: float, reach: float) -> float:
+    """The miles of energy at point i: half of a leg between two points, and all of an outer leg."""
+    here = route.milepost[path[i]]
+    behind = here if i == 0 else (here - route.milepost[path[i - 1]]) / 2
+    ahead = miles - here if i == count - 1 else (route.milepost[path[i + 1]] - here) / 2
+    return min(behind, reach / 2) + min(ahead, reach / 2)
+
+
+@inlined
+def has_room(route: Route, count: int, miles: float, reach: float) -> bool:
     """Whether each point of the path has room for the energy that is drawn there."""
-    up_to = miles
     for i in range(count):
-        here = route.milepost[route.path[i]]
-        since = 0.0 if i == count - 1 else (here + route.milepost[route.path[i + 1]]) / 2
-        if up_to - since > route.most_miles[route.path[i]]:
+        if drawn_at(route, route.path, i, count, miles, reach) > route.most_miles[route.path[i]]:
             return False
-        up_to = since
     return True

@@ -30,10 +30,10 @@ def _try_once(has_rooms: bool) -> None:
     one, no_rows, no_terms = np.ones((1, 1)), np.zeros(0), np.zeros((0, 2))
     ends = np.array([0, 1])
     problem = SitingProblem(
-        Lines(2 * ends, ends, ends * 1.0, ends, np.array([1.0]), np.array([0])),
-        FleetTerms(np.array([0]), one, one),
+        Lines(2 * ends, ends, ends * 1.0, ends, np.array([1.0]), np.array([0]), np.array([False])),
+        FleetTerms(np.array([0]), one, one, 0 * one),
         StationTerms(no_terms.astype(np.int64), no_terms, one[:0], one[:0]),
-        Sites(np.ones(2), -1, no_rows.astype(np.int64), no_rows),
+        Sites(np.ones(2), -1, no_rows.astype(np.int64), no_rows, np.zeros(2, dtype=bool)),
         Supply(no_rows, no_rows, no_rows),
     )
     Pricer(problem).on_sites(problem.candidate, no_rows)
