@@ -35,6 +35,8 @@ from .formulations.sizing import costs_by_count as costs_by_count
 from .formulations.sizing import evaluate as evaluate
 from .formulations.sizing import size as size
 from .planning.fleet import Fleet as Fleet
+from .planning.rollout import Rollout as Rollout
 from .report.page import write_report as write_report
+from .rollout.plan import RolloutPlan as RolloutPlan
 from .studies.scenario import Scenario as Scenario
 from .studies.study import Study as Study

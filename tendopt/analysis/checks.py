@@ -10,6 +10,7 @@ from tendopt.assumptions.market_table import MarketTable
 from tendopt.fleet.plan import Plan
 from tendopt.model.markets import integer_bounds
 from tendopt.model.outcome import with_tenders
+from tendopt.rollout.plan import RolloutPlan
 
 
 def outcome(name: str, passed: Any, detail: str) -> Check:
@@ -38,7 +39,7 @@ def three_methods(market_table: MarketTable, count: int) -> Check:
     return outcome("Cross-check", agrees.all(), detail)
 
 
-def of_plan(plan: Plan, gap: float) -> list[Check]:
+def of_plan(plan: Plan | RolloutPlan, gap: float) -> list[Check]:
     audit = (
         f"Cost and limits were recomputed outside the solver: {len(plan.violations):,} broken, "
         f"of {len(plan.limits):,} shared limits and each market's own."

@@ -89,6 +89,28 @@ class SiteCosts:
 
 
 @dataclass(frozen=True)
+class RolloutFigures:
+    """A roll-out's present costs, as `RolloutPlan` gives them, and all that it invests.
+
+    Attributes
+    ----------
+    periods
+        The rows of its table of that name.
+    period_figures
+        By year, what a summary of that period alone would hold.
+    """
+
+    present_cost: float
+    diesel_present_cost: float
+    investment: float
+    stepwise_present_cost: float | None
+    saved_by_planning_ahead: float | None
+    stepwise_fails_in: int | None
+    periods: list[dict[str, Any]]
+    period_figures: dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
 class Waiting:
     """A case with queues. It has costs only with a plan, and the last two only with a fleet."""
 
@@ -119,6 +141,7 @@ class CaseFigures:
     gap: float | None = None
     fleet: FleetCosts | None = None
     siting: SiteCosts | None = None
+    rollout: RolloutFigures | None = None
     waiting: Waiting | None = None
     unplaced: UnplacedShares | None = None
     message: str | None = None

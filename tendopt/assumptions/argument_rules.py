@@ -76,7 +76,7 @@ def _is_pyomo_model(value: Any) -> bool:
 
 
 def _is_result(value: Any) -> bool:
-    is_ours = _is_a(value, "tendopt", "Study") or _is_a(value, "tendopt", "Plan")
+    is_ours = any(_is_a(value, "tendopt", name) for name in ("Study", "Plan", "RolloutPlan"))
     return is_ours or isinstance(value, pd.DataFrame)
 
 
@@ -145,6 +145,10 @@ RULES: Mapping[str, Rule] = {
     "stations": _TABLE,
     "links": _TABLE,
     "stops": _TABLE,
+    "purchases": _TABLE,
+    "fleet": Rule("a tendopt.Fleet", lambda value: _is_a(value, "tendopt", "Fleet")),
+    "periods": Rule('a dict such as {2030: {"budget": 2e9}, 2035: {}}', _is_dict),
+    "end_year": _whole(0),
     "sites": Rule(
         "a list of stations, a DataFrame or the path of a file",
         lambda value: _is_table(value) or _is_list_of(value, _is_name),

@@ -144,6 +144,12 @@ STOPS = Kind(
     (Column("market"), Column("station"), Column("milepost", "miles")),
     (("market", "station"),),
 )
+YEAR = Column("year", "year", highest=9999)  # in which a roll-out's period starts
+PURCHASES = Kind(
+    "purchases",
+    (YEAR, Column("item"), Column("technology"), Column("station"), Column("quantity", "units")),
+    (("item", "quantity"),),
+)
 KINDS = {kind.name: kind for kind in (MARKETS, STATIONS, LINKS, PLAN)}
 
 UNITS = {c.name: c.unit for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.unit}

@@ -23,12 +23,15 @@ from tendopt.solvers.pyomo_bridge import Compiled, compiled
 NEARLY_WHOLE = 1e-6
 
 
-def check_model(formulation: Formulation, model: Any) -> None:
+def check_variables(formulation: Formulation, model: Any) -> None:
     if getattr(model, "fingerprint", None) != fingerprint(formulation):
         raise InputError("the model is not this fleet's; start from fleet.model()")
     for name in (*formulation.binaries, "bought", "excess"):
         if not isinstance(model.component(name), pyo.Var):
             raise InputError(f"the model has lost model.{name}; keep it, or fix its values")
+
+
+def check_objective(model: Any) -> None:
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1 or not objectives[0].is_minimizing():
         raise InputError(
@@ -103,15 +106,19 @@ class LinearModel:
             x[old[made]], x[new[made]] = 0, 1
 
 
-def as_linear(formulation: Formulation, model: Any) -> LinearModel:
-    """Raises `NotLinear` for a model that is not.
+def our_variables(formulation: Formulation, model: Any) -> list[Any]:
+    return [*formulation.variables(model), *model.bought.values(), *model.excess.values()]
+
+
+def as_linear(formulation: Formulation, model: Any, form: Compiled | None = None) -> LinearModel:
+    """Raises `NotLinear` for a model that is not. If it is a block of a larger one, give that `form`.
 
     A limit is still ours if its row has our coefficients, whatever its right-hand side.
     """
     definition = formulation.definition
-    ours = [*formulation.variables(model), *model.bought.values(), *model.excess.values()]
+    ours = our_variables(formulation, model)
     try:
-        form = compiled(model, keep=ours)
+        form = form or compiled(model, keep=ours)
     except InfeasibleError as error:
         raise InfeasibleError(f"No plan fits. {error}") from None
     program, supply, signs = form.program, definition.supply, definition.signs
@@ -173,7 +180,7 @@ def _audited(formulation: Formulation, definition: Definition, model: Any, waive
     A limit that is `waived` was switched off or rewritten, and has been checked as the user's own.
     """
     keys, penalty = row_keys(definition), np.where(waived, 0.0, definition.supply.penalty)
-    chosen = definition.options.take(_chosen(definition, model))
+    chosen = definition.options.take(chosen_in(definition, model))
     bought, excess = (
         np.array([(var[key].value or 0.0) if key in var else 0.0 for key in keys])
         for var in (model.bought, model.excess)
@@ -200,7 +207,7 @@ def _audited(formulation: Formulation, definition: Definition, model: Any, waive
     return replace(plan, extra_cost=extra, total_cost=plan.total_cost + extra)
 
 
-def _chosen(definition: Definition, model: Any) -> Ints:
+def chosen_in(definition: Definition, model: Any) -> Ints:
     """The option that each market takes."""
     market, variables = definition.options.market, list(model.choose.values())
     if len(variables) != len(market):

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Context
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -130,6 +131,21 @@ def _needed(definition: Definition, more: Floats) -> Floats:
     error = 2 * np.spacing(np.abs(supply))
     eased = np.where((eased != 0) & (error > 1e3 * NOISE * np.abs(eased)), eased + error, eased)
     return definition.signs * eased + 0.0
+
+
+def eased_limit(definition: Definition, row: int, more: float) -> dict[str, Any]:
+    """A limit as it was typed, and as it would be with this much more of it."""
+    typed = _typed(definition, row)
+    needed = _needed(definition, more * (np.arange(len(definition.labels)) == row))[row]
+    figures = {
+        "supply": typed.value + 0.0,
+        "needed_together": typed.of(needed),
+        "cure": typed.cure(needed),
+    }
+    return definition.labels.iloc[row][["limit", "station"]].to_dict() | {
+        "unit": typed.unit,
+        **figures,
+    }
 
 
 def _conflict_lines(definition: Definition, conflict: Conflict) -> list[str]:

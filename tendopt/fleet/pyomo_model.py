@@ -48,10 +48,10 @@ class Formulation:
         """What each binary uses of each row, as a sparse array."""
         return self.definition.problem.columns(np.arange(len(self.cost)))
 
-    def use(self, name: str) -> Floats:
-        """What each binary adds to a named use."""
+    def use_of(self, limit: Limit) -> Floats:
+        """What each binary adds to a limit on all the markets together."""
         options = self.definition.options
-        return rows_of(Limit(name, name, 0), options.alternatives, None).use(options)
+        return rows_of(limit, options.alternatives, None).use(options)
 
     def own_arrays(self) -> list[Any]:
         """Whatever else tells this model from another."""
@@ -153,7 +153,7 @@ class _UseRule:
         if market not in self.spans:
             raise InputError(f"unknown market {market!r}; use one from model.markets")
         if name not in self.known:
-            self.known[name] = self.formulation.use(name)
+            self.known[name] = self.formulation.use_of(Limit(name, name, 0))
         ids = self.spans[market]
         return linear_sum(self.known[name][ids], ids, model.binaries)
 

@@ -55,7 +55,8 @@ def solve_model(
     definition = formulation.definition
     solver, gap, is_edited = solver_named(solver_name), definition.settings.gap, model is not None
     if is_edited:
-        edited.check_model(formulation, model)
+        edited.check_variables(formulation, model)
+        edited.check_objective(model)
     else:
         model = build_model(formulation)
     is_named = isinstance(solver, NamedSolver)
@@ -86,24 +87,40 @@ def run_search(
     arguments: tuple[Any, ...],
     keeps_own_time: bool = False,
 ) -> tuple[SearchResult, Conflict | None]:
+    """A search's result, which has a solution or proves that there is none, and its last diagnosis."""
+    is_tiny = len(definition.problem.cost) <= TINY
+    best, conflicts = watch_search(clock, work, arguments, is_tiny, keeps_own_time)
+    conflict = conflicts[-1] if conflicts else None
+    if best.undecided:
+        raise clock.no_plan_yet(nearest_plan(definition, conflict))
+    return best, conflict
+
+
+def watch_search(
+    clock: Clock,
+    work: Callable[..., None],
+    arguments: tuple[Any, ...],
+    is_tiny: bool,
+    keeps_own_time: bool,
+) -> tuple[SearchResult, list[Any]]:
     """What a search reports before it ends, runs out of time, is interrupted or crashes.
 
-    The result has a solution or proves that there is none. A solver that `keeps_own_time` reports
-    only at its end, so it is not cut off.
+    Returns its best result, and all its other news. A solver that `keeps_own_time` reports only at
+    its end, so it is not cut off.
     """
-    best, conflict = SearchResult(), None
+    best, other = SearchResult(), []
     with progress("Pricing the limits") as update, clock.interruptible():
 
-        def callback(news: SearchResult | Conflict) -> None:
-            nonlocal best, conflict
-            if isinstance(news, Conflict):
-                conflict = news
-            else:
+        def callback(news: Any) -> None:
+            nonlocal best
+            if isinstance(news, SearchResult):
                 best = best.merged(news)
                 update(description=_stage(best))
+            else:
+                other.append(news)
 
         deadline = clock.deadline
-        if len(definition.problem.cost) <= TINY:
+        if is_tiny:
             deadline += worker.warm_up(work)
         try:
             cut_off = float("inf") if keeps_own_time else deadline
@@ -114,9 +131,7 @@ def run_search(
             warn(f"{crash}. What it had found by then was checked, and stands")
         if not clock.has_passed(deadline) and best.undecided:
             raise SolverError("the solver found neither a plan nor a proof that there is none")
-    if best.undecided:
-        raise clock.no_plan_yet(nearest_plan(definition, conflict))
-    return best, conflict
+    return best, other
 
 
 def _stage(best: SearchResult) -> str:

@@ -1,1 +1,1 @@
-"""`Fleet`, and the choice of the method that plans it."""
+"""`Fleet` and `Rollout`, and the choice of the method that plans them."""

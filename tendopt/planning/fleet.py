@@ -19,7 +19,7 @@ from tendopt.assumptions.technologies import DIESEL, TechnologiesLike, as_techno
 from tendopt.errors import InputError, counted, listing, warn
 from tendopt.files.read import Source
 from tendopt.fleet import idle
-from tendopt.fleet.definition import routed_markets
+from tendopt.fleet.definition import Definition, routed_markets
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.plan import Plan, basis_of
 from tendopt.fleet.settings import FleetSettings
@@ -160,8 +160,8 @@ class Fleet:
         if routes:
             routes.warn_of_unplaced("fleet.unplaced")
         self._planner = planner_for(market_table, routes, checked, sites, own, fuels)
-        self._definition = self._planner.definition
-        self._settings = {"fleet": checked, "siting": sites, "technologies": fuels}
+        self._definition, self._own = self._planner.definition, own
+        self._settings: dict[str, Any] = {"fleet": checked, "siting": sites, "technologies": fuels}
         chooses_by_station = any("station" in rows.limit.where for rows in self._definition.rows)
         verdicts = idle.of_station_column(
             market_table.table, links is not None and not chooses_by_station
@@ -371,3 +371,8 @@ class Fleet:
             parts.append("siting")
         parts.append(f"limits: {listing(fleet.labels['limit'].unique().tolist()) or 'none'}")
         return f"<Fleet: {'; '.join(parts)}; gap {100 * fleet.settings.gap:g}%>"
+
+
+def parts_of(fleet: Fleet) -> tuple[Definition, list[Limit], dict[str, Any]]:
+    """A fleet's checked inputs, the user's own limits, and its tables as a scenario would have them."""
+    return fleet._definition, fleet._own, fleet._settings  # noqa: SLF001

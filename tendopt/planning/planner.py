@@ -17,11 +17,14 @@ from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.plan import Plan, audit
 from tendopt.fleet.settings import FleetSettings
 from tendopt.network.network import Network
+from tendopt.rollout import solve as rollout
+from tendopt.rollout.definition import RolloutDefinition
+from tendopt.rollout.plan import RolloutPlan
 from tendopt.siting import solve as siting
 from tendopt.siting.definition import SitedFleet, define_siting
 from tendopt.siting.hand_plan import audit_by_hand
 from tendopt.siting.settings import SitingSettings
-from tendopt.siting.stretches import require_a_way
+from tendopt.siting.stretches import require_a_way, warn_of_long_links
 from tendopt.solvers.clock import Clock
 
 if TYPE_CHECKING:
@@ -91,3 +94,24 @@ def planner_for(
         return Planner(define(market_table, network, settings, own, technologies))
     sited = define_siting(market_table, network, settings, siting_settings, own, technologies)
     return Planner(sited.fleet, sited)
+
+
+def plan_rollout(
+    definition: RolloutDefinition, clock: Clock, model: Any = None, solver: str = "highs"
+) -> RolloutPlan:
+    if model is None and solver.lower() == "highs":
+        plan = rollout.solve(definition, clock)
+    else:
+        from tendopt.rollout.edited import solve_model  # it imports Pyomo
+
+        plan = solve_model(definition, clock, model, solver)
+    if not (last := definition.periods[-1]).sited:
+        miles = last.fleet.market_table.markets.miles
+        warn_of_long_links(last.fleet.network, plan.markets[-len(miles) :], miles)
+    return replace(plan, time_limit_reached=clock.ran_out)
+
+
+def rollout_model(definition: RolloutDefinition) -> Any:
+    from tendopt.rollout.pyomo_model import build_model
+
+    return build_model(definition)

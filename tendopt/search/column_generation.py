@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from tendopt.arrays import Bools, Floats
+from tendopt.search.blocks import Groups
 from tendopt.search.master import LpSolution, NoLpSolution, solve_master
 from tendopt.search.problem import Problem
 from tendopt.search.tuning import Tuning
@@ -31,7 +32,7 @@ def generate_columns(problem: Problem, deadline: float, tuning: Tuning) -> LpSol
     prices, step = estimate_prices(problem)
     box = 1.2 * prices + 0.3 * step
     values = problem.priced(prices)
-    allowed = _nearly_best(problem, values, tuning.first_columns)
+    allowed = nearly_best(problem, values, tuning.first_columns)
     for _ in range(tuning.column_rounds):
         if _proves_infeasible(problem, prices):
             raise NoLpSolution("infeasible")
@@ -39,17 +40,23 @@ def generate_columns(problem: Problem, deadline: float, tuning: Tuning) -> LpSol
         found = solve_master(boxed, groups.argmin(values), allowed, deadline)
         prices, values = found.prices, problem.priced(found.prices)
 
-        best_allowed = groups.least(np.where(allowed, values, np.inf))
-        improving = values < (best_allowed - 1e-11 * np.abs(best_allowed))[groups.of]
+        improving = improving_options(groups, values, allowed)
         at_box = (prices >= box * (1 - 1e-9)) & (box < supply.top_price)
         if not improving.any() and not at_box.any():
             return found
-        allowed |= improving & (values == groups.least(values)[groups.of])
+        allowed |= improving
         box = np.where(at_box, 3 * box, box)
     return None
 
 
-def _nearly_best(problem: Problem, values: Floats, least_count: int) -> Bools:
+def improving_options(groups: Groups, values: Floats, allowed: Bools) -> Bools:
+    """Each group's best option, if it is better than all of those that are allowed."""
+    best_allowed = groups.least(np.where(allowed, values, np.inf))
+    is_better = values < (best_allowed - 1e-11 * np.abs(best_allowed))[groups.of]
+    return is_better & (values == groups.least(values)[groups.of])
+
+
+def nearly_best(problem: Problem, values: Floats, least_count: int) -> Bools:
     """Each group's best option, and those that the least change of prices would make best."""
     best = problem.groups.argmin(values)[problem.groups.of]
     priced_use = values - problem.cost

@@ -1,6 +1,7 @@
 """The master LP: the linear relaxation, whose duals are the limits' shadow prices."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -15,6 +16,12 @@ from tendopt.solvers.program import SolveOptions, Status
 class LpSolution:
     prices: Floats
     shares: Floats  # the share of its group that each option takes
+
+    @classmethod
+    def unpriced(cls, problem: Problem) -> Self:
+        """Prices of 0, at which each group takes its cheapest option."""
+        shares = np.isin(np.arange(len(problem.cost)), problem.cheapest()).astype(float)
+        return cls(np.zeros(len(problem.supply.amount)), shares)
 
 
 class NoLpSolution(Exception):

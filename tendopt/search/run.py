@@ -11,6 +11,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from enum import IntEnum
 
 import numpy as np
 
@@ -27,18 +28,23 @@ from tendopt.search.supply import Supply
 from tendopt.search.tuning import TUNING, Tuning
 
 
+class Effort(IntEnum):
+    """How far the search of a large problem goes while its gap is open."""
+
+    QUICK = 0  # one round of cores
+    THOROUGH = 1  # every phase whose work is bounded
+    EXHAUSTIVE = 2  # branch and bound too
+
+
 def search(
     problem: Problem,
     gap: float,
     deadline: float,
     callback: Callable[[SearchResult], None] | None = None,
     tuning: Tuning = TUNING,
-    is_exhaustive: bool = True,
+    effort: Effort = Effort.EXHAUSTIVE,
 ) -> SearchResult:
-    """Search until the gap is proven or `time.time()` passes `deadline`.
-
-    Unless it `is_exhaustive`, a search of a large problem ends after one round of cores.
-    """
+    """Search until the gap is proven or `time.time()` passes `deadline`."""
     if (obvious := without_search(problem)) is not None:
         if callback:
             callback(obvious)
@@ -58,9 +64,9 @@ def search(
         context.round_and_repair(context.lp.shares)
         is_large = context.problem.move_count > tuning.direct_mip_moves
         if is_large:
-            context = _with_whole_purchases(context) if is_exhaustive else context
-            _improve(context, is_exhaustive)
-        if is_exhaustive or not is_large:
+            context = _with_whole_purchases(context) if effort > Effort.QUICK else context
+            _improve(context, effort)
+        if effort is Effort.EXHAUSTIVE or not is_large:
             solve_exactly(context)
     return restored(incumbent.best)
 
@@ -98,9 +104,7 @@ def relax(problem: Problem, incumbent: Incumbent, tuning: Tuning) -> Context | N
         if incumbent.finished:
             return None
         # The solver failed. Prices of 0 are valid too, and branch and bound may fare better.
-        lp = LpSolution(
-            np.zeros(len(forced)), np.isin(np.arange(len(problem.cost)), cheapest).astype(float)
-        )
+        lp = LpSolution.unpriced(problem)
     return Context(problem, lp, incumbent, tuning)
 
 
@@ -137,12 +141,12 @@ def _search_within(context: Context, rounded: Problem) -> None:
         return
     bought = supply.cover(rounded.used_by_shares(lp.shares), least=supply.least_bought)[0]
     fixed = Supply(supply.amount + bought, supply.penalty, np.full(len(bought), np.inf))
-    effort = incumbent.gap / 4, incumbent.deadline, None, context.tuning
-    if found := search(replace(rounded, supply=fixed), *effort, is_exhaustive=False).solution:
+    how = incumbent.gap / 4, incumbent.deadline, None, context.tuning, Effort.QUICK
+    if found := search(replace(rounded, supply=fixed), *how).solution:
         context.offer(found.choice)
 
 
-def _improve(context: Context, is_exhaustive: bool) -> None:
+def _improve(context: Context, effort: Effort) -> None:
     """A core is quick if few rows bind, and LNS is quicker if many do."""
     tuning = context.tuning
     if context.choice is None:
@@ -153,7 +157,7 @@ def _improve(context: Context, is_exhaustive: bool) -> None:
         size = tuning.first_core_of_many_rows
     for whole_moves in tuning.whole_moves:
         hopeful = solve_core(context, size)
-        if not is_exhaustive:
+        if effort is Effort.QUICK:
             return
         if context.incumbent.gap and context.choice is not None:
             solve_partial_relaxation(context, whole_moves)

@@ -139,7 +139,7 @@ def audit(
         plan,
         status="infeasible" if violations else "feasible",
         total_cost=plan.total_cost + site_cost,
-        bound=_bound_of_sizing(sited),
+        bound=bound_of_sizing(sited),
         violations=violations,
         site_cost=site_cost,
         sites=_sites_table(charging, is_open, bought),
@@ -179,7 +179,7 @@ def _broken_rules(charging: Charging, is_open: Bools) -> list[str]:
     return faults
 
 
-def _bound_of_sizing(sited: SitedFleet) -> float:
+def bound_of_sizing(sited: SitedFleet) -> float:
     """Each market with whole stops, and its energy at the lowest price that a site has."""
     options, problem = sited.fleet.options, sited.fleet.problem
     saving = sited.stations.extra_price[:, sited.stations.candidate].min(axis=1, initial=0)

@@ -35,8 +35,7 @@ def audit_by_hand(sited: SitedFleet, tenders: Any, sites: Any, stops: Source | N
         return audit(_cheapest_on(sited, chosen or sited.fleet.options, is_open), is_open)
     if chosen is None:
         raise InputError("stops depend on each market's tenders; give those too (--plan)")
-    points = _points(sited, _read(sited, stops, STOPS, ["market", "station"]))
-    return audit(Charging(sited, chosen, points), is_open)
+    return audit(Charging(sited, chosen, points_of(sited, stops)), is_open)
 
 
 def _open_sites(sited: SitedFleet, given: Any) -> Bools:
@@ -60,8 +59,9 @@ def _read(sited: SitedFleet, given: Source, kind: Kind, columns: list[str]) -> T
     return respelt(table, stations, "station") if is_rail_network(stations) else table
 
 
-def _points(sited: SitedFleet, table: Table) -> Ints:
-    """A milepost is read only to tell two visits to one station apart."""
+def points_of(sited: SitedFleet, stops: Source) -> Ints:
+    """The routes' entries. A milepost is read only to tell two visits to one station apart."""
+    table = _read(sited, stops, STOPS, ["market", "station"])
     faults, markets, routes = Faults(table), sited.fleet.market_table, sited.routes
     typed = table.text("market").fillna("")
     market = find(typed, markets.names)

@@ -63,8 +63,8 @@ class SitedFormulation(Formulation):
     def matrix(self) -> Any:
         return self._rows_and_cost[0]
 
-    def use(self, name: str) -> Floats:
-        return self._rows_of(Limit(name, name, 0)).toarray()[0]
+    def use_of(self, limit: Limit) -> Floats:
+        return self._rows_of(limit).toarray()[0]
 
     def _rows_of(self, limit: Limit) -> Any:
         """What the options and the legs would use of this limit."""
@@ -123,16 +123,20 @@ class SitedFormulation(Formulation):
         model.site_cost = pyo.Expression(expr=linear_sum(self.cost[sites], sites, binaries))
         return model.site_cost
 
-    def audit(
-        self, definition: Definition, model: Any, chosen: Options, supply: Supply, bought: Floats
-    ) -> Plan:
-        sited, head = replace(self.sited, fleet=definition), self.legs.head
-        sites, legs = list(model.open.values()), list(model.leg.values())
-        if (len(sites), len(legs)) != (len(sited.names), len(head)):
+    def points(self, model: Any) -> Ints:
+        """The entries of the routes at which the model's solution charges."""
+        head, legs = self.legs.head, list(model.leg.values())
+        if (len(model.open), len(legs)) != (len(self.sited.names), len(head)):
             raise InputError(
                 "model.open or model.leg has lost or gained variables; fix them instead"
             )
-        points = np.unique(head[(whole_values(legs, "leg") > 0) & (head != END)])
+        return np.unique(head[(whole_values(legs, "leg") > 0) & (head != END)])
+
+    def audit(
+        self, definition: Definition, model: Any, chosen: Options, supply: Supply, bought: Floats
+    ) -> Plan:
+        sited, points = replace(self.sited, fleet=definition), self.points(model)
+        sites = list(model.open.values())
         # A solver may open a free site for nothing. That is a site only if the user asked for it.
         is_used = np.isin(np.arange(len(sites)), sited.routes.station[points])
         is_meant = is_used | (sited.stations.site_cost > 0) | [site.fixed for site in sites]

@@ -20,7 +20,7 @@ def solve(sited: SitedFleet, clock: Clock) -> Plan:
     """Solve within the clock's time, or raise `InfeasibleError` or `SolverError`."""
     fleet, gap = sited.fleet, sited.fleet.settings.gap
     problem = problem_of(sited, fleet.options)
-    _compile(clock, problem.has_rooms, is_tiny=len(fleet.options) <= TINY)
+    compile_search(clock, problem.has_rooms, is_tiny=len(fleet.options) <= TINY)
     result, conflict = run_search(fleet, clock, job.search, (problem, gap))
     if result.infeasible:
         raise no_plan(fleet, conflict)
@@ -32,7 +32,7 @@ def solve(sited: SitedFleet, clock: Clock) -> Plan:
     return proven(plan, max(result.bound, plan.bound), prices, gap)
 
 
-def _compile(clock: Clock, has_rooms: bool, is_tiny: bool) -> None:
+def compile_search(clock: Clock, has_rooms: bool, is_tiny: bool) -> None:
     """Compiling happens once after an install, and is not counted against the time limit."""
     began = time.time()
     with progress("Loading the search (its first run compiles it)"), clock.interruptible():

@@ -23,12 +23,15 @@ from tendopt.formulations.results import table_at
 from tendopt.formulations.sizing import checked_counts
 from tendopt.model.closed_form import least_cost
 from tendopt.network.network import Network
+from tendopt.rollout import plan as rollout_plan
+from tendopt.rollout.plan import RolloutPlan
 from tendopt.studies import outcomes
 from tendopt.studies.case import described, summary_of
 from tendopt.studies.cases import Case
 from tendopt.studies.deferred import DeferredTables
 from tendopt.studies.inputs import Input
 from tendopt.studies.job import Job, Method
+from tendopt.studies.rollout import described_rollout
 from tendopt.studies.settings import CaseSettings, MarketsSettings
 from tendopt.studies.stored.hashes import frame_hash
 from tendopt.studies.stored.result import Result
@@ -37,12 +40,12 @@ from tendopt.studies.study import Study, of_one
 _SIZE_AGAIN = "pass it through tendopt.size(table, parameters) again, and give that result"
 
 
-def as_study(thing: Study | Plan | pd.DataFrame) -> Study:
+def as_study(thing: Study | Plan | RolloutPlan | pd.DataFrame) -> Study:
     """Give a study as it is, and make a study of one case from a plan or a sized table.
 
     Parameters
     ----------
-    thing : Study, Plan or DataFrame
+    thing : Study, Plan, RolloutPlan or DataFrame
         A table must come from `size` or `evaluate`. Its rows may have been filtered or sorted.
 
     Returns
@@ -56,6 +59,8 @@ def as_study(thing: Study | Plan | pd.DataFrame) -> Study:
     """
     if isinstance(thing, Study):
         return thing
+    if isinstance(thing, RolloutPlan):
+        return _of_rollout(thing)
     return _of_plan(thing) if isinstance(thing, Plan) else _of_table(thing)
 
 
@@ -64,15 +69,38 @@ def _of_plan(plan: Plan) -> Study:
     figures, tables, choice = outcomes.of_plan(
         plan, basis.settings.get("fleet", FleetSettings()).gap
     )
-    job = _job(choice.market_table, {"fleet": FleetSettings(), **basis.settings})
-    inputs = dict(job.inputs)
-    if basis.network:
-        inputs["stations"] = _input(basis.network.stations)
-    if basis.audited:
-        given = choice.markets[["market", "tenders"]]
-        inputs["plan"] = _input(Table(given, "the audited plan", range(len(given))))
+    job = _job_of(choice.market_table, basis.network, basis.settings, basis.audited, choice.markets)
     title = "Audit of a plan" if basis.audited else "Fleet plan"
-    return _study(title, replace(job, inputs=inputs), figures, tables, choice, basis.network)
+    return _study(title, job, figures, tables, choice, basis.network)
+
+
+def _of_rollout(plan: RolloutPlan) -> Study:
+    basis = rollout_plan.basis_of(plan)
+    first = basis_of(basis.plans[0])
+    markets = first.chosen.alternatives.as_given
+    job = _job_of(markets, first.network, basis.settings, basis.audited, first.markets)
+    figures, tables = described_rollout(job, plan)
+    unplaced, account = account_of(first.network)
+    title = "Audit of a roll-out" if basis.audited else "Roll-out"
+    return _one_case(title, job, replace(figures, unplaced=unplaced), tables | account)
+
+
+def _job_of(
+    market_table: MarketTable,
+    network: Network | None,
+    settings: Mapping[str, Any],
+    audited: bool,
+    markets: pd.DataFrame,
+) -> Job:
+    """What a scenario would have run to get a plan with these markets."""
+    job = _job(market_table, {"fleet": FleetSettings(), **settings})
+    inputs = dict(job.inputs)
+    if network:
+        inputs["stations"] = _input(network.stations)
+    if audited:
+        given = markets[["market", "tenders"]]
+        inputs["plan"] = _input(Table(given, "the audited plan", range(len(given))))
+    return replace(job, inputs=inputs)
 
 
 def _of_table(frame: pd.DataFrame) -> Study:
@@ -146,8 +174,11 @@ def _study(
 ) -> Study:
     unplaced, account = account_of(network)
     figures, usual = described(job, replace(figures, unplaced=unplaced), choice, network)
+    return _one_case(title, job, figures, DeferredTables(usual | tables | account))
+
+
+def _one_case(
+    title: str, job: Job, figures: CaseFigures, tables: Mapping[str, pd.DataFrame]
+) -> Study:
     summary = summary_of(job, figures, []) | {"title": title, "notes": ""}
-    copies = {
-        name: table.copy() for name, table in DeferredTables(usual | tables | account).items()
-    }
-    return of_one(Result(summary, copies))
+    return of_one(Result(summary, {name: table.copy() for name, table in tables.items()}))

@@ -1,6 +1,7 @@
 """Running one case: from its settings and tables to its result."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +21,7 @@ from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ABOUT, DERIVED
 from tendopt.assumptions.technologies import alternatives, warn_of_uneven_stops
 from tendopt.datasets import examples, synthetic
-from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings
+from tendopt.errors import InfeasibleError, InputError, TendoptError, collecting_warnings
 from tendopt.files.toml import FORMAT
 from tendopt.fleet.definition import routed_markets
 from tendopt.fleet.plan import Plan
@@ -28,13 +29,16 @@ from tendopt.fleet.settings import FleetSettings
 from tendopt.formulations.results import optimal_table
 from tendopt.network.network import Network
 from tendopt.network.tables import laid_over
-from tendopt.planning.planner import Planner, planner_for
+from tendopt.planning.planner import Planner, plan_rollout, planner_for, rollout_model
+from tendopt.rollout.definition import define_rollout
+from tendopt.rollout.hand_plan import audit_by_hand
 from tendopt.siting.stretches import warn_of_long_links
 from tendopt.solvers.clock import Clock, OutOfTime
 from tendopt.studies import outcomes
 from tendopt.studies.deferred import DeferredTables, Entries
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.job import Job, Method
+from tendopt.studies.rollout import described_rollout
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.stored.result import Result
 from tendopt.studies.stored.summary import flattened
@@ -99,7 +103,8 @@ def _work(job: Job) -> tuple[CaseFigures, Entries]:
     routes = None
     try:
         market_table, routes = _read_markets(job)
-        figures, own, choice = _choose(job, market_table, routes, clock)
+        choose = _roll_out if job.settings.rollout else _choose
+        figures, own, choice = choose(job, market_table, routes, clock)
         tables |= own
         if choice:
             figures = _cross_checked(figures, market_table, job.settings.markets.cross_check)
@@ -141,8 +146,8 @@ def _read_markets(job: Job) -> tuple[MarketTable, Network | None]:
     stations, links = sources.get("stations"), sources.get("links")
     if settings.network.builtin:
         shipped = sources["builtin_stations"], sources["builtin_links"]
-        buys = settings.fleet is not None and settings.fleet.charger_cost is not None
-        stations, links = laid_over(shipped, stations, links, settings.station_kind, buys)
+        kind, buys = settings.station_kind, settings.buys_chargers
+        stations, links = laid_over(shipped, stations, links, kind, buys)
     return routed_markets(
         sources["markets"],
         settings.parameters,
@@ -209,6 +214,30 @@ def _choose(
     return replace(summaries.totals(choice.markets, "optimal"), checks=ran), {}, choice
 
 
+def _roll_out(
+    job: Job, market_table: MarketTable, routes: Network | None, clock: Clock
+) -> outcomes.Chosen:
+    """A roll-out has no one choice, so it comes with all its tables."""
+    settings, method = job.settings, job.method
+    assert settings.rollout is not None
+    warn_of_overrides(market_table, technologies=settings.technologies)
+    definition = define_rollout(market_table, routes, [], settings.changeable, settings.rollout)
+    if method.audited:
+        given = {role: job.inputs[role].table for role in method.audited}
+        if "sites" in given or "plan" not in given:
+            raise InputError(
+                "a roll-out is audited from --plan, with --stops for siting; its sites go in "
+                "--purchases, and not in --sites"
+            )
+        plan = audit_by_hand(definition, given["plan"], given.get("stops"), given.get("purchases"))
+    else:
+        plan = plan_rollout(
+            definition, clock, _edited(lambda: rollout_model(definition), method, clock)
+        )
+    figures, tables = described_rollout(job, plan)
+    return _cross_checked(figures, market_table, settings.markets.cross_check), tables, None
+
+
 def _own(method: Method) -> Own | None:
     if method.audited:
         return "plan"
@@ -219,10 +248,17 @@ def _plan(planner: Planner, job: Job, clock: Clock) -> Plan:
     method = job.method
     if method.audited:
         given = {role: job.inputs[role].table for role in method.audited}
+        if "purchases" in given:
+            raise InputError("--purchases is for a roll-out; add [rollout], or leave it out")
         return planner.audit(given.get("plan"), given.get("sites"), given.get("stops"))
+    return planner.solve(clock, _edited(planner.model, method, clock))
+
+
+def _edited(build: Callable[[], Any], method: Method, clock: Clock) -> Any:
+    """The Pyomo model with the user's edits; None if there are none."""
     if not method.model:
-        return planner.solve(clock)
+        return None
     extend = method.model.extension() if isinstance(method.model, ModelFile) else method.model
     with clock.enforced():
-        extend(model := planner.model())
-    return planner.solve(clock, model)
+        extend(model := build())
+    return model

@@ -86,7 +86,26 @@ def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
             k: v for k, v in settings["markets"].items() if k not in (*SOURCES, "note", "sheet")
         }
         settings = {**settings, "markets": kept}
-    return merged(settings, changes)
+    return _with_periods_in_order(settings, changes)
+
+
+def _with_periods_in_order(
+    settings: Mapping[str, Any], changes: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The two merged. A period that the changes add to a roll-out takes its place among the others."""
+    result = merged(settings, changes)
+    old, new = (_periods(one) for one in (settings, result))
+    is_in_order = list(old) == sorted(old, key=str)
+    if old and is_in_order and len(new) > len(old):
+        periods = {year: new[year] for year in sorted(new, key=str)}
+        result["rollout"] = {**result["rollout"], "periods": periods}
+    return result
+
+
+def _periods(settings: Mapping[str, Any]) -> Mapping[Any, Any]:
+    rollout = settings.get("rollout")
+    periods = rollout.get("periods") if isinstance(rollout, Mapping) else None
+    return periods if isinstance(periods, Mapping) else {}
 
 
 def _text(value: Any) -> str:

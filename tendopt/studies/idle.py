@@ -108,7 +108,7 @@ def _capacities(stations: Table, settings: CaseSettings) -> Verdicts:
 def _read_by_limits(job: Job) -> set[str]:
     """The parameters that the case's limits, queues and needs read, or that its own model could."""
     fleet, uses = job.settings.fleet, set()
-    if job.method.model:
+    if job.method.model or job.settings.rollout:  # a later period may have any limit
         uses = set(USES)
     elif fleet:
         keys = CAPS | {"chargers": "chargers", "charger_cost": "chargers", "berths": "berths"}
@@ -125,6 +125,8 @@ def _read_by_limits(job: Job) -> set[str]:
         uses |= {"chargers", "berths"}
     read = {name for use in uses for name in USES[use].reads.split()}
     read |= {"locomotive_price", "max_utilization"}  # for the capital and the chargers needed
+    if job.settings.rollout:
+        read |= {"discount_rate", "horizon_years"}
     if _lists_stations(job):  # with the berths that each needs
         read.add("locomotives_per_train")
     return read | _named_by_limits(job.settings)

@@ -8,12 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.columns import KINDS, SITES, STOPS, Kind
+from tendopt.assumptions.columns import KINDS, PURCHASES, SITES, STOPS, Kind
 from tendopt.assumptions.table import Table
 from tendopt.datasets import examples, rail, synthetic
 from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.options import Reading
 from tendopt.files.read import read
+from tendopt.rollout.hand_plan import YEARLY_PLAN, YEARLY_STOPS
 from tendopt.studies.given import SetAside
 from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.settings import CaseSettings
@@ -67,6 +68,9 @@ class Inputs:
             wanted["builtin_stations"] = (_made, "stations", f"{rail.NAME} stations", rail.stations)
             wanted["builtin_links"] = (_made, "links", f"{rail.NAME} links", rail.links)
         kinds = KINDS | {"stations": settings.station_kind, "sites": SITES, "stops": STOPS}
+        kinds["purchases"] = PURCHASES
+        if settings.rollout:
+            kinds |= {"plan": YEARLY_PLAN, "stops": YEARLY_STOPS}
         for role, name in settings.files.items():
             how = (kinds[role], settings.reading)
             if name in self.aside.frames:

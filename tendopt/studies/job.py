@@ -23,7 +23,7 @@ class Method:
 
     tables: bool = True
     model: ModelFile | Callable[[Any], None] | None = None
-    # The files to audit instead of solving, by role: "plan", "sites" and "stops".
+    # The files to audit instead of solving, by role: "plan", "sites", "stops" and "purchases".
     audited: Mapping[str, AnchoredPath] = field(default_factory=dict)
     started: float | None = None  # when the time limit began to run, if before the case does
     reserve_seconds: float = 0.0  # of the time limit, kept for what follows the solve

@@ -73,7 +73,7 @@ def plan_tables(
 def chart_tables(choice: Choice, settings: CaseSettings) -> Tables:
     """The small tables that the charts draw on."""
     market_table, markets = choice.market_table, choice.markets
-    curves = not (settings.technologies or settings.queues or settings.siting)
+    curves = not (settings.technologies or settings.queues or settings.siting or settings.rollout)
     group = summaries.groups(market_table)
     details = {
         "commodities": summaries.commodities(markets, group),

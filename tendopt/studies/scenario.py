@@ -52,6 +52,8 @@ class Scenario:
         Shared limits, by the keywords of `Fleet`. Without it, each market is sized alone.
     siting : mapping, optional
         `site_cost` and `max_sites`: chooses charger sites and stops too. It implies `fleet`.
+    rollout : mapping, optional
+        `periods` and `end_year`, as for `Rollout`: plans all periods together. It implies `fleet`.
     network : mapping, optional
         `stations` and `links` (with `stations_sheet` and `links_sheet`); `synthetic`; or
         ``builtin="north_america"``, which is `rail_network()`.

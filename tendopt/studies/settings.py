@@ -12,6 +12,7 @@ from tendopt.assumptions.settings import Settings
 from tendopt.assumptions.technologies import Technologies
 from tendopt.files.options import Reading
 from tendopt.fleet.settings import FleetSettings
+from tendopt.rollout.settings import Changeable, PeriodSettings, RolloutSettings, periods_of
 from tendopt.siting.settings import DEFAULT_GAP, SitingSettings
 
 SOURCES = ("file", "example", "synthetic")
@@ -56,6 +57,7 @@ class _CoreSettings(Settings):
     reading: Reading = Reading()
     fleet: FleetSettings | None = None
     siting: SitingSettings | None = None
+    rollout: RolloutSettings | None = None
     technologies: Technologies = Field(default_factory=dict)
 
 
@@ -80,11 +82,14 @@ class CaseSettings(_WithAnalyses):
 
     @model_validator(mode="before")
     @classmethod
-    def _siting_implies_a_fleet(cls, data: Any) -> Any:
-        if not isinstance(data, dict) or data.get("siting") is None:
+    def _imply_a_fleet(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or (
+            data.get("siting") is None and data.get("rollout") is None
+        ):
             return data
         fleet = {} if data.get("fleet") is None else data["fleet"]
-        return data | {"fleet": {"gap": DEFAULT_GAP} | fleet} if isinstance(fleet, dict) else data
+        usual = {} if data.get("siting") is None else {"gap": DEFAULT_GAP}
+        return data | {"fleet": usual | fleet} if isinstance(fleet, dict) else data
 
     @model_validator(mode="after")
     def _compatible(self) -> Self:
@@ -92,7 +97,25 @@ class CaseSettings(_WithAnalyses):
             raise ValueError('keys "queues" and "siting" cannot be combined; remove one')
         if self.queues and self.technologies:
             raise ValueError('keys "queues" and "technologies" cannot be combined; remove one')
+        for key in ("queues", "breakeven", "uncertainty"):
+            if self.rollout and getattr(self, key):
+                raise ValueError(f'keys "{key}" and "rollout" cannot be combined; remove one')
+        self.periods  # noqa: B018 - each period's changes are checked before any work
         return self
+
+    @property
+    def changeable(self) -> Changeable:
+        """The tables that a roll-out's first period starts from."""
+        return Changeable(**{name: getattr(self, name) for name in Changeable.model_fields})
+
+    @property
+    def periods(self) -> list[PeriodSettings]:
+        return periods_of(self.rollout, self.changeable) if self.rollout else []
+
+    @property
+    def buys_chargers(self) -> bool:
+        fleets = [self.fleet, *(period.tables.fleet for period in self.periods)]
+        return any(fleet and fleet.charger_cost is not None for fleet in fleets)
 
     @property
     def analyses(self) -> list[tuple[Analysis, Any]]:
@@ -101,7 +124,8 @@ class CaseSettings(_WithAnalyses):
 
     @property
     def station_kind(self) -> Kind:
-        return stations_for(*self.technologies, sited=self.siting is not None)
+        names = self.periods[-1].tables.technologies if self.rollout else self.technologies
+        return stations_for(*names, sited=self.siting is not None)
 
     @property
     def files(self) -> dict[str, str]:

@@ -100,6 +100,8 @@ class Setup:
             )
         if base.siting:
             parts.append("siting")
+        if base.rollout:
+            parts.append(f"a roll-out in {counted(len(base.rollout.periods), 'period')}")
         if base.analyses:
             parts.append(f"analyses: {listing([analysis.key for analysis, _ in base.analyses])}")
         return "; ".join([*parts, counted(len(self.cases), "case")])

@@ -5,7 +5,7 @@ to its cost, shared among the passing markets by their weights. Markets differ i
 magnitude, so a weight is multiplied whenever its market uses the site, and never added to.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import replace
 
@@ -30,6 +30,8 @@ class Ascent:
         Each limit's average price.
     use
         How far each site is open in the relaxation, on average, from 0 to 1.
+    excess
+        Each limit's average use beyond its capacity; negative where some is to spare.
     is_open
         The sites that are built, or that a dive has opened. The bound holds for plans with them.
     """
@@ -46,7 +48,7 @@ class Ascent:
         is_all_bought = np.isfinite(problem.supply.unit_cost) & (problem.supply.amount == 0)
         self._walk = PriceWalk(np.where(is_all_bought, top, 0.0), self.price_scale, top)
         self.prices = self._walk.prices.copy()
-        self.use = np.zeros(len(problem.candidate))
+        self.use, self.excess = np.zeros(len(problem.candidate)), np.zeros(problem.row_count)
         self.is_open: Bools = problem.sites.is_built.copy()
 
     def branch(self) -> "Ascent":
@@ -62,13 +64,30 @@ class Ascent:
         self._walk, self.prices = replace(self._walk, prices=prices), prices.copy()
         self.price_scale = np.zeros(len(prices))
 
+    def reprice(self, problem: SitingProblem) -> None:
+        """Go on with the same problem at other costs."""
+        pricer = Pricer(problem)
+        pricer.replies = self.pricer.replies
+        self.problem, self.pricer = problem, pricer
+        top = np.where(
+            np.isfinite(problem.supply.top_price), problem.supply.top_price, self._walk.top
+        )
+        self._walk = replace(self._walk, prices=np.minimum(self._walk.prices, top), top=top)
+        self.prices = np.minimum(self.prices, top)
+
     def run(
         self, rounds: int, first_step: float, last_step: float, take: Callable[[float], bool | None]
     ) -> None:
         """`take` gets each bound, and returns True to stop."""
-        problem, station = self.problem, self.problem.lines.station
-        total = self._totals(self._weight)
-        for done, step in enumerate(np.geomspace(first_step, last_step, rounds), start=1):
+        for bound in self.climb(np.geomspace(first_step, last_step, rounds)):
+            if take(bound):
+                return
+
+    def climb(self, steps: Floats) -> Iterator[float]:
+        """Take these steps, and yield a bound after each."""
+        station, total = self.problem.lines.station, self._totals(self._weight)
+        for done, step in enumerate(steps, start=1):
+            problem = self.problem
             cost = opening_costs(problem, self._walk.prices)
             bound = self._bound(self._weight, total, self._walk.prices)
             trips = self.pricer.trips()
@@ -81,8 +100,11 @@ class Ascent:
             self.prices += recency * (self._walk.prices - self.prices)
             self._weight[trips.entry] *= np.exp(step)
             total += used * np.expm1(step)
-            if self.price_scale.any():
-                self._move_prices(trips, use, step)
+            if problem.row_count:
+                excess = self._excess(trips, use)
+                self.excess += recency * (excess - self.excess)
+                if self.price_scale.any():
+                    self._walk = self._walk.moved(excess, self.tuning.price_step * step)
             if done % RESCALE_ROUNDS == 0:
                 floor = self.tuning.least_weight * self._first_weight
                 self._weight = np.maximum(self._weight / total[station], floor)
@@ -90,10 +112,9 @@ class Ascent:
                 self._mean_weight += min(RESCALE_ROUNDS * recency, 1) * (
                     self._weight - self._mean_weight
                 )
-            if done % BOUND_ROUNDS == 0 or done == rounds:
+            if done % BOUND_ROUNDS == 0 or done == len(steps):
                 bound = max(bound, self.bound())
-            if take(bound):
-                return
+            yield bound
 
     def bound(self) -> float:
         """The Lagrangian bound at the average multipliers."""
@@ -101,11 +122,15 @@ class Ascent:
 
     def proves_infeasible(self) -> bool:
         """Farkas' lemma: with no costs at all, the hard limits' prices still give a bound above 0."""
-        problem = self.problem.without_costs()
-        prices = np.where(np.isinf(problem.supply.top_price), self.prices, 0)
-        totals = self._totals(self._mean_weight)
+        bound, size = self.bound_of(self.problem.without_costs())
+        return bound > 1e-7 * size
+
+    def bound_of(self, problem: SitingProblem) -> tuple[float, float]:
+        """A bound on the problem at other costs, with no price on soft limits, and its terms' size."""
+        supply, totals = problem.supply, self._totals(self._mean_weight)
+        prices = np.where(np.isinf(supply.penalty), np.minimum(self.prices, supply.unit_cost), 0)
         bound = lagrangian_bound(Pricer(problem), prices, self._mean_weight, totals, self.is_open)
-        return bound > 1e-7 * float((prices * np.abs(problem.supply.capacity)).sum())
+        return bound, float((prices * np.abs(supply.capacity)).sum())
 
     def _bound(self, weight: Floats, total: Floats, prices: Floats) -> float:
         return lagrangian_bound(self.pricer, prices, weight, total, self.is_open)
@@ -117,13 +142,13 @@ class Ascent:
     def _shares(self, weight: Floats) -> Floats:
         return weight / self._totals(weight)[self.problem.lines.station]
 
-    def _move_prices(self, trips: Trips, use: Floats, step: float) -> None:
+    def _excess(self, trips: Trips, use: Floats) -> Floats:
         problem, sites = self.problem, self.problem.sites
         capacity = (problem.supply.capacity + sites.least_bought) * problem.at_rows(use, 1.0)
         excess = problem.totals(trips)[:-1] - capacity
         if sites.count_row >= 0:
             excess[sites.count_row] += use.sum()
-        self._walk = self._walk.moved(excess, self.tuning.price_step * step)
+        return excess
 
 
 def lagrangian_bound(

@@ -13,7 +13,7 @@ from tendopt.search.blocks import Groups, SparseBlock
 from tendopt.search.column_generation import solve_lp
 from tendopt.search.master import NoLpSolution
 from tendopt.search.problem import Problem
-from tendopt.search.run import search
+from tendopt.search.run import Effort, search
 from tendopt.search.tuning import TUNING
 from tendopt.siting.search.pricing import Pricer
 from tendopt.siting.search.problem import Trips
@@ -104,7 +104,7 @@ def assign(
     if len(problem.station_terms.row):
         for _ in range(RANDOM_PRICINGS):
             pool.add(prices * random.lognormal(0, 0.5, len(prices)))
-    found = search(pool.as_problem(), gap, deadline, is_exhaustive=False)
+    found = search(pool.as_problem(), gap, deadline, effort=Effort.QUICK)
     return None if found.solution is None else pool.trips.take(found.solution.choice)
 
 

@@ -14,14 +14,10 @@ from tendopt.solvers import highs
 
 def solve_exactly(problem: SitingProblem, incumbent: Incumbent) -> None:
     legs, best = list_legs(problem), incumbent.best
-    options = len(problem.lines.reach)
 
     def callback(result: SearchResult) -> None:
         if result.solution is not None:
-            taken = result.solution > 0.5
-            trips = legs.trips(
-                np.flatnonzero(taken[:options]), taken[options : options + len(legs)]
-            )
+            trips = legs.trips_in(result.solution)
             incumbent.accept(trips, problem.cost_of(trips))
         incumbent.raise_bound(result.bound)
         if result.prices is not None:
@@ -38,6 +34,5 @@ def _as_columns(legs: Legs, trips: Trips) -> Floats:
     is_open = problem.stations_of(trips)
     least = problem.sites.least_bought * problem.at_rows(is_open, 0)
     bought, excess = supply.cover(problem.used(trips), least=least)
-    chosen = np.isin(np.arange(len(problem.lines.reach)), trips.option)
     slacks = bought[np.isfinite(supply.unit_cost)], excess[np.isfinite(supply.penalty)]
-    return np.concatenate([chosen, legs.taken_by(trips), is_open, *slacks])
+    return np.concatenate([legs.columns_of(trips, is_open), *slacks])

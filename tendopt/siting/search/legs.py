@@ -91,9 +91,11 @@ class Legs:
             ),
         }
 
-    def trips(self, options: Ints, taken: Bools) -> Trips:
-        """The plan in which the markets take these options and legs."""
+    def trips_in(self, x: Floats) -> Trips:
+        """The plan in a solution of the path model."""
         problem, lines = self.problem, self.problem.lines
+        options = np.flatnonzero(x[: len(lines.reach)] > 0.5)
+        taken = x[len(lines.reach) :][: len(self)] > 0.5
         entry = np.sort(self.head[taken & (self.head != END)])
         trip, milepost = problem.market_of_entry[entry], lines.milepost[entry]
         is_last = np.diff(trip, append=-1) != 0
@@ -103,7 +105,12 @@ class Legs:
         most = lines.reach[options[trip]] / 2
         return Trips(options, trip, entry, np.minimum(behind, most) + np.minimum(ahead, most))
 
-    def taken_by(self, trips: Trips) -> Bools:
+    def columns_of(self, trips: Trips, is_open: Bools) -> Floats:
+        """A plan as the path model's options, legs and stations."""
+        chosen = np.isin(np.arange(len(self.problem.lines.reach)), trips.option)
+        return np.concatenate([chosen, self._taken_by(trips), is_open]).astype(np.float64)
+
+    def _taken_by(self, trips: Trips) -> Bools:
         is_last = np.diff(trips.trip, append=-1) != 0
         following = np.full(len(self.problem.lines.station), -2)
         following[trips.entry] = np.where(is_last, END, np.roll(trips.entry, -1))

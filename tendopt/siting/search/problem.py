@@ -207,11 +207,13 @@ class SitingProblem:
         is_limit = (fleet.row < self.row_count)[:, None]
         amounts = (part * is_limit for part in (fleet.once, fleet.per_stop, fleet.per_mile))
         free = np.where(np.isfinite(self.sites.cost), 0, np.inf)
+        is_for_sale = np.isfinite(self.supply.unit_cost)
         return replace(
             self,
             fleet_terms=FleetTerms(fleet.row, *amounts),
             station_terms=replace(local, rate=local.rate * (local.row < self.row_count)),
             sites=replace(self.sites, cost=free, least_bought=np.zeros(self.row_count)),
+            supply=replace(self.supply, unit_cost=np.where(is_for_sale, 0, np.inf)),
         )
 
     def stations_of(self, trips: Trips) -> Bools:

@@ -35,6 +35,8 @@ TABLES = (
     "limits",
     "sites",
     "stops",
+    "periods",
+    "purchases",
     "conflicts",
     "stations",
     "links",

@@ -8,6 +8,7 @@ from tendopt.analysis.figures import (
     CaseFigures,
     FleetCosts,
     Needs,
+    RolloutFigures,
     SiteCosts,
     Totals,
     UnplacedShares,
@@ -41,6 +42,8 @@ def flattened(figures: CaseFigures, has_fleet: bool) -> dict[str, Any]:
         keys |= vars(figures.needs)
         if figures.needs.chargers_bought is None:
             del keys["chargers_bought"]
+    if figures.rollout:
+        keys |= vars(figures.rollout)
     return keys | _given(figures, "time_limit_reached") if has_fleet else keys
 
 
@@ -64,6 +67,7 @@ def figures_of(summary: Mapping[str, Any]) -> CaseFigures:
         needs=part(Needs),
         fleet=part(FleetCosts),
         siting=part(SiteCosts),
+        rollout=part(RolloutFigures),
         waiting=part(Waiting),
         unplaced=part(UnplacedShares),
         analyses={key: found for key, found in analyses.items() if found},

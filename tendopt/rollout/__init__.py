@@ -1,0 +1,1 @@
+"""Several periods planned together, with tenders, sites and chargers that are bought and kept."""

@@ -1,0 +1,110 @@
+"""A roll-out's checked inputs, and the arrays that the search takes."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tendopt.arrays import Bools, Floats
+from tendopt.assumptions.market_table import MarketTable
+from tendopt.errors import collecting_warnings, warn
+from tendopt.fleet.definition import Definition
+from tendopt.fleet.limits.limit import Limit
+from tendopt.fleet.limits.rows import rows_of
+from tendopt.fleet.settings import FleetSettings
+from tendopt.network.network import Network
+from tendopt.rollout.catalogue import Catalogue, catalogue_of
+from tendopt.rollout.period import Period, define_period, discounted_years
+from tendopt.rollout.search.problem import RolloutProblem, with_site_costs
+from tendopt.rollout.settings import Changeable, RolloutSettings, periods_of
+from tendopt.search.supply import Supply
+from tendopt.siting.arrays import problem_of
+
+
+@dataclass(frozen=True)
+class RolloutDefinition:
+    periods: tuple[Period, ...]
+    catalogue: Catalogue
+    budgets: Floats  # infinite where a period has none
+
+    @property
+    def settings(self) -> FleetSettings:
+        """For the gap and the time limit, which all periods share."""
+        return self.periods[0].fleet.settings
+
+    @property
+    def years(self) -> list[int]:
+        return [period.year for period in self.periods]
+
+    @property
+    def weights(self) -> Floats:
+        return self.catalogue.assets.weights
+
+    @property
+    def budget(self) -> Supply:
+        return Supply(self.budgets, *np.full((2, len(self.budgets)), np.inf))
+
+    @cached_property
+    def problem(self) -> RolloutProblem[Any]:
+        periods = tuple(map(self._problem_of, self.periods))
+        return RolloutProblem(periods, self.catalogue.assets, self.budget)
+
+    @property
+    def targets(self) -> list[Bools]:
+        """For each row of each period's problem: whether it is a goal, on CO2 or a floor."""
+        return [
+            np.array(
+                [
+                    rows.limit.at_least or set(rows.limit.weights) == {"co2_tonnes"}
+                    for rows in self._with_tender_rows(period).rows
+                    for _ in rows.supply
+                ],
+                dtype=bool,
+            )
+            for period in self.periods
+        ]
+
+    def _with_tender_rows(self, period: Period) -> Definition:
+        fleet, limits = period.owning, []
+        for names in self.catalogue.kinds:
+            if present := [name for name in names if name in fleet.alternatives.names]:
+                limits.append(Limit("tenders owned", "tenders", 0, technology=present))
+        more = (rows_of(limit, fleet.alternatives, None) for limit in limits)
+        return replace(fleet, rows=(*fleet.rows, *more))
+
+    def _problem_of(self, period: Period) -> Any:
+        fleet = self._with_tender_rows(period)
+        supply = replace(fleet.supply, unit_cost=np.full(len(fleet.labels), np.inf))
+        if period.sited is None:
+            return replace(fleet.problem, supply=supply)
+        problem = replace(
+            problem_of(replace(period.sited, fleet=fleet), fleet.options), supply=supply
+        )
+        return with_site_costs(problem, np.zeros(len(problem.sites.cost)))
+
+
+def define_rollout(
+    market_table: MarketTable,
+    network: Network | None,
+    own: list[Limit],
+    base: Changeable,
+    rollout: RolloutSettings,
+) -> RolloutDefinition:
+    first, rate = rollout.years[0], base.parameters.discount_rate
+    with collecting_warnings() as warnings:
+        periods = tuple(
+            define_period(
+                market_table,
+                network,
+                own,
+                one,
+                discounted_years(one.year - first, one.end - first, rate),
+            )
+            for one in periods_of(rollout, base)
+        )
+        catalogue = catalogue_of(periods)
+    for message in dict.fromkeys(warnings):  # most would come once for each period
+        warn(message)
+    budgets = np.array([period.settings.budget for period in periods], dtype=np.float64)
+    return RolloutDefinition(periods, catalogue, np.nan_to_num(budgets, nan=np.inf))

@@ -1,0 +1,127 @@
+"""Solving a roll-out's Pyomo model, which the user may have edited, and auditing its solution."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from tendopt._progress import progress
+from tendopt.errors import InfeasibleError, InputError
+from tendopt.fleet import edited
+from tendopt.fleet.edited import LinearModel
+from tendopt.rollout.audit import Running, audit, needs_of, proven, with_prices
+from tendopt.rollout.definition import RolloutDefinition
+from tendopt.rollout.plan import RolloutPlan
+from tendopt.rollout.pyomo_model import build_model, fingerprint, formulation_of, purchase_keys
+from tendopt.rollout.search.diagnosis import Cure
+from tendopt.rollout.search.purchases import topped_up
+from tendopt.rollout.solve import require_ways, search
+from tendopt.search.infeasibility import Conflict
+from tendopt.search.programs import EditedProblem, search_program_or_diagnose
+from tendopt.siting.pyomo_model import SitedFormulation
+from tendopt.solvers.clock import Clock
+from tendopt.solvers.named import NamedSolver, solver_named
+from tendopt.solvers.pyomo_bridge import Compiled, compiled
+
+
+def solve_model(
+    definition: RolloutDefinition, clock: Clock, model: Any, solver_name: str
+) -> RolloutPlan:
+    """Solve the user's edit of the model, or with None the model as it is built."""
+    require_ways(definition)
+    solver, gap = solver_named(solver_name), definition.settings.gap
+    is_named = isinstance(solver, NamedSolver)
+    with nullcontext() if is_named else clock.enforced(), progress("Compiling the model"):
+        model = build_model(definition) if model is None else model
+        form, blocks = _compiled(definition, model)
+    budget_rows = form.rows_of(map(dict(model.within_budget.items()).get, definition.years))
+    periods = tuple(
+        replace(period, fleet=period.fleet.with_amounts(block.definition.supply.amount))
+        for period, block in zip(definition.periods, blocks, strict=True)
+    )
+    periods = tuple(
+        replace(one, sited=one.sited and replace(one.sited, fleet=one.fleet)) for one in periods
+    )
+    budgets = [
+        pyo.value(model.budget[year]) if row >= 0 and year in model.budget else np.inf
+        for year, row in zip(definition.years, budget_rows, strict=True)
+    ]
+    definition = replace(definition, periods=periods, budgets=np.array(budgets))
+    budget_rows = np.where(np.isfinite(budgets), budget_rows, -1)
+    problem = EditedProblem(
+        form.program,
+        np.concatenate([*(block.problem.limits for block in blocks), budget_rows]),
+        np.concatenate(
+            [*(block.problem.hard for block in blocks), np.ones(len(budgets), dtype=bool)]
+        ),
+        np.concatenate([block.problem.slacks for block in blocks]),
+    )
+    edges = np.cumsum([len(block.rows) for block in blocks])
+
+    def cures_in(news: Sequence[Conflict]) -> list[Cure]:
+        if news and not news[-1].involved.any():
+            raise InfeasibleError(
+                "No roll-out fits, whatever the budgets and limits; loosen the model's own constraints."
+            )
+        parts = [np.split(conflict.together, edges) for conflict in news[-1:]]
+        return [Cure(more[-1], more[:-1]) for more in parts]
+
+    job = (problem, solver, gap)
+    result, _ = search(definition, clock, search_program_or_diagnose, job, is_named, cures_in)
+    form.load(result.solution)
+    plan = proven(_audited(definition, model, blocks), result.bound, gap)
+    if result.prices is None:
+        return plan
+    prices = [
+        np.asarray(b.prices(result.prices)) / w
+        for b, w in zip(blocks, definition.weights, strict=True)
+    ]
+    return with_prices(plan, prices, np.append(result.prices, 0.0)[budget_rows])
+
+
+def _compiled(definition: RolloutDefinition, model: Any) -> tuple[Compiled, list[LinearModel]]:
+    if getattr(model, "fingerprint", None) != fingerprint(definition):
+        raise InputError("the model is not this roll-out's; start from rollout.model()")
+    for name in ("period", "buy_tenders", "build", "buy", "budget", "within_budget"):
+        if model.component(name) is None:
+            raise InputError(f"the model has lost model.{name}; keep it, or deactivate or fix it")
+    edited.check_objective(model)
+    pairs = [(formulation_of(period), model.period[period.year]) for period in definition.periods]
+    for formulation, block in pairs:
+        edited.check_variables(formulation, block)
+    form = compiled(model, keep=[v for pair in pairs for v in edited.our_variables(*pair)])
+    return form, [edited.as_linear(formulation, block, form) for formulation, block in pairs]
+
+
+def _audited(definition: RolloutDefinition, model: Any, blocks: list[LinearModel]) -> RolloutPlan:
+    """Our costs and limits are recomputed, and the user's terms evaluated at the solution."""
+    runs = []
+    for period, block in zip(definition.periods, blocks, strict=True):
+        formulation, supply = block.formulation, period.fleet.supply
+        options = period.fleet.options.take(edited.chosen_in(block.definition, block.model))
+        points = (
+            formulation.points(block.model) if isinstance(formulation, SitedFormulation) else None
+        )
+        # A limit that was switched off or rewritten has been checked as the user's own.
+        waived = supply.with_penalty(np.where(block.problem.limits < 0, 0.0, supply.penalty))
+        runs.append(Running(period, options, points, waived))
+
+    assets = definition.catalogue.assets
+    bought = np.zeros(assets.price.shape)
+    for at, (name, key) in purchase_keys(definition).items():
+        bought[at] = model.component(name)[key].value or 0.0
+    needs = needs_of(definition, runs) * ~assets.is_whole[:, None]
+    is_nearly_met = assets.held(bought) >= needs * (1 - 1e-6) - 1e-9
+    plan = audit(definition, runs, topped_up(assets, needs * is_nearly_met, bought))
+
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    extra = float(pyo.value(objective)) - plan.present_cost
+    if abs(extra) <= 1e-8 * plan.present_cost:
+        return plan
+    present = plan.present_cost + extra
+    return replace(
+        plan, extra_cost=extra, present_cost=present, total_cost=present / definition.weights.sum()
+    )

@@ -1,0 +1,131 @@
+"""A roll-out that the user made, from tables with a `year` column."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tendopt.arrays import Floats, Ints
+from tendopt.assumptions.columns import PLAN, PURCHASES, STOPS, YEAR, Kind
+from tendopt.assumptions.names import find
+from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.errors import InputError, listing, suggest
+from tendopt.files.read import Source, read
+from tendopt.fleet.hand_plan import planned_options
+from tendopt.rollout.audit import Running, audit, needs_of
+from tendopt.rollout.catalogue import TENDERS, Catalogue
+from tendopt.rollout.definition import RolloutDefinition
+from tendopt.rollout.period import in_period
+from tendopt.rollout.plan import RolloutPlan
+from tendopt.rollout.search.assets import NONE
+from tendopt.siting.hand_plan import points_of
+
+
+def with_year(kind: Kind) -> Kind:
+    return replace(kind, columns=(YEAR, *kind.columns))
+
+
+YEARLY_PLAN, YEARLY_STOPS = with_year(PLAN), with_year(STOPS)
+
+
+def audit_by_hand(
+    definition: RolloutDefinition, tenders: Source, stops: Source | None, purchases: Source | None
+) -> RolloutPlan:
+    """Unless the purchases are given, each thing is bought in the first period that needs it."""
+    is_sited = definition.periods[0].sited is not None
+    if is_sited != (stops is not None):
+        raise InputError(
+            "with siting, the audit of a roll-out needs its stops too; give stops= (--stops)"
+            if is_sited
+            else "stops are audited only with siting; add [siting] (siting=)"
+        )
+    plans = _by_period(definition, read(tenders, YEARLY_PLAN))
+    points = plans if stops is None else _by_period(definition, read(stops, YEARLY_STOPS))
+    runs = []
+    for period, plan, its_stops in zip(definition.periods, plans, points, strict=True):
+        try:
+            options = planned_options(period.fleet, plan)
+            entries = points_of(period.sited, its_stops) if period.sited else None
+            runs.append(Running(period, options, entries))
+        except InputError as error:
+            raise in_period(period.year, error) from None
+
+    assets = definition.catalogue.assets
+    needs = needs_of(definition, runs) * assets.serves.any(axis=1)
+    if purchases is None:
+        return audit(definition, runs, assets.just_in_time(needs))
+    bought = _purchases(definition, read(purchases, PURCHASES))
+    exists = (assets.station != NONE) & ~(assets.price.any(axis=1) | assets.cost.any(axis=1))
+    return audit(definition, runs, assets.just_in_time(needs * exists[:, None], bought))
+
+
+def _periods(definition: RolloutDefinition, faults: Faults) -> Ints:
+    """The position of each row's period."""
+    if "year" not in faults.table:
+        require_columns(faults.table, ["year"], "A roll-out's tables have a row for each period.")
+    years = faults.check_numbers(YEAR, required=True)
+    position = pd.Index(definition.years, dtype=float).get_indexer(years)
+    faults.add(position < 0, "year", f"starts no period; use one of {listing(definition.years)}")
+    return position
+
+
+def _by_period(definition: RolloutDefinition, table: Table) -> list[Table]:
+    position = _periods(definition, faults := Faults(table))
+    faults.raise_any()
+    labels = pd.Index(table.row_labels)
+    return [
+        replace(table, frame=table.frame[position == at], row_labels=labels[position == at])
+        for at in range(len(definition.periods))
+    ]
+
+
+def _purchases(definition: RolloutDefinition, table: Table) -> Floats:
+    assets = definition.catalogue.assets
+    bought = np.zeros(assets.price.shape)
+    if not len(table):
+        return bought
+    require_columns(table, ["year", "item", "quantity"])
+    period = _periods(definition, faults := Faults(table))
+    quantity = faults.check_numbers(PURCHASES.columns[-1], required=True)
+    asset = _assets(definition.catalogue, faults)
+    faults.raise_any()
+    faults.add(
+        ~assets.for_sale[asset, period], "year", "is a period in which this cannot be bought"
+    )
+    faults.add(assets.is_whole[asset] & (quantity % 1 != 0), "quantity", "must be a whole number")
+    np.add.at(bought, (asset, period), quantity)
+    is_twice = (assets.station != NONE) & (bought.sum(axis=1) > 1)
+    faults.add(is_twice[asset], "quantity", "builds a site more than once; keep one row, with 1")
+    faults.raise_any()
+    return bought
+
+
+def _assets(catalogue: Catalogue, faults: Faults) -> Ints:
+    """The asset that each row names."""
+    table, labels = faults.table, catalogue.labels
+
+    def text(column: str) -> Any:
+        return (
+            table.text(column).fillna("") if column in table else pd.Series("", table.frame.index)
+        )
+
+    item, technology, station = map(text, ("item", "technology", "station"))
+    items, asset = labels["item"].unique().tolist(), np.full(len(table), -1)
+    faults.add(
+        ~item.isin(items).to_numpy(),
+        "item",
+        lambda row: f"is not for sale; {suggest(item.iloc[row], items)}",
+    )
+    for name in items:
+        is_it, among = (item == name).to_numpy(), np.flatnonzero(labels["item"] == name)
+        column, typed = ("technology", technology) if name == TENDERS else ("station", station)
+        known = pd.Index(labels[column].iloc[among])
+        found = np.where((typed == "") & (len(among) == 1), 0, find(typed, known))
+        faults.add(
+            is_it & (found < 0),
+            column,
+            f"names none that can be bought; use one of {listing(known.tolist())}",
+        )
+        asset[is_it] = among[found[is_it]]
+    return asset

@@ -1,0 +1,83 @@
+"""The Lagrangian bound of a roll-out with siting: each period's ascent, and the rents between them."""
+
+from typing import Self
+
+import numpy as np
+
+from tendopt.arrays import Floats
+from tendopt.rollout.search.problem import RolloutProblem
+from tendopt.rollout.search.rents import Rents
+from tendopt.rollout.search.tuning import TUNING
+from tendopt.search.incumbent import Incumbent
+from tendopt.siting.search.ascent import Ascent
+from tendopt.siting.search.pricing import Pricer
+from tendopt.siting.search.problem import SitingProblem
+from tendopt.siting.search.tuning import Stage
+
+
+class JointAscent:
+    def __init__(
+        self, problem: RolloutProblem[SitingProblem], rents: Rents, ascents: list[Ascent]
+    ) -> None:
+        self.problem, self.rents, self.ascents = problem, rents, ascents
+
+    @classmethod
+    def of(cls, problem: RolloutProblem[SitingProblem]) -> Self | None:
+        """None if some market cannot run in some period, even with every site open."""
+        rents, ascents = Rents.first(problem.assets, problem.budget), []
+        for period, rent in enumerate(rents.rent.T):
+            pricer = Pricer(one := problem.renting(period, rent))
+            if (first := pricer.on_sites(one.candidate, np.zeros(one.row_count))) is None:
+                return None
+            ascents.append(Ascent(pricer, first))
+        return cls(problem, rents, ascents)
+
+    @property
+    def prices(self) -> list[Floats]:
+        """Each period's shadow prices, with the rents of tenders at their rows."""
+        problem = self.problem
+        yearly = np.where(problem.assets.is_whole[:, None], 0, self.rents.rent / problem.weights)
+        return [
+            ascent.prices + problem.at_rows(period, yearly[:, period], 0.0)
+            for period, ascent in enumerate(self.ascents)
+        ]
+
+    def run(self, stage: Stage, incumbent: Incumbent) -> None:
+        steps = np.geomspace(stage.first_step, stage.last_step, stage.rounds)
+        highest = -np.inf
+        side_by_side = zip(steps, *(ascent.climb(steps) for ascent in self.ascents), strict=True)
+        for done, (step, *bounds) in enumerate(side_by_side, start=1):
+            highest = max(highest, self.problem.bound_from(self.rents, bounds))
+            if done % TUNING.rent_rounds == 0 or done == len(steps):
+                incumbent.raise_bound(highest)
+                if incumbent.finished:
+                    break
+                if done < len(steps):
+                    self._move_rents(TUNING.rent_step * step)
+        incumbent.set_prices(np.concatenate([*self.prices, self.rents.budget_price]))
+        if incumbent.best.solution is None and self._proves_infeasible():
+            incumbent.raise_bound(np.inf)
+
+    def _move_rents(self, step: float) -> None:
+        problem = self.problem
+        needs = np.column_stack([self._needs(*one) for one in enumerate(self.ascents)])
+        self.rents = self.rents.moved(needs, step)
+        for period, ascent in enumerate(self.ascents):
+            ascent.reprice(problem.renting(period, self.rents.rent[:, period]))
+
+    def _needs(self, period: int, ascent: Ascent) -> Floats:
+        """Of each asset, on average in the relaxation."""
+        one = ascent.problem
+        units = np.maximum(ascent.excess, 0) + one.sites.least_bought * one.at_rows(ascent.use, 0)
+        sites = ascent.use * ~one.sites.is_built
+        return self.problem.of_rows(period, units) + self.problem.of_stations(sites)
+
+    def _proves_infeasible(self) -> bool:
+        """Farkas' lemma: with no costs at all, the hard limits' prices still give a bound above 0."""
+        free = self.problem.without_costs()
+        rents, found = self.rents.without_costs(), []
+        for period, ascent in enumerate(self.ascents):
+            found.append(ascent.bound_of(free.renting(period, rents.rent[:, period])))
+        bounds, sizes = np.array(found).T
+        size = free.weights @ sizes + rents.worth_of_budgets
+        return bool(free.bound_from(rents, bounds) > 1e-7 * size)

@@ -1,0 +1,89 @@
+"""When no roll-out is found: which larger budgets, or which looser limits, would do."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tendopt.arrays import Bools, Floats
+from tendopt.rollout.search.problem import Programme, RolloutProblem
+from tendopt.rollout.search.stages import search_briefly
+from tendopt.rollout.search.tuning import TUNING
+from tendopt.siting.search.problem import SitingProblem
+
+ELASTIC_GAP = 1e-4
+
+
+@dataclass(frozen=True)
+class Cure:
+    """How much more of each period's budget and limits would do, all together."""
+
+    budget: Floats
+    limits: Sequence[Floats]
+
+    def __bool__(self) -> bool:
+        return bool(self.budget.any() or any(more.any() for more in self.limits))
+
+
+def cures(
+    problem: RolloutProblem[Any], targets: Sequence[Bools], deadline: float
+) -> Iterator[tuple[Cure, Programme]]:
+    """With only the budgets eased, then only the `targets`; if neither will do, with every limit."""
+    hard = [problem.hard_rows(period) for period in range(len(problem.periods))]
+    eased = [rows & is_target for rows, is_target in zip(hard, targets, strict=True)]
+    attempts = []
+    if problem.has_budgets:
+        attempts.append((True, [np.zeros_like(rows) for rows in hard]))
+    if any(rows.any() for rows in eased):
+        attempts.append((False, eased))
+    found = False
+    for budgets, rows in [*attempts, (True, hard)]:
+        if found and rows is hard:
+            return
+        elastic = _elastic(problem, budgets, rows)
+        result = search_briefly(elastic, ELASTIC_GAP, deadline, TUNING.elastic_stages)
+        if result.solution is not None:
+            found = True
+            yield _cure(problem, result.solution), result.solution
+
+
+def _elastic(problem: RolloutProblem[Any], budgets: bool, rows: list[Bools]) -> RolloutProblem[Any]:
+    """These limits may be passed, at a penalty that outweighs every cost."""
+    weight, periods = TUNING.elastic_weight * _rough_cost(problem), []
+    for one, eased, years in zip(problem.periods, rows, problem.weights, strict=True):
+        size = np.where(one.supply.amount != 0, np.abs(one.supply.amount), 1)
+        penalty = np.where(eased, weight / years / size, one.supply.penalty)
+        periods.append(replace(one, supply=one.supply.with_penalty(penalty)))
+    budget = problem.budget
+    if budgets and problem.has_budgets:
+        has_one = np.isfinite(budget.amount)
+        size = np.max([budget.amount[has_one].sum(), problem.assets.price.max(initial=1)])
+        # Of two periods whose budgets would do alike, the later one is named.
+        urgency = np.linspace(1.05, 1, len(has_one))
+        budget = budget.with_penalty(np.where(has_one, urgency * weight / size, np.inf))
+    return replace(problem, periods=tuple(periods), budget=budget)
+
+
+def _rough_cost(problem: RolloutProblem[Any]) -> float:
+    """The markets' least costs, and one of each asset."""
+    yearly = []
+    for one in problem.periods:
+        is_sited = isinstance(one, SitingProblem)
+        cost = (
+            one.fleet_terms.once[one.fleet_terms.row == one.row_count][0] if is_sited else one.cost
+        )
+        yearly.append(one.groups.least(cost).sum())
+    assets = np.where(problem.assets.for_sale, problem.assets.cost, 0).max(axis=1).sum()
+    return float(problem.weights @ yearly + assets) or 1.0
+
+
+def _cure(problem: RolloutProblem[Any], programme: Programme) -> Cure:
+    held, limits = problem.assets.held(programme.bought), []
+    for period, plan in enumerate(programme.plans):
+        one = problem.holding(period, held[:, period])
+        limits.append(one.supply.cover(one.used(plan))[1] * problem.hard_rows(period))
+    has_one, more = np.isfinite(problem.budget.amount), np.zeros(len(limits))
+    investment = problem.assets.investment(programme.bought)
+    more[has_one] = problem.budget.take(has_one).cover(investment[has_one])[1]
+    return Cure(more, limits)

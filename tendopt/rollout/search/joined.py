@@ -1,0 +1,150 @@
+"""One program from a program for each period, with the purchases and the budgets between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from tendopt.arrays import Floats
+from tendopt.rollout.search.assets import NONE
+from tendopt.rollout.search.problem import RolloutProblem
+from tendopt.siting.search.problem import SitingProblem
+from tendopt.solvers.program import Program
+
+
+@dataclass(frozen=True)
+class Part:
+    """A period's program, in dollars a year. Its first rows are the period's limits.
+
+    With siting, it has a column for each station, from `first_site` on, which is 1 if that is open.
+    """
+
+    program: Program
+    first_site: int = 0
+
+
+@dataclass(frozen=True)
+class Joined:
+    """The columns are those of the parts, the purchases, and each period's overspending.
+
+    The rows are those of the parts, the budgets, and the rules for sites.
+    """
+
+    problem: RolloutProblem[Any]
+    parts: Sequence[Part]
+    program: Program
+
+    def by_part(self, x: Floats) -> list[Floats]:
+        return np.split(x, np.cumsum([len(part.program.cost) for part in self.parts]))[:-1]
+
+    def bought(self, x: Floats) -> Floats:
+        shape = self.problem.assets.price.shape
+        first = sum(len(part.program.cost) for part in self.parts)
+        return x[first : first + shape[0] * shape[1]].reshape(shape)
+
+    def point(self, parts: Sequence[Floats], bought: Floats) -> Floats:
+        """A start for a solver. A part's columns that are left out are 0."""
+        padded = [
+            np.pad(x, (0, len(p.program.cost) - len(x)))
+            for x, p in zip(parts, self.parts, strict=True)
+        ]
+        return np.concatenate([*padded, bought.ravel(), np.zeros(len(parts))])
+
+    def prices(self, duals: Floats) -> tuple[list[Floats], Floats]:
+        """Each period's shadow prices in dollars a year, and the budgets' in present dollars."""
+        problem = self.problem
+        edges = np.cumsum([len(part.program.row_upper) for part in self.parts])
+        *of_parts, rest = np.split(np.maximum(-duals, 0) + 0.0, edges)
+        yearly = [
+            np.minimum(some[: len(one.supply.amount)] / weight, one.supply.penalty)
+            for some, one, weight in zip(of_parts, problem.periods, problem.weights, strict=True)
+        ]
+        return yearly, np.minimum(rest[: len(edges)], problem.budget.penalty)
+
+
+def joined(problem: RolloutProblem[Any], parts: Sequence[Part], is_whole: bool) -> Joined:
+    """Unless it `is_whole`, every purchase may be a fraction."""
+    assets, budget, periods = problem.assets, problem.budget, len(parts)
+    programs = [part.program for part in parts]
+    supplied = sparse.vstack(
+        [_supplied(problem, p, len(one.row_upper)) for p, one in enumerate(programs)]
+    )
+    spending = sparse.hstack(
+        [sparse.csr_array((periods, 0)), *map(sparse.diags_array, assets.price)]
+    )
+    of_open, of_held, rule_lower, rule_upper = _site_rules(problem, parts)
+    matrix = sparse.block_array(
+        [
+            [sparse.block_diag([one.matrix for one in programs]), -supplied, None],
+            [None, spending, -sparse.eye_array(periods)],
+            [of_open, -of_held, sparse.csr_array((len(rule_upper), periods))],
+        ],
+        format="csc",
+    )
+    matrix.eliminate_zeros()
+
+    def of_parts(name: str, *more: Any) -> Any:
+        return np.concatenate([*(getattr(one, name) for one in programs), *map(np.ravel, more)])
+
+    further = np.append(assets.cost, budget.penalty)
+    most = np.append(
+        np.repeat(np.where(assets.station == NONE, np.inf, 1), periods), [np.inf] * periods
+    )
+    weighted = [weight * one.cost for weight, one in zip(problem.weights, programs, strict=True)]
+    program = Program(
+        cost=np.concatenate([*weighted, np.where(np.isfinite(further), further, 0)]),
+        matrix=matrix,
+        row_lower=of_parts("row_lower", np.full(periods, -np.inf), rule_lower),
+        row_upper=of_parts("row_upper", budget.capacity, rule_upper),
+        lower=of_parts("lower", np.zeros(len(further))),
+        upper=of_parts("upper", np.where(np.isfinite(further), most, 0)),
+        integer=of_parts(
+            "integer", np.repeat(assets.is_whole & is_whole, periods), [False] * periods
+        ),
+        offset=float(problem.weights @ [one.offset for one in programs]),
+    )
+    return Joined(problem, parts, program)
+
+
+def _held(problem: RolloutProblem[Any], period: int, asset: Any) -> Any:
+    """A sparse row for each of these assets: the purchases of it that serve the period."""
+    return problem.assets.holding[asset * len(problem.periods) + period]
+
+
+def _picking(rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
+    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
+
+
+def _supplied(problem: RolloutProblem[Any], period: int, height: int) -> Any:
+    row = problem.assets.row[:, period]
+    asset = np.flatnonzero(row != NONE)
+    placed = _picking(row[asset], np.arange(len(asset)), (height, len(asset)))
+    return placed @ _held(problem, period, asset)
+
+
+def _site_rules(
+    problem: RolloutProblem[Any], parts: Sequence[Part]
+) -> tuple[Any, Any, Floats, Floats]:
+    """A site is open once it is built, and then needs a charger where those are bought.
+
+    Returns the rows' parts for the periods' columns and for the purchases, and the rows' bounds.
+    """
+    assets, of_open, of_held, lower, upper = problem.assets, [], [], [], []
+    for period, (one, part) in enumerate(zip(problem.periods, parts, strict=True)):
+        asset = station = np.zeros(0, dtype=np.int64)
+        if isinstance(one, SitingProblem):
+            sites = np.flatnonzero(assets.station != NONE)
+            chargers = np.flatnonzero(problem.of_rows(period, one.sites.least_bought))
+            asset = np.append(sites, chargers)
+            at_chargers = one.sites.station_of_row[assets.row[chargers, period]]
+            station = np.append(assets.station[sites], at_chargers)
+            is_built = one.sites.is_built[assets.station[sites]]
+            lower += [is_built, np.full(len(chargers), -np.inf)]
+            upper += [is_built, np.zeros(len(chargers))]
+        shape = len(asset), len(part.program.cost)
+        of_open.append(_picking(np.arange(len(asset)), part.first_site + station, shape))
+        of_held.append(_held(problem, period, asset))
+    bounds = (np.concatenate([np.zeros(0), *side]) for side in (lower, upper))
+    return sparse.block_diag(of_open), sparse.vstack(of_held), next(bounds), next(bounds)

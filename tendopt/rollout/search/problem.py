@@ -1,0 +1,186 @@
+"""The roll-out as numbers: a problem for each period, and the assets that tie them together."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Self, TypeVar
+
+import numpy as np
+
+from tendopt.arrays import Bools, Floats
+from tendopt.rollout.search.assets import NONE, Assets
+from tendopt.rollout.search.rents import Rents
+from tendopt.search.problem import Problem
+from tendopt.search.supply import Supply
+from tendopt.siting.search.problem import FleetTerms, SitingProblem
+
+Period = TypeVar("Period", Problem, SitingProblem)
+
+
+@dataclass(frozen=True)
+class Programme:
+    """Each period's plan, which is a choice of options or `Trips`, and the purchases."""
+
+    plans: tuple[Any, ...]
+    bought: Floats
+
+
+@dataclass(frozen=True)
+class RolloutProblem(Generic[Period]):
+    """Choose a plan for each period, and buy what the plans need within each period's budget.
+
+    Attributes
+    ----------
+    periods
+        With yearly costs. Nothing is for sale in them, and their sites cost nothing. Each kind of
+        tender has a row, whose amount is what is owned already.
+    budget
+        A row for each period; its amount is infinite where there is none.
+    """
+
+    periods: tuple[Period, ...]
+    assets: Assets
+    budget: Supply
+
+    @property
+    def weights(self) -> Floats:
+        return self.assets.weights
+
+    @property
+    def has_budgets(self) -> bool:
+        return bool(np.isfinite(self.budget.amount).any())
+
+    def at_rows(self, period: int, by_asset: Any, elsewhere: Any) -> Any:
+        """The assets' values at their rows of this period, and `elsewhere` at the other rows."""
+        row, height = self.assets.row[:, period], len(self.periods[period].supply.amount)
+        values = np.array(np.broadcast_to(elsewhere, height))
+        values[row[row != NONE]] = np.broadcast_to(by_asset, len(row))[row != NONE]
+        return values
+
+    def of_rows(self, period: int, by_row: Floats) -> Floats:
+        """By asset, the value at its row of this period; 0 if it has none."""
+        return np.append(by_row, 0.0)[self.assets.row[:, period]]
+
+    def at_stations(self, problem: SitingProblem, by_asset: Any, elsewhere: Any) -> Any:
+        station = self.assets.station
+        values = np.full(len(problem.sites.cost), elsewhere)
+        values[station[station != NONE]] = by_asset[station != NONE]
+        return values
+
+    def of_stations(self, by_station: Any) -> Floats:
+        """By asset, the value at its station; 0 if it is no site."""
+        return np.append(by_station, 0.0)[self.assets.station]
+
+    def needs(self, period: int, plan: Any, rents: Rents | None = None) -> Floats:
+        """What a plan needs of each asset. It buys for a soft limit only if the `rents` make that pay."""
+        problem = self.periods[period]
+        supply, used = problem.supply, problem.used(plan)
+        least, sites = np.zeros(len(used)), np.zeros(len(self.assets))
+        if isinstance(problem, SitingProblem):
+            is_open = problem.stations_of(plan)
+            least = problem.sites.least_bought * problem.at_rows(is_open, 0)
+            sites = self.of_stations(is_open & ~problem.sites.is_built)
+        unit_cost = np.where(np.isinf(supply.penalty), 0, np.inf)
+        if rents is not None:
+            unit_cost = self.at_rows(period, rents.rent[:, period] / self.weights[period], np.inf)
+        units = replace(supply, unit_cost=unit_cost).cover(used, least=least)[0]
+        fractions = np.maximum(used - supply.amount, 0)
+        whole, divisible = self.of_rows(period, units), self.of_rows(period, fractions)
+        return np.where(self.assets.is_whole, whole, divisible) + sites
+
+    def all_needs(self, plans: Any, rents: Rents | None = None) -> Floats:
+        return np.column_stack([self.needs(p, plan, rents) for p, plan in enumerate(plans)])
+
+    def holding(self, period: int, held: Floats) -> Period:
+        """A period's problem with this much more of each asset."""
+        problem = self.periods[period]
+        amount = problem.supply.amount + self.at_rows(period, held, 0.0)
+        problem = replace(problem, supply=replace(problem.supply, amount=amount))
+        if not isinstance(problem, SitingProblem):
+            return problem
+        is_built = problem.sites.is_built | self.at_stations(problem, held > 0, False)
+        least = problem.sites.least_bought * (amount < 1)
+        return replace(problem, sites=replace(problem.sites, is_built=is_built, least_bought=least))
+
+    def within(self, period: int, held: Floats) -> Period:
+        """As `holding`, where no other site can be opened."""
+        problem = self.holding(period, held)
+        if not isinstance(problem, SitingProblem):
+            return problem
+        return with_site_costs(problem, np.full(len(problem.sites.cost), np.inf))
+
+    def after(self, bought: Floats) -> Self:
+        """What is left to decide once these purchases are made."""
+        held = self.assets.held(bought)
+        periods = tuple(self.holding(p, held[:, p]) for p in range(len(self.periods)))
+        is_new = (self.assets.station == NONE) | ~bought.any(axis=1)
+        budget = replace(self.budget, amount=self.budget.amount - self.assets.investment(bought))
+        return replace(self, periods=periods, assets=self.assets.selling(is_new), budget=budget)
+
+    def alone(self, period: int) -> Self:
+        only = slice(period, period + 1)
+        assets, budget = self.assets.alone(period), self.budget.take(only)
+        return replace(self, periods=self.periods[only], assets=assets, budget=budget)
+
+    def renting(self, period: int, rent: Floats) -> Period:
+        """A period's problem in which it may hold any asset at this rent, in present dollars.
+
+        Tenders are paid for as they are used, owned or not, and their rows no longer limit anything.
+        """
+        problem, is_whole = self.periods[period], self.assets.is_whole
+        yearly = rent / self.weights[period]
+        is_tenders = self.at_rows(period, ~is_whole, False)
+        prices = self.at_rows(period, np.where(is_whole, 0, yearly), 0.0)
+        supply = Supply(
+            problem.supply.amount,
+            np.where(is_tenders, 0, problem.supply.penalty),
+            self.at_rows(period, np.where(is_whole, yearly, np.inf), np.inf),
+        )
+        if not isinstance(problem, SitingProblem):
+            return replace(problem, cost=problem.priced(prices), supply=supply)
+        rented = replace(problem, fleet_terms=_with_uses_priced(problem, prices), supply=supply)
+        return with_site_costs(rented, self.at_stations(problem, yearly, np.inf))
+
+    def bound_from(self, rents: Rents, bounds: Any) -> float:
+        """The roll-out's lower bound, from one on each period's problem at these rents."""
+        total = float(self.weights @ bounds) - rents.worth_of_budgets
+        for period, problem in enumerate(self.periods):
+            owned = self.of_rows(period, problem.supply.capacity) * ~self.assets.is_whole
+            total -= float(rents.rent[owned > 0, period] @ owned[owned > 0])
+        return total
+
+    def cost_of(self, programme: Programme) -> float:
+        """Its present cost; infinite if it breaks a hard limit or a budget."""
+        held, investment = (
+            self.assets.held(programme.bought),
+            self.assets.investment(programme.bought),
+        )
+        yearly = [self.within(p, held[:, p]).cost_of(one) for p, one in enumerate(programme.plans)]
+        has_one = np.isfinite(self.budget.amount)
+        overspent = self.budget.take(has_one).charges(investment[has_one]).sum()
+        return float(
+            self.weights @ yearly + self.assets.cost_of(programme.bought).sum() + overspent
+        )
+
+    def without_costs(self: "RolloutProblem[SitingProblem]") -> "RolloutProblem[SitingProblem]":
+        periods = tuple(replace(one.without_costs(), sites=one.sites) for one in self.periods)
+        return replace(self, periods=periods)
+
+    def hard_rows(self, period: int) -> Bools:
+        """The limits that can be neither passed nor bought."""
+        can_be_had = self.at_rows(period, self.assets.serves[:, :, period].any(axis=1), False)
+        return np.isinf(self.periods[period].supply.penalty) & ~can_be_had
+
+
+def with_site_costs(problem: SitingProblem, cost: Floats) -> SitingProblem:
+    """A station that is no candidate stays none, and a site that is built costs nothing."""
+    sites = problem.sites
+    cost = np.where(sites.is_built, 0, np.where(np.isfinite(sites.cost), cost, np.inf))
+    return replace(problem, sites=replace(sites, cost=cost))
+
+
+def _with_uses_priced(problem: SitingProblem, prices: Floats) -> FleetTerms:
+    terms = problem.fleet_terms
+    by_term, is_cost = np.append(prices, 0)[terms.row], terms.row == problem.row_count
+    amounts = [part.copy() for part in (terms.once, terms.per_stop, terms.per_mile)]
+    for part in amounts:
+        part[is_cost.argmax()] += np.einsum("t,to", by_term, part)
+    return FleetTerms(terms.row, *amounts)

@@ -1,0 +1,109 @@
+"""When to buy what the periods' plans need. Buying early can save money, or fit a budget."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from tendopt.arrays import Floats
+from tendopt.rollout.search.assets import Assets
+from tendopt.rollout.search.joined import Part, joined
+from tendopt.rollout.search.problem import Programme, RolloutProblem
+from tendopt.rollout.search.rents import Rents
+from tendopt.search.incumbent import Incumbent
+from tendopt.search.supply import TOLERANCE
+from tendopt.siting.search.problem import SitingProblem
+from tendopt.solvers import highs
+from tendopt.solvers.program import Program, SolveOptions
+
+MOST_NODES = 500
+
+
+def offer(problem: RolloutProblem[Any], incumbent: Incumbent, plans: Sequence[Any] | None) -> None:
+    """Keep these plans, with their cheapest purchases, if they beat the incumbent."""
+    if plans is not None:
+        programme = completed(problem, plans, incumbent.gap / 100)
+        incumbent.accept(programme, problem.cost_of(programme))
+
+
+def completed(problem: RolloutProblem[Any], plans: Sequence[Any], gap: float) -> Programme:
+    """The plans with their cheapest purchases. On a tie, each thing is bought when it is needed."""
+    assets, needs = problem.assets, problem.all_needs(plans)
+    in_time = assets.just_in_time(needs)
+    candidates = [in_time]
+    if (bought := _cheapest(problem, plans, needs, gap)) is not None:
+        bought = topped_up(assets, needs, bought)
+        is_no_dearer = assets.cost_of(in_time) <= assets.cost_of(bought) * (1 + 1e-12)
+        is_free = ~assets.price.any(axis=1)
+        for late in (is_no_dearer, is_no_dearer & is_free):
+            candidates.append(np.where(late[:, None], in_time, bought))
+        candidates.append(bought)
+    programmes = [Programme(tuple(plans), one) for one in candidates]
+    costs = np.array([problem.cost_of(one) for one in programmes])
+    return programmes[int(np.argmax(costs <= costs.min() * (1 + 1e-12)))]
+
+
+def topped_up(assets: Assets, needs: Floats, bought: Floats) -> Floats:
+    """A solver's purchases, which may fall short by its tolerance, made to cover the needs."""
+    bought = np.where(bought > 1e-12 * needs.max(axis=1, keepdims=True), bought, 0)
+    held = assets.held(bought)
+    is_nearly = (held < needs) & (held > needs * (1 - 1e-6)) & ~assets.is_whole[:, None]
+    factor = np.divide(needs, held, out=np.ones(held.shape), where=is_nearly).max(axis=1)
+    return assets.just_in_time(needs, bought * factor[:, None])
+
+
+def _cheapest(
+    problem: RolloutProblem[Any], plans: Sequence[Any], needs: Floats, gap: float
+) -> Floats | None:
+    parts = [_part(problem, period, plan, needs[:, period]) for period, plan in enumerate(plans)]
+    # Half of a budget's tolerance is left for the solver's own.
+    budget = replace(problem.budget, amount=problem.budget.amount * (1 - TOLERANCE / 2))
+    whole = joined(replace(problem, budget=budget), parts, is_whole=True)
+    x = highs.solve(whole.program, SolveOptions(gap, highs={"mip_max_nodes": MOST_NODES})).x
+    return None if x is None else whole.bought(whole.program.rounded(x))
+
+
+def _part(problem: RolloutProblem[Any], period: int, plan: Any, needs: Floats) -> Part:
+    """What a plan leaves to decide: which further sites are open, and the excess of soft limits."""
+    one = problem.periods[period]
+    supply, height = one.supply, len(one.supply.amount)
+    is_soft, left = np.isfinite(supply.penalty), supply.capacity - one.used(plan)
+    is_asset = problem.at_rows(period, True, False)
+    upper = np.where(
+        is_soft, left, np.where(is_asset, problem.at_rows(period, -needs, 0.0), np.inf)
+    )
+    is_used = may_open = np.zeros(0, dtype=bool)
+    counts = sparse.csr_array((height, 0))
+    if isinstance(one, SitingProblem):
+        is_used, may_open = one.stations_of(plan), one.candidate
+        is_count = np.arange(height) == one.sites.count_row
+        counts = sparse.csr_array(is_count[:, None] * 1.0) @ sparse.csr_array(may_open[None] * 1.0)
+        upper = np.where(is_count, supply.capacity, upper)
+    excesses = -sparse.eye_array(height, format="csc")[:, is_soft]
+    program = Program(
+        cost=np.append(np.zeros(len(is_used)), supply.penalty[is_soft]),
+        matrix=sparse.hstack([counts, excesses], format="csc"),
+        row_lower=np.full(height, -np.inf),
+        row_upper=upper,
+        lower=np.append(is_used, np.zeros(is_soft.sum())),
+        upper=np.append(may_open, np.full(is_soft.sum(), np.inf)),
+        integer=np.zeros(len(is_used) + is_soft.sum(), dtype=bool),
+    )
+    return Part(program)
+
+
+def whole_purchases(problem: RolloutProblem[Any], plans: Sequence[Any], rents: Rents) -> Floats:
+    """The sites and whole units for these plans, bought when they pass the budgets least."""
+    budget = problem.budget.with_penalty(np.full(len(plans), 100 * rents.budget_scale))
+    budget = budget.with_penalty(budget.penalty + rents.budget_price)
+    bought = completed(replace(problem, budget=budget), plans, 1e-4).bought
+    return bought * problem.assets.is_whole[:, None]
+
+
+def with_only_tenders_left(problem: RolloutProblem[Any], whole: Floats) -> RolloutProblem[Any]:
+    """The problem once these are all the sites and whole units that are bought."""
+    held, after = problem.assets.held(whole), problem.after(whole)
+    periods = tuple(problem.within(p, held[:, p]) for p in range(len(problem.periods)))
+    return replace(after, periods=periods, assets=after.assets.take(~after.assets.is_whole))

@@ -1,0 +1,158 @@
+"""The phases of the search for a roll-out with siting. Each stage repeats them with more care.
+
+1. The subgradient method moves all periods' multipliers side by side, and the rents between them.
+2. The periods choose their sites in turn at those rents: the last period first, so that the earlier
+   ones pick among its sites, or in the next stage the first period first.
+3. With the sites settled, an LP over all periods fits the tenders into what is left of the budgets.
+4. If the gap is still open and the problem is small, branch and bound closes it.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from tendopt.arrays import Floats
+from tendopt.rollout.search.ascent import JointAscent
+from tendopt.rollout.search.assets import NONE
+from tendopt.rollout.search.joined import Part, joined
+from tendopt.rollout.search.master import solve_lp
+from tendopt.rollout.search.problem import RolloutProblem
+from tendopt.rollout.search.purchases import offer, whole_purchases, with_only_tenders_left
+from tendopt.rollout.search.rents import Rents
+from tendopt.rollout.search.tuning import TUNING
+from tendopt.rollout.search.unsited import within_lp
+from tendopt.search.incumbent import Incumbent
+from tendopt.search.master import NoLpSolution
+from tendopt.search.verified import solve_verified
+from tendopt.siting.search import run, tuning
+from tendopt.siting.search.assignment import PRICE_FACTORS, Pool
+from tendopt.siting.search.legs import Legs, about_how_many_legs, list_legs, path_model
+from tendopt.siting.search.pricing import Pricer
+from tendopt.siting.search.problem import SitingProblem, Trips
+from tendopt.solvers import highs
+
+Sited = RolloutProblem[SitingProblem]
+
+
+def stages(problem: Sited, incumbent: Incumbent) -> Iterator[None]:
+    """Improve the incumbent, whose solution is a `Programme`. It pauses after each stage."""
+    if (ascent := JointAscent.of(problem)) is None:
+        incumbent.raise_bound(np.inf)
+        return
+    legs, every = sum(map(about_how_many_legs, problem.periods)), tuning.TUNING.stages
+    ascent.run(every[0], incumbent)
+    for number in itertools.count(1):
+        stage = every[min(number, len(every) - 1)]
+        if legs > TUNING.direct_mip_legs:
+            ascent.run(stage, incumbent)
+            _find_plans(problem, ascent, incumbent, number)
+        if not incumbent.finished and legs <= stage.exact_legs:
+            _solve_exactly(problem, incumbent)
+            return
+        if incumbent.finished:
+            return
+        yield
+
+
+def _find_plans(problem: Sited, ascent: JointAscent, incumbent: Incumbent, number: int) -> None:
+    choose = _backward if number % 2 else _forward
+    plans = choose(problem, ascent.rents, incumbent, min(number + 1, TUNING.most_period_stages))
+    offer(problem, incumbent, plans)
+    if plans is not None and not incumbent.finished:
+        with suppress(NoLpSolution):
+            offer(problem, incumbent, _fit_tenders(problem, plans, ascent, incumbent))
+
+
+def _plan_for(period: SitingProblem, incumbent: Incumbent, stage_count: int) -> Trips | None:
+    if incumbent.finished:
+        return None
+    own = Incumbent(TUNING.period_gap * incumbent.gap, incumbent.deadline)
+    for _ in itertools.islice(run.stages(period, own), stage_count):
+        pass
+    return own.best.solution
+
+
+def _backward(
+    problem: Sited, rents: Rents, incumbent: Incumbent, effort: int
+) -> list[Trips] | None:
+    """A site stays, so a period also pays the rent of the later periods that would not have it."""
+    is_site, plans = problem.assets.station != NONE, []
+    unwanted = np.zeros(len(is_site))
+    for period in reversed(range(len(problem.periods))):
+        rent = rents.rent[:, period] + unwanted
+        if (trips := _plan_for(problem.renting(period, rent), incumbent, effort)) is None:
+            return None
+        plans.append(trips)
+        is_capped = problem.periods[period].sites.count_row >= 0
+        is_spare = is_site & (problem.needs(period, trips) == 0)
+        unwanted = np.where(is_spare, np.inf if is_capped else rent, 0)
+    return plans[::-1]
+
+
+def _forward(problem: Sited, rents: Rents, incumbent: Incumbent, effort: int) -> list[Trips] | None:
+    """What the earlier periods have built is free."""
+    assets, plans = problem.assets, []
+    needs = np.zeros(assets.price.shape)
+    for period, rent in enumerate(rents.rent.T):
+        later = problem.after(assets.just_in_time(needs))
+        if (trips := _plan_for(later.renting(period, rent), incumbent, effort)) is None:
+            return None
+        plans.append(trips)
+        needs[:, period] = problem.needs(period, trips, rents) * assets.is_whole
+    return plans
+
+
+def _fit_tenders(
+    problem: Sited, plans: Sequence[Trips], ascent: JointAscent, incumbent: Incumbent
+) -> list[Trips] | None:
+    """Keep the plans' sites and whole units, and choose among the trips that they allow."""
+    rest = with_only_tenders_left(problem, whole_purchases(problem, plans, ascent.rents))
+    pools = [
+        Pool(Pricer(one), one.sites.is_built, trips)
+        for one, trips in zip(rest.periods, plans, strict=True)
+    ]
+    rents, prices = ascent.rents.of_tenders(rest.budget), ascent.prices
+    for factors in TUNING.pool_factors:
+        for pool, some in zip(pools, prices, strict=True):
+            for factor in factors or PRICE_FACTORS:
+                pool.add(factor * some)
+        listed = RolloutProblem(
+            tuple(pool.as_problem() for pool in pools), rest.assets, rest.budget
+        )
+        lp = solve_lp(listed, rents, incumbent.deadline)
+        rents, prices = lp.rents, lp.prices
+    # The sites take most of the gap, so the markets get little of it.
+    choices = within_lp(listed, lp, Incumbent(incumbent.gap / 10, incumbent.deadline))
+    if choices is None:
+        return None
+    return [pool.trips.take(one) for pool, one in zip(pools, choices, strict=True)]
+
+
+def _solve_exactly(problem: Sited, incumbent: Incumbent) -> None:
+    """On the periods' path models. The joined program has its own rule for a site's first charger."""
+    bare = [
+        replace(one, sites=replace(one.sites, least_bought=np.zeros(one.row_count)))
+        for one in problem.periods
+    ]
+    legs = list(map(list_legs, bare))
+    parts = [Part(path_model(one).at_capacity(), one.columns.shape[1]) for one in legs]
+    whole = joined(problem, parts, is_whole=True)
+    of_trips = np.concatenate([np.arange(len(p.program.cost)) < p.first_site for p in parts])
+
+    def take(x: Floats) -> None:
+        offer(
+            problem,
+            incumbent,
+            [one.trips_in(some) for one, some in zip(legs, whole.by_part(x), strict=True)],
+        )
+
+    binaries = np.pad(of_trips, (0, len(whole.program.cost) - len(of_trips)))
+    start = None
+    if (best := incumbent.best.solution) is not None:
+        held = problem.assets.held(best.bought).T
+        is_open = [problem.holding(period, some).sites.is_built for period, some in enumerate(held)]
+        start = whole.point(list(map(Legs.columns_of, legs, best.plans, is_open)), best.bought)
+    solve_verified(whole.program, binaries, incumbent, take, highs.solve, start)

@@ -1,0 +1,32 @@
+"""Planning one period at a time, to learn what planning ahead is worth."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tendopt.rollout.search.problem import Programme, RolloutProblem
+from tendopt.rollout.search.stages import search_briefly
+from tendopt.rollout.search.tuning import TUNING
+
+
+@dataclass(frozen=True)
+class Stepwise:
+    """Its programme; or else the period that has no plan, if that is proven."""
+
+    programme: Programme | None = None
+    fails_in: int | None = None
+
+
+def stepwise(problem: RolloutProblem[Any], gap: float, deadline: float) -> Stepwise:
+    """Each period takes what the earlier ones bought, and makes its own yearly cost least."""
+    bought, plans = np.zeros(problem.assets.price.shape), []
+    for period in range(len(problem.periods)):
+        alone = problem.after(bought).alone(period)
+        result = search_briefly(alone, gap, deadline, TUNING.stepwise_stages)
+        if result.solution is None:
+            return Stepwise(fails_in=period if result.infeasible else None)
+        plans.append(result.solution.plans[0])
+        bought[:, period] = result.solution.bought[:, 0]
+    programme = Programme(tuple(plans), bought)
+    return Stepwise(programme if problem.cost_of(programme) < np.inf else None)

@@ -1,0 +1,51 @@
+"""The values that tune the search for a roll-out. They change its speed, never what it proves."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The defaults come from the roll-out benchmarks.
+
+    Attributes
+    ----------
+    direct_mip_moves, direct_mip_legs
+        Up to this size, without and with siting, the whole MIP is solved at once.
+    period_gap
+        The share of the roll-out's gap that the search of one period aims for.
+    rent_steps
+        Without siting, the steps that correct the rents where whole units are bought.
+    cores
+        The sizes of the cores, in moves for each period.
+    rent_rounds, rent_step
+        With siting, the rounds between two steps of the rents, and their share of the tolls' step.
+    most_period_stages
+        The most stages of the search for one period's sites.
+    pool_factors
+        Before each LP over the trips, these multiples of the last prices add trips. None stands for
+        the wide range that one period uses.
+    stepwise_stages, elastic_stages
+        The stages for a period that is planned alone, and for a search with limits eased.
+    elastic_weight
+        Passing an eased limit by all of its size costs this many times the whole plan.
+    """
+
+    direct_mip_moves: int = 400
+    direct_mip_legs: int = 3_000
+    period_gap: float = 0.5
+    rent_steps: tuple[float, ...] = (0.6, 0.4, 0.25, 0.15)
+    cores: tuple[int, ...] = (300, 1_500, 4_500)
+    rent_rounds: int = 10
+    rent_step: float = 0.6
+    most_period_stages: int = 4
+    pool_factors: tuple[tuple[float, ...] | None, ...] = (
+        None,
+        (0.95, 1.0, 1.05),
+        (0.99, 1.0, 1.01),
+    )
+    stepwise_stages: int = 2
+    elastic_stages: int = 2
+    elastic_weight: float = 1e3
+
+
+TUNING = Tuning()

@@ -1,0 +1,95 @@
+"""From a roll-out's inputs to an audited plan."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tendopt.errors import InfeasibleError
+from tendopt.fleet.solve import TINY, watch_search
+from tendopt.rollout.audit import Running, audit, proven, with_prices
+from tendopt.rollout.definition import RolloutDefinition
+from tendopt.rollout.explain import no_rollout, what_would_do
+from tendopt.rollout.period import in_period
+from tendopt.rollout.plan import RolloutPlan
+from tendopt.rollout.search import job
+from tendopt.rollout.search.diagnosis import Cure
+from tendopt.rollout.search.problem import Programme
+from tendopt.rollout.search.stepwise import Stepwise
+from tendopt.search.incumbent import SearchResult
+from tendopt.siting.solve import compile_search
+from tendopt.siting.stretches import require_a_way
+from tendopt.solvers.clock import Clock
+
+
+def solve(definition: RolloutDefinition, clock: Clock) -> RolloutPlan:
+    """Solve within the clock's time, or raise `InfeasibleError` or `SolverError`."""
+    require_ways(definition)
+    problem, gap = definition.problem, definition.settings.gap
+    if definition.periods[0].sited:
+        has_rooms = any(period.has_rooms for period in problem.periods)
+        compile_search(clock, has_rooms, _is_tiny(definition))
+    result, news = search(definition, clock, job.search, (problem, definition.targets, gap))
+
+    plan = _audited(definition, result.solution)
+    plan = proven(plan, max(result.bound, plan.bound * definition.weights.sum()), gap)
+    if result.prices is not None:
+        edges = np.cumsum([len(period.supply.amount) for period in problem.periods])
+        *of_limits, of_budgets = np.split(result.prices, edges)
+        plan = with_prices(plan, of_limits, of_budgets)
+    for found in news:
+        if isinstance(found, Stepwise):
+            plan = _with_stepwise(definition, plan, found)
+    return plan
+
+
+def require_ways(definition: RolloutDefinition) -> None:
+    for period in definition.periods:
+        try:
+            if period.sited:
+                require_a_way(period.sited)
+        except InfeasibleError as error:
+            raise in_period(period.year, error) from None
+
+
+def search(
+    definition: RolloutDefinition,
+    clock: Clock,
+    work: Callable[..., None],
+    arguments: tuple[Any, ...],
+    keeps_own_time: bool = False,
+    cures_in: Callable[[Sequence[Any]], list[Cure]] | None = None,
+) -> tuple[SearchResult, list[Any]]:
+    """A search's result, which has a solution, and its other news. `cures_in` reads those, if it must."""
+    result, news = watch_search(clock, work, arguments, _is_tiny(definition), keeps_own_time)
+    if result.solution is not None:
+        return result, news
+    cures = cures_in(news) if cures_in else [one for one in news if isinstance(one, Cure)]
+    if result.infeasible:
+        raise no_rollout(definition, cures)
+    raise clock.no_plan_yet(what_would_do(definition, cures))
+
+
+def _is_tiny(definition: RolloutDefinition) -> bool:
+    return sum(len(period.fleet.options) for period in definition.periods) <= TINY
+
+
+def _audited(definition: RolloutDefinition, programme: Programme) -> RolloutPlan:
+    runs = [
+        Running(period, period.fleet.options.take(plan.option), plan.entry)
+        if period.sited
+        else Running(period, period.fleet.options.take(plan))
+        for period, plan in zip(definition.periods, programme.plans, strict=True)
+    ]
+    return audit(definition, runs, programme.bought)
+
+
+def _with_stepwise(
+    definition: RolloutDefinition, plan: RolloutPlan, found: Stepwise
+) -> RolloutPlan:
+    if found.fails_in is not None:
+        return replace(plan, stepwise_fails_in=definition.years[found.fails_in])
+    if found.programme is None or (other := _audited(definition, found.programme)).violations:
+        return plan
+    return replace(plan, stepwise_present_cost=max(other.present_cost, plan.present_cost))

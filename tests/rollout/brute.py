@@ -1,0 +1,201 @@
+"""Small random roll-outs, and their best plans by trying every one. Nothing here uses the package.
+
+Every way to run the markets in every period is tried, with every timing of the sites and chargers.
+Tenders are owned in fractions, so their cheapest purchases are the best vertex of a small polytope.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tests import oracle
+from tests.fleet import brute
+from tests.siting import brute as siting
+
+STATIONS = ["A", "B", "C"]
+ROUTES = ["AB", "ABC", "CBA", "BC"]
+
+
+@dataclass
+class Case:
+    fleet: dict  # for Fleet
+    periods: dict
+    end_year: int
+    least: float  # the present cost; infinite if no roll-out exists
+
+
+@dataclass
+class Period:
+    """All that holds in one period, and the cost and needs of each way to run it."""
+
+    year: int
+    weight: float
+    budget: float
+    yearly: dict  # the cost of each item
+    price: dict
+    ways: list  # (cost, tenders, whole units by (item, station))
+
+
+def annuity(start, end, rate):
+    return (math.exp(-rate * start) - math.exp(-rate * end)) / rate if rate else end - start
+
+
+def cheapest_tenders(periods, needs, money, horizon):
+    """The least present cost of owning what each period needs, within its money."""
+    count = len(periods)
+    lasts = np.array([[0 <= p.year - q.year < horizon for q in periods] for p in periods]) * 1.0
+    cost = np.array([p.weight for p in periods]) @ lasts * [q.yearly["tenders"] for q in periods]
+    most = np.minimum(np.array(money) / [q.price["tenders"] for q in periods], 1e9)
+    rows = np.vstack([lasts, np.eye(count), -np.eye(count)])
+    sides = np.concatenate([needs, np.zeros(count), -most])
+    tight = np.array(list(itertools.combinations(range(len(rows)), count)))
+    tight = tight[abs(np.linalg.det(rows[tight])) > 0.5]
+    vertices = np.linalg.solve(rows[tight], sides[tight][..., None])[..., 0]
+    fits = (vertices @ rows.T >= sides - 1e-11 * (1 + max(needs))).all(axis=1)
+    return (vertices[fits] @ cost).min(initial=math.inf)
+
+
+def timings(needs):
+    """Each way to buy whole units so that every period has what it needs."""
+    for bought in itertools.product(range(max(needs) + 1), repeat=len(needs)):
+        if sum(bought) == max(needs) and (np.cumsum(bought) >= needs).all():
+            yield bought
+
+
+def least_cost(periods, horizon, max_sites):
+    least, later = math.inf, [sum(p.weight for p in periods[q:]) for q in range(len(periods))]
+    cheapest_rate = min(p.yearly["tenders"] for p in periods)
+
+    def floor(ways):
+        return sum(
+            p.weight * (way[0] + cheapest_rate * way[1])
+            for p, way in zip(periods, ways, strict=True)
+        )
+
+    for ways in sorted(itertools.product(*(p.ways for p in periods)), key=floor):
+        if floor(ways) >= least:
+            break
+        running = sum(p.weight * way[0] for p, way in zip(periods, ways, strict=True))
+        units = sorted({unit for way in ways for unit in way[2]})
+        choices = [timings([way[2].get(unit, 0) for way in ways]) for unit in units]
+        for timing in itertools.product(*choices):
+            held = {unit: np.cumsum(bought) for unit, bought in zip(units, timing, strict=True)}
+            sites = {station: count for (item, station), count in held.items() if item == "site"}
+            if np.any(sum(sites.values()) > max_sites) or any(
+                (count > held.get(("chargers", station), count)).any()
+                for station, count in sites.items()
+            ):
+                continue
+            cost, money = running, [p.budget for p in periods]
+            for (item, _), bought in zip(units, timing, strict=True):
+                for q, count in enumerate(bought):
+                    cost += count * periods[q].yearly[item] * later[q]
+                    money[q] -= count * periods[q].price[item]
+            if min(money) >= 0 and cost < least:
+                tenders = cheapest_tenders(periods, [way[1] for way in ways], money, horizon)
+                least = min(least, cost + tenders)
+    return least
+
+
+def ways_to_run(frame, miles, is_sited, diesel, buys):
+    """Each combination of the markets' trips: its uses, and the whole units that it needs."""
+    table = []
+    for m in frame.assign(tender_rate=0.0).to_dict("records"):
+        if is_sited:
+            posts = np.cumsum(
+                [0, *(miles[frozenset(link)] for link in itertools.pairwise(m["route"]))]
+            )
+            energy = dict.fromkeys(STATIONS, (m["price"], siting.GRID_CO2))
+            table.append(siting.trips(m, posts, energy, diesel))
+        else:
+            m["refill_price"] = 11.2 * (1000 * m["price"] + 125 * 0.387)
+            table.append([brute.uses(m, n, False) for n in [*oracle.counts(m), *[0] * diesel]])
+    for trips in itertools.product(*table):
+        total = {key: sum(trip.get(key, 0) for trip in trips) for one in trips for key in one}
+        units = {("site", at): 1 for at in STATIONS if ("open", at) in total}
+        if buys and is_sited:
+            units |= {("chargers", at): max(math.ceil(total["chargers", at]), 1) for _, at in units}
+        elif buys and total.get("chargers"):
+            units["chargers", ""] = math.ceil(total["chargers"])
+        yield total, units
+
+
+def random_case(seed):
+    rng = np.random.default_rng(seed)
+    is_sited, diesel, buys = (rng.random(3) < [0.5, 0.7, 0.35]).tolist()
+    count = 2 if is_sited else rng.integers(2, 4)
+    frame = oracle.random_markets(seed, 2, most_tenders=3 if is_sited else 4)
+    frame = frame.drop(columns=["refill_price", "tender_rate"]).assign(max_trip_hours=np.nan)
+    miles = {frozenset(link): rng.uniform(60, 220) for link in ("AB", "BC")}
+    frame["route"] = rng.choice(ROUTES, 2)
+    frame["miles"] = [
+        sum(miles[frozenset(link)] for link in itertools.pairwise(r)) for r in frame.route
+    ]
+    frame["miles_per_tender"] = rng.uniform(130, 400, 2)
+    frame["annual_cars"] = frame.train_cars * rng.uniform(50, 600, 2)
+
+    rate, horizon = rng.choice([0, 0.03, 0.1]), rng.choice([5, 8, 26])
+    years = (2030 + np.cumsum([0, *rng.choice([2, 5, 7], count)])).tolist()
+    parameters = {"discount_rate": rate, "horizon_years": horizon, "electricity_price": 0.1}
+    fleet = {
+        "markets": frame.drop(columns="route"),
+        "parameters": parameters,
+        "allow_diesel": diesel,
+    }
+    max_sites = rng.choice([2, math.inf, math.inf])
+    if is_sited:
+        fleet["markets"] = fleet["markets"].assign(
+            origin=frame.route.str[0], destination=frame.route.str[-1]
+        )
+        fleet["links"] = pd.DataFrame(
+            {"from": ["A", "B"], "to": ["B", "C"], "miles": list(miles.values())}
+        )
+        fleet["siting"] = {"site_cost": 1.0} | ({"max_sites": 2} if max_sites == 2 else {})
+
+    periods, changes, is_soft = [], {}, rng.random() < 0.2
+    for year, end in itertools.pairwise(years):
+        traffic, price = rng.uniform(0.5, 1.8), rng.uniform(0.02, 0.15)
+        tender_rate, tender_price = rng.uniform(10, 80), rng.uniform(0.5e6, 1.5e6)
+        yearly = {
+            "tenders": tender_rate * 2190,
+            "site": rng.uniform(2e4, 3e5),
+            "chargers": rng.uniform(1e4, 1e5),
+        }
+        prices = {item: cost * annuity(0, horizon, rate) for item, cost in yearly.items()}
+        prices["tenders"] = tender_price
+        now = {"traffic_factor": traffic, "electricity_price": price, "tender_rate": tender_rate}
+        changes[year] = own = {"parameters": now | {"tender_price": tender_price}, "fleet": {}}
+        if is_sited:
+            own["siting"] = {"site_cost": yearly["site"]}
+        if buys:
+            own["fleet"]["charger_cost"] = yearly["chargers"]
+            own["charger_price"] = prices["chargers"] = rng.uniform(1e5, 1e6)
+
+        markets = frame.assign(annual_cars=frame.annual_cars * traffic, price=price)
+        found = list(ways_to_run(markets, miles, is_sited, diesel, buys))
+        tonnes = [total["co2_tonnes"] for total, _ in found] or [0]
+        cap = own["fleet"]["max_co2_tonnes"] = np.quantile(tonnes, rng.uniform(0.1, 1)) * 1.001
+        penalty = rng.uniform(50, 2000) if is_soft else math.inf
+        if is_soft:
+            own["fleet"]["penalties"] = {"max_co2_tonnes": penalty}
+        ways = [
+            (
+                total["cost"] + (penalty * over if (over := total["co2_tonnes"] - cap) > 0 else 0),
+                total.get("tenders", 0),
+                units,
+            )
+            for total, units in found
+        ]
+        ways = [way for way in ways if way[0] < math.inf]
+        spending = [
+            way[1] * tender_price + sum(prices[u[0]] * n for u, n in way[2].items()) for way in ways
+        ]
+        # The first period must buy all that it needs, and a later one only what it adds.
+        share = rng.uniform(0.05, 0.9) if periods else rng.uniform(0.7, 2)
+        budget = own["budget"] = np.median(spending or [0]) * share if rng.random() < 0.7 else 1e12
+        weight = annuity(year - years[0], end - years[0], rate)
+        periods.append(Period(year, weight, budget, yearly, prices, ways))
+    return Case(fleet, changes, years[-1], least_cost(periods, horizon, max_sites))
