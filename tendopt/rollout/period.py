@@ -99,7 +99,9 @@ def _warn_of_idle_changes(settings: PeriodSettings, markets: MarketTable) -> Non
     # A technology may derive an overridden rate afresh, and a new rate may come with its own price.
     names = [] if settings.tables.technologies else [name for name in changed if name in ABOUT]
     for name in names:
-        if ABOUT[name].feeds not in changed.keys() - {name} and (why := why_overridden(markets, name)):
+        if ABOUT[name].feeds not in changed.keys() - {name} and (
+            why := why_overridden(markets, name)
+        ):
             warn(f'key "{settings.key}.parameters.{name}": {why}; remove one or the other')
     if settings.changes.site_price is not None and not settings.tables.siting:
         warn(f'key "{settings.key}.site_price" has no effect without [siting]; leave it out')

@@ -35,10 +35,8 @@ class JointAscent:
     @property
     def prices(self) -> list[Floats]:
         """Each period's shadow prices, with the rents of tenders at their rows."""
-        problem = self.problem
-        yearly = np.where(problem.assets.is_whole[:, None], 0, self.rents.rent / problem.weights)
         return [
-            ascent.prices + problem.at_rows(period, yearly[:, period], 0.0)
+            ascent.prices + self.problem.tender_prices(period, self.rents.rent[:, period])
             for period, ascent in enumerate(self.ascents)
         ]
 

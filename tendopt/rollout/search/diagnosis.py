@@ -12,7 +12,7 @@ from tendopt.rollout.search.stages import search_briefly
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.siting.search.problem import SitingProblem
 
-ELASTIC_GAP = 1e-4
+ELASTIC_GAP = 1e-3
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.rollout.search.joined import Part, joined
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.rollout.search.rents import Rents
+from tendopt.search.blocks import Groups, SparseBlock
 from tendopt.search.column_generation import estimate_prices, improving_options, nearly_best
 from tendopt.search.master import LpSolution, NoLpSolution
 from tendopt.search.problem import Problem
@@ -17,6 +19,8 @@ from tendopt.solvers import highs
 from tendopt.solvers.program import SolveOptions
 
 MOST_ROUNDS = 60
+ROUGH_GAP = 2e-5
+FEW_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -78,56 +82,131 @@ def _with_rents(
 
 
 def _generate_columns(problem: RolloutProblem[Problem], rents: Rents, deadline: float) -> RolloutLp:
-    """With box-step stabilisation, as for one period. A budget is boxed like any other limit."""
-    periods, every = problem.periods, range(len(problem.periods))
-    prices, boxes = map(list, zip(*(_estimate(problem, p, rents) for p in every), strict=True))
-    budget_box = 1.2 * rents.budget_price + rents.budget_scale
-    values = [one.priced(some) for one, some in zip(periods, prices, strict=True)]
-    allowed = [nearly_best(periods[p], values[p], TUNING.first_columns) for p in every]
+    """As for one period, from the options that are nearly best at estimated prices."""
+    periods = problem.periods
+    prices, box = _estimate(problem, rents)
+    prices, box = _estimate(problem, _roughly(problem, prices, box, deadline))
+    values = list(map(Problem.priced, periods, prices))
+    allowed = [
+        nearly_best(*pair, TUNING.first_columns) for pair in zip(periods, values, strict=True)
+    ]
     for _ in range(MOST_ROUNDS):
-        bases = [periods[p].groups.argmin(values[p]) for p in every]
-        lp = _solve_master(_boxed(problem, boxes, budget_box), bases, allowed, deadline)
-        lp = replace(lp, rents=replace(lp.rents, budget=problem.budget))
+        bases = [one.groups.argmin(some) for one, some in zip(periods, values, strict=True)]
+        lp = _solve_boxed(problem, box, bases, allowed, deadline)
         if _proves_infeasible(problem, lp):
             raise NoLpSolution("infeasible")
-        at_box = _is_at(budget_box, lp.rents.budget_price, problem.budget.penalty)
-        budget_box, goes_on = np.where(at_box, 3 * budget_box, budget_box), at_box.any()
-        for p, one in enumerate(periods):
-            values[p] = one.priced(lp.prices[p])
-            improving = improving_options(one.groups, values[p], allowed[p])
-            at_box = _is_at(boxes[p], lp.prices[p], one.supply.penalty)
-            allowed[p], boxes[p] = allowed[p] | improving, np.where(at_box, 3 * boxes[p], boxes[p])
-            goes_on |= improving.any() or at_box.any()
-        if not goes_on:
+        values = list(map(Problem.priced, periods, lp.prices))
+        new = list(map(improving_options, [one.groups for one in periods], values, allowed))
+        wider = box.widened(problem, lp)
+        if wider is box and not any(some.any() for some in new):
             break
+        allowed, box = list(map(np.logical_or, allowed, new)), wider
     return lp
 
 
-def _estimate(problem: RolloutProblem[Problem], period: int, rents: Rents) -> tuple[Floats, Floats]:
-    """A period's prices at these rents, and their box. What can be bought needs no box."""
-    rent = rents.filled(problem.assets.is_whole).rent[:, period]
-    prices, step = estimate_prices(problem.renting(period, rent))
-    yearly = np.where(problem.assets.is_whole, 0, rent / problem.weights[period])
-    prices = prices + problem.at_rows(period, yearly, 0.0)
-    can_be_had = problem.assets.serves[:, :, period].any(axis=1)
-    return prices, np.where(
-        problem.at_rows(period, can_be_had, False), np.inf, 1.2 * prices + 0.3 * step
-    )
+def _roughly(
+    problem: RolloutProblem[Problem], prices: list[Floats], box: "_Box", deadline: float
+) -> Rents:
+    """The rents of a far smaller LP, in which a column is a whole period's choice (Dantzig-Wolfe).
 
-
-def _boxed(
-    problem: RolloutProblem[Problem], boxes: list[Floats], budget_box: Floats
-) -> RolloutProblem[Problem]:
+    That converges only with few rows, so the stations' limits keep the prices that they have.
+    """
+    is_held = [_is_held(problem, period) for period in range(len(prices))]
     periods = tuple(
-        replace(one, supply=one.supply.with_penalty(np.minimum(one.supply.penalty, box)))
-        for one, box in zip(problem.periods, boxes, strict=True)
+        replace(
+            one,
+            cost=one.priced(some * held),
+            supply=one.supply.with_penalty(np.where(held, 0, one.supply.penalty)),
+        )
+        for one, some, held in zip(problem.periods, prices, is_held, strict=True)
     )
-    budget = problem.budget.with_penalty(np.minimum(problem.budget.penalty, budget_box))
-    return replace(problem, periods=periods, budget=budget)
+    problem = replace(problem, periods=periods)
+    columns: list[list[Floats]] = [[] for _ in periods]
+    trials = [
+        [some * ~held * factor for some, held in zip(prices, is_held, strict=True)]
+        for factor in (0.5, 1, 2)
+    ]
+    best, best_bound = None, -np.inf
+    for _ in range(MOST_ROUNDS):
+        for trial in trials:
+            for one, some, found in zip(periods, trial, columns, strict=True):
+                choice = one.groups.argmin(one.priced(some))
+                found.append(np.append(one.used(choice), one.cost[choice].sum()))
+        small = replace(problem, periods=tuple(map(_of_columns, periods, columns)))
+        everything = [np.ones(len(one.cost), dtype=bool) for one in small.periods]
+        lp = _solve_boxed(
+            small, box, [one.cheapest() for one in small.periods], everything, deadline
+        )
+        if _proves_infeasible(problem, lp):
+            raise NoLpSolution("infeasible")
+        if best is None or lagrangian_bound(problem, lp) > best_bound:
+            best, best_bound = lp, lagrangian_bound(problem, lp)
+        wider = box.widened(small, lp)
+        if wider is box and lagrangian_bound(small, lp) - best_bound <= ROUGH_GAP * abs(best_bound):
+            break
+        trials = [lp.prices, [(a + b) / 2 for a, b in zip(lp.prices, best.prices, strict=True)]]
+        box = wider
+    assert best is not None
+    return best.rents
 
 
-def _is_at(box: Floats, prices: Floats, penalty: Floats) -> Bools:
-    return (prices >= box * (1 - 1e-9)) & (box < penalty)
+def _is_held(problem: RolloutProblem[Problem], period: int) -> Bools:
+    heights = [block.height for block in problem.periods[period].blocks]
+    return np.repeat(np.array(heights) > FEW_ROWS, heights) & ~problem.can_be_bought(period)
+
+
+def _of_columns(period: Problem, columns: list[Floats]) -> Problem:
+    """One group, whose options are these columns of uses, each with its cost last."""
+    table = np.column_stack(columns)
+    groups = Groups(np.zeros(len(columns), dtype=np.int64))
+    return Problem(groups, table[-1], (SparseBlock(sparse.csc_array(table[:-1])),), period.supply)
+
+
+@dataclass(frozen=True)
+class _Box:
+    """Box-step stabilisation: the prices at which each period's limits, and the budgets, may be passed."""
+
+    limits: list[Floats]
+    budget: Floats
+
+    def widened(self, problem: RolloutProblem[Problem], lp: RolloutLp) -> "_Box":
+        """Wherever the LP's price is at the top. The same box is returned if none is."""
+        tops, prices = [*self.limits, self.budget], [*lp.prices, lp.rents.budget_price]
+        penalties = [*(one.supply.penalty for one in problem.periods), problem.budget.penalty]
+        at_top = [
+            (price >= top * (1 - 1e-9)) & (top < penalty)
+            for top, price, penalty in zip(tops, prices, penalties, strict=True)
+        ]
+        if not any(some.any() for some in at_top):
+            return self
+        *limits, budget = (np.where(at, 3 * top, top) for at, top in zip(at_top, tops, strict=True))
+        return _Box(limits, budget)
+
+
+def _estimate(problem: RolloutProblem[Problem], rents: Rents) -> tuple[list[Floats], _Box]:
+    """Each period's prices at these rents, and a box around them. What can be bought needs none."""
+    rents, found, tops = rents.filled(problem.assets.is_whole), [], []
+    for period, rent in enumerate(rents.rent.T):
+        prices, step = estimate_prices(problem.renting(period, rent))
+        found.append(prices + problem.tender_prices(period, rent))
+        tops.append(np.where(problem.can_be_bought(period), np.inf, 1.2 * prices + 0.3 * step))
+    return found, _Box(tops, 1.2 * rents.budget_price + rents.budget_scale)
+
+
+def _solve_boxed(
+    problem: RolloutProblem[Problem],
+    box: _Box,
+    bases: list[Ints],
+    allowed: list[Bools],
+    deadline: float,
+) -> RolloutLp:
+    periods = tuple(
+        replace(one, supply=one.supply.with_penalty(np.minimum(one.supply.penalty, top)))
+        for one, top in zip(problem.periods, box.limits, strict=True)
+    )
+    budget = problem.budget.with_penalty(np.minimum(problem.budget.penalty, box.budget))
+    lp = _solve_master(replace(problem, periods=periods, budget=budget), bases, allowed, deadline)
+    return replace(lp, rents=replace(lp.rents, budget=problem.budget))
 
 
 def _proves_infeasible(problem: RolloutProblem[Problem], lp: RolloutLp) -> bool:

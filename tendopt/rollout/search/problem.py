@@ -128,7 +128,7 @@ class RolloutProblem(Generic[Period]):
         problem, is_whole = self.periods[period], self.assets.is_whole
         yearly = rent / self.weights[period]
         is_tenders = self.at_rows(period, ~is_whole, False)
-        prices = self.at_rows(period, np.where(is_whole, 0, yearly), 0.0)
+        prices = self.tender_prices(period, rent)
         supply = Supply(
             problem.supply.amount,
             np.where(is_tenders, 0, problem.supply.penalty),
@@ -164,10 +164,19 @@ class RolloutProblem(Generic[Period]):
         periods = tuple(replace(one.without_costs(), sites=one.sites) for one in self.periods)
         return replace(self, periods=periods)
 
+    def can_be_bought(self, period: int) -> Bools:
+        """By row of the period: whether some purchase would add to it."""
+        return self.at_rows(period, self.assets.serves[:, :, period].any(axis=1), False)
+
     def hard_rows(self, period: int) -> Bools:
         """The limits that can be neither passed nor bought."""
-        can_be_had = self.at_rows(period, self.assets.serves[:, :, period].any(axis=1), False)
-        return np.isinf(self.periods[period].supply.penalty) & ~can_be_had
+        return np.isinf(self.periods[period].supply.penalty) & ~self.can_be_bought(period)
+
+    def tender_prices(self, period: int, rent: Floats) -> Floats:
+        """By row of the period: the tenders' rents in dollars a year, and 0 at the other rows."""
+        return self.at_rows(
+            period, np.where(self.assets.is_whole, 0, rent / self.weights[period]), 0.0
+        )
 
 
 def with_site_costs(problem: SitingProblem, cost: Floats) -> SitingProblem:

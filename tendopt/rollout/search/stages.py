@@ -1,6 +1,5 @@
 """The search that suits a roll-out."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,8 +21,9 @@ def stages(problem: RolloutProblem[Any], incumbent: Incumbent) -> Iterator[None]
 def search_briefly(
     problem: RolloutProblem[Any], gap: float, deadline: float, stage_count: int
 ) -> SearchResult:
-    """What so many stages find."""
+    """What so many stages find. One more is tried if they find nothing."""
     incumbent = Incumbent(gap, deadline)
-    for _ in itertools.islice(stages(problem, incumbent), stage_count):
-        pass
+    for done, _ in enumerate(stages(problem, incumbent), start=1):
+        if done >= stage_count + (incumbent.best.solution is None):
+            break
     return incumbent.best

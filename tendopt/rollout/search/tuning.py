@@ -44,7 +44,7 @@ class Tuning:
         (0.99, 1.0, 1.01),
     )
     stepwise_stages: int = 2
-    elastic_stages: int = 2
+    elastic_stages: int = 1
     elastic_weight: float = 1e3
 
 
