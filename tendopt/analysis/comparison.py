@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
+
 import numpy as np
 import pandas as pd
 
@@ -15,7 +17,6 @@ from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.technologies import (
-    Alternative,
     Alternatives,
     Technologies,
     TechnologiesLike,
@@ -26,8 +27,10 @@ from tendopt.assumptions.technologies import (
 from tendopt.files.read import Source, read
 from tendopt.fleet.options import Options, chosen_table
 from tendopt.model.closed_form import least_cost
-from tendopt.model.markets import in_time_without_stops
-from tendopt.model.outcome import fuel_columns, on_diesel, outcome
+from tendopt.model.markets import Markets, blocks, in_time_without_stops
+from tendopt.model.outcome import FUEL_COLUMNS, Outcome, fuel_columns, on_diesel, outcome
+
+_FIGURES = ["tenders", *(field.name for field in fields(Outcome)), *FUEL_COLUMNS]
 
 
 @checked
@@ -83,35 +86,53 @@ def run(market_table: MarketTable, technologies: Technologies) -> tuple[None, Ta
     return None, {"technologies": comparison(alternatives(market_table, technologies))}
 
 
-def _best(alternative: Alternative) -> tuple[Floats, Floats]:
-    m = alternative.market_table.markets
-    if alternative.has_tenders:
-        return least_cost(m)
-    fits = in_time_without_stops(m)
-    return np.where(fits, 0, np.nan), np.where(fits, on_diesel(m).total_cost, np.inf)
+def _best(markets: Markets, has_tenders: bool) -> tuple[Floats, Floats]:
+    if has_tenders:
+        return least_cost(markets)
+    fits = in_time_without_stops(markets)
+    return np.where(fits, 0, np.nan), np.where(fits, on_diesel(markets).total_cost, np.inf)
 
 
 def comparison(choices: Alternatives) -> pd.DataFrame:
-    counts, costs = np.array([_best(choice) for choice in choices]).swapaxes(0, 1)
-    parts = []
-    for index, (choice, tenders) in enumerate(zip(choices, counts, strict=True)):
-        m, count = choice.market_table.markets, np.nan_to_num(tenders)
-        found = outcome(m, count)
-        figures = pd.DataFrame(vars(found) | fuel_columns(m, count, found.stops))
-        figures.loc[np.isnan(tenders)] = np.nan
-        names = pd.DataFrame(
-            {"market": choice.market_table.names, "technology": choice.name, "tenders": tenders}
-        )
-        parts.append(
-            names.join(figures).assign(best=(costs.argmin(axis=0) == index) & ~np.isnan(tenders))
-        )
-    return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+    names = choices.as_given.names
+    values = np.empty((len(_FIGURES), len(names), len(choices)))
+    best = np.empty((len(names), len(choices)), dtype=bool)
+    for rows in blocks(len(names)):
+        costs = []
+        for index, choice in enumerate(choices):
+            markets = choice.market_table.markets.take(rows)
+            tenders, cost = _best(markets, choice.has_tenders)
+            costs.append(cost)
+            for position, column in enumerate(_figures(markets, tenders)):
+                values[position, rows, index] = column
+        best[rows] = np.argmin(costs, axis=0)[:, None] == np.arange(len(choices))
+    is_empty = np.isnan(values[0])
+    values[:, is_empty] = np.nan
+
+    table = pd.DataFrame(values.reshape(len(_FIGURES), -1).T, columns=_FIGURES, copy=False)
+    technology = np.tile(np.arange(len(choices)), len(names))
+    table.insert(0, "market", names.repeat(len(choices)))
+    table.insert(1, "technology", pd.array(choices.names, dtype="str").take(technology))
+    table["best"] = (best & ~is_empty).ravel()
+    return table
+
+
+def _figures(markets: Markets, tenders: Floats) -> list[Floats]:
+    """In the order of `_FIGURES`."""
+    count = np.nan_to_num(tenders)
+    found = outcome(markets, count)
+    return [tenders, *vars(found).values(), *fuel_columns(markets, count, found.stops).values()]
 
 
 def cheapest_options(choices: Alternatives) -> tuple[Options, Floats]:
     """Each market's cheapest option, diesel aside, and its cost: infinite where it has none."""
-    counts, costs = np.array([_best(choice) for choice in choices[: choices.diesel]]).swapaxes(0, 1)
-    market, technology = np.arange(costs.shape[1]), costs.argmin(axis=0)
+    market = np.arange(len(choices.as_given.table))
+    counts, costs = np.empty((2, choices.diesel, len(market)))
+    for index, choice in enumerate(choices[: choices.diesel]):
+        for rows in blocks(len(market)):
+            markets = choice.market_table.markets.take(rows)
+            counts[index, rows], costs[index, rows] = _best(markets, choice.has_tenders)
+    technology = costs.argmin(axis=0)
     options = Options(choices, market, technology, counts[technology, market])
     return options.with_stops_held(), costs[technology, market]
 
