@@ -19,6 +19,7 @@ from tendopt.network.tables import is_rail_network, positions, respelt
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.audit import Charging, audit
 from tendopt.siting.definition import SitedFleet
+from tendopt.siting.ties import audit_with_ties_broken
 
 
 def audit_by_hand(sited: SitedFleet, tenders: Any, sites: Any, stops: Source | None) -> Plan:
@@ -32,7 +33,11 @@ def audit_by_hand(sited: SitedFleet, tenders: Any, sites: Any, stops: Source | N
     chosen = None if tenders is None else planned_options(sited.fleet, tenders)
     if stops is None:
         assert is_open is not None
-        return audit(_cheapest_on(sited, chosen or sited.fleet.options, is_open), is_open)
+        if chosen is None:
+            return audit_with_ties_broken(
+                _cheapest_on(sited, sited.fleet.options, is_open), is_open
+            )
+        return audit(_cheapest_on(sited, chosen, is_open), is_open)
     if chosen is None:
         raise InputError("stops depend on each market's tenders; give those too (--plan)")
     points = _points(sited, _read(sited, stops, STOPS, ["market", "station"]))

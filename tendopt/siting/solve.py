@@ -8,10 +8,11 @@ from tendopt.fleet.explain import no_plan
 from tendopt.fleet.plan import Plan, proven
 from tendopt.fleet.solve import TINY, run_search
 from tendopt.siting.arrays import problem_of
-from tendopt.siting.audit import Charging, audit
+from tendopt.siting.audit import Charging
 from tendopt.siting.definition import SitedFleet
 from tendopt.siting.search import job
 from tendopt.siting.stretches import require_a_way
+from tendopt.siting.ties import audit_with_ties_broken
 from tendopt.solvers import worker
 from tendopt.solvers.clock import Clock
 
@@ -25,7 +26,7 @@ def solve(sited: SitedFleet, clock: Clock) -> Plan:
     if result.infeasible:
         raise no_plan(fleet, conflict)
     trips = result.solution
-    plan = audit(Charging(sited, fleet.options.take(trips.option), trips.entry))
+    plan = audit_with_ties_broken(Charging(sited, fleet.options.take(trips.option), trips.entry))
     prices = result.prices
     if prices is not None:  # one more charger or berth is worth nothing where no site is open
         prices = prices * problem.at_rows(problem.stations_of(trips), 1)
