@@ -50,6 +50,9 @@ class Needs:
         They sum to `total_cost` − `diesel_total_cost`. Delay is the freight's time at stops. Cash is
         all the rest, with the equipment that stands at stops, sites, purchases, other penalties and
         the user's own objective terms.
+    hybrid_market_count, hybrid_electric_share, hybrid_gallons
+        The markets on hybrids, the share of their ton-miles that is run on the battery, and the
+        diesel that they burn. None unless a technology is a hybrid.
     """
 
     tenders_needed: float
@@ -64,6 +67,9 @@ class Needs:
     extra_cash_cost: float
     extra_delay_cost: float
     extra_carbon_cost: float
+    hybrid_market_count: int | None = None
+    hybrid_electric_share: float | None = None
+    hybrid_gallons: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """What a plan needs to be bought, and what it costs against diesel."""
 
+from typing import Any
+
 import numpy as np
 
 from tendopt.analysis.choice import Choice
 from tendopt.analysis.figures import Needs
 from tendopt.arrays import Floats
 from tendopt.fleet.limits.rows import uses_of
+from tendopt.fleet.limits.uses import ton_miles
 from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan, basis_of
 from tendopt.model.outcome import stops_of
@@ -37,7 +40,21 @@ def needs_of(choice: Choice) -> Needs:
         extra_cash_cost=without_carbon - delay_cost,
         extra_delay_cost=delay_cost,
         extra_carbon_cost=extra_carbon_cost,
+        **_of_hybrids(choice),
     )
+
+
+def _of_hybrids(choice: Choice) -> dict[str, Any]:
+    if not choice.options.alternatives.has_hybrids:
+        return {}
+    is_hybrid = choice.options.is_hybrid
+    work = ton_miles(choice.market_table)[is_hybrid]
+    on_battery = float(work @ choice.column("electric_share")[is_hybrid])
+    return {
+        "hybrid_market_count": int(is_hybrid.sum()),
+        "hybrid_electric_share": on_battery / float(work.sum()) if work.any() else None,
+        "hybrid_gallons": float(choice.column("gallons_burnt")[is_hybrid].sum()),
+    }
 
 
 def freight_delay(chosen: Options) -> float:
@@ -45,9 +62,11 @@ def freight_delay(chosen: Options) -> float:
     total = 0.0
     for index, alternative in enumerate(chosen.alternatives):
         if alternative.has_tenders and (is_on_it := chosen.technology == index).any():
-            m = alternative.market_table.markets
-            stops = stops_of(m, np.maximum(chosen.tenders, 1), chosen.stops)
-            total += float((m.holding_rate * m.annual_cars * m.stop_hours * stops)[is_on_it].sum())
+            m, some = alternative.market_table.markets, chosen
+            if not is_on_it.all():  # another technology's tenders may not fit on these trains
+                m, some = m.take(is_on_it), chosen.take(np.flatnonzero(is_on_it))
+            stops = stops_of(m, np.maximum(some.tenders, 1), some.stops)
+            total += float((m.holding_rate * m.annual_cars * m.stop_hours * stops).sum())
     return total
 
 

@@ -41,6 +41,8 @@ def flattened(figures: CaseFigures, has_fleet: bool) -> dict[str, Any]:
         keys |= vars(figures.needs)
         if figures.needs.chargers_bought is None:
             del keys["chargers_bought"]
+        if figures.needs.hybrid_market_count is None:
+            del keys["hybrid_market_count"], keys["hybrid_electric_share"], keys["hybrid_gallons"]
     return keys | _given(figures, "time_limit_reached") if has_fleet else keys
 
 
