@@ -88,6 +88,15 @@ class Lever:
         gap = choice.total_cost - choice.total("diesel_total_cost")
         return Line(self.today, gap if abs(gap) > self.rounding else 0.0, float(slopes.sum()))
 
+    @property
+    def may_turn(self) -> bool:
+        """Whether sizing again can turn the slope round.
+
+        A hybrid that hardly uses its battery burns more than diesel, since it takes more trains. So
+        a higher price of diesel or carbon first hurts it, and helps only once it charges more.
+        """
+        return self.choice.sized_alone and self.choice.options.alternatives.has_hybrids
+
     def on_cash(self, needs: Needs) -> Line:
         """The same for cash alone."""
         if self.name in NOT_CASH:
@@ -171,6 +180,8 @@ def _row(lever: Lever, needs: Needs) -> dict[str, Any]:
     best, worst = (high, low) if now.slope < 0 else (low, high)
     notes = [partial_reach(lever.name, lever.choice, lever.technologies)]
     end = lever.at(best if now.gap > 0 else worst)
+    if now.gap > 0 and end.gap > 0 and lever.may_turn and (other := lever.at(worst)).gap < end.gap:
+        best, end = worst, other
     if now.gap == 0 or end.gap * now.gap <= 0:
         found, is_exact = _crossing(lever, now, end)
         row |= {"breakeven": found, "gap_remaining": 0.0}

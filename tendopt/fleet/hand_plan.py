@@ -71,6 +71,12 @@ def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | No
     stops = None
     if "stops" in table and definition.alternatives.has_hybrids and not definition.is_sited:
         stops = faults.check_numbers(PLAN.columns[-2], required=False)
+        is_hybrid = np.array([one.kind is OptionKind.HYBRID for one in definition.alternatives])
+        faults.add(
+            is_hybrid[0 if technology is None else technology] & (counts > 0) & (stops % 1 > 0),
+            "stops",
+            "a hybrid makes whole stops; round it, or clear it for the cheapest number",
+        )
     faults.raise_any()
     if missing := sorted(map(str, names.delete(position))):
         raise InputError(

@@ -12,7 +12,7 @@ from tendopt.assumptions.columns import MARKET_OPTIONAL, MARKET_REQUIRED
 from tendopt.assumptions.market_table import MOST_LISTED_IN_ALL, listable_bounds
 from tendopt.assumptions.technologies import Alternative, Alternatives, OptionKind
 from tendopt.errors import InputError
-from tendopt.fleet.limits.market_values import market_values
+from tendopt.fleet.limits.market_values import demand_columns, market_values
 from tendopt.formulations.results import table_at
 from tendopt.model.hybrid import most_stops
 from tendopt.model.markets import blocks, in_time_without_stops, list_counts
@@ -151,6 +151,7 @@ def option_frame(alternative: Alternative, options: Options) -> pd.DataFrame:
     m = market_table.markets.take(market)
     inputs = market_table.table.frame.iloc[market].reset_index(drop=True)
     modelled = {column.name for column in (*MARKET_REQUIRED, *MARKET_OPTIONAL)}
+    modelled.update(demand_columns(market_table))
     values = {
         name: value[market]
         for name, value in market_values(market_table).items()

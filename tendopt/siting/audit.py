@@ -162,11 +162,13 @@ def _broken_rules(charging: Charging, is_open: Bools) -> list[str]:
         why = "which is not an open site" if is_electric[market] else "but it has no tenders"
         faults.append(f'market "{names[market]}" charges at {station}, {why}')
 
-    stretches = longest_stretches(sited, charging.points)
+    stretches, is_hybrid = longest_stretches(sited, charging.points), chosen.is_hybrid
     for market in np.flatnonzero(stretches.needed > longest_legs(chosen)).tolist():
+        stretch = stretches.in_words(market, "charging point")
         faults.append(
-            f'market "{names[market]}" runs flat: {stretches.in_words(market, "charging point")}; '
-            f"it has {range_in_words(chosen, market)}"
+            f'market "{names[market]}" is on a hybrid, which must charge somewhere: {stretch}'
+            if is_hybrid[market]
+            else f'market "{names[market]}" runs flat: {stretch}; it has {range_in_words(chosen, market)}'
         )
     tables = [alternative.market_table.markets for alternative in chosen.alternatives]
     allowed = np.array([m.each(floor(stops_in_time(m))) for m in tables])

@@ -92,9 +92,11 @@ def require_a_way(sited: SitedFleet) -> None:
     names, faults = sited.fleet.market_table.names, []
     too_far = np.flatnonzero(stretches.needed > reach[longest])
     for market in too_far[: MAX_FAULTS + 1].tolist():
+        why = f"its longest is {range_in_words(options, longest[market])}"
+        if reach[longest[market]] == ANY_LENGTH:
+            why = "even a hybrid must charge somewhere"
         faults.append(
-            f'  market "{names[market]}": {stretches.in_words(market, "possible site")}; its '
-            f"longest is {range_in_words(options, longest[market])}"
+            f'  market "{names[market]}": {stretches.in_words(market, "possible site")}; {why}'
         )
     cure = f"{_cures(sited, too_far)}, or set allow_diesel = true."
     if not faults:

@@ -32,6 +32,13 @@ def market_values(market_table: MarketTable) -> dict[str, Floats]:
     return {name: m.each(value) for name, value in values.items()}
 
 
+def demand_columns(market_table: MarketTable) -> tuple[str, ...]:
+    """Those that `traffic_factor` multiplies, so that a typed value is not the one that counts."""
+    if market_table.parameters.traffic_factor == 1:
+        return ()
+    return ("annual_cars", "cars", "tons") if market_table.flows else ("annual_cars",)
+
+
 def members_of(limit: Limit, market_table: MarketTable) -> Bools:
     """The markets that the limit's `where` keeps."""
     members = np.ones(len(market_table.table), dtype=bool)
@@ -89,6 +96,8 @@ def _keys(column: str, names: pd.Series) -> pd.Series:
 def weight_of(limit: Limit, given: Any, market_table: MarketTable) -> Floats:
     """A weight for each market, from a number, a value's name, or values by market."""
     if isinstance(given, str):
+        if given in demand_columns(market_table):
+            return market_values(market_table)[given]
         weight = pd.to_numeric(_column(limit, given, market_table), errors="coerce").to_numpy(
             np.float64
         )
