@@ -11,6 +11,8 @@ from tendopt.report.words import (
     and_list,
     dollars,
     kinds_of_site,
+    large,
+    percent,
     rounded_up,
     tenders_per,
     with_area_names,
@@ -74,7 +76,8 @@ def what_to_run(result: Result) -> list[str]:
     if "technology" in result.columns("markets"):
         shares = _by_technology(result.tables["markets"])
     elif result.summary["settings"].get("technologies"):  # the run kept no tables
-        shares = f"Take {count - on_diesel:,} of {counted(count, 'market')} off diesel."
+        verb = "off diesel, wholly or in part" if hybrid_count(result) else "off diesel"
+        shares = f"Take {count - on_diesel:,} of {counted(count, 'market')} {verb}."
     elif 0 < count - on_diesel <= MOST_NAMED and "markets" in result.tables:
         markets = result.tables["markets"].drop(columns="trip", errors="ignore")
         chosen = _by_market(markets[markets["tenders"] > 0], tenders_per(result))
@@ -90,7 +93,25 @@ def what_to_run(result: Result) -> list[str]:
             if typical
             else f"Run {counted(count, 'market')} on tenders."
         ]
+    shares = f"{shares} {on_the_battery(result)}".strip()
     return [shares, f"Those with tenders typically take {typical}."] if typical else [shares]
+
+
+def hybrid_count(result: Result) -> int | None:
+    """The markets on hybrids; None if the case offers none."""
+    return result.figures.needs.hybrid_market_count if result.figures.needs else None
+
+
+def on_the_battery(result: Result) -> str:
+    needs = result.figures.needs
+    if needs is None or needs.hybrid_electric_share is None:
+        return ""
+    if not round(needs.hybrid_gallons or 0):
+        return "The hybrids run all the way on the battery, and burn no diesel."
+    return (
+        f"The hybrids run {percent(needs.hybrid_electric_share)} of their ton-miles on the battery, "
+        f"and burn {large(needs.hybrid_gallons or 0)} gallons of diesel a year for the rest."
+    )
 
 
 def _by_market(markets: pd.DataFrame, per: str) -> str:

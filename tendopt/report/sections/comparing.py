@@ -92,6 +92,28 @@ def plans_compared(study: Study) -> str:
     return _sites(results) or _tenders(results)
 
 
+def hybrids_compared(study: Study) -> str:
+    """How many markets take a hybrid, in each case that offers one."""
+    cases = _planned(study.cases)
+    if "hybrid_market_count" not in cases:
+        return ""
+    cases = cases.dropna(subset="hybrid_market_count")
+    if len(cases) < 2:
+        return ""
+    counts = cases["hybrid_market_count"].astype(int)
+    if not counts.any():
+        return "No market takes a hybrid, in any case."
+    if len(cases) > 2 * MOST_NAMED:
+        cases = cases.loc[[counts.idxmin(), counts.idxmax()]].drop_duplicates("case")
+    parts: list[str] = []
+    for row in cases.itertuples():
+        count = f"{row.hybrid_market_count:,.0f}" if row.hybrid_market_count else "none"
+        of = "" if parts else f" of {counted(row.market_count, 'market')}"
+        parts.append(f"{count}{of} for “{case_name(row.case)}”")
+    ends = " The other cases lie between." if len(cases) < len(counts) else ""
+    return f"Run hybrids in {and_list(parts, len(parts))}.{ends}"
+
+
 def costs_compared(study: Study) -> list[str]:
     cases, said = study.cases, []
     planned, key = _planned(cases), swept_key(cases)

@@ -2,7 +2,13 @@
 
 from tendopt.report.keys import case_name
 from tendopt.report.sections import action, findings, verdict
-from tendopt.report.sections.comparing import FAILED, comparison, costs_compared, plans_compared
+from tendopt.report.sections.comparing import (
+    FAILED,
+    comparison,
+    costs_compared,
+    hybrids_compared,
+    plans_compared,
+)
 from tendopt.report.words import added_costs, dollars_a_year, is_audit, percent, tenders_per
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
@@ -48,7 +54,8 @@ def lead_and_rest(study: Study) -> tuple[list[str], list[str]]:
     asked[:1] = [_after(in_case, paragraph) for paragraph in asked[:1]]
     is_said = plans and not (is_audit(result) or action.is_too_long_to_name(result))
     first, *more = details if is_said else [headline, *details]
-    return [*asked, *filter(None, [plans]), *costs_compared(study)], [_after(in_case, first), *more]
+    compared = [*filter(None, [plans, hybrids_compared(study)]), *costs_compared(study)]
+    return [*asked, *compared], [_after(in_case, first), *more]
 
 
 def _after(opening: str, sentence: str) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 from tendopt.report.blocks import Section
 from tendopt.report.charts.style import cases_with
 from tendopt.report.listings import Column, listing_of
+from tendopt.report.sections.action import hybrid_count
 from tendopt.report.sections.scope import label_of
 from tendopt.report.words import tenders_per, with_area_names
 from tendopt.studies.study import Study, result_of
@@ -27,6 +28,7 @@ def markets_section(study: Study) -> Section:
 
     per = tenders_per(result_of(study, cases[0]))
     is_whole = all(frame["tenders"].dtype.kind == "i" for frame in frames.values())
+    has_hybrids = any(hybrid_count(result_of(study, case)) for case in cases[: len(frames)])
     columns = [
         Column("market", "Market"),
         Column("technology", "Runs on"),
@@ -39,6 +41,7 @@ def markets_section(study: Study) -> Section:
         Column("miles", "Miles", 0),
         Column("range_miles", "Range, miles", 0),
         Column("stops", "Stops", 1),
+        *([Column("electric_share", "Share on tenders", 2)] if has_hybrids else []),
         Column("co2_tonnes", "CO2, tonnes/year", 0),
         Column("diesel_co2_tonnes", "On diesel, tonnes/year", 0),
     ]
