@@ -13,12 +13,13 @@ from tendopt.assumptions.names import as_text, find
 from tendopt.errors import InputError, counted, suggest
 from tendopt.report.charts import style
 from tendopt.report.charts.style import Results
-from tendopt.report.words import EXISTING, NEW, kinds_of_site, tenders_per, with_area_names
+from tendopt.report.words import EXISTING, NEW, kinds_of_site, percent, tenders_per, with_area_names
 from tendopt.studies.as_study import as_study
 from tendopt.studies.study import Study, result_of
 
 TITLE = "State of charge"
 _NO_SITE = "No charging"
+_ON_DIESEL = "On diesel"
 _POINTS = {NEW: style.CHARGING, EXISTING: style.EXISTING, _NO_SITE: "white"}
 _NAME_PIXELS = 13  # that an upright name takes along the route
 _WIDTHS = (240, 400, 650, 950)  # at each of these, more names have room
@@ -31,6 +32,7 @@ class Corner(NamedTuple):
     charge: float  # percent
     station: str | None = None
     kind: str | None = None
+    diesel_until: float | None = None  # the milepost up to which a hybrid runs on diesel from here
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Trip:
     ends: str
     description: str
     corners: list[Corner]
+    burns_diesel: bool
 
 
 def state_of_charge(study: Results, market: str, case: str | None = None) -> Any:
@@ -46,7 +49,7 @@ def state_of_charge(study: Results, market: str, case: str | None = None) -> Any
 
     The train is full at each charging point, and its charge falls with the miles over its range.
     Equipment runs both ways, so a train leaves an origin with no site having already run from its
-    first charging point to that origin.
+    first charging point to that origin. A grey band marks the miles that a hybrid runs on diesel.
 
     Parameters
     ----------
@@ -129,11 +132,29 @@ def _trip(name: str, market: dict[str, Any], points: list[Corner], per: str) -> 
 
     lowest = min(corner.charge for corner in corners)
     margin = "It runs flat." if lowest < 0 else f"The lowest charge is {lowest:.0f}%."
+    if burns_diesel := market.get("gallons_burnt", 0) > 0 and "technology" in market:
+        corners = _on_diesel_when_empty(corners, reach)
+        margin = (
+            f"It runs {percent(market['electric_share'])} of its miles on the battery, and the rest "
+            "on diesel."
+        )
     description = (
         f"{counted(market['tenders'], 'tender')} per {per}, with a range of {reach:,.0f} miles; "
         f"{counted(market['stops'], 'stop')} on the way. {margin}"
     )
-    return Trip(name, f"{origin} to {destination}", description, corners)
+    return Trip(name, f"{origin} to {destination}", description, corners, burns_diesel)
+
+
+def _on_diesel_when_empty(corners: list[Corner], reach: float) -> list[Corner]:
+    """The line held at empty, with a further corner wherever it gets there."""
+    held = [corners[0]._replace(charge=max(corners[0].charge, 0))]
+    for corner in corners[1:]:
+        if corner.charge < 0:
+            if (last := held[-1]).charge > 0:
+                held.append(Corner(last.milepost + last.charge / 100 * reach, 0))
+            held[-1] = held[-1]._replace(diesel_until=corner.milepost)
+        held.append(corner._replace(charge=max(corner.charge, 0)))
+    return held
 
 
 def _least_widths(corners: list[Corner]) -> dict[int, int]:
@@ -156,6 +177,7 @@ def trip_chart(study: Study, shown: list[Trip], title: str) -> Any:
         for step, corner in enumerate(trip.corners):
             rows.append((*corner, choice, step, widths.get(step, np.nan)))
     frame = pd.DataFrame(rows, columns=[*Corner._fields, "choice", "step", "least_width"])
+    frame["diesel_until"] = frame["diesel_until"].astype(float)
     x = alt.X("milepost:Q", **style.amounts("Miles from the origin")).scale(nice=False, zero=True)
     y = alt.Y("charge:Q", **style.amounts("Charge, % of the range"))
     y = y.scale(domainMax=100, nice=False, zero=True)
@@ -167,7 +189,23 @@ def trip_chart(study: Study, shown: list[Trip], title: str) -> Any:
     base = alt.Chart().encode(x)
     stations = base.transform_filter("isValid(datum.station)")
     names = base.transform_filter("isValid(datum.least_width) && datum.least_width <= width")
+    bands = []
+    if any(trip.burns_diesel for trip in shown):
+        on_diesel = base.transform_filter("isValid(datum.diesel_until)")
+        colours = alt.Scale(domain=[_ON_DIESEL], range=[style.DIESEL])
+        bands.append(
+            on_diesel.transform_calculate(power=repr(_ON_DIESEL))
+            .mark_rect(opacity=0.3)
+            .encode(
+                x2="diesel_until:Q",
+                fill=alt.Fill("power:N", scale=colours).legend(orient="bottom", title=None),
+                tooltip=style.tips(
+                    milepost=("On diesel from mile", ",.0f"), diesel_until=("To mile", ",.0f")
+                ),
+            )
+        )
     chart = alt.layer(
+        *bands,
         base.mark_line(color=style.BATTERY, strokeWidth=2).encode(y, order=alt.Order("step:Q")),
         stations.mark_circle(size=80, stroke=style.INK, strokeWidth=0.8, opacity=1).encode(
             y, fill, tooltip=tips
@@ -175,6 +213,8 @@ def trip_chart(study: Study, shown: list[Trip], title: str) -> Any:
         names.mark_text(angle=270, align="left", dx=10, fontSize=11, limit=130).encode(
             y=alt.value(0), text=alt.Text("station:N")
         ),
-        data=frame.round({"milepost": 2}),
+        data=frame.round({"milepost": 2, "diesel_until": 2}),
     )
+    if bands:
+        chart = chart.resolve_scale(fill="independent")
     return style.finish(chart, study, title, shown[0].description, height=200)

@@ -13,6 +13,7 @@ from tendopt.report.charts import analyses as analysis_charts
 from tendopt.report.charts import breakeven as breakeven_charts
 from tendopt.report.charts import uncertainty as uncertainty_charts
 from tendopt.report.charts.style import tenders_title
+from tendopt.report.sections.action import hybrid_count, on_the_battery
 from tendopt.report.sections.scope import titled
 from tendopt.studies.study import Study, result_of
 
@@ -63,15 +64,21 @@ def _technologies(section: Section, study: Study, case: str) -> None:
     for measure in ("total_cost", "co2_tonnes"):
         section.chart(analysis_charts.technologies, study, case, measure)
     sums = {name: (name, "sum") for name in ("total_cost", "co2_tonnes")}
-    chosen = (
-        study.table("markets", case).groupby("technology").agg(markets=("market", "size"), **sums)
-    )
+    markets = study.table("markets", case)
+    chosen = markets.groupby("technology").agg(markets=("market", "size"), **sums)
     columns: Any = {
         "technology": ("Technology", None),
         "markets": ("Markets", ",d"),
         "total_cost": ("$/year", ",.0f"),
         "co2_tonnes": ("CO2, tonnes/year", ",.0f"),
     }
+    if hybrid_count(result := result_of(study, case)) is not None:
+        chosen["gallons"] = markets.groupby("technology")["gallons_burnt"].sum()
+        columns["gallons"] = ("Fuel burnt, gallons/year", ",.0f")
+        section.text.append(
+            f"{on_the_battery(result) or 'No market takes a hybrid in this case.'} No saving from "
+            "regenerative braking is counted."
+        )
     section.grid("What the markets run on in this case", chosen.reset_index(), columns)
 
 

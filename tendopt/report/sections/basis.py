@@ -11,6 +11,7 @@ from tendopt.assumptions.parameters import ABOUT, ASSUMPTION, LIMIT, defaults
 from tendopt.assumptions.reference import TABLES
 from tendopt.assumptions.settings import flat
 from tendopt.report.blocks import Section
+from tendopt.report.sections.action import hybrid_count
 from tendopt.report.sections.decision import lead_case
 from tendopt.report.words import labelled, tenders_per
 from tendopt.studies.study import Study, detailed_cases, result_of
@@ -44,12 +45,23 @@ def assumptions(study: Study) -> Section:
             "is one locomotive's share of a train. The tons per car are planning assumptions unless "
             "the markets give them."
         )
+    has_hybrids = any(
+        hybrid_count(result_of(study, case)) is not None for case in detailed_cases(study)
+    )
+    if has_hybrids:
+        section.text.append(
+            "A hybrid is a diesel locomotive with battery tenders. It runs on the battery first, "
+            "makes whole stops, and burns diesel for the rest of the way. No saving from regenerative "
+            "braking is counted. Its locomotives count among those to buy."
+        )
     if settings.get("siting"):
         section.text.append(
             "Trains charge only at open sites on their routes, which are fixed. Charging points are "
             "at most one range apart, and at most half a range from either end, since equipment "
             "runs both ways. Charging at an end delays no freight."
         )
+        if has_hybrids:
+            section.text[-1] += " A hybrid may run any distance, but must charge at least once."
     elif settings.get("fleet"):
         section.text.append(
             "Charging is spread evenly along each route, and a station stands for the line nearest to "

@@ -93,6 +93,11 @@ def charge_section(study: Study) -> Section:
         "A train is full at each charging point. Equipment runs both ways, so a train leaves an "
         "origin with no site having already run there from its first charging point."
     )
+    if any(trip.burns_diesel for trip in trips):
+        section.text.append(
+            "A hybrid runs on diesel wherever its battery is empty. The chart shows one direction, "
+            "and the share of the miles on the battery counts both."
+        )
     if is_cut:
         section.text.append(
             f"The list holds the {MOST_TRIPS} markets of each case that draw the most energy. "
