@@ -19,6 +19,7 @@ ANSWERS = {
     "corridor": r"^Run 2, 1 and 1 tenders per train.* the chargers at Junction",
     "delay_costs": r"^As the delay cost factor goes from 0.5 to 2, the cost goes",
     "fuels": r"^Run \d+ markets on \w+",
+    "hybrids": r"^Run hybrids in \d+ of 15 markets for “diesel at \$6”; none for “diesel at \$2.47”",
     "linehauls": r"^Run 4, 3 and 1 tenders per train",
     "national": r"^As the CO2 target goes from 10% to 30%, the cost goes",
     "national_sites": r"^Build \d+ charging sites?",
