@@ -52,7 +52,8 @@ def assumptions(study: Study) -> Section:
         section.text.append(
             "A hybrid is a diesel locomotive with battery tenders. It runs on the battery first, "
             "makes whole stops, and burns diesel for the rest of the way. No saving from regenerative "
-            "braking is counted. Its locomotives count among those to buy."
+            "braking is counted. Its locomotives count among those to buy. Its tons count as “with "
+            "tenders” only for its share of the miles on the battery."
         )
     if settings.get("siting"):
         section.text.append(
