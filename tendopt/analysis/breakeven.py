@@ -271,7 +271,10 @@ def _outwards(today: Floats, end: float) -> Iterable[Floats]:
 def crossings(market_table: MarketTable, name: str) -> pd.DataFrame:
     market_table, today = _freed(market_table, name)
     now = _excess(market_table, name, today)[0]
-    sides = [_crossing(market_table, name, today, now, end) for end in valid_range(name)]
+    low, high = valid_range(name)
+    if name == "traffic_factor":  # with no traffic both cost nothing, which is no break-even
+        low = 1e-6
+    sides = [_crossing(market_table, name, today, now, end) for end in (low, high)]
     distance = np.nan_to_num([np.abs(side - today) for side in sides], nan=np.inf)
     above = distance[1] < distance[0]
     value = np.where(above, sides[1], sides[0])
