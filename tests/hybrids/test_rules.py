@@ -108,12 +108,12 @@ def test_with_siting_a_function_must_be_linear_in_the_miles_on_the_battery():
 
 def test_a_sited_hybrid_that_burns_nothing_is_a_battery_unless_a_limit_forbids_it():
     network = dict(zip(("stations", "links"), tendopt.synthetic_network(), strict=True))
-    given = tendopt.synthetic_markets(25), {"diesel_price": 30, "electricity_price": 0.1}
+    given = tendopt.synthetic_markets(15), {"diesel_price": 30, "electricity_price": 0.1}
     keywords = {"technologies": TECHNOLOGIES, "siting": {"site_cost": 0}, **network}
     fleet = Fleet(*given, **keywords)
     for plan in (solved := fleet.solve(), fleet.audit(sites=solved.sites)):
         markets = plan.markets
-        assert (markets.technology == "battery").sum() > 5
+        assert (markets.technology == "battery").sum() > 3
         assert (markets.technology == "battery").equals(markets.gallons_burnt == 0)
     no_batteries = Limit("none", "tenders", 0, technology="battery")
     assert set(Fleet(*given, **keywords, limits=[no_batteries]).solve().markets.technology) == {

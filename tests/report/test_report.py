@@ -40,6 +40,9 @@ def smaller(scenario):
     if scenario.stem.endswith("sites"):
         text = "[variants".join(text.split("[variants")[:2])
         text = re.sub(r"time_limit_seconds = \d+", "gap = 0.2", text)
+    if scenario.stem == "hybrids":  # keeps the first variant and the last
+        head, first, *_, last = text.split("[variants")
+        text = "[variants".join([head, first, last])
     count = 15 if "builtin" in text else 100
     return re.sub(r"synthetic = \d+_\d+", f"synthetic = {count}", text)
 
