@@ -8,6 +8,7 @@ from tendopt.analysis.figures import (
     CaseFigures,
     FleetCosts,
     Needs,
+    RolloutFigures,
     SiteCosts,
     Totals,
     UnplacedShares,
@@ -43,6 +44,8 @@ def flattened(figures: CaseFigures, has_fleet: bool) -> dict[str, Any]:
             del keys["chargers_bought"]
         if figures.needs.hybrid_market_count is None:
             del keys["hybrid_market_count"], keys["hybrid_electric_share"], keys["hybrid_gallons"]
+    if figures.rollout:
+        keys |= vars(figures.rollout)
     return keys | _given(figures, "time_limit_reached") if has_fleet else keys
 
 
@@ -66,6 +69,7 @@ def figures_of(summary: Mapping[str, Any]) -> CaseFigures:
         needs=part(Needs),
         fleet=part(FleetCosts),
         siting=part(SiteCosts),
+        rollout=part(RolloutFigures),
         waiting=part(Waiting),
         unplaced=part(UnplacedShares),
         analyses={key: found for key, found in analyses.items() if found},
