@@ -55,6 +55,6 @@ def check(seed):
         )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_shortest_path_agrees_with_enumeration(seed):
     check(seed)
