@@ -19,6 +19,7 @@ ANSWERS = {
     "corridor": r"^Run 2, 1 and 1 tenders per train.* the chargers at Junction",
     "delay_costs": r"^As the delay cost factor goes from 0.5 to 2, the cost goes",
     "fuels": r"^Run \d+ markets on \w+",
+    "hybrids": r"^Run hybrids in \d+ of 15 markets for “diesel at \$6”; none for “diesel at \$2.47”",
     "linehauls": r"^Run 4, 3 and 1 tenders per train",
     "national": r"^As the CO2 target goes from 10% to 30%, the cost goes",
     "national_sites": r"^Build \d+ charging sites?",
@@ -39,6 +40,9 @@ def smaller(scenario):
     if scenario.stem.endswith("sites"):
         text = "[variants".join(text.split("[variants")[:2])
         text = re.sub(r"time_limit_seconds = \d+", "gap = 0.2", text)
+    if scenario.stem == "hybrids":  # keeps the first variant and the last
+        head, first, *_, last = text.split("[variants")
+        text = "[variants".join([head, first, last])
     count = 15 if "builtin" in text else 100
     return re.sub(r"synthetic = \d+_\d+", f"synthetic = {count}", text)
 
