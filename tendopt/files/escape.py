@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 _RISKY = r"'*[=+\-@\t\r]"
+_FIRST_SIGNS = pa.array(list("'=+-@\t\r"))
 
 
 def _rewritten(table: pa.Table, rewrite: Any) -> pa.Table:
@@ -22,6 +23,9 @@ def _rewritten(table: pa.Table, rewrite: Any) -> pa.Table:
 
 def escaped(table: pa.Table) -> pa.Table:
     def rewrite(cells: Any) -> Any:
+        # Hardly any column has such a cell, and this tells so far sooner than the pattern.
+        if not pc.any(pc.is_in(pc.utf8_slice_codeunits(cells, 0, 1), _FIRST_SIGNS)).as_py():
+            return cells
         return pc.replace_substring_regex(cells, f"^({_RISKY})", r"'\1", max_replacements=1)
 
     return _rewritten(table, rewrite)

@@ -18,7 +18,8 @@ from tendopt.files.atomic import atomic
 from tendopt.files.escape import escaped
 
 EXTENSIONS = (".csv", ".tsv", ".xlsx", ".parquet")
-_ROWS_A_BLOCK = 8_000
+_ROWS_A_BLOCK = 4_000
+_BLOCKS_A_THREAD = 8  # at a time, which bounds the text that waits in memory
 
 
 def check_extension(path: Path) -> None:
@@ -85,20 +86,26 @@ def as_arrow(frame: pd.DataFrame) -> pa.Table:
 
 def write_csv(frame: pd.DataFrame, path: Path, delimiter: str = ",") -> None:
     """Turning floats into text is most of the work, so blocks of rows go to several threads."""
-    table = as_arrow(frame)
+    table = escaped(as_arrow(frame))
 
     def as_text(start: int) -> pa.Buffer:
-        block, sink = escaped(table.slice(start, _ROWS_A_BLOCK)), pa.BufferOutputStream()
+        block, sink = table.slice(start, _ROWS_A_BLOCK), pa.BufferOutputStream()
         if delimiter != ",":
             block = pa.table([_unmistakable(c) for c in block.columns], names=block.column_names)
-        options = pyarrow.csv.WriteOptions(include_header=start == 0, delimiter=delimiter)
+        options = pyarrow.csv.WriteOptions(
+            include_header=start == 0, batch_size=_ROWS_A_BLOCK, delimiter=delimiter
+        )
         pyarrow.csv.write_csv(block, sink, options)
         return sink.getvalue()
 
     starts, threads = range(0, max(len(table), 1), _ROWS_A_BLOCK), pa.cpu_count()
+    if len(starts) == 1:
+        path.write_bytes(as_text(0))
+        return
+    at_a_time = _BLOCKS_A_THREAD * threads
     with path.open("wb") as file, ThreadPoolExecutor(threads) as pool:
-        for first in range(0, len(starts), threads):
-            file.writelines(pool.map(as_text, starts[first : first + threads]))
+        for first in range(0, len(starts), at_a_time):
+            file.writelines(pool.map(as_text, starts[first : first + at_a_time]))
 
 
 def _unmistakable(column: pa.ChunkedArray) -> pa.ChunkedArray:
