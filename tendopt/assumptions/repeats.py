@@ -19,10 +19,27 @@ _MASKS = np.array([(1 << 8 * length) - 1 for length in range(9)], dtype=np.uint6
 def all_different(names: pd.Series) -> bool:
     if len(names) > _FEW and isinstance(names.dtype, pd.StringDtype):
         prints = _fingerprints(pa.chunked_array(names).cast(pa.large_string()).combine_chunks())
-        prints.sort()
-        if (prints[1:] != prints[:-1]).all():
+        if not len(_repeated(_suspects(prints))):
             return True
     return names.is_unique
+
+
+def _repeated(numbers: np.ndarray) -> np.ndarray:
+    """The numbers that occur again. The array is sorted in place."""
+    numbers.sort()
+    return numbers[1:][numbers[1:] == numbers[:-1]]
+
+
+def _suspects(prints: np.ndarray) -> np.ndarray:
+    """A few fingerprints, among which are all the repeats. Their halves sort much faster than they do."""
+    is_suspect = np.zeros(2**16, dtype=bool)
+    is_suspect[_repeated(prints.astype(np.uint32)).astype(np.uint16)] = True
+    return np.concatenate(
+        [
+            prints[rows][is_suspect.take(prints[rows].astype(np.uint16))]
+            for rows in blocks(len(prints))
+        ]
+    )
 
 
 def _fingerprints(names: pa.Array) -> np.ndarray:

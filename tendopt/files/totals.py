@@ -52,7 +52,10 @@ def without_totals(table: Table, kind: Kind) -> Table:
 
     called = _any_match(_SAYS_TOTAL, [*labels, table.row_labels[last]])
     hinted = called or _any_match(_HINTS_AT_TOTAL, cells)
-    adding = [name for name in filled if _adds_up(table.numbers(name), 1e-3 if hinted else 1e-6)]
+    tolerance = 1e-3 if hinted else 1e-6
+    if not hinted and not all(_adds_up(table.numbers(name), tolerance) for name in filled):
+        return table  # the usual case, which the first column's sum settles
+    adding = [name for name in filled if _adds_up(table.numbers(name), tolerance)]
     all_add_up = last > 1 and bool(filled) and adding == filled
     lacks_figures = _lacks_figures(table)
 
