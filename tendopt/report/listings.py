@@ -50,12 +50,21 @@ def listing_of(
     columns = [c for c in columns if any(c.name in frame for frame in frames.values())]
     frame, *others = frames.values()
     most = MOST_ROWS
-    while len(text := packed(first := _values(frame, columns, largest, most))) > most_bytes:
+    while True:
+        first = _shown(frame, columns, largest, most)
+        values = [_as_list(first[column.name], column) for column in columns]
+        if len(text := packed(values)) <= most_bytes:
+            break
         most = min(most, len(frame)) // 2
     cases = [text]
     for other in others:
-        values = zip(_values(other, columns, largest, most), first, strict=True)
-        text = packed([None if own == shared else own for own, shared in values])
+        shown = _shown(other, columns, largest, most)
+        text = packed(
+            [
+                _unless_shared(shown[column.name], column, first[column.name], shared)
+                for column, shared in zip(columns, values, strict=True)
+            ]
+        )
         if sum(map(len, cases)) + len(text) > most_bytes:
             break
         cases.append(text)
@@ -78,13 +87,20 @@ def listing_of(
     return Listing(name, caption, note, columns, labels, data)
 
 
-def _values(
-    frame: pd.DataFrame, columns: Sequence[Column], largest: str, most: int
-) -> list[list[Any]]:
+def _shown(frame: pd.DataFrame, columns: Sequence[Column], largest: str, most: int) -> pd.DataFrame:
     if len(frame) > most:
         frame = frame.nlargest(most, largest)
-    frame = frame.reindex(columns=[column.name for column in columns])
-    return [_as_list(frame[column.name], column) for column in columns]
+    return frame.reindex(columns=[column.name for column in columns])
+
+
+def _unless_shared(
+    values: pd.Series, column: Column, first: pd.Series, shared: list[Any]
+) -> list[Any] | None:
+    """A further case's cells, or None if they are `shared`: those of the `first` case's values."""
+    if values.equals(first):  # far quicker than making the cells
+        return None
+    own = _as_list(values, column)
+    return None if own == shared else own
 
 
 def _as_list(values: pd.Series, column: Column) -> list[Any]:
@@ -92,7 +108,8 @@ def _as_list(values: pd.Series, column: Column) -> list[Any]:
     if (digits := column.digits) is None:
         texts = as_text(values)
         if column.in_words:
-            texts = texts.map({text: column.in_words(text) for text in texts.dropna().unique()})
+            codes, distinct = pd.factorize(texts)  # a gap has the code -1
+            return np.array([*map(column.in_words, distinct), None], object)[codes].tolist()
         return _with_gaps(texts.to_numpy(object), texts.isna().to_numpy())
     numbers = pd.to_numeric(values, errors="coerce").to_numpy(np.float64).round(digits) + 0.0
     is_finite = np.isfinite(numbers)
@@ -102,6 +119,8 @@ def _as_list(values: pd.Series, column: Column) -> list[Any]:
 
 
 def _with_gaps(values: Any, is_gap: Bools) -> list[Any]:
+    if not is_gap.any():
+        return values.tolist()
     cells = values.astype(object)
     cells[is_gap] = None
     return cells.tolist()

@@ -13,7 +13,7 @@ import pandas as pd
 from tendopt.assumptions.arguments import checked
 from tendopt.files.atomic import atomic
 from tendopt.fleet.plan import Plan
-from tendopt.report import vega
+from tendopt.report import rows, vega
 from tendopt.report.packing import packed
 from tendopt.report.sections import answer, basis
 from tendopt.report.sections.body import sections
@@ -50,7 +50,7 @@ def write_report(study: Study | Plan | pd.DataFrame, path: str | os.PathLike[str
 
 def _page(study: Study) -> str:
     # Each chart caps its own rows. The tests validate the charts, which takes longer than the rest.
-    with alt.data_transformers.disable_max_rows(), alt.utils.schemapi.debug_mode(False):
+    with rows.enabled(), alt.utils.schemapi.debug_mode(False):
         every = (*sections(study), basis.assumptions(study), basis.checks(study))
     parts = [part for part in every if part]
     figures = [figure for part in parts for figure in part.figures]
@@ -66,7 +66,7 @@ def _page(study: Study) -> str:
         sections=parts,
         versions=study.summary()["versions"],
         # A dataset is named by its content, so the maps share their land and idle track.
-        datasets=packed({name: rows for one in figures for name, rows in one.datasets.items()}),
+        datasets=packed({name: data for one in figures for name, data in one.datasets.items()}),
         vega=vega.script() if figures else "",
         asset=_asset,
     )

@@ -82,7 +82,7 @@ def by_commodity(study: Results, measure: str = "tenders", by: str = "case") -> 
         std=("Standard deviation", ",.2~f"),
         market_count=("Markets", ",d"),
     )
-    base = alt.Chart(frame).encode(
+    base = alt.Chart().encode(
         y=style.rows().scale(domain=list(frame["label"].unique())),
         yOffset=alt.YOffset("place:O").scale(domain=list(range(len(series)))),
         tooltip=tips,
@@ -94,6 +94,7 @@ def by_commodity(study: Results, measure: str = "tenders", by: str = "case") -> 
         ),
         spans.mark_rule(color="white", strokeWidth=2.6),  # so that the line shows on a dark bar
         spans.mark_rule(color=style.INK),
+        data=frame,  # Altair would print and hash each layer's own
     )
     height = frame["commodity"].nunique() * max(ROW_HEIGHT, 9 * len(series) + 10)
     subtitle = "Bars are medians over the markets with tenders; lines span the middle half." + cut

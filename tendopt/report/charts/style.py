@@ -199,11 +199,17 @@ def first_of(shown: int, count: int, noun: str) -> str:
 def finish(
     chart: Any, study: Study, title: str, subtitle: str = "", height: int = 260, width: int = WIDTH
 ) -> Any:
-    """Title and style. A saved chart travels alone, so it says itself when its data are synthetic."""
+    """Give the chart itself its title and style.
+
+    A saved chart travels alone, so it says itself when its data are synthetic.
+    """
     if "synthetic" in result_of(study).summary["note"]:
         subtitle += " Synthetic data."
     lines = textwrap.wrap(subtitle.strip(), 100 * width // WIDTH)
     heading = alt.Title(
         title, subtitle=lines or alt.Undefined, anchor="start", subtitleColor="#56616B"
     )
-    return chart.properties(title=heading, width=width, height=height).configure(**_LOOK)
+    # `properties` and `configure` would validate each value, and copy every layer.
+    chart.title, chart.width, chart.height = heading, width, height
+    chart.config = alt.Config(**_LOOK)
+    return chart
