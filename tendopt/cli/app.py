@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 import warnings
 from typing import Annotated, Any
@@ -11,6 +12,7 @@ import typer
 from tendopt._version import __version__
 from tendopt.cli import breakeven, sizing, studies, waybill
 from tendopt.errors import InfeasibleError, InputError, TendoptError, TendoptWarning
+from tendopt.solvers import worker
 
 app = typer.Typer(
     help="How many energy tender cars to put on each freight train.",
@@ -54,8 +56,10 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:  # the process is ours; a fifth of its imports would go to collecting
-        gc.set_threshold(200_000)
+    if arguments is None:  # the process is ours
+        worker.tune_process()
+        # Idle OpenBLAS threads would spin on the core that the solver or the writer needs.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     atexit.register(gc.freeze)  # collecting a large Pyomo model at exit takes seconds
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

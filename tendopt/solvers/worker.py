@@ -6,6 +6,7 @@ a job, so that a loop of small solves starts only one.
 """
 
 import atexit
+import gc
 import os
 import pickle
 import queue
@@ -30,10 +31,9 @@ LONG_JOB_SECONDS = 5.0  # after such a job no worker is kept, for the memory tha
 ATTEMPTS = 3  # at one job, if workers crash on it
 KILLED = -9  # the exit status of a process that the system ends for want of memory
 _START = (
-    "import gc, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "gc.set_threshold(200_000); sys.path[:] = sys.argv[2:]; "
-    "[__import__(module) for module in sys.argv[1].split()]; "
-    "from tendopt.solvers.worker import serve; serve()"
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[2:]; "
+    "from tendopt.solvers.worker import serve, tune_process; tune_process(); "
+    "[__import__(module) for module in sys.argv[1].split()]; serve()"
 )
 # A sum that is split among threads depends on their number, and so could a plan.
 _ONE_THREAD = dict.fromkeys(
@@ -47,6 +47,14 @@ _is_worker = False
 
 class Crashed(SolverError):
     """The worker died, and so did any that took over."""
+
+
+def tune_process() -> None:
+    """Spend less time on managing memory. Only for a process of our own, never the user's."""
+    gc.set_threshold(200_000)  # a fifth of the imports' time would go to collecting
+    # Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise it hands
+    # each array back to the system, and the next one pays for fresh pages.
+    bytes(30 * 2**20)
 
 
 def call(work: Callable[..., Any], *arguments: Any) -> Any:
@@ -141,7 +149,7 @@ def _idle_worker() -> "_Worker | None":
 class _Worker:
     """The parent's side."""
 
-    def __init__(self, modules: tuple[str, ...] = ()) -> None:
+    def __init__(self, modules: tuple[str, ...] = ("scipy.sparse",)) -> None:
         self.process: Any = subprocess.Popen(
             [sys.executable, "-c", _START, " ".join(modules), *map(str, sys.path)],
             stdin=subprocess.PIPE,
