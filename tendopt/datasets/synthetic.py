@@ -5,8 +5,6 @@ The hubs are real places. The links, chargers and traffic are made up, and descr
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from tendopt.arrays import Floats
 from tendopt.assumptions.arguments import checked
@@ -173,6 +171,9 @@ def markets_on(count: int, seed: int, network: str | None) -> pd.DataFrame:
 
 
 def _miles_between(hubs: pd.Index, lines: pd.DataFrame) -> Floats:
+    from scipy import sparse
+    from scipy.sparse.csgraph import dijkstra
+
     names = hubs.append(pd.Index([*lines["from"], *lines["to"]])).unique()
     at = names.get_indexer(lines["from"]), names.get_indexer(lines["to"])
     graph = sparse.csr_array((lines["miles"], at), shape=(len(names), len(names)))

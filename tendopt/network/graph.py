@@ -5,12 +5,11 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from tendopt.arrays import Floats, Ints
 from tendopt.model.markets import blocks
 from tendopt.network.routes import Routes
+from tendopt.solvers import sparse
 
 ORIGINS_AT_ONCE = 256  # bounds the matrix of distances on a large network
 
@@ -53,7 +52,9 @@ class Graph:
         # All the routes are walked back from their destinations together, a link at a time.
         steps, sources = [], np.unique(first)
         for chunk in blocks(len(sources), ORIGINS_AT_ONCE):
-            distance, before = dijkstra(matrix, False, sources[chunk], return_predecessors=True)
+            distance, before = sparse.csgraph.dijkstra(
+                matrix, False, sources[chunk], return_predecessors=True
+            )
             pair = np.flatnonzero(np.isin(first, sources[chunk]))
             tree, here = np.searchsorted(sources[chunk], first[pair]), last[pair]
             links_back = 0

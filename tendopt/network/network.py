@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from tendopt.assumptions.columns import STATIONS, Kind
 from tendopt.assumptions.table import Faults, Table, require_columns
@@ -16,6 +15,7 @@ from tendopt.network.graph import Graph
 from tendopt.network.places import Places
 from tendopt.network.routes import Routes
 from tendopt.network.routing import route
+from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
+from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)

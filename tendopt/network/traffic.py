@@ -5,12 +5,11 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tendopt.arrays import Floats, Ints
 from tendopt.network.graph import Graph
 from tendopt.network.routes import Routes
+from tendopt.solvers import sparse
 
 THROUGH_SHARE = 0.5  # of the tons on each of two links, for them to be one line
 SHORT_MILES = 100.0  # a stretch under this is joined to a neighbour if it can be
@@ -131,4 +130,4 @@ def _joined(joints: list[tuple[int, int]], link_count: int) -> Ints:
     """A label for each link, which the links that are joined share."""
     pairs = tuple(np.array(joints, dtype=np.int32).reshape(-1, 2).T)
     matrix = sparse.csr_array((np.ones(len(joints)), pairs), (link_count, link_count))
-    return connected_components(matrix, directed=False)[1]
+    return sparse.csgraph.connected_components(matrix, directed=False)[1]

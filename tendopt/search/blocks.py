@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Any, Protocol, Self
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
+from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.blocks import Block, Groups
 from tendopt.search.supply import Supply
+from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)

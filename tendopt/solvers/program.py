@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol, Self
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
+from tendopt.solvers import sparse
 
 HIGHS = "highs"  # the default solver's name
 Status = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]

@@ -6,10 +6,10 @@ Solvers drop entries that are tiny or huge, and their tolerances are absolute.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Floats
 from tendopt.errors import InputError
+from tendopt.solvers import sparse
 from tendopt.solvers.program import Program, SolveResult, largest_in_rows
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.analysis.queues import tuning
 from tendopt.analysis.queues.problem import BestChoice, QueueProblem
 from tendopt.analysis.queues.traffic import Traffic
 from tendopt.arrays import Floats, Ints
 from tendopt.search.supply import ROUNDING
+from tendopt.solvers import sparse
 
 
 def waits_and_tolls(problem: QueueProblem, choice: Ints) -> tuple[Floats, Floats]:

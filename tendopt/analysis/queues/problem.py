@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.analysis.queues import tuning
 from tendopt.analysis.queues.fleet import QueuedFleet, WaitingUse
@@ -20,6 +19,7 @@ from tendopt.model.markets import blocks, list_counts
 from tendopt.model.outcome import outcome
 from tendopt.search.blocks import Groups
 from tendopt.search.supply import ROUNDING, Supply
+from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)

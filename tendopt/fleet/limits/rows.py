@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.assumptions.names import find
@@ -15,6 +14,7 @@ from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.market_values import function_values, members_of, weight_of
 from tendopt.fleet.options import Options, option_frame
 from tendopt.network.network import Network
+from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)
