@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.supply import priced_quantity
+from tendopt.solvers import sparse
 
 NONE = -1  # in place of a row or a station
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Floats
 from tendopt.rollout.search.assets import NONE
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.siting.search.problem import SitingProblem
+from tendopt.solvers import sparse
 from tendopt.solvers.program import Program
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.rollout.search.joined import Part, joined
@@ -15,7 +14,7 @@ from tendopt.search.master import LpSolution, NoLpSolution
 from tendopt.search.problem import Problem
 from tendopt.search.restricted import restricted_lp
 from tendopt.search.tuning import TUNING
-from tendopt.solvers import highs
+from tendopt.solvers import highs, sparse
 from tendopt.solvers.program import SolveOptions
 
 MOST_ROUNDS = 60

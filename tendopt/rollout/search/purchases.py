@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from tendopt.arrays import Floats
 from tendopt.rollout.search.assets import Assets
@@ -15,7 +14,7 @@ from tendopt.rollout.search.rents import Rents
 from tendopt.search.incumbent import Incumbent
 from tendopt.search.supply import TOLERANCE
 from tendopt.siting.search.problem import SitingProblem
-from tendopt.solvers import highs
+from tendopt.solvers import highs, sparse
 from tendopt.solvers.program import Program, SolveOptions
 
 MOST_NODES = 500
