@@ -3,10 +3,9 @@
 import itertools
 import os
 import threading
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from contextvars import copy_context
 
 from tendopt._progress import silence
 from tendopt.errors import InputError
@@ -66,29 +65,6 @@ def threads(workers: int) -> Iterator[Executor]:
         raise
     finally:
         pool.shutdown()
-
-
-@contextmanager
-def behind() -> Iterator[Callable[..., None]]:
-    """Yields `start(work, *arguments)`, which does the work in a thread while the caller goes on.
-
-    Each start, and the end of the block, waits for the work before it and raises its error.
-    """
-    pending: list[Future[object]] = []
-
-    def finish() -> None:
-        if pending:
-            pending.pop().result()
-
-    def start(work: Callable[..., object], *arguments: object) -> None:
-        finish()
-        pending.append(pool.submit(copy_context().run, work, *arguments))
-
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            yield start
-        finally:
-            finish()
 
 
 def cores() -> int:

@@ -1,6 +1,5 @@
 """Running a scenario's cases, storing each as it ends, and resuming where a run was cut short."""
 
-import operator
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -121,9 +120,6 @@ def run_many(run: Run, executor: Executor | None, workers: int | None, resume: b
             if workers > 1:
                 executor = stack.enter_context(parallel.threads(workers))
         jobs = _jobs_to_run(run, ledger, first.settings, resume)
-        # A fleet may take minutes, and a failure to write should not wait for the next one.
-        if run.output and run.method.tables and not first.settings.fleet:
-            ledger.behind = stack.enter_context(parallel.behind())
         with closing(parallel.results(jobs, executor, batch, workers)) as results:
             for job, result in results:
                 ledger.record(job.case, result)
@@ -145,7 +141,6 @@ class _Ledger:
     kept: dict[str, Result] = field(default_factory=dict)  # when there is no output folder
     hashes: dict[str, str] = field(default_factory=dict)  # of the stored summaries
     warned: set[str] = field(default_factory=set)
-    behind: Callable[..., None] = operator.call  # how a result is stored; by default, at once
 
     def record(self, case: Case, result: Result, reused: bool = False) -> None:
         run, result = self.run, result.updated(self.run.heading)
@@ -153,7 +148,7 @@ class _Ledger:
         if reused:
             self.hashes[case.name] = summary_hash(summary)
         elif run.output:
-            self.behind(self._store, case.name, result, run.output / case.folder)
+            self.hashes[case.name] = stored.store(result, run.output / case.folder)
         elif run.method.tables or case.detailed:
             self.kept[case.name] = result
         varied = {key: _setting(summary["settings"], case, key) for key in run.cases.varied_keys}
@@ -166,9 +161,6 @@ class _Ledger:
         self.update_progress(advance=1)
         if summary.get("interrupted") and not reused:
             raise KeyboardInterrupt
-
-    def _store(self, name: str, result: Result, folder: AnchoredPath) -> None:
-        self.hashes[name] = stored.store(result, folder)
 
     def study(self) -> Study:
         run, cases, folder = self.run, cases_table(list(self.rows.values())), None

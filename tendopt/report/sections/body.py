@@ -1,14 +1,12 @@
 """The body of the report: the charts and tables that fit the study."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 
 from tendopt.analysis.summaries import ALL, MOST_CURVES
 from tendopt.report.blocks import Section
 from tendopt.report.charts import markets as market_charts
 from tendopt.report.charts.cost_curve import cost_curve
-from tendopt.report.charts.style import COSTS, cases_with, tenders_title
+from tendopt.report.charts.style import COSTS, tenders_title
 from tendopt.report.sections.analyses import analysis_sections
 from tendopt.report.sections.cases import cases_section, failures_section
 from tendopt.report.sections.limits import limits_section
@@ -23,15 +21,6 @@ from tendopt.studies.study import Study, result_of
 
 def sections(study: Study) -> Iterator[Section]:
     """What the scenario asked about comes first. The page leaves out the sections that are empty."""
-    cases_with(study, "markets")  # loads the cases, which two threads must not both do
-    # Most of the listing's work is reading and compressing, which can go on beside the charts.
-    with ThreadPoolExecutor(1) as pool:
-        every_market = pool.submit(copy_context().run, markets_section, study)
-        yield from _charted(study)
-        yield every_market.result()
-
-
-def _charted(study: Study) -> Iterator[Section]:
     yield failures_section(study)
     yield sites_section(study)
     yield charge_section(study)
@@ -45,6 +34,7 @@ def _charted(study: Study) -> Iterator[Section]:
     yield _curves(study)
     yield _commodities(study)
     yield _costs(study)
+    yield markets_section(study)
 
 
 def _curves(study: Study) -> Section:
