@@ -50,6 +50,10 @@ def run(
         Path | None,
         typer.Option(metavar="FILE", help="With siting and --plan, audit these charging points."),
     ] = None,
+    purchases: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="With a roll-out and --plan, audit these purchases."),
+    ] = None,
     summaries_only: Annotated[
         bool, typer.Option("--summaries-only", help="Write no tables for each case.")
     ] = False,
@@ -69,7 +73,7 @@ def run(
 ) -> None:
     """Run a scenario file, and write its tables and report."""
     started = time.time()  # a time limit is the whole command's, imports included
-    files = {"plan": plan, "sites": sites, "stops": stops}
+    files = {"plan": plan, "sites": sites, "stops": stops, "purchases": purchases}
     audited = {role: file for role, file in files.items() if file}
     if not (audited or scheduler):
         _start_solver_early(scenario)
@@ -90,7 +94,7 @@ def run(
     model_file = ModelFile.read(model) if model else None
     if model_file:
         model_file.extension()  # its faults come before any work
-    if not no_report and {"fleet", "siting"} & set(setup.cases.base):
+    if not no_report and {"fleet", "siting", "rollout"} & set(setup.cases.base):
         # This process idles while a fleet is solved, and the report must not overrun the time limit.
         threading.Thread(target=_prepare_report).start()
     method = Method(
@@ -127,7 +131,7 @@ def _start_solver_early(scenario: Path) -> None:
         text = scenario.read_bytes() if is_small else b""
         if b"siting" in text:
             worker.start_early("tendopt.siting.search.diagnosis", "tendopt.siting.search.warm_up")
-        elif b"fleet" in text:
+        elif b"fleet" in text or b"rollout" in text:
             worker.start_early("tendopt.search.infeasibility", "scipy.optimize", "highspy")
         elif b"cross_check" in text:
             worker.start_early("tendopt.formulations.secants", "highspy")

@@ -93,16 +93,24 @@ def _part(problem: RolloutProblem[Any], period: int, plan: Any, needs: Floats) -
     return Part(program)
 
 
-def whole_purchases(problem: RolloutProblem[Any], plans: Sequence[Any], rents: Rents) -> Floats:
-    """The sites and whole units for these plans, bought when they pass the budgets least."""
-    budget = problem.budget.with_penalty(np.full(len(plans), 100 * rents.budget_scale))
-    budget = budget.with_penalty(budget.penalty + rents.budget_price)
-    bought = completed(replace(problem, budget=budget), plans, 1e-4).bought
-    return bought * problem.assets.is_whole[:, None]
+def with_least_overspending(
+    problem: RolloutProblem[Any], plans: Sequence[Any], rents: Rents
+) -> Floats:
+    """The purchases for these plans, if the budgets could be passed at a high price."""
+    budget = problem.budget.with_penalty(rents.budget_price + 100 * rents.budget_scale)
+    return completed(replace(problem, budget=budget), plans, 1e-4).bought
 
 
-def with_only_tenders_left(problem: RolloutProblem[Any], whole: Floats) -> RolloutProblem[Any]:
-    """The problem once these are all the sites and whole units that are bought."""
+def overspent_share(problem: RolloutProblem[Any], bought: Floats) -> float:
+    """At its worst: what has been spent beyond the budgets, over all that has been spent by then."""
+    spent = problem.assets.investment(bought)
+    beyond = np.maximum(spent - problem.budget.amount, 0)
+    return float((beyond.cumsum() / np.maximum(spent.cumsum(), 1e-300)).max())
+
+
+def with_only_tenders_left(problem: RolloutProblem[Any], bought: Floats) -> RolloutProblem[Any]:
+    """The problem once the sites and whole units among these purchases are all that there will be."""
+    whole = bought * problem.assets.is_whole[:, None]
     held, after = problem.assets.held(whole), problem.after(whole)
     periods = tuple(problem.within(p, held[:, p]) for p in range(len(problem.periods)))
     return replace(after, periods=periods, assets=after.assets.take(~after.assets.is_whole))

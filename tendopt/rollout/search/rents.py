@@ -100,6 +100,22 @@ class Rents:
         price = self.budget_price + step * (best.budget_price - self.budget_price)
         return replace(self, rent=rent, budget_price=price).valid()
 
+    def raised(self, needs: Floats, share: float) -> Self:
+        """With purchases dearer by this share, in the periods whose budgets these needs would pass."""
+        usual = self.budget_scale / FIRST_BUDGET_PRICE
+        top = np.minimum(
+            self.budget_price + share * (usual + self.budget_price), self.budget.penalty
+        )
+        return self.with_budget_price(
+            np.maximum(self.budget_price, self._best_for(needs, top).budget_price)
+        )
+
+    def with_budget_price(self, price: Floats) -> Self:
+        """At higher prices, with the rents raised to match."""
+        if np.array_equal(price, self.budget_price):
+            return self
+        return replace(self, budget_price=price).filled(slice(None))
+
     def _best_for(self, needs: Floats, top: Floats) -> Self:
         """The duals of the LP that buys these needs, and may pass a budget at its `top` price."""
         needs = needs * self.assets.serves.any(axis=1)

@@ -2,7 +2,7 @@
 
 1. The subgradient method moves all periods' multipliers side by side, and the rents between them.
 2. The periods choose their sites in turn at those rents: the last period first, so that the earlier
-   ones pick among its sites, or in the next stage the first period first.
+   ones pick among its sites, or in every third stage the first period first.
 3. With the sites settled, an LP over all periods fits the tenders into what is left of the budgets.
 4. If the gap is still open and the problem is small, branch and bound closes it.
 """
@@ -20,7 +20,12 @@ from tendopt.rollout.search.assets import NONE
 from tendopt.rollout.search.joined import Part, joined
 from tendopt.rollout.search.master import solve_lp
 from tendopt.rollout.search.problem import RolloutProblem
-from tendopt.rollout.search.purchases import offer, whole_purchases, with_only_tenders_left
+from tendopt.rollout.search.purchases import (
+    offer,
+    overspent_share,
+    with_least_overspending,
+    with_only_tenders_left,
+)
 from tendopt.rollout.search.rents import Rents
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.rollout.search.unsited import within_lp
@@ -43,33 +48,51 @@ def stages(problem: Sited, incumbent: Incumbent) -> Iterator[None]:
         incumbent.raise_bound(np.inf)
         return
     legs, every = sum(map(about_how_many_legs, problem.periods)), tuning.TUNING.stages
-    ascent.run(every[0], incumbent)
-    for number in itertools.count(1):
+    markup = np.zeros(len(problem.periods))
+    for number in itertools.count():
         stage = every[min(number, len(every) - 1)]
+        ascent.run(stage, incumbent)
         if legs > TUNING.direct_mip_legs:
-            ascent.run(stage, incumbent)
-            _find_plans(problem, ascent, incumbent, number)
-        if not incumbent.finished and legs <= stage.exact_legs:
+            markup = _find_plans(problem, ascent, incumbent, number, markup)
+        if not incumbent.finished and legs <= max(stage.exact_legs, TUNING.direct_mip_legs):
             _solve_exactly(problem, incumbent)
             return
         if incumbent.finished:
             return
-        yield
+        if number:  # the first stage is only a rough one
+            yield
 
 
-def _find_plans(problem: Sited, ascent: JointAscent, incumbent: Incumbent, number: int) -> None:
-    choose = _backward if number % 2 else _forward
-    plans = choose(problem, ascent.rents, incumbent, min(number + 1, TUNING.most_period_stages))
-    offer(problem, incumbent, plans)
-    if plans is not None and not incumbent.finished:
+def _find_plans(
+    problem: Sited, ascent: JointAscent, incumbent: Incumbent, number: int, markup: Floats
+) -> Floats:
+    """Whole sites cost more than the relaxation's fractions, so the budgets' prices get a markup.
+
+    Returns that, for the next stage to start from.
+    """
+    choose = _forward if number % 3 == 2 else _backward
+    rents = ascent.rents.with_budget_price(ascent.rents.budget_price + markup)
+    for _ in range(TUNING.most_markups):
+        plans = choose(problem, rents, incumbent, min(number + 1, TUNING.most_period_stages))
+        offer(problem, incumbent, plans)
+        if plans is None or incumbent.finished:
+            break
+        bought = with_least_overspending(problem, plans, rents)
         with suppress(NoLpSolution):
-            offer(problem, incumbent, _fit_tenders(problem, plans, ascent, incumbent))
+            offer(problem, incumbent, _fit_tenders(problem, plans, bought, ascent, incumbent))
+        if (
+            incumbent.finished
+            or (share := overspent_share(problem, bought)) < TUNING.little_overspending
+        ):
+            break
+        rents = rents.raised(problem.all_needs(plans, rents), TUNING.markup * share)
+    return (rents.budget_price - ascent.rents.budget_price) / 2
 
 
 def _plan_for(period: SitingProblem, incumbent: Incumbent, stage_count: int) -> Trips | None:
     if incumbent.finished:
         return None
-    own = Incumbent(TUNING.period_gap * incumbent.gap, incumbent.deadline)
+    own = Incumbent(TUNING.sited_period_gap * incumbent.gap, incumbent.deadline)
     for _ in itertools.islice(run.stages(period, own), stage_count):
         pass
     return own.best.solution
@@ -106,10 +129,14 @@ def _forward(problem: Sited, rents: Rents, incumbent: Incumbent, effort: int) ->
 
 
 def _fit_tenders(
-    problem: Sited, plans: Sequence[Trips], ascent: JointAscent, incumbent: Incumbent
+    problem: Sited,
+    plans: Sequence[Trips],
+    bought: Floats,
+    ascent: JointAscent,
+    incumbent: Incumbent,
 ) -> list[Trips] | None:
     """Keep the plans' sites and whole units, and choose among the trips that they allow."""
-    rest = with_only_tenders_left(problem, whole_purchases(problem, plans, ascent.rents))
+    rest = with_only_tenders_left(problem, bought)
     pools = [
         Pool(Pricer(one), one.sites.is_built, trips)
         for one, trips in zip(rest.periods, plans, strict=True)

@@ -11,7 +11,7 @@ class Tuning:
     ----------
     direct_mip_moves, direct_mip_legs
         Up to this size, without and with siting, the whole MIP is solved at once.
-    period_gap
+    period_gap, sited_period_gap
         The share of the roll-out's gap that the search of one period aims for.
     rent_steps
         Without siting, the steps that correct the rents where whole units are bought.
@@ -21,6 +21,9 @@ class Tuning:
         With siting, the rounds between two steps of the rents, and their share of the tolls' step.
     most_period_stages
         The most stages of the search for one period's sites.
+    little_overspending, markup, most_markups
+        Where the sites and tenders pass the budgets by more than this share, purchases are made
+        dearer by that share times the markup, and the sites are chosen again, so many times at most.
     pool_factors
         Before each LP over the trips, these multiples of the last prices add trips. None stands for
         the wide range that one period uses.
@@ -33,11 +36,15 @@ class Tuning:
     direct_mip_moves: int = 400
     direct_mip_legs: int = 3_000
     period_gap: float = 0.5
+    sited_period_gap: float = 0.8
     rent_steps: tuple[float, ...] = (0.6, 0.4, 0.25, 0.15)
     cores: tuple[int, ...] = (300, 1_500, 4_500)
     rent_rounds: int = 10
     rent_step: float = 0.6
     most_period_stages: int = 4
+    little_overspending: float = 0.01
+    markup: float = 3.0
+    most_markups: int = 3
     pool_factors: tuple[tuple[float, ...] | None, ...] = (
         None,
         (0.95, 1.0, 1.05),

@@ -17,7 +17,7 @@ from tendopt.arrays import Bools, Floats, Ints
 from tendopt.rollout.search.joined import Joined, Part, joined
 from tendopt.rollout.search.master import RolloutLp, lagrangian_bound, solve_lp
 from tendopt.rollout.search.problem import RolloutProblem
-from tendopt.rollout.search.purchases import offer, whole_purchases, with_only_tenders_left
+from tendopt.rollout.search.purchases import offer, with_least_overspending, with_only_tenders_left
 from tendopt.rollout.search.rents import Rents
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.search import tuning
@@ -141,7 +141,7 @@ def _fit_tenders(
     """Keep the plans' whole units, and spend what they leave of the budgets on tenders."""
     if incumbent.finished:
         return
-    rest = with_only_tenders_left(problem, whole_purchases(problem, plans, rents))
+    rest = with_only_tenders_left(problem, with_least_overspending(problem, plans, rents))
     with suppress(NoLpSolution):
         lp = solve_lp(rest, rents.of_tenders(rest.budget), incumbent.deadline)
         offer(problem, incumbent, within_lp(rest, lp, incumbent))
