@@ -21,6 +21,7 @@ from tendopt.rollout.search.purchases import topped_up
 from tendopt.rollout.solve import require_ways, search
 from tendopt.search.infeasibility import Conflict
 from tendopt.search.programs import EditedProblem, search_program_or_diagnose
+from tendopt.search.supply import TOLERANCE
 from tendopt.siting.pyomo_model import SitedFormulation
 from tendopt.solvers.clock import Clock
 from tendopt.solvers.named import NamedSolver, solver_named
@@ -51,6 +52,8 @@ def solve_model(
     ]
     definition = replace(definition, periods=periods, budgets=np.array(budgets))
     budget_rows = np.where(np.isfinite(budgets), budget_rows, -1)
+    # The search adds a hard limit's tolerance, which fractions of tenders would use up.
+    form.program.row_upper[budget_rows[budget_rows >= 0]] /= 1 + TOLERANCE
     problem = EditedProblem(
         form.program,
         np.concatenate([*(block.problem.limits for block in blocks), budget_rows]),

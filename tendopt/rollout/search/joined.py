@@ -97,7 +97,7 @@ def joined(problem: RolloutProblem[Any], parts: Sequence[Part], is_whole: bool) 
         cost=np.concatenate([*weighted, np.where(np.isfinite(further), further, 0)]),
         matrix=matrix,
         row_lower=of_parts("row_lower", np.full(periods, -np.inf), rule_lower),
-        row_upper=of_parts("row_upper", budget.capacity, rule_upper),
+        row_upper=of_parts("row_upper", budget.amount, rule_upper),
         lower=of_parts("lower", np.zeros(len(further))),
         upper=of_parts("upper", np.where(np.isfinite(further), most, 0)),
         integer=of_parts(

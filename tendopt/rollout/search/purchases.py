@@ -12,7 +12,6 @@ from tendopt.rollout.search.joined import Part, joined
 from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.rents import Rents
 from tendopt.search.incumbent import Incumbent
-from tendopt.search.supply import TOLERANCE
 from tendopt.siting.search.problem import SitingProblem
 from tendopt.solvers import highs, sparse
 from tendopt.solvers.program import Program, SolveOptions
@@ -57,9 +56,7 @@ def _cheapest(
     problem: RolloutProblem[Any], plans: Sequence[Any], needs: Floats, gap: float
 ) -> Floats | None:
     parts = [_part(problem, period, plan, needs[:, period]) for period, plan in enumerate(plans)]
-    # Half of a budget's tolerance is left for the solver's own.
-    budget = replace(problem.budget, amount=problem.budget.amount * (1 - TOLERANCE / 2))
-    whole = joined(replace(problem, budget=budget), parts, is_whole=True)
+    whole = joined(problem, parts, is_whole=True)
     x = highs.solve(whole.program, SolveOptions(gap, highs={"mip_max_nodes": MOST_NODES})).x
     return None if x is None else whole.bought(whole.program.rounded(x))
 

@@ -45,7 +45,7 @@ class Rents:
     @property
     def worth_of_budgets(self) -> float:
         has_one = np.isfinite(self.budget.amount)
-        return float(self.budget_price[has_one] @ self.budget.capacity[has_one])
+        return float(self.budget_price[has_one] @ self.budget.amount[has_one])
 
     @property
     def budget_scale(self) -> float:
