@@ -1,7 +1,8 @@
 """The report's charts.
 
-Each takes a `Study`, a `Plan` or the result of `size`. It returns an Altair chart, which shows in a
-notebook and saves with `.save("name.png")`, or as .svg or .pdf.
+Each takes a `Study`, a `Plan`, a `RolloutPlan` or the result of `size`. It returns an Altair chart,
+which shows in a notebook and saves with `.save("name.png")`, or as .svg or .pdf. `programme` shows
+all the periods of a roll-out, and the charts of a single year show its last.
 
 Examples
 --------
@@ -21,6 +22,7 @@ from tendopt.report.charts import cost_curve as curve_chart
 from tendopt.report.charts import fleet as fleet_charts
 from tendopt.report.charts import map as map_chart
 from tendopt.report.charts import markets as market_charts
+from tendopt.report.charts import programme as programme_chart
 from tendopt.report.charts import uncertainty as uncertainty_charts
 
 abatement = checked(breakeven_charts.abatement, __name__)
@@ -33,6 +35,7 @@ cost_shares = checked(market_charts.cost_shares, __name__)
 count_chances = checked(uncertainty_charts.count_chances, __name__)
 frontier = checked(breakeven_charts.frontier, __name__)
 limit_prices = checked(fleet_charts.limit_prices, __name__)
+programme = checked(programme_chart.programme, __name__)
 sensitivity = checked(uncertainty_charts.sensitivity, __name__)
 state_of_charge = checked(charge_chart.state_of_charge, __name__)
 station_map = checked(map_chart.station_map, __name__)
@@ -51,6 +54,7 @@ __all__ = [
     "count_chances",
     "frontier",
     "limit_prices",
+    "programme",
     "sensitivity",
     "state_of_charge",
     "station_map",

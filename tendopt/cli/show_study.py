@@ -15,10 +15,12 @@ from tendopt.errors import MAX_FAULTS
 from tendopt.fleet.explain import amount
 from tendopt.fleet.settings import FleetSettings
 from tendopt.report.keys import key_name
-from tendopt.report.sections.decision import comparison, lead_and_rest
+from tendopt.report.sections.decision import comparison, lead_and_rest, lead_case
+from tendopt.report.sections.programme import BUDGET, binding_by_year, co2_cuts
 from tendopt.report.sections.verdict import what_would_make_it_pay
-from tendopt.report.words import capitalised
+from tendopt.report.words import capitalised, period_names
 from tendopt.siting.settings import DEFAULT_GAP
+from tendopt.studies.period_view import periods_of
 from tendopt.studies.stored.result import EXIT_STATUS, Result
 from tendopt.studies.study import Study, result_of
 
@@ -26,6 +28,9 @@ MOST_LIMITS = 8
 WIDEST = 100  # characters in a line of text
 
 _COMPARED = {  # header and number format of each column of the comparison that is printed
+    "present_cost": ("Present cost\n$", ",.0f"),
+    "extra_present_cost": ("Present cost\nover diesel, $", ",.0f"),
+    "investment": ("Investment\n$", ",.0f"),
     "total_cost": ("Total\n$/year", ",.0f"),
     "extra_cost": ("Over diesel\n$/year", ",.0f"),
     "co2_tonnes": ("CO2\ntonnes/year", ",.0f"),
@@ -33,6 +38,17 @@ _COMPARED = {  # header and number format of each column of the comparison that 
     "tenders_needed": ("Tenders\nneeded", ",.1f"),
     "site_count": ("Sites", ",.0f"),
     "gap": ("Gap", ".3%"),
+}
+_BY_PERIOD = {
+    "sites_built": ("Sites\nbuilt", ",.0f"),
+    "chargers_bought": ("Chargers\nbought", ",.0f"),
+    "tenders_bought": ("Tenders\nbought", ",.2f"),
+    "tenders_needed": ("Tenders\nin use", ",.2f"),
+    "investment": ("Investment\n$", ",.0f"),
+    "budget": ("Budget\n$", ",.0f"),
+    "total_cost": ("Total\n$/year", ",.0f"),
+    "extra_cost": ("Over diesel\n$/year", ",.0f"),
+    "co2_cut": ("CO2\ncut", ".1%"),
 }
 
 
@@ -46,6 +62,10 @@ def study(results: Study) -> None:
     if len(cases) > 1:
         _comparison(comparison(results), len(cases))
         _paragraphs(rest)
+        _rollout(result_of(results, lead_case(results)))
+    elif first.figures.rollout:
+        _paragraphs(rest)
+        _rollout(first)
     elif first.figures.totals:
         is_said = "breakeven" in first.figures.analyses
         _paragraphs([*rest, "" if is_said else what_would_make_it_pay(first)])
@@ -100,17 +120,56 @@ def _comparison(rows: pd.DataFrame, case_count: int) -> None:
     columns = {
         name: style for name, style in _COMPARED.items() if name in shown and shown[name].count()
     }
+    has_rollouts = "present_cost" in columns
+    if has_rollouts and shown["present_cost"].count() == shown["total_cost"].count():
+        del columns["total_cost"], columns["extra_cost"]  # the present costs say the same
     cells = ([number(value, spec) for value in shown[name]] for name, (_, spec) in columns.items())
     headers = ["Case", "Status", *(header for header, _ in columns.values())]
     table(headers, zip(shown["case"], shown["status"], *cells, strict=True), left=(0, 1))
+    if has_rollouts:
+        _paragraphs(
+            [
+                "A roll-out's yearly figures are averages; its tenders and sites are the last period's."
+            ]
+        )
     if case_count > MOST_ROWS:
         print(f"These are the first {MOST_ROWS} cases; all {case_count:,} are in cases.csv.")
 
 
-def _binding_limits(result: Result) -> None:
-    if not result.figures.fleet or "limits" not in result.tables:
+def _rollout(result: Result) -> None:
+    """A row for each period, and the limits that bind in each. Any other result has neither."""
+    if not result.figures.rollout:
         return
-    limits = binding(result.tables["limits"])
+    periods = periods_of(result)
+    periods["extra_cost"] = periods["total_cost"] - periods["diesel_total_cost"]
+    periods["co2_cut"] = co2_cuts(periods)
+    unused = [name for name in ("sites_built", "chargers_bought") if not periods[name].any()]
+    columns = {
+        name: how
+        for name, how in _BY_PERIOD.items()
+        if periods[name].count() and name not in unused
+    }
+    cells = (
+        [number(value, spec) for value in periods[name]] for name, (_, spec) in columns.items()
+    )
+    headers = ["Period", *(header for header, _ in columns.values())]
+    table(headers, zip(period_names(periods), *cells, strict=True))
+
+    limits = binding_by_year(result)
+    _limits(limits, max(MOST_LIMITS, len(periods)))
+    if (limits["limit"] == BUDGET).any():
+        _paragraphs(["A budget's shadow price is the present cost that one more dollar saves."])
+
+
+def _binding_limits(result: Result) -> None:
+    if result.figures.fleet and "limits" in result.tables:
+        _limits(binding(result.tables["limits"]), MOST_LIMITS)
+
+
+def _limits(limits: pd.DataFrame, most: int) -> None:
+    shown = limits.head(most)
+    if "year" in shown:
+        shown = shown.sort_values("year", kind="stable")
     rows = [
         (
             _limit_name(x),
@@ -120,15 +179,17 @@ def _binding_limits(result: Result) -> None:
             amount(x.used),
             number(x.price, ",.2f"),
         )
-        for x in limits.head(MOST_LIMITS).itertuples()
+        for x in shown.itertuples()
     ]
     if rows:
         headers = ["Binding limit", "Unit", "Capacity", "Bought", "Used"]
         table([*headers, "Shadow price\n$/year a unit"], rows, left=(0, 1))
-    if len(limits) > MOST_LIMITS:
-        print(f"These are the first {MOST_LIMITS} of {len(limits):,}; all are in limits.csv.")
+    if len(limits) > most:
+        print(f"These are the first {most} of {len(limits):,}; all are in limits.csv.")
 
 
 def _limit_name(row: Any) -> str:
     name = capitalised(key_name(row.limit))
-    return f"{name} at {row.station}" if row.station else name
+    if row.station:
+        name += f" at {row.station}"
+    return f"{name} in {row.year}" if hasattr(row, "year") else name

@@ -1,7 +1,7 @@
 """The pieces that a page is made of."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -16,7 +16,10 @@ Columns = dict[str, tuple[str, Format]]  # by name, the header and the format
 
 @dataclass(frozen=True)
 class Figure:
-    """A chart. With `choices`, each a label and a subtitle, it shows the rows of one `choice`."""
+    """A chart. With `choices`, each a label and a subtitle, it shows the rows of one `choice`.
+
+    With `years`, it is the last of those figures, and the reader can step through them.
+    """
 
     title: str
     subtitle: str
@@ -24,6 +27,7 @@ class Figure:
     datasets: dict[str, Any]
     wide: bool
     choices: Sequence[tuple[str, str]]
+    years: Mapping[int, "Figure"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Section:
     figures: list[Figure] = field(default_factory=list)
     listings: list[Listing] = field(default_factory=list)
     grids: list[Grid] = field(default_factory=list)
+    grids_first: bool = False  # above the figures, and not at the end
 
     def __bool__(self) -> bool:
         return bool(self.text or self.figures or self.listings or self.grids)
@@ -62,16 +67,21 @@ class Section:
         if sentence := spec.get("usermeta", {}).get("in_words"):
             self.text.append(f"{capitalised(of)}: {sentence}" if of else sentence)
             return
-        title, datasets = spec.pop("title"), spec.pop("datasets", {})
-        # The page holds each dataset once, and the chart only their names.
-        spec |= {
-            "width": "container",
-            "autosize": {"type": "fit-x", "contains": "padding"},
-            "datasets": list(datasets),
+        self.figures.append(_figure(spec, of, wide, choices))
+
+    def chart_by_year(
+        self, draw: Callable[..., Mapping[int, Any]], *arguments: Any, of: str, wide: bool
+    ) -> None:
+        """Add one figure that steps through the charts that `draw` gives for each year."""
+        try:
+            charts = draw(*arguments)
+        except NothingToShow:
+            return
+        years = {
+            year: _figure(one.to_dict(validate=False), of, wide, ()) for year, one in charts.items()
         }
-        name = with_area_names(labelled(title["text"], of))
-        subtitle = " ".join(title.get("subtitle", []))
-        self.figures.append(Figure(name, subtitle, spec, datasets, wide, choices))
+        datasets = {name: data for one in years.values() for name, data in one.datasets.items()}
+        self.figures.append(replace(years[max(years)], datasets=datasets, years=years))
 
     def grid(
         self,
@@ -83,6 +93,20 @@ class Section:
     ) -> None:
         if not frame.empty:
             self.grids.append(grid_of(caption, frame, columns, most, folded))
+
+
+def _figure(
+    spec: dict[str, Any], of: str, wide: bool, choices: Sequence[tuple[str, str]]
+) -> Figure:
+    title, datasets = spec.pop("title"), spec.pop("datasets", {})
+    # The page holds each dataset once, and the chart only their names.
+    spec |= {
+        "width": "container",
+        "autosize": {"type": "fit-x", "contains": "padding"},
+        "datasets": list(datasets),
+    }
+    name = with_area_names(labelled(title["text"], of))
+    return Figure(name, " ".join(title.get("subtitle", [])), spec, datasets, wide, choices)
 
 
 def grid_of(

@@ -32,6 +32,7 @@ class Listing:
     columns: list[Column]
     labels: list[str]
     data: dict[str, Any]
+    chooser: str = "Case"  # what the labels tell apart
 
 
 def listing_of(
@@ -41,6 +42,7 @@ def listing_of(
     largest: str,
     most_bytes: int,
     note: str,
+    chooser: str = "Case",
 ) -> Listing:
     """The stored table `name` of these cases, as far as it fits into `most_bytes`.
 
@@ -76,7 +78,10 @@ def listing_of(
         caption = f"The {most:,} largest of {count:,} {name}"
         note += f" The rest are in {name}.csv."
     if len(labels) < len(frames):
-        note += f" There is room here for {len(labels)} of {len(frames)} cases; each has its {name}.csv."
+        rest = (
+            f"cases; each has its {name}.csv" if chooser == "Case" else f"periods; see {name}.csv"
+        )
+        note += f" There is room here for {len(labels)} of {len(frames)} {rest}."
     names = [column.name for column in columns]
     data = {
         "columns": [{"name": column.name, "digits": column.digits} for column in columns],
@@ -84,7 +89,7 @@ def listing_of(
         "file": f"{name}_from_report.csv",
         "sortedBy": names.index(largest),
     }
-    return Listing(name, caption, note, columns, labels, data)
+    return Listing(name, caption, note, columns, labels, data, chooser)
 
 
 def _shown(frame: pd.DataFrame, columns: Sequence[Column], largest: str, most: int) -> pd.DataFrame:

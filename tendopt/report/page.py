@@ -17,18 +17,21 @@ from tendopt.report import rows, vega
 from tendopt.report.packing import packed
 from tendopt.report.sections import answer, basis
 from tendopt.report.sections.body import sections
+from tendopt.rollout.plan import RolloutPlan
 from tendopt.studies.as_study import as_study
 from tendopt.studies.study import Study
 
 
 @checked
-def write_report(study: Study | Plan | pd.DataFrame, path: str | os.PathLike[str]) -> None:
+def write_report(
+    study: Study | Plan | RolloutPlan | pd.DataFrame, path: str | os.PathLike[str]
+) -> None:
     """Write a study as one HTML page, with its charts, that works offline.
 
     Parameters
     ----------
-    study : Study, Plan or DataFrame
-        From `Scenario.run`, `Study.load`, `Fleet.solve` or `size`.
+    study : Study, Plan, RolloutPlan or DataFrame
+        From `Scenario.run`, `Study.load`, `Fleet.solve`, `Rollout.solve` or `size`.
     path : str or path
         The file to write. One that exists is replaced.
 

@@ -11,9 +11,10 @@ import pandas as pd
 from tendopt.assumptions.market_table import tenders_are_per
 from tendopt.errors import counted
 from tendopt.files.waybill_areas import area_names
+from tendopt.studies.period_view import span_of
 from tendopt.studies.stored.result import Result
 
-NEW, EXISTING = "New site", "Existing site"
+NEW, EARLIER, EXISTING = "New site", "Built earlier", "Existing site"
 
 
 def large(value: float) -> str:
@@ -42,6 +43,19 @@ def percent(share: float) -> str:
     points = 100 * share
     text = f"{points:.1g}" if 0 < abs(points) < 0.1 else f"{points:,.1f}".removesuffix(".0")
     return f"{'0' if 'e' in text else text}%".replace("-", "−")
+
+
+def cut_in_words(cut: float) -> str:
+    return percent(cut) if cut >= 0 else f"{percent(-cut)} more"
+
+
+def period_name(year: int, end_year: int) -> str:
+    """Such as "2030–2034", for a period that ends as 2035 begins."""
+    return f"{year}–{end_year - 1}" if end_year > year + 1 else str(year)
+
+
+def period_names(periods: pd.DataFrame) -> list[str]:
+    return list(map(period_name, periods["year"], periods["end_year"]))
 
 
 def rounded_up(count: float) -> int:
@@ -74,6 +88,14 @@ def tenders_per(result: Result) -> str:
 def kinds_of_site(sites: pd.DataFrame) -> Any:
     """A site that costs nothing is one that exists."""
     return np.where(sites["site_cost"] == 0, EXISTING, NEW)
+
+
+def kinds_in_period(sites: pd.DataFrame, result: Result) -> Any:
+    """As `kinds_of_site`, but in one period of a roll-out only the sites that it builds are new."""
+    kinds, span = kinds_of_site(sites), span_of(result)
+    if span is None:
+        return kinds
+    return np.where((kinds == NEW) & (sites["year_built"] < span[0]), EARLIER, kinds)
 
 
 def is_audit(result: Result) -> bool:

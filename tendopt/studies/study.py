@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -80,6 +80,7 @@ class Study(_WithCopiedCases):
     notes: str
     _folder: Folder | None = None
     _results: dict[str, Result] = field(default_factory=dict)
+    _source: Callable[[str], Result] | None = None  # for a view of another study, from `viewed`
 
     @staticmethod
     def load(folder: str | os.PathLike[str]) -> Study:
@@ -199,6 +200,8 @@ class Study(_WithCopiedCases):
         row = self._cases[names == case]
         if row.empty:
             raise InputError(f'there is no case "{case}"; {suggest(case, names[:1000])}')
+        if self._source:
+            return self._results.setdefault(case, self._source(case))
         if self._folder is None:
             raise InputError(
                 "only the cases table was kept; run with tables=True, or give an output folder"
@@ -222,6 +225,11 @@ class Study(_WithCopiedCases):
 def result_of(study: Study, case: str | None = None) -> Result:
     """A case's own result, the first by default. It is no copy, so readers must not change it."""
     return study._result(case)  # noqa: SLF001
+
+
+def viewed(study: Study, cases: pd.DataFrame, view: Callable[[Result], Result]) -> Study:
+    """The study with this table of cases, and with each result passed through `view` when it is read."""
+    return Study(cases, study.title, study.notes, _source=lambda case: view(result_of(study, case)))
 
 
 def detailed_cases(study: Study) -> list[str]:

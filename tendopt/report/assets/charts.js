@@ -27,25 +27,39 @@ function fitMap(spec, share) {
   }
 }
 
-async function drawFigure(figure, datasets) {
-  const chart = figure.querySelector(".chart");
-  const spec = JSON.parse(figure.querySelector("script").textContent);
+function fittedSpec(script, datasets, width) {
+  const spec = JSON.parse(script.textContent);
   // Figures share their datasets, and Vega writes into the rows that it is given.
   spec.datasets = Object.fromEntries(spec.datasets.map((name) => [name, structuredClone(datasets[name])]));
-  fitLegends(spec, Math.min(1, chart.clientWidth / CHART_WIDTH));
-  if (spec.projection) fitMap(spec, chart.clientWidth / MAP_WIDTH);
+  fitLegends(spec, Math.min(1, width / CHART_WIDTH));
+  if (spec.projection) fitMap(spec, width / MAP_WIDTH);
+  return spec;
+}
 
+async function drawFigure(figure, datasets) {
+  const chart = figure.querySelector(".chart");
+  const scripts = figure.querySelectorAll("script"); // one, or one for each year
   const chooser = figure.querySelector("select");
+  const years = figure.querySelector(".years");
   let drawn;
   async function draw() {
-    drawn?.finalize();
-    let shown = spec;
+    const year = years?.querySelector(":checked");
+    const spec = fittedSpec(scripts[year?.value ?? 0], datasets, chart.clientWidth);
     if (chooser) {
-      shown = { ...spec, transform: [{ filter: { field: "choice", equal: chooser.selectedIndex } }] };
+      spec.transform = [{ filter: { field: "choice", equal: chooser.selectedIndex } }];
       figure.querySelector("figcaption span").textContent = chooser.selectedOptions[0].dataset.subtitle;
     }
-    drawn = await vegaEmbed(chart, shown, { actions: false, renderer: "svg" });
+    chart.style.minHeight = `${chart.clientHeight}px`; // so that the page does not jump meanwhile
+    drawn?.finalize();
+    drawn = await vegaEmbed(chart, spec, { actions: false, renderer: "svg" });
+    chart.style.minHeight = "";
+    if (year) {
+      figure.querySelector("figcaption b").textContent = year.dataset.title;
+      figure.querySelector("figcaption span").textContent = year.dataset.subtitle;
+    }
   }
-  chooser?.addEventListener("change", draw);
-  await draw();
+  // Each drawing waits for the one before, or a slow year could be drawn over a later choice.
+  let drawing = draw();
+  (chooser ?? years)?.addEventListener("change", () => { drawing = drawing.then(draw); });
+  await drawing;
 }

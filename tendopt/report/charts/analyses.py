@@ -10,7 +10,6 @@ from tendopt.assumptions.technologies import DIESEL
 from tendopt.report.charts import style
 from tendopt.report.charts.style import DOLLARS, MONEY, ROW_HEIGHT, NothingToShow, Results
 from tendopt.report.words import and_list
-from tendopt.studies.as_study import as_study
 
 MOST_BARS = 15
 
@@ -20,7 +19,7 @@ def technologies(study: Results, case: str | None = None, measure: str = "total_
 
     Parameters
     ----------
-    study : Study, Plan or DataFrame
+    study : Study, Plan, RolloutPlan or DataFrame
         Of a scenario with `[technologies]`.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -44,7 +43,7 @@ def technologies(study: Results, case: str | None = None, measure: str = "total_
     >>> tendopt.charts.technologies(study).title.text
     'Cost, with every market on one technology'
     """
-    study = as_study(study)
+    study = style.single_year(study)
     name, axis = style.titles(measure)
     table = style.table_of(study, "technologies", case)
     shared = table.groupby("market")[measure].transform("count") == table["technology"].nunique()
@@ -99,7 +98,7 @@ def waits(study: Results, case: str | None = None) -> Any:
     >>> tendopt.charts.waits(study).title.text
     'Waits by station'
     """
-    study = as_study(study)
+    study = style.single_year(study)
     table = style.table_of(study, "queues", case)
     finite = table[(table["wait_hours"] > 0) & ~table["overloaded"]]
     frame = finite.nlargest(MOST_BARS, "wait_hours")

@@ -18,8 +18,16 @@ from tendopt.studies.as_study import as_study
 
 MOST_BARS = 16
 MOST_POINTS = 200
-_UNITS = {"total_cost": "dollars a year", "co2_tonnes": "tonnes a year", "mean_tenders": "tenders"}
-MEASURES = style.TOTALS | {"mean_tenders": ("Mean number of tenders", "Tenders")}
+_UNITS = {
+    "total_cost": "dollars a year",
+    "co2_tonnes": "tonnes a year",
+    "mean_tenders": "tenders",
+    "present_cost": "dollars",
+}
+_WITH_DIESEL = style.TOTALS | {
+    "present_cost": ("Present cost", "Dollars, at the start of the roll-out")
+}
+MEASURES = _WITH_DIESEL | {"mean_tenders": ("Mean number of tenders", "Tenders")}
 
 
 def cases(study: Results, measure: str = "total_cost") -> Any:
@@ -29,8 +37,9 @@ def cases(study: Results, measure: str = "total_cost") -> Any:
     ----------
     study : Study, Plan or DataFrame
         Of a scenario with variants or a sweep.
-    measure : {"total_cost", "co2_tonnes", "mean_tenders"}, default "total_cost"
-        Dollars a year, tonnes of CO2 a year, or the mean number of tenders.
+    measure : {"total_cost", "co2_tonnes", "mean_tenders", "present_cost"}, default "total_cost"
+        Dollars a year, tonnes of CO2 a year, the mean number of tenders, or the present cost of
+        each roll-out. A roll-out's cost and CO2 a year are averages over its periods.
 
     Returns
     -------
@@ -58,16 +67,17 @@ def cases(study: Results, measure: str = "total_cost") -> Any:
         frame = frame.sort_values(key)
     if measure == "mean_tenders":
         axis = style.tenders_title(study)
-    value_axis = style.amounts(axis, short=measure in style.TOTALS)
+    value_axis = style.amounts(axis, short=measure in _WITH_DIESEL)
+    note = style.averages_note(study) if measure in style.TOTALS else ""
     settings = frame.filter(like=".").select_dtypes(["float", "integer"]).dropna(axis="columns")
     if len(frame) > MOST_BARS and not settings.empty:
         chart, subtitle = _lines(frame, str(settings.nunique().idxmax()), measure, value_axis)
-        return style.finish(chart, study, f"{name} by case", subtitle)
+        return style.finish(chart, study, f"{name} by case", subtitle + note)
 
     shown = frame.head(3 * MOST_BARS)[["case", measure]].assign(fuel="Plans")
-    subtitle = style.first_of(len(shown), len(frame), "cases")
+    subtitle = style.first_of(len(shown), len(frame), "cases") + note
     are_alike = style.are_alike(frame[measure])
-    if measure in style.TOTALS:
+    if measure in _WITH_DIESEL:
         shown = pd.concat([shown, diesel_rows(frame)[["case", measure]].assign(fuel=ALL_DIESEL)])
     shown = shown.assign(case=shown["case"].map(case_name)).reset_index(drop=True)
     tips = style.tips(case="Case", **{measure: (axis, ",.2~f")})

@@ -13,14 +13,21 @@ from tendopt.assumptions.names import as_text, find
 from tendopt.errors import InputError, counted, suggest
 from tendopt.report.charts import style
 from tendopt.report.charts.style import Results
-from tendopt.report.words import EXISTING, NEW, kinds_of_site, percent, tenders_per, with_area_names
-from tendopt.studies.as_study import as_study
+from tendopt.report.words import (
+    EARLIER,
+    EXISTING,
+    NEW,
+    kinds_in_period,
+    percent,
+    tenders_per,
+    with_area_names,
+)
 from tendopt.studies.study import Study, result_of
 
 TITLE = "State of charge"
 _NO_SITE = "No charging"
 _ON_DIESEL = "On diesel"
-_POINTS = {NEW: style.CHARGING, EXISTING: style.EXISTING, _NO_SITE: "white"}
+_POINTS = {NEW: style.CHARGING, EARLIER: style.EARLIER, EXISTING: style.EXISTING, _NO_SITE: "white"}
 _NAME_PIXELS = 13  # that an upright name takes along the route
 _WIDTHS = (240, 400, 650, 950)  # at each of these, more names have room
 
@@ -53,7 +60,7 @@ def state_of_charge(study: Results, market: str, case: str | None = None) -> Any
 
     Parameters
     ----------
-    study : Study, Plan or DataFrame
+    study : Study, Plan, RolloutPlan or DataFrame
         Of a scenario with `[siting]`.
     market : str
         The name of a market that runs on tenders.
@@ -77,7 +84,7 @@ def state_of_charge(study: Results, market: str, case: str | None = None) -> Any
     >>> tendopt.charts.state_of_charge(study, "through").title.text
     'State of charge: through'
     """
-    study = as_study(study)
+    study = style.single_year(study)
     case = case or next(iter(style.cases_with(study, "stops")), None)
     if "stops" not in result_of(study, case).tables:
         raise style.NothingToShow("this chart needs a plan with [siting], which places the stops")
@@ -98,7 +105,7 @@ def trips(study: Study, case: str | None, markets: pd.DataFrame) -> list[Trip]:
     stops, sites = result.tables["stops"], result.tables["sites"]
     names = as_text(markets["market"])
     stops = stops[as_text(stops["market"]).isin(names)]
-    kinds = dict(zip(sites["station"], kinds_of_site(sites), strict=True))
+    kinds = dict(zip(sites["station"], kinds_in_period(sites, result), strict=True))
     points: dict[str, list[Corner]] = {}
     for name, station, milepost in zip(
         as_text(stops["market"]), stops["station"], stops["milepost"], strict=True

@@ -12,7 +12,6 @@ from tendopt.assumptions.names import as_text, find
 from tendopt.errors import InputError, suggest
 from tendopt.report.charts import style
 from tendopt.report.charts.style import COSTS, DOLLARS, MONEY, Results
-from tendopt.studies.as_study import as_study
 
 
 def cost_curve(study: Results, market: str | None = None, case: str | None = None) -> Any:
@@ -45,7 +44,7 @@ def cost_curve(study: Results, market: str | None = None, case: str | None = Non
     >>> tendopt.charts.cost_curve(study).title.text
     'Cost by number of tenders: ...'
     """
-    study = as_study(study)
+    study = style.single_year(study)
     counts, label = _one_market(style.table_of(study, "counts", case), market)
     diesel, best = counts[counts["tenders"] == 0], counts[counts["best"]]
     # The cost soars as the payload vanishes, which would flatten the part that matters.

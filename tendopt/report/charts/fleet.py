@@ -12,7 +12,6 @@ from tendopt.report.charts import style
 from tendopt.report.charts.style import MONEY, NothingToShow, Results
 from tendopt.report.keys import key_name
 from tendopt.report.words import and_list, dollars_a_year
-from tendopt.studies.as_study import as_study
 from tendopt.studies.study import Study
 
 MOST_BARS = 12
@@ -38,7 +37,7 @@ def limit_prices(study: Results, case: str | None = None, limit: str | None = No
 
     Parameters
     ----------
-    study : Study, Plan or DataFrame
+    study : Study, Plan, RolloutPlan or DataFrame
         Of a scenario with a `[fleet]` and stations.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -65,7 +64,7 @@ def limit_prices(study: Results, case: str | None = None, limit: str | None = No
     >>> tendopt.charts.limit_prices(study).title.text
     'Where more chargers are worth most'
     """
-    study = as_study(study)
+    study = style.single_year(study)
     rows = limit_at_stations(study, case, limit)
     name, priced = key_name(rows["limit"].iloc[0]), rows[rows["price"] > 0]
     rows = priced.nlargest(MOST_BARS, "price")

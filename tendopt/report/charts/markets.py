@@ -12,7 +12,7 @@ from tendopt.errors import InputError
 from tendopt.report.charts import style
 from tendopt.report.charts.style import COSTS, ROW_HEIGHT, NothingToShow, Results
 from tendopt.report.keys import case_name
-from tendopt.studies.as_study import as_study
+from tendopt.studies.period_view import span_of
 from tendopt.studies.study import detailed_cases, result_of
 
 MEASURES = {
@@ -27,7 +27,7 @@ def by_commodity(study: Results, measure: str = "tenders", by: str = "case") -> 
 
     Parameters
     ----------
-    study : Study, Plan or DataFrame
+    study : Study, Plan, RolloutPlan or DataFrame
         From `Scenario.run`, `Study.load`, `Fleet.solve` or `size`.
     measure : {"tenders", "range_miles", "stops_per_1000_miles"}, default "tenders"
         What the bars show.
@@ -51,7 +51,7 @@ def by_commodity(study: Results, measure: str = "tenders", by: str = "case") -> 
     >>> tendopt.charts.by_commodity(study, "range_miles").title.text
     'Range by commodity'
     """
-    study = as_study(study)
+    study = style.single_year(study)
     if measure not in MEASURES or by not in ("case", "region"):
         raise InputError(f'measure must be one of {", ".join(MEASURES)}, and by "case" or "region"')
     cut = ""
@@ -110,7 +110,7 @@ def cost_shares(study: Results, case: str | None = None) -> Any:
 
     Parameters
     ----------
-    study : Study, Plan or DataFrame
+    study : Study, Plan, RolloutPlan or DataFrame
         From `Scenario.run`, `Study.load`, `Fleet.solve` or `size`.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -131,7 +131,7 @@ def cost_shares(study: Results, case: str | None = None) -> Any:
     >>> tendopt.charts.cost_shares(study).title.text
     'Where the money goes'
     """
-    study = as_study(study)
+    study = style.single_year(study)
     frame = style.table_of(study, "statistics", case)
     parts = {name.replace("_cost", "_percent"): label for name, label in COSTS.items()}
     frame = frame[
@@ -157,6 +157,8 @@ def cost_shares(study: Results, case: str | None = None) -> Any:
     )
     height = ROW_HEIGHT * frame["commodity"].nunique()
     subtitle = "Over the markets with tenders."
+    if span_of(result_of(study, case or style.cases_with(study, "statistics")[0])):
+        subtitle += " Owning the tenders is left out, since no one market pays for that."
     if len(present) == 1:
         sentence = f"The markets with tenders have one kind of cost: {present[0].lower()}."
         chart = style.better_in_words(chart, sentence)
@@ -168,7 +170,7 @@ def against_diesel(study: Results, case: str | None = None, measure: str = "tota
 
     Parameters
     ----------
-    study : Study, Plan or DataFrame
+    study : Study, Plan, RolloutPlan or DataFrame
         From `Scenario.run`, `Study.load`, `Fleet.solve` or `size`.
     case : str, optional
         The name of a case. By default, the first that has the data.
@@ -191,7 +193,7 @@ def against_diesel(study: Results, case: str | None = None, measure: str = "tota
     >>> tendopt.charts.against_diesel(study, measure="co2_tonnes").title.text
     'CO2 against diesel'
     """
-    study = as_study(study)
+    study = style.single_year(study)
     name, axis = style.titles(measure)
     frame = style.table_of(study, "commodities", case).sort_values("total_cost", ascending=False)
     fuels = {
@@ -217,4 +219,6 @@ def against_diesel(study: Results, case: str | None = None, measure: str = "tota
     has_shared_costs = figures.siting or (figures.fleet and figures.fleet.purchase_cost)
     is_partial = has_shared_costs and measure == "total_cost"
     subtitle = "The markets' own costs, without sites and bought capacity." if is_partial else ""
+    if measure == "total_cost" and span_of(result_of(study, case)):
+        subtitle = "The markets' own costs, without the tenders, sites and capacity that are owned."
     return style.finish(chart, study, f"{name} against diesel", subtitle, 30 * len(frame))

@@ -13,10 +13,13 @@ import pandas as pd
 
 from tendopt.errors import InputError, suggest
 from tendopt.fleet.plan import Plan
-from tendopt.report.words import tenders_per
+from tendopt.report.words import period_name, tenders_per
+from tendopt.rollout.plan import RolloutPlan
+from tendopt.studies.as_study import as_study
+from tendopt.studies.period_view import has_rollout, in_one_period, span_of
 from tendopt.studies.study import Study, detailed_cases, result_of
 
-Results = Study | Plan | pd.DataFrame  # what `as_study` takes
+Results = Study | Plan | RolloutPlan | pd.DataFrame  # what `as_study` takes
 
 # Each colour has one meaning in every chart. Most are Okabe and Ito's, which readers with any common
 # colour blindness can tell apart.
@@ -24,6 +27,8 @@ BATTERY = "#0072B2"  # running on tenders, and so the plan
 BATTERY_LIGHT = "#9CCBEA"  # the same, under a line that shows its spread
 DIESEL, DIESEL_LINE = "#8A949E", "#A9B0B7"
 CHARGING = "#E69F00"  # a station or a new site
+EARLIER = "#FCEFCF"  # a site that an earlier period of a roll-out built
+CHARGERS, OTHER_CAPACITY = "#8C2D4F", "#55663A"  # what a roll-out buys, beside tenders and sites
 EXISTING = "#009E73"  # a site that is there already
 WORSE = "#D55E00"  # more CO2 than diesel
 DIFFERENCE = "#D9BE9B"  # the plan's cost less diesel's
@@ -72,6 +77,27 @@ def titles(measure: str, known: Mapping[str, tuple[str, str]] = TOTALS) -> tuple
 
 class NothingToShow(InputError):
     """The study lacks what this chart needs. The report then leaves the chart out."""
+
+
+def single_year(results: Results) -> Study:
+    """The study that a chart of one year draws on. It has each roll-out in its last period."""
+    return in_one_period(as_study(results))
+
+
+def period_note(study: Study) -> str:
+    """What must be said of a study from `single_year`; nothing if it had no roll-out."""
+    results = [result_of(study, case) for case in detailed_cases(study)]
+    spans = {span_of(result) for result in results if result.figures.totals}
+    if not any(spans):
+        return ""
+    if len(spans) == 1 and (span := spans.pop()):
+        return f"For the last period, {period_name(*span)}."
+    return "Each roll-out is shown in its last period."
+
+
+def averages_note(study: Study) -> str:
+    """What a chart of the cases' yearly totals must say of any roll-outs among them."""
+    return " A roll-out's figures are averages over its periods." if has_rollout(study) else ""
 
 
 def table_of(study: Study, name: str, case: str | None) -> pd.DataFrame:
@@ -201,8 +227,11 @@ def finish(
 ) -> Any:
     """Give the chart itself its title and style.
 
-    A saved chart travels alone, so it says itself when its data are synthetic.
+    A saved chart travels alone, so it says itself which period it is for, and when its data are
+    synthetic.
     """
+    if note := period_note(study):
+        subtitle += f" {note}"
     if "synthetic" in result_of(study).summary["note"]:
         subtitle += " Synthetic data."
     lines = textwrap.wrap(subtitle.strip(), 100 * width // WIDTH)

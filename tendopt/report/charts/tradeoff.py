@@ -88,4 +88,4 @@ def _curve(study: Study, frame: pd.DataFrame, x_title: str, title: str) -> Any:
                 text=alt.Text("text:N")
             )
         )
-    return style.finish(alt.layer(*layers), study, title)
+    return style.finish(alt.layer(*layers), study, title, style.averages_note(study))

@@ -10,6 +10,7 @@ from tendopt.report.words import (
     NEW,
     and_list,
     dollars,
+    is_audit,
     kinds_of_site,
     large,
     percent,
@@ -58,6 +59,15 @@ def _with_trips(markets: pd.DataFrame) -> pd.DataFrame:
         if trips.is_unique and not trips.hasnans:
             return markets.assign(trip=trips)
     return markets.drop(columns="trip", errors="ignore")
+
+
+def as_audited(result: Result, sentence: str) -> str:
+    """The first sentence of a plan, after the audit's verdict if the plan was given."""
+    if result.figures.status == "infeasible":
+        return f"The plan that was given breaks a limit, so it cannot be run. It says: {sentence}"
+    if is_audit(result):
+        return f"The plan that was given can be run. It says: {sentence}"
+    return sentence
 
 
 def what_to_run(result: Result) -> list[str]:
@@ -212,6 +222,12 @@ def what_to_buy(result: Result) -> str:
     tenders = counted(rounded_up(needs.tenders_needed), "tender")
     locomotives = counted(rounded_up(needs.locomotives_needed), "locomotive")
     text = f"The plan needs {tenders}{_kinds(result)} and {locomotives}, for about {dollars(needs.capital)}."
+    return f"{text} {chargers_needed(result)}"
+
+
+def chargers_needed(result: Result) -> str:
+    needs = result.figures.needs
+    assert needs is not None
     if needs.chargers_bought:
         chargers = f"It buys {counted(needs.chargers_bought, 'charger')}"
     elif "sites" in result.tables:  # a site cannot share a charger with another
@@ -219,7 +235,7 @@ def what_to_buy(result: Result) -> str:
         chargers = f"Its sites need {counted(whole, 'charger')}"
     else:
         chargers = f"It needs at least {counted(rounded_up(needs.chargers_needed), 'charger')}"
-    return f"{text} {chargers}, counted by average load and not as plugs."
+    return f"{chargers}, counted by average load and not as plugs."
 
 
 def _kinds(result: Result) -> str:

@@ -15,6 +15,7 @@ from tendopt.report.charts import uncertainty as uncertainty_charts
 from tendopt.report.charts.style import tenders_title
 from tendopt.report.sections.action import hybrid_count, on_the_battery
 from tendopt.report.sections.scope import titled
+from tendopt.studies.period_view import span_of
 from tendopt.studies.study import Study, result_of
 
 
@@ -78,6 +79,11 @@ def _technologies(section: Section, study: Study, case: str) -> None:
         section.text.append(
             f"{on_the_battery(result) or 'No market takes a hybrid in this case.'} No saving from "
             "regenerative braking is counted."
+        )
+    if span_of(result):
+        section.text.append(
+            "The charts charge for tenders by the hour, at this period's prices. The table leaves "
+            "out the tenders, which the roll-out owns."
         )
     section.grid("What the markets run on in this case", chosen.reset_index(), columns)
 

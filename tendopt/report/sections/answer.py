@@ -12,8 +12,10 @@ from tendopt.report.blocks import Columns, Grid, grid_of
 from tendopt.report.keys import case_name, key_name
 from tendopt.report.sections.comparing import FAILED, comparison
 from tendopt.report.sections.decision import lead_and_rest, lead_case
-from tendopt.report.words import dollars, large, percent, rounded_up, tenders_per
+from tendopt.report.sections.programme import co2_cuts
+from tendopt.report.words import cut_in_words, dollars, large, percent, rounded_up, tenders_per
 from tendopt.siting.stretches import LONG_LINK
+from tendopt.studies.period_view import has_rollout, periods_of
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
@@ -48,6 +50,8 @@ def _tiles(result: Result) -> list[tuple[str, str]]:
     figures, totals, needs = result.figures, result.figures.totals, result.figures.needs
     if figures.total_cost is None or totals is None:
         return []
+    if figures.rollout:
+        return _rollout_tiles(result)
     shown = []
     if figures.siting:
         shown.append((f"{figures.siting.site_count:,}", "charging sites open"))
@@ -64,14 +68,32 @@ def _tiles(result: Result) -> list[tuple[str, str]]:
     return shown
 
 
+def _rollout_tiles(result: Result) -> list[tuple[str, str]]:
+    rollout, needs, periods = result.figures.rollout, result.figures.needs, periods_of(result)
+    assert rollout is not None
+    extra = rollout.present_cost - rollout.diesel_present_cost
+    shown = [
+        (dollars(rollout.investment), "to invest, without locomotives"),
+        (dollars(abs(extra)), f"{'less' if extra < 0 else 'more'} than diesel, in present cost"),
+    ]
+    if pd.notna(cut := co2_cuts(periods).iloc[-1]):
+        than = f"{'more' if cut < 0 else 'less'} CO2 than diesel from {periods['year'].iloc[-1]}"
+        shown.append((percent(abs(cut)), than))
+    if needs and needs.cost_per_tonne_avoided is not None:
+        shown.append(
+            (dollars(needs.cost_per_tonne_avoided), "a tonne of CO2 saved, before any carbon price")
+        )
+    return shown
+
+
 def comparison_columns(study: Study) -> Columns:
     """What matters most comes first, since a phone shows only the first few."""
     per = tenders_per(result_of(study, lead_case(study)))
-    return {
+    columns: Columns = {
         "case": ("Case", None),
         "total_cost": ("Cost a year", dollars),
         "extra_cost": ("Over diesel", dollars),
-        "co2_cut": ("CO2 cut", lambda cut: percent(cut) if cut >= 0 else f"{percent(-cut)} more"),
+        "co2_cut": ("CO2 cut", cut_in_words),
         "cost_per_tonne_avoided": ("Cost of a tonne", dollars),
         "site_count": ("Sites", ",.0f"),
         "mean_tenders": (f"Mean tenders per {per}", ".1f"),
@@ -79,6 +101,26 @@ def comparison_columns(study: Study) -> Columns:
         "capital": ("Capital", dollars),
         "co2_tonnes": ("CO2, tonnes a year", large),
     }
+    return _with_present_costs(study, columns) if has_rollout(study) else columns
+
+
+def _with_present_costs(study: Study, yearly: Columns) -> Columns:
+    """Roll-outs are compared by present cost. Beside single years, all need a cost a year too."""
+    present: Columns = {
+        "present_cost": ("Present cost", dollars),
+        "extra_present_cost": ("Present cost over diesel", dollars),
+        "investment": ("Investment", dollars),
+    }
+    names = ["case", *present, "co2_cut", "cost_per_tonne_avoided", "site_count", "tenders_needed"]
+    if study.cases["present_cost"].count() < study.cases["total_cost"].count():
+        names[1:1] = ["total_cost", "extra_cost"]
+    renamed: Columns = {
+        "co2_cut": ("Average CO2 cut", cut_in_words),
+        "site_count": ("Sites at the end", ",.0f"),
+        "tenders_needed": ("Tenders in use at the end", yearly["tenders_needed"][1]),
+    }
+    every = yearly | present | renamed
+    return {name: every[name] for name in names}
 
 
 def named_comparison(study: Study) -> pd.DataFrame:
@@ -93,7 +135,8 @@ def _first_comparison(study: Study) -> Grid | None:
     if "total_cost" not in table:
         return None
     if count > MOST_COMPARED:
-        cheapest = table.head(count).nsmallest(MOST_COMPARED - 1, "extra_cost")
+        by = "extra_cost" if "extra_cost" in comparison_columns(study) else "extra_present_cost"
+        cheapest = table.head(count).nsmallest(MOST_COMPARED - 1, by)
         others = (
             f"… and {count - len(cheapest):,} cases that cost more over diesel, or have no plan"
         )

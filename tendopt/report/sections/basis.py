@@ -13,10 +13,13 @@ from tendopt.assumptions.settings import flat
 from tendopt.report.blocks import Section
 from tendopt.report.sections.action import hybrid_count
 from tendopt.report.sections.decision import lead_case
-from tendopt.report.words import labelled, tenders_per
+from tendopt.report.sections.scope import MOST_IN_FULL, label_of
+from tendopt.report.words import labelled, period_name, tenders_per
+from tendopt.studies.period_view import has_rollout
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 OURS = "this scenario"
+_AMOUNTS = dict.fromkeys(("budget", "site_price", "charger_price"), "$")
 Row = tuple[str, str, str, str, str]  # name, value, unit, source and meaning
 
 
@@ -68,6 +71,25 @@ def assumptions(study: Study) -> Section:
             "Charging is spread evenly along each route, and a station stands for the line nearest to "
             "it. Chargers are average capacity, not plugs."
         )
+    rollouts = [
+        case
+        for case in detailed_cases(study)
+        if result_of(study, case).summary["settings"].get("rollout")
+    ]
+    if rollouts:
+        section.text.append(
+            "A roll-out owns its tenders, which keep their fractions here, and pays for each in yearly "
+            "instalments, used or idle. Sites and chargers stay, at the yearly cost of the period "
+            "that built them. The present cost is every year's cost, discounted to the start of the "
+            "first period. The cost of a tonne discounts the tonnes in the same way, and leaves out "
+            "the carbon price. A period keeps the settings of the one before, apart from its changes."
+        )
+    for case in rollouts[:MOST_IN_FULL]:
+        changes = _period_changes(result_of(study, case).summary["settings"]["rollout"])
+        heads: Any = {name: (name, str if name[0].isdigit() else None) for name in changes}
+        section.grid(
+            labelled("What each period changes", label_of(study, case)), changes, heads, 100
+        )
     section.text += [f"Warning: {warning}" for warning in summary["warnings"]]
 
     rows = [*_parameter_rows(summary), *_setting_rows(settings)]
@@ -90,6 +112,28 @@ def assumptions(study: Study) -> Section:
         folded=True,
     )
     return section
+
+
+def _period_changes(rollout: dict[str, Any]) -> pd.DataFrame:
+    """A row for each key that any period sets, and a column for each period."""
+    years = [*map(int, rollout["periods"]), rollout["end_year"]]
+    columns = {
+        period_name(year, end): {
+            key: shown(value) for key, value in flat(changes).items() if value is not None
+        }
+        for year, end, changes in zip(years, years[1:], rollout["periods"].values(), strict=False)
+    }
+    for changes, column in zip(rollout["periods"].values(), columns.values(), strict=True):
+        # A technology that comes in with its usual figures has no key of its own.
+        column |= {
+            f"technologies.{name}": "offered"
+            for name, own in changes["technologies"].items()
+            if not own
+        }
+    table = pd.DataFrame(columns).rename_axis("Name").reset_index()
+    names = [str(key).rsplit(".", 1)[-1] for key in table["Name"]]
+    units = {name: about.unit for name, about in ABOUT.items()} | _AMOUNTS
+    return table.assign(Unit=[units.get(name, "") for name in names])
 
 
 def _parameter_rows(summary: dict[str, Any]) -> Iterator[Row]:
@@ -136,6 +180,11 @@ def checks(study: Study) -> Section:
         "passed": ("Result", None),
         "detail": ("What was found", None),
     }
+    if has_rollout(study):
+        section.text.append(
+            "A roll-out is audited in every period. Its lower bound is on the average cost a year, "
+            "which is the present cost over the discounted number of years."
+        )
     section.grid("Checks that were run", pd.DataFrame(rows), columns, 50)
     summary = study.summary(lead_case(study))
     rows = [

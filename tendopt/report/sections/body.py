@@ -6,34 +6,45 @@ from tendopt.analysis.summaries import ALL, MOST_CURVES
 from tendopt.report.blocks import Section
 from tendopt.report.charts import markets as market_charts
 from tendopt.report.charts.cost_curve import cost_curve
-from tendopt.report.charts.style import COSTS, tenders_title
+from tendopt.report.charts.style import COSTS, period_note, tenders_title
 from tendopt.report.sections.analyses import analysis_sections
 from tendopt.report.sections.cases import cases_section, failures_section
 from tendopt.report.sections.limits import limits_section
 from tendopt.report.sections.markets import markets_section
 from tendopt.report.sections.network import corridors_section, network_section
 from tendopt.report.sections.payoff import payoff_section
+from tendopt.report.sections.periods import periods_section
 from tendopt.report.sections.scope import in_full
 from tendopt.report.sections.siting import charge_section, sites_section
 from tendopt.report.words import count_or_diesel, labelled
+from tendopt.studies.period_view import in_one_period
 from tendopt.studies.study import Study, result_of
 
 
 def sections(study: Study) -> Iterator[Section]:
     """What the scenario asked about comes first. The page leaves out the sections that are empty."""
+    last = in_one_period(study)
+
+    def of_last(section: Section) -> Section:
+        """The section, saying which period it is for. A chart says that itself."""
+        if (section.text or section.grids or section.listings) and (note := period_note(last)):
+            section.text.insert(0, note)
+        return section
+
     yield failures_section(study)
+    yield periods_section(study)
     yield sites_section(study)
-    yield charge_section(study)
+    yield of_last(charge_section(last))
     yield cases_section(study)
-    for case, label in in_full(study, "commodities") or in_full(study, "queues"):
-        yield from analysis_sections(study, case, label)
+    for case, label in in_full(last, "commodities") or in_full(last, "queues"):
+        yield from map(of_last, analysis_sections(last, case, label))
     yield network_section(study)
-    yield corridors_section(study)
+    yield of_last(corridors_section(last))
     yield limits_section(study)
     yield payoff_section(study)
     yield _curves(study)
-    yield _commodities(study)
-    yield _costs(study)
+    yield of_last(_commodities(last))
+    yield of_last(_costs(last))
     yield markets_section(study)
 
 

@@ -8,6 +8,7 @@ from tendopt.report.keys import case_name
 from tendopt.report.sections.answer import MOST_COMPARED, comparison_columns, named_comparison
 from tendopt.report.sections.decision import lead_case
 from tendopt.report.sections.scope import MOST_IN_FULL
+from tendopt.studies.period_view import has_rollout
 from tendopt.studies.study import Study
 
 MOST_ROWS = 40
@@ -34,9 +35,15 @@ def cases_section(study: Study) -> Section:
             f"With more than {MOST_IN_FULL} cases, the charts of a single case show only "
             f"“{case_name(lead_case(study))}”. Every case's figures are in cases.csv."
         )
+    if has_rollout(study):
+        section.text.append(
+            "A roll-out's cost and CO2 a year are averages over its periods, discounted as the present "
+            "cost is. Its sites and tenders are those of its last period. Present costs can be "
+            "compared only where the years and the discount rate are the same."
+        )
     section.chart(tradeoff.cost_against_cut, study)
     section.chart(tradeoff.cost_against_sites, study)
-    for measure in ("total_cost", "co2_tonnes"):
+    for measure in ("present_cost", "total_cost", "co2_tonnes"):
         section.chart(case_charts.cases, study, measure)
     exact: Columns = {
         "total_cost": ("Cost, $/year", ",.0f"),

@@ -14,6 +14,7 @@ from tendopt.report.words import (
     more_or_less,
     tenders_per,
 )
+from tendopt.studies.period_view import has_rollout
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, result_of
 
@@ -38,7 +39,8 @@ def comparison(study: Study) -> pd.DataFrame:
     The columns are `case`, `status`, `total_cost`, `extra_cost` (over the case's own diesel),
     `co2_tonnes` and `co2_cut` (a share of diesel's), then those of `_AS_STORED` that the study has.
     Where a few cases differ in their figures for diesel, each has a diesel row that names it. Cases
-    that differ in one number alone are in its order.
+    that differ in one number alone are in its order. With roll-outs there are also `present_cost`,
+    `extra_present_cost` and `investment`, and a roll-out's yearly figures are averages.
     """
     cases = study.cases
     if key := swept_key(cases):
@@ -51,6 +53,12 @@ def comparison(study: Study) -> pd.DataFrame:
         co2_cut=1 - sums["co2_tonnes"] / diesel_co2.where(diesel_co2 > 0),
         **{name: cases[name] for name in _AS_STORED if name in cases},
     )
+    if has_rollout(study):
+        table = table.assign(
+            present_cost=cases["present_cost"],
+            extra_present_cost=cases["present_cost"] - cases["diesel_present_cost"],
+            investment=cases["investment"],
+        )
     if is_audit(result_of(study)):  # nothing was searched, so its bound says little
         table = table.drop(columns="gap", errors="ignore")
     return pd.concat([table, diesel_rows(cases)], ignore_index=True)
@@ -60,7 +68,9 @@ def diesel_rows(cases: pd.DataFrame) -> pd.DataFrame:
     """A row for each different cost and CO2 of diesel; if those are many, for the first alone."""
     sums = {"diesel_total_cost": "total_cost", "diesel_co2_tonnes": "co2_tonnes"}
     rows = cases.reindex(columns=["case", *sums]).dropna().rename(columns=sums)
-    rows = rows[~rows[list(sums.values())].map("{:.9g}".format).duplicated()]
+    if "diesel_present_cost" in cases:
+        rows["present_cost"] = cases["diesel_present_cost"]
+    rows = rows[~rows.drop(columns="case").map("{:.9g}".format).duplicated()]
     if len(rows) == 1:
         return rows.assign(case=ALL_DIESEL, status="")
     rows = rows.head(1) if len(rows) > MOST_NAMED else rows
@@ -86,7 +96,7 @@ def _planned(cases: pd.DataFrame) -> pd.DataFrame:
 def plans_compared(study: Study) -> str:
     """Each case's sites or tenders, where that is short enough to say."""
     planned = _planned(study.cases)
-    if len(planned) < 2 or len(study.cases) > MOST_NAMED:
+    if len(planned) < 2 or len(study.cases) > MOST_NAMED or has_rollout(study):
         return ""
     results = {f"“{case_name(case)}”": result_of(study, case) for case in planned["case"]}
     return _sites(results) or _tenders(results)
@@ -101,8 +111,9 @@ def hybrids_compared(study: Study) -> str:
     if len(cases) < 2:
         return ""
     counts = cases["hybrid_market_count"].astype(int)
+    when = " A roll-out is counted in its last period." if has_rollout(study) else ""
     if not counts.any():
-        return "No market takes a hybrid, in any case."
+        return f"No market takes a hybrid, in any case.{when}"
     if len(cases) > 2 * MOST_NAMED:
         cases = cases.loc[[counts.idxmin(), counts.idxmax()]].drop_duplicates("case")
     parts: list[str] = []
@@ -111,14 +122,19 @@ def hybrids_compared(study: Study) -> str:
         of = "" if parts else f" of {counted(row.market_count, 'market')}"
         parts.append(f"{count}{of} for “{case_name(row.case)}”")
     ends = " The other cases lie between." if len(cases) < len(counts) else ""
-    return f"Run hybrids in {and_list(parts, len(parts))}.{ends}"
+    return f"Run hybrids in {and_list(parts, len(parts))}.{ends}{when}"
 
 
 def costs_compared(study: Study) -> list[str]:
     cases, said = study.cases, []
     planned, key = _planned(cases), swept_key(cases)
-    if len(planned) > 1:
+    rollouts = planned.dropna(subset="present_cost") if has_rollout(study) else planned.head(0)
+    if len(planned) > max(1, len(rollouts)):
         said.append(_along(planned, key) if key and len(planned) > 2 else _costs(planned))
+        if len(rollouts):
+            said[-1] += " A roll-out's cost a year is its average."
+    if len(rollouts):
+        said.append(_present_costs(rollouts))
     failures = [
         f"{counted(count, 'case')} of {len(cases):,} ended with {meaning}."
         for status, meaning in FAILED.items()
@@ -168,6 +184,19 @@ def _along(planned: pd.DataFrame, key: str) -> str:
         f"As the {key_name(key)} goes from {first} to {last}, the cost goes from {costs} a year, "
         f"against {diesel} on diesel."
     )
+
+
+def _present_costs(rollouts: pd.DataFrame) -> str:
+    """Each against its own diesel, since roll-outs may differ in their years and their prices."""
+    names = [f"“{case_name(case)}”" for case in rollouts["case"]]
+    extra = (rollouts["present_cost"] - rollouts["diesel_present_cost"]).to_numpy()
+    first, *others = np.argsort(extra, kind="stable")
+    text = f"In present cost, {names[first]} comes to {more_or_less(extra[first])} than staying on diesel"
+    if len(rollouts) > MOST_NAMED:
+        most = f"{names[others[-1]]} to {more_or_less(extra[others[-1]])}"
+        return f"{text}, and {most}. The other {len(others) - 1:,} roll-outs lie between."
+    parts = [f"{names[row]} to {more_or_less(extra[row])}" for row in others]
+    return f"{and_list([text, *parts])}."
 
 
 def _costs(planned: pd.DataFrame) -> str:

@@ -1,7 +1,7 @@
 """The decision in plain words, which opens the report. The terminal prints the same sentences."""
 
 from tendopt.report.keys import case_name
-from tendopt.report.sections import action, findings, verdict
+from tendopt.report.sections import action, findings, programme, verdict
 from tendopt.report.sections.comparing import (
     FAILED,
     comparison,
@@ -38,7 +38,10 @@ def lead_and_rest(study: Study) -> tuple[list[str], list[str]]:
     result = result_of(study, case)
     if result.figures.total_cost is None or result.figures.totals is None:
         ended = [f"This study ended with {FAILED[result.figures.status]}."]
+        ended += filter(None, [programme.what_would_do(result)])
         return costs_compared(study) if several else ended, []
+    if result.figures.rollout:
+        return _of_rollout(study, case)
 
     asked, (headline, *details) = _answers_to_analyses(result), _plan(result)
     if not several and not asked:
@@ -58,6 +61,15 @@ def lead_and_rest(study: Study) -> tuple[list[str], list[str]]:
     return [*asked, *compared], [_after(in_case, first), *more]
 
 
+def _of_rollout(study: Study, case: str) -> tuple[list[str], list[str]]:
+    lead, rest = programme.lead_and_rest(result_of(study, case))
+    if len(study.cases) == 1:
+        return lead, rest
+    first, *more = *lead, *rest
+    compared = [*costs_compared(study), *filter(None, [hybrids_compared(study)])]
+    return compared, [_after(f"In the case “{case_name(case)}”", first), *more]
+
+
 def _after(opening: str, sentence: str) -> str:
     """No sentence here starts with a name, so its capital can go."""
     return f"{opening}, {sentence[0].lower()}{sentence[1:]}"
@@ -65,12 +77,8 @@ def _after(opening: str, sentence: str) -> str:
 
 def _plan(result: Result) -> list[str]:
     first, *more = filter(None, [action.what_to_build(result), *action.what_to_run(result)])
-    if result.figures.status == "infeasible":
-        first = f"The plan that was given breaks a limit, so it cannot be run. It says: {first}"
-    elif is_audit(result):
-        first = f"The plan that was given can be run. It says: {first}"
     paragraphs = [
-        [first],
+        [action.as_audited(result, first)],
         [*more, action.what_to_buy(result)],
         [verdict.cost_and_co2(result)],
         [findings.of_queues(result), _longest_wait(result)],

@@ -7,7 +7,7 @@ from tendopt.fleet.explain import amount
 from tendopt.report.blocks import Columns, Format, Section
 from tendopt.report.charts.fleet import limit_prices
 from tendopt.report.keys import key_name
-from tendopt.report.sections import verdict
+from tendopt.report.sections import programme, verdict
 from tendopt.report.sections.scope import in_full
 from tendopt.report.words import (
     added_costs,
@@ -17,6 +17,8 @@ from tendopt.report.words import (
     labelled,
     tenders_per,
 )
+from tendopt.studies.period_view import has_rollout, one_period, years_of
+from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, result_of
 
 MOST_ROWS = 10
@@ -29,6 +31,9 @@ def limits_section(study: Study) -> Section:
         if not result.figures.fleet:  # a plan with queues has no shadow prices
             continue
         every, is_first = result.tables["limits"], not section
+        if result.figures.rollout:
+            has_prices |= _add_rollout(section, study, case, label)
+            continue
         if every.empty and result.figures.siting:  # its own section says what the sites add
             continue
         said = [verdict.limits_that_matter(result), *added_costs(result, dollars_a_year)]
@@ -41,13 +46,44 @@ def limits_section(study: Study) -> Section:
         named = limits.assign(limit=limits["limit"].map(key_name).map(capitalised))
         caption = labelled("Limits that bind", label)
         section.grid(caption, named, _limit_columns(limits), MOST_ROWS, folded=not is_first)
-        columns = _market_columns(result.columns("markets"), tenders_per(result))
-        caption = labelled("Markets that changed, largest added cost first", label)
-        changed = _changed(result.tables["markets"], list(columns))
-        section.grid(caption, changed, columns, MOST_ROWS, folded=not is_first)
+        _add_changed(section, result, "", label, is_first)
     if has_prices:
         section.text.append("A shadow price is what one more unit saves in a year, at the margin.")
+        if has_rollout(study):
+            section.text[-1] += (
+                " A budget's is the present cost that one more dollar saves. Both are "
+                "estimates, since sites and chargers come whole."
+            )
     return section
+
+
+def _add_rollout(section: Section, study: Study, case: str, label: str) -> bool:
+    """Add the limits that bind in each period, and say whether there are any."""
+    result, is_first = result_of(study, case), not section
+    limits = programme.binding_by_year(result)
+    if limits.empty:
+        return False
+    if text := programme.limits_that_matter(result):
+        section.text.append(f"{capitalised(label)}: {text}" if label else text)
+    section.chart(limit_prices, study, case, of=label)
+    years = years_of(result)
+    most = max(2 * MOST_ROWS, len(years))
+    limits = pd.concat([limits[:most].sort_values("year", kind="stable"), limits[most:]])
+    named = limits.assign(limit=limits["limit"].map(key_name).map(capitalised))
+    columns: Columns = {"year": ("From", None), **_limit_columns(limits)}
+    columns["price"] = ("Shadow price, $", ",.2f")
+    section.grid(labelled("Limits that bind", label), named, columns, most, folded=not is_first)
+    _add_changed(
+        section, one_period(result), f" in the last period, from {years[-1]}", label, is_first
+    )
+    return True
+
+
+def _add_changed(section: Section, result: Result, when: str, label: str, is_first: bool) -> None:
+    columns = _market_columns(result.columns("markets"), tenders_per(result))
+    caption = labelled(f"Markets that changed{when}, largest added cost first", label)
+    changed = _changed(result.tables["markets"], list(columns))
+    section.grid(caption, changed, columns, MOST_ROWS, folded=not is_first)
 
 
 def _limit_columns(limits: pd.DataFrame) -> Columns:

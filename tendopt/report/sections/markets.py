@@ -6,8 +6,10 @@ from tendopt.report.blocks import Section
 from tendopt.report.charts.style import cases_with
 from tendopt.report.listings import Column, listing_of
 from tendopt.report.sections.action import hybrid_count
-from tendopt.report.sections.scope import label_of
+from tendopt.report.sections.scope import chooser_of, each_period
 from tendopt.report.words import tenders_per, with_area_names
+from tendopt.studies.period_view import has_rollout
+from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, result_of
 
 MOST_BYTES = 2_000_000  # which leaves room for the rest of the page in 5 MB
@@ -16,19 +18,22 @@ MOST_ROWS_IN_ALL = 125_000  # further cases are not read beyond this, which keep
 
 def markets_section(study: Study) -> Section:
     section, cases = Section("Every market"), cases_with(study, "markets")
-    frames: dict[str, pd.DataFrame] = {}
+    every: dict[str, Result] = {}
     for case in cases:
-        totals = result_of(study, case).figures.totals
+        every |= each_period(study, case)
+    frames: dict[str, pd.DataFrame] = {}
+    for label, result in every.items():
+        totals = result.figures.totals
         rows = sum(map(len, frames.values())) + (totals.market_count if totals else 0)
         if frames and rows > MOST_ROWS_IN_ALL:
             break
-        frames[label_of(study, case)] = result_of(study, case).tables["markets"]
+        frames[label] = result.tables["markets"]
     if not frames:
         return section
 
     per = tenders_per(result_of(study, cases[0]))
     is_whole = all(frame["tenders"].dtype.kind == "i" for frame in frames.values())
-    has_hybrids = any(hybrid_count(result_of(study, case)) for case in cases[: len(frames)])
+    has_hybrids = any(hybrid_count(every[label]) for label in frames)
     columns = [
         Column("market", "Market"),
         Column("technology", "Runs on"),
@@ -50,7 +55,14 @@ def markets_section(study: Study) -> Section:
     )
     if any((frame["tenders"] == 0).any() for frame in frames.values()):
         note += " A market with 0 tenders keeps its diesel locomotives."
-    if len(frames) < study.cases["total_cost"].count():
+    if has_rollout(study):
+        note += " In a roll-out, a market's cost leaves out the tenders and sites, which are owned."
+        if len(frames) < len(every):
+            note += " Every period is in markets.csv."
+    if min(len(frames), len(cases)) < study.cases["total_cost"].count():
         note += " The cases that are not listed here have their own markets.csv."
-    section.listings.append(listing_of("markets", frames, columns, "total_cost", MOST_BYTES, note))
+    chooser = chooser_of(study)
+    section.listings.append(
+        listing_of("markets", frames, columns, "total_cost", MOST_BYTES, note, chooser)
+    )
     return section

@@ -4,10 +4,11 @@ import pandas as pd
 
 from tendopt.report.blocks import Columns, Section
 from tendopt.report.charts.corridors import corridor_map
-from tendopt.report.charts.map import station_map
 from tendopt.report.listings import Column, listing_of
-from tendopt.report.sections.scope import in_full
+from tendopt.report.sections.maps import add_maps
+from tendopt.report.sections.scope import chooser_of, each_period, in_full
 from tendopt.report.words import capitalised, dollars, large
+from tendopt.studies.period_view import one_period
 from tendopt.studies.study import Study, result_of
 
 MOST_BYTES = 250_000  # of each of the two long tables
@@ -40,18 +41,21 @@ def network_section(study: Study) -> Section:
     section, frames = Section("On the network"), {}
     # A sited plan has its map and its list of sites in a section of their own.
     shown = [one for one in in_full(study, "stations") if one not in in_full(study, "sites")]
-    for position, (case, label) in enumerate(shown):
-        section.chart(station_map, study, case, of=label, wide=position == 0 or len(shown) == 2)
-        stations = result_of(study, case).tables["stations"]
-        if "energy_mwh" in stations and stations["energy_mwh"].any():
-            frames[label] = stations[stations["energy_mwh"] > 0]
+    add_maps(section, study, shown)
+    for case, _ in shown:
+        for label, result in each_period(study, case).items():
+            stations = result.tables["stations"]
+            if "energy_mwh" in stations and stations["energy_mwh"].any():
+                frames[label] = stations[stations["energy_mwh"] > 0]
     if frames:
         note = (
             "These are the stations where energy is drawn. Chargers and berths are the "
             "average capacity needed, which may be a fraction."
         )
         section.listings.append(
-            listing_of("stations", frames, _STATIONS, "energy_mwh", MOST_BYTES, note)
+            listing_of(
+                "stations", frames, _STATIONS, "energy_mwh", MOST_BYTES, note, chooser_of(study)
+            )
         )
     # Cases mostly share their flows, so only the first gives its account of them.
     for case, _ in (in_full(study, "stations") or in_full(study, "unplaced"))[:1]:
@@ -91,7 +95,7 @@ def corridors_section(study: Study) -> Section:
 
 
 def _add_account(section: Section, study: Study, case: str) -> None:
-    tables = result_of(study, case).tables
+    tables = one_period(result_of(study, case)).tables  # the routes are the same in every period
     if "unplaced" in tables:
         unplaced = tables["unplaced"]
         if "tons" in unplaced:

@@ -7,18 +7,20 @@ import pandas as pd
 from tendopt.errors import counted
 from tendopt.report.blocks import Section
 from tendopt.report.charts import charge
-from tendopt.report.charts.map import station_map
 from tendopt.report.listings import Column, listing_of
-from tendopt.report.sections.scope import in_full
+from tendopt.report.sections.maps import add_maps
+from tendopt.report.sections.scope import chooser_of, each_period, in_full
 from tendopt.report.words import (
     EXISTING,
     capitalised,
     dollars,
     dollars_a_year,
+    kinds_in_period,
     kinds_of_site,
     labelled,
     more_or_less,
 )
+from tendopt.studies.period_view import periods_of
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, result_of
 
@@ -27,6 +29,7 @@ MOST_BYTES = 300_000
 _COLUMNS = [
     Column("station", "Station"),
     Column("kind", "Site"),
+    Column("year_built", "Built in"),
     Column("chargers", "Chargers", 2),
     Column("energy_mwh", "Energy, MWh/year", 0),
     Column("chargers_bought", "Chargers bought", 0),
@@ -39,19 +42,25 @@ _COLUMNS = [
 def sites_section(study: Study) -> Section:
     section, frames = Section("Where to build"), {}
     shown = in_full(study, "sites")
-    for position, (case, label) in enumerate(shown):
-        sites = study.table("sites", case)
-        said = _cost_over_sizing(result_of(study, case), sites)
+    for case, label in shown:
+        result = result_of(study, case)
+        said = (
+            _built(result)
+            if result.figures.rollout
+            else _cost_over_sizing(result, result.tables["sites"])
+        )
         section.text.append(f"{capitalised(label)}: {said}" if label else said)
-        section.chart(station_map, study, case, of=label, wide=position == 0 or len(shown) == 2)
-        if len(sites):
-            frames[label] = sites.assign(kind=kinds_of_site(sites))
+        for name, period in each_period(study, case).items():
+            if len(sites := period.tables["sites"]):
+                frames[name] = _with_kinds(sites, period)
+    add_maps(section, study, shown)
     if not frames:
         return section
-    section.text.append(
-        "Sizing alone lets each market with tenders stop anywhere, for whole stops, with its own "
-        "best number of tenders."
-    )
+    if not all(result_of(study, case).figures.rollout for case, _ in shown):
+        section.text.append(
+            "Sizing alone lets each market with tenders stop anywhere, for whole stops, with its own "
+            "best number of tenders."
+        )
     note = (
         "Where chargers are limited, these are the ones that a station has or buys. Elsewhere they "
         "are the average capacity needed, which may be a fraction. They are not plugs: a stop takes its "
@@ -59,8 +68,34 @@ def sites_section(study: Study) -> Section:
     )
     buys = any(sites["chargers_bought"].any() for sites in frames.values())
     columns = [column for column in _COLUMNS if buys or column.name != "chargers_bought"]
-    section.listings.append(listing_of("sites", frames, columns, "energy_mwh", MOST_BYTES, note))
+    if buys and any("year_built" in sites for sites in frames.values()):
+        note += " In a roll-out, the chargers bought include those of earlier periods."
+    chooser = chooser_of(study)
+    section.listings.append(
+        listing_of("sites", frames, columns, "energy_mwh", MOST_BYTES, note, chooser)
+    )
     return section
+
+
+def _with_kinds(sites: pd.DataFrame, result: Result) -> pd.DataFrame:
+    sites = sites.assign(kind=kinds_in_period(sites, result))
+    if "year_built" in sites:  # for an existing site, that is only the year of its first use
+        sites["year_built"] = sites["year_built"].astype("str").where(sites["kind"] != EXISTING)
+    return sites
+
+
+def _built(result: Result) -> str:
+    periods = periods_of(result)
+    last, built = periods.iloc[-1], periods["sites_built"].sum()
+    if not last["site_count"]:
+        return "No site is open in any period."
+    opened = counted(built, "new site")
+    if existing := last["site_count"] - built:
+        opened += f" and {counted(existing, 'existing site')}"
+    cost = dollars_a_year(last["site_cost"])
+    return (
+        f"{opened} by {last['year']:.0f}, for {cost} from then on. A site that is built stays open."
+    )
 
 
 def _cost_over_sizing(result: Result, sites: pd.DataFrame) -> str:
