@@ -14,15 +14,15 @@ from tendopt.cli.show import MOST_ROWS, number, table
 from tendopt.errors import MAX_FAULTS
 from tendopt.fleet.explain import amount
 from tendopt.fleet.settings import FleetSettings
-from tendopt.report.keys import key_name
-from tendopt.report.sections.decision import comparison, lead_and_rest, lead_case
+from tendopt.report.keys import case_name, key_name
+from tendopt.report.sections.decision import comparison, lead_and_rest
 from tendopt.report.sections.programme import BUDGET, binding_by_year, co2_cuts
 from tendopt.report.sections.verdict import what_would_make_it_pay
 from tendopt.report.words import capitalised, period_names
 from tendopt.siting.settings import DEFAULT_GAP
-from tendopt.studies.period_view import periods_of
+from tendopt.studies.period_view import has_rollout, periods_of
 from tendopt.studies.stored.result import EXIT_STATUS, Result
-from tendopt.studies.study import Study, result_of
+from tendopt.studies.study import Study, detailed_cases, result_of
 
 MOST_LIMITS = 8
 WIDEST = 100  # characters in a line of text
@@ -62,7 +62,12 @@ def study(results: Study) -> None:
     if len(cases) > 1:
         _comparison(comparison(results), len(cases))
         _paragraphs(rest)
-        _rollout(result_of(results, lead_case(results)))
+        rollouts = (
+            case for case in detailed_cases(results) if result_of(results, case).figures.rollout
+        )
+        if has_rollout(results) and (case := next(rollouts, None)):
+            _paragraphs([f"The roll-out “{case_name(case)}”, by period:"])
+            _rollout(result_of(results, case))
     elif first.figures.rollout:
         _paragraphs(rest)
         _rollout(first)
@@ -137,9 +142,7 @@ def _comparison(rows: pd.DataFrame, case_count: int) -> None:
 
 
 def _rollout(result: Result) -> None:
-    """A row for each period, and the limits that bind in each. Any other result has neither."""
-    if not result.figures.rollout:
-        return
+    """A row for each period, and the limits that bind in each."""
     periods = periods_of(result)
     periods["extra_cost"] = periods["total_cost"] - periods["diesel_total_cost"]
     periods["co2_cut"] = co2_cuts(periods)
@@ -157,7 +160,7 @@ def _rollout(result: Result) -> None:
 
     limits = binding_by_year(result)
     _limits(limits, max(MOST_LIMITS, len(periods)))
-    if (limits["limit"] == BUDGET).any():
+    if limits.loc[limits["limit"] == BUDGET, "price"].count():
         _paragraphs(["A budget's shadow price is the present cost that one more dollar saves."])
 
 

@@ -80,7 +80,6 @@ class Study(_WithCopiedCases):
     notes: str
     _folder: Folder | None = None
     _results: dict[str, Result] = field(default_factory=dict)
-    _source: Callable[[str], Result] | None = None  # for a view of another study, from `viewed`
 
     @staticmethod
     def load(folder: str | os.PathLike[str]) -> Study:
@@ -200,8 +199,6 @@ class Study(_WithCopiedCases):
         row = self._cases[names == case]
         if row.empty:
             raise InputError(f'there is no case "{case}"; {suggest(case, names[:1000])}')
-        if self._source:
-            return self._results.setdefault(case, self._source(case))
         if self._folder is None:
             raise InputError(
                 "only the cases table was kept; run with tables=True, or give an output folder"
@@ -227,9 +224,22 @@ def result_of(study: Study, case: str | None = None) -> Result:
     return study._result(case)  # noqa: SLF001
 
 
+@dataclass(frozen=True, repr=False, kw_only=True)
+class _View(Study):
+    """A study whose results are made from another's, each when it is first read."""
+
+    _source: Callable[[str], Result]
+
+    def _result(self, case: str | None) -> Result:
+        case = self._cases["case"].iloc[0] if case is None else case
+        if case not in self._results:
+            self._results[case] = self._source(case)
+        return self._results[case]
+
+
 def viewed(study: Study, cases: pd.DataFrame, view: Callable[[Result], Result]) -> Study:
     """The study with this table of cases, and with each result passed through `view` when it is read."""
-    return Study(cases, study.title, study.notes, _source=lambda case: view(result_of(study, case)))
+    return _View(cases, study.title, study.notes, _source=lambda case: view(result_of(study, case)))
 
 
 def detailed_cases(study: Study) -> list[str]:

@@ -22,9 +22,11 @@ ANSWERS = {
     "hybrids": r"^Run hybrids in \d+ of 15 markets for “diesel at \$6”; none for “diesel at \$2.47”",
     "linehauls": r"^Run 4, 3 and 1 tenders per train",
     "national": r"^As the CO2 target goes from 10% to 30%, the cost goes",
+    "national_rollout": r"^Invest .* In 2030, build .* In 2045, .* present cost .* from 2045.* at a time",
     "national_sites": r"^Build \d+ charging sites?",
     "network": r"^Run \d tenders per locomotive for Intermodal.* By region",
     "queues": r"Waiting for berths costs .* longest at Junction",
+    "rollout": r"^Invest \$35.12 million.* In 2030, build 1 site \(Ridge\).* ahead saves \$15.41 million",
     "sites": r"^Build 5 charging sites .* 2 \(Mesa and Ridge\)",
     "uncertainty": r"^Commit to \d tenders per locomotive",
     "waybills": r"^Put \d+ of the \d+ markets on tenders",
@@ -40,6 +42,9 @@ def smaller(scenario):
     if scenario.stem.endswith("sites"):
         text = "[variants".join(text.split("[variants")[:2])
         text = re.sub(r"time_limit_seconds = \d+", "gap = 0.2", text)
+    if scenario.stem == "national_rollout":  # keeps the first period and the last
+        head, first, *_, last = text.replace("gap = 0.01", "gap = 0.5").split("[rollout.periods")
+        text = "[rollout.periods".join([head, first, last])
     if scenario.stem == "hybrids":  # keeps the first variant and the last
         head, first, *_, last = text.split("[variants")
         text = "[variants".join([head, first, last])

@@ -5,7 +5,7 @@ Channels are written as `alt.X("cost:Q")`, since Altair takes far longer over a 
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import altair as alt
 import numpy as np
@@ -19,7 +19,7 @@ from tendopt.studies.as_study import as_study
 from tendopt.studies.period_view import has_rollout, in_one_period, span_of
 from tendopt.studies.study import Study, detailed_cases, result_of
 
-Results = Study | Plan | RolloutPlan | pd.DataFrame  # what `as_study` takes
+Results: TypeAlias = Study | Plan | RolloutPlan | pd.DataFrame  # what `as_study` takes
 
 # Each colour has one meaning in every chart. Most are Okabe and Ito's, which readers with any common
 # colour blindness can tell apart.
@@ -27,7 +27,7 @@ BATTERY = "#0072B2"  # running on tenders, and so the plan
 BATTERY_LIGHT = "#9CCBEA"  # the same, under a line that shows its spread
 DIESEL, DIESEL_LINE = "#8A949E", "#A9B0B7"
 CHARGING = "#E69F00"  # a station or a new site
-EARLIER = "#FCEFCF"  # a site that an earlier period of a roll-out built
+EARLIER = "#F8E0A8"  # a site that an earlier period of a roll-out built
 CHARGERS, OTHER_CAPACITY = "#8C2D4F", "#55663A"  # what a roll-out buys, beside tenders and sites
 EXISTING = "#009E73"  # a site that is there already
 WORSE = "#D55E00"  # more CO2 than diesel

@@ -119,7 +119,9 @@ def _period_changes(rollout: dict[str, Any]) -> pd.DataFrame:
     years = [*map(int, rollout["periods"]), rollout["end_year"]]
     columns = {
         period_name(year, end): {
-            key: shown(value) for key, value in flat(changes).items() if value is not None
+            key: shown(float(value) if type(value) is int else value)
+            for key, value in flat(changes).items()
+            if value is not None
         }
         for year, end, changes in zip(years, years[1:], rollout["periods"].values(), strict=False)
     }

@@ -17,7 +17,7 @@ from tendopt.report.words import (
     labelled,
     tenders_per,
 )
-from tendopt.studies.period_view import has_rollout, one_period, years_of
+from tendopt.studies.period_view import one_period, years_of
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, result_of
 
@@ -25,14 +25,17 @@ MOST_ROWS = 10
 
 
 def limits_section(study: Study) -> Section:
-    section, has_prices = Section("The limits"), False
+    section, has_prices, has_budgets = Section("The limits"), False, False
     for case, label in in_full(study, "limits"):
         result = result_of(study, case)
         if not result.figures.fleet:  # a plan with queues has no shadow prices
             continue
         every, is_first = result.tables["limits"], not section
         if result.figures.rollout:
-            has_prices |= _add_rollout(section, study, case, label)
+            limits = programme.binding_by_year(result)
+            has_prices |= len(limits) > 0
+            has_budgets |= programme.BUDGET in set(limits["limit"])
+            _add_rollout(section, study, case, label, limits)
             continue
         if every.empty and result.figures.siting:  # its own section says what the sites add
             continue
@@ -49,20 +52,18 @@ def limits_section(study: Study) -> Section:
         _add_changed(section, result, "", label, is_first)
     if has_prices:
         section.text.append("A shadow price is what one more unit saves in a year, at the margin.")
-        if has_rollout(study):
-            section.text[-1] += (
-                " A budget's is the present cost that one more dollar saves. Both are "
-                "estimates, since sites and chargers come whole."
-            )
+    if has_budgets:
+        section.text.append("For a budget, it is the present cost that one more dollar saves.")
     return section
 
 
-def _add_rollout(section: Section, study: Study, case: str, label: str) -> bool:
-    """Add the limits that bind in each period, and say whether there are any."""
+def _add_rollout(
+    section: Section, study: Study, case: str, label: str, limits: pd.DataFrame
+) -> None:
+    """`limits` are those that bind, in every period."""
     result, is_first = result_of(study, case), not section
-    limits = programme.binding_by_year(result)
     if limits.empty:
-        return False
+        return
     if text := programme.limits_that_matter(result):
         section.text.append(f"{capitalised(label)}: {text}" if label else text)
     section.chart(limit_prices, study, case, of=label)
@@ -76,7 +77,6 @@ def _add_rollout(section: Section, study: Study, case: str, label: str) -> bool:
     _add_changed(
         section, one_period(result), f" in the last period, from {years[-1]}", label, is_first
     )
-    return True
 
 
 def _add_changed(section: Section, result: Result, when: str, label: str, is_first: bool) -> None:

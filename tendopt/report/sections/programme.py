@@ -159,6 +159,7 @@ def _co2_path(result: Result, periods: pd.DataFrame) -> str:
     cuts = co2_cuts(periods).set_axis(periods["year"]).dropna()
     if not cuts.any():
         return "The plan saves no CO2."
+    cuts = cuts[cuts.round(3).diff() != 0]  # only the years in which it changes
     if len(cuts) > MOST_PERIODS:
         cuts = cuts.iloc[[0, len(cuts) // 2, -1]]
     parts = [
@@ -230,7 +231,7 @@ def _what_is_counted(periods: pd.DataFrame) -> str:
     is_early = worst["tenders_needed"] < periods["tenders_needed"].loc[idle.idxmax() :].max()
     which = "bought ahead of need" if is_early else "that are not needed"
     return (
-        f"{text} Tenders {which} stand idle, and are still paid for: from {worst['year']:.0f}, the "
+        f"{text} Tenders {which} stand idle, and are still paid for: in {worst['year']:.0f}, the "
         f"trains use {tender_count(worst['tenders_needed'])} of the "
         f"{tender_count(worst['tenders_owned'])} that are owned."
     )
@@ -254,7 +255,7 @@ def binding_by_year(result: Result) -> pd.DataFrame:
 
 
 def limits_that_matter(result: Result) -> str:
-    if result.figures.status == "infeasible" or is_audit(result):
+    if result.figures.status == "infeasible" or is_audit(result) or "limits" not in result.tables:
         return ""
     names, period_count = [], len(periods_of(result))
     for limit, rows in binding_by_year(result).groupby("limit", sort=False):
