@@ -44,7 +44,7 @@ def smaller(scenario):
         text = re.sub(r"time_limit_seconds = \d+", "gap = 0.2", text)
     if scenario.stem == "national_rollout":  # keeps the first period and the last
         head, first, *_, last = text.replace("gap = 0.01", "gap = 0.5").split("[rollout.periods")
-        text = "[rollout.periods".join([head, first, last])
+        text = "[rollout.periods".join([head, first, last]).replace("5_000", "4")
     if scenario.stem == "hybrids":  # keeps the first variant and the last
         head, first, *_, last = text.split("[variants")
         text = "[variants".join([head, first, last])
@@ -99,6 +99,26 @@ def test_a_sited_report_on_a_desktop(browser, sites, tmp_path):
             ("Ridge", "22,176"),
             ("Mesa", "20,160"),
         ]
+
+
+def test_the_map_steps_through_the_years(browser, phased, tmp_path):
+    tendopt.write_report(phased, tmp_path / "r.html")
+    with opened(browser, tmp_path / "r.html", 360, 844) as page:
+        figure = page.locator("figure", has=page.get_by_role("group", name="Year"))
+        new_sites = figure.locator('.role-mark path[fill="#E69F00"]')
+        assert new_sites.count() == 4
+        figure.get_by_label("2035").press("ArrowLeft")
+        figure.get_by_text("in 2030–2034: 1 site, 1 new").wait_for()
+        assert new_sites.count() == 1
+        figure.locator("label", has_text="2035").click()
+        figure.get_by_text("in 2035–2044: 5 sites, 4 new").wait_for()
+        assert (new_sites.count(), figure.locator("svg").count()) == (4, 1)
+
+        assert rows(page, "purchases")[0][:4] == ["Tenders (battery)", "2030", "5.12", "5,118,721"]
+        assert rows(page, "sites")[0][:3] == ["Ridge", "Built earlier", "2030"]
+        page.select_option("#sites select", "2030–2034")
+        page.locator("#sites .count", has_text="of 1").wait_for()
+        assert rows(page, "sites")[0][:3] == ["Ridge", "New site", "2030"]
 
 
 @pytest.mark.parametrize("others", [2, 12])

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import tendopt
-from tendopt import Scenario, Study, charts
+from tendopt import Scenario, charts
 from tendopt.report.sections import basis, programme
 from tendopt.report.sections.body import sections
 from tendopt.report.sections.decision import comparison, decision
@@ -20,7 +20,11 @@ from tendopt.studies.as_study import as_study
 from tendopt.studies.period_view import one_period
 from tendopt.studies.study import result_of
 from tests.oracle import ROOT
-from tests.report.pages import opened, rows
+
+# A fleet alone has no use for a tender's price or the horizon beside its rate, but a roll-out has.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:setting .* is overridden by the parameter tender_rate"
+)
 
 TENDERS = 22_160 / 2_190
 PRICES = {
@@ -55,19 +59,12 @@ def text_of(plan, folder):
 
 def drawn(chart, column):
     """The rows of the chart's first dataset that has this column."""
-    datasets = chart.to_dict()["datasets"].values()
+    datasets = chart.to_dict(validate=False)["datasets"].values()
     return pd.DataFrame(next(d for d in datasets if isinstance(d, list) and d and column in d[0]))
 
 
-@pytest.fixture(scope="module")
-def stored(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("rollout")
-    Scenario.load(ROOT / "scenarios/rollout.toml").run(folder)
-    return Study.load(folder)
-
-
-def test_the_decision(stored):
-    said = decision(stored)
+def test_the_decision(phased):
+    said = decision(phased)
     assert said[:3] == [
         "Invest $35.12 million in 10.12 tenders and 5 charging sites over 2030–2044.",
         "In 2030, build 1 site (Ridge) and buy 5.12 tenders, for $10.12 million.",
@@ -94,21 +91,22 @@ def test_the_decision(stored):
         ({"saved_by_planning_ahead": None, "stepwise_fails_in": 2035}, "would fail in 2035"),
     ],
 )
-def test_a_saving_is_not_oversold(stored, figures, words):
-    assert words in programme.planning_ahead(result_of(stored).updated(figures))
+def test_a_saving_is_not_oversold(phased, figures, words):
+    assert words in programme.planning_ahead(result_of(phased).updated(figures))
 
 
-def test_a_period_reads_like_a_single_year(stored):
-    first = one_period(result_of(stored), 2034)
+def test_a_period_reads_like_a_single_year(phased):
+    first = one_period(result_of(phased), 2034)
     assert first.figures.rollout is None
     assert first.figures.needs.tenders_needed == pytest.approx(60 * 17 * 3 / 2190)
     assert first.tables["markets"].tenders.tolist() == [0, 3]
     assert first.tables["sites"].station.tolist() == ["Ridge"]
-    assert one_period(result_of(stored)).figures.total_cost == pytest.approx(10_136_000)
+    assert one_period(result_of(phased)).figures.total_cost == pytest.approx(10_136_000)
 
 
-def test_the_charts_of_the_programme(stored):
-    spent = drawn(charts.programme(stored), "investment").set_index(["year", "item"]).investment
+def test_the_charts_of_the_programme(phased):
+    assert charts.programme(phased).to_dict()["title"]["text"] == "Investment by period"  # valid
+    spent = drawn(charts.programme(phased), "investment").set_index(["year", "item"]).investment
     assert spent.to_dict() == pytest.approx(
         {
             (2030, "Sites"): 5e6,
@@ -117,67 +115,47 @@ def test_the_charts_of_the_programme(stored):
             (2035, "Tenders"): 5e6,
         }
     )
-    assert drawn(charts.programme(stored), "budget").budget.tolist() == [25e6, 25e6]
-    co2 = drawn(charts.programme(stored, measure="co2_tonnes"), "plan")
+    assert drawn(charts.programme(phased), "budget").budget.tolist() == [25e6, 25e6]
+    co2 = drawn(charts.programme(phased, measure="co2_tonnes"), "plan")
     assert (co2.end_year - co2.year).tolist() == [5, 10]
     assert co2.plan.iloc[-1] == pytest.approx(28_224 * 0.387)
 
 
-def test_other_charts_show_the_last_period(stored):
+def test_other_charts_show_the_last_period(phased):
     # 4 legs × 400 trips × 2 tenders × $1,500, and 3 stops of 2 hours for 12,000 cars at $20.
-    chart = charts.against_diesel(stored)
+    chart = charts.against_diesel(phased)
     costs = drawn(chart, "fuel").query("fuel == 'With tenders'").set_index("commodity").value
     assert costs["through"] == pytest.approx(4_800_000 + 1_440_000)
     assert "last period, 2035–2044" in " ".join(chart.title.subtitle)
-    assert drawn(charts.by_commodity(stored), "median")["median"].tolist() == [2, 2]
-    stations = drawn(charts.state_of_charge(stored, "local"), "station").station.dropna()
+    assert drawn(charts.by_commodity(phased), "median")["median"].tolist() == [2, 2]
+    stations = drawn(charts.state_of_charge(phased, "local"), "station").station.dropna()
     assert stations.tolist() == ["Junction", "Ridge", "East"]
 
 
 def scales_of(chart):
-    spec = chart.to_dict()
+    spec = chart.to_dict(validate=False)
     channels = [layer.get("encoding", {}) for layer in spec["layer"]]
     scales = {n: one[n]["scale"] for one in channels for n in ("size", "strokeWidth") if n in one}
     return scales, spec["projection"]
 
 
-def test_the_map_of_a_year(stored, corridor):
-    early, late = charts.station_map(stored, year=2031), charts.station_map(stored)
+def test_the_map_of_a_year(phased, corridor):
+    early, late = charts.station_map(phased, year=2031), charts.station_map(phased)
     assert drawn(early, "kind")[["station", "kind"]].values.tolist() == [["Ridge", "New site"]]
     assert drawn(late, "kind").query("kind == 'Built earlier'").station.tolist() == ["Ridge"]
     assert scales_of(early) == scales_of(late)
     # In 2035 Ridge gives "through" a quarter of its 26,880 MWh, and "local" half of its 1,344.
     assert scales_of(early)[0]["size"]["domain"] == [0, 6_720 + 672]
     with pytest.raises(tendopt.InputError, match="does not cover the year 2045"):
-        charts.station_map(stored, year=2045)
+        charts.station_map(phased, year=2045)
     with pytest.raises(tendopt.InputError, match="year is for a roll-out"):
         charts.station_map(corridor, year=2030)
     with pytest.raises(tendopt.InputError, match="needs a roll-out"):
         charts.programme(corridor)
 
 
-def test_the_map_steps_through_the_years(browser, stored, tmp_path):
-    tendopt.write_report(stored, tmp_path / "r.html")
-    with opened(browser, tmp_path / "r.html", 360, 844) as page:
-        figure = page.locator("figure", has=page.get_by_role("group", name="Year"))
-        new_sites = figure.locator('.role-mark path[fill="#E69F00"]')
-        assert new_sites.count() == 4
-        figure.get_by_label("2035").press("ArrowLeft")
-        figure.get_by_text("in 2030–2034: 1 site, 1 new").wait_for()
-        assert new_sites.count() == 1
-        figure.locator("label", has_text="2035").click()
-        figure.get_by_text("in 2035–2044: 5 sites, 4 new").wait_for()
-        assert (new_sites.count(), figure.locator("svg").count()) == (4, 1)
-
-        assert rows(page, "purchases")[0][:4] == ["Tenders (battery)", "2030", "5.12", "5,118,721"]
-        assert rows(page, "sites")[0][:3] == ["Ridge", "Built earlier", "2030"]
-        page.select_option("#sites select", "2030–2034")
-        page.locator("#sites .count", has_text="of 1").wait_for()
-        assert rows(page, "sites")[0][:3] == ["Ridge", "New site", "2030"]
-
-
-def test_the_assumptions_show_each_change(stored):
-    changes = basis.assumptions(stored).grids[0]
+def test_the_assumptions_show_each_change(phased):
+    changes = basis.assumptions(phased).grids[0]
     assert changes.headers == ["Name", "2030–2034", "2035–2044", "Unit"]
     assert changes.rows == [
         ["budget", "25,000,000", "", "$"],
@@ -185,10 +163,10 @@ def test_the_assumptions_show_each_change(stored):
     ]
 
 
-def test_an_audit_that_passes_its_budget(stored, tmp_path):
+def test_an_audit_that_passes_its_budget(phased, tmp_path):
     rollout = tendopt.Rollout(fleet(), periods(), end_year=2045)
-    tenders = stored.table("markets", "base")[["year", "market", "tenders"]]
-    page = text_of(rollout.audit(tenders, stops=stored.table("stops", "base")), tmp_path)
+    tenders = phased.table("markets", "base")[["year", "market", "tenders"]]
+    page = text_of(rollout.audit(tenders, stops=phased.table("stops", "base")), tmp_path)
     assert "The plan that was given breaks a limit" in page
     # Bought only when they are needed, 10.12 − 1.40 tenders join four sites in 2035.
     assert "and buy 8.72 tenders, for $28.72 million" in page

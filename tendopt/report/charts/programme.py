@@ -104,7 +104,7 @@ def _investment(result: Result, periods: pd.DataFrame, axis: str) -> Any:
         "year:O",
         title="Year of purchase",
         scale=alt.Scale(domain=periods["year"].tolist(), paddingInner=0.35, paddingOuter=0.2),
-        axis=alt.Axis(labelAngle=0, labelOverlap=True, ticks=False),
+        axis=alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=6, ticks=False),
     )
     y_axis = style.amounts(axis, short=True)
     bars = alt.Chart(spent.assign(place=spent["item"].map(names.index))).mark_bar()

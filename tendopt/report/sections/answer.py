@@ -12,7 +12,7 @@ from tendopt.report.blocks import Columns, Grid, grid_of
 from tendopt.report.keys import case_name, key_name
 from tendopt.report.sections.comparing import FAILED, comparison
 from tendopt.report.sections.decision import lead_and_rest, lead_case
-from tendopt.report.sections.programme import co2_cuts
+from tendopt.report.sections.programme import co2_cuts, tender_count
 from tendopt.report.words import cut_in_words, dollars, large, percent, rounded_up, tenders_per
 from tendopt.siting.stretches import LONG_LINK
 from tendopt.studies.period_view import has_rollout, periods_of
@@ -117,7 +117,7 @@ def _with_present_costs(study: Study, yearly: Columns) -> Columns:
     renamed: Columns = {
         "co2_cut": ("Average CO2 cut", cut_in_words),
         "site_count": ("Sites at the end", ",.0f"),
-        "tenders_needed": ("Tenders in use at the end", yearly["tenders_needed"][1]),
+        "tenders_needed": ("Tenders in use at the end", tender_count),
     }
     every = yearly | present | renamed
     return {name: every[name] for name in names}

@@ -82,7 +82,8 @@ def assumptions(study: Study) -> Section:
             "instalments, used or idle. Sites and chargers stay, at the yearly cost of the period "
             "that built them. The present cost is every year's cost, discounted to the start of the "
             "first period. The cost of a tonne discounts the tonnes in the same way, and leaves out "
-            "the carbon price. A period keeps the settings of the one before, apart from its changes."
+            "the carbon price. A period keeps the settings of the one before, apart from its changes. "
+            "The other tables below give the settings from before the first period's changes."
         )
     for case in rollouts[:MOST_IN_FULL]:
         changes = _period_changes(result_of(study, case).summary["settings"]["rollout"])
@@ -101,7 +102,9 @@ def assumptions(study: Study) -> Section:
         labelled("Set by this scenario", label), table[ours].drop(columns="source"), columns, 100
     )
     varied = [key for key in study.cases if "." in key]
-    columns_varied: Any = {"case": ("Case", None)} | {key: (key, shown) for key in varied}
+    columns_varied: Any = {"case": ("Case", None)} | {
+        key: (key, ".0f" if key == "rollout.end_year" else shown) for key in varied
+    }
     if varied:
         section.grid("What differs between the cases", study.cases, columns_varied, 40)
     section.grid(
