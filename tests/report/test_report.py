@@ -44,7 +44,7 @@ def smaller(scenario):
         text = re.sub(r"time_limit_seconds = \d+", "gap = 0.2", text)
     if scenario.stem == "national_rollout":  # keeps the first period and the last
         head, first, *_, last = text.replace("gap = 0.01", "gap = 0.5").split("[rollout.periods")
-        text = "[rollout.periods".join([head, first, last]).replace("5_000", "4")
+        text = "[rollout.periods".join([head, first, last])
     if scenario.stem == "hybrids":  # keeps the first variant and the last
         head, first, *_, last = text.split("[variants")
         text = "[variants".join([head, first, last])
