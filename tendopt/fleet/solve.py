@@ -105,8 +105,8 @@ def watch_search(
 ) -> tuple[SearchResult, list[Any]]:
     """What a search reports before it ends, runs out of time, is interrupted or crashes.
 
-    Returns its best result, and all its other news. A solver that `keeps_own_time` reports only at
-    its end, so it is not cut off.
+    Returns its best result, and its other news, apart from texts that say what it is doing. A solver
+    that `keeps_own_time` reports only at its end, so it is not cut off.
     """
     best, other = SearchResult(), []
     with progress("Pricing the limits") as update, clock.interruptible():
@@ -116,6 +116,8 @@ def watch_search(
             if isinstance(news, SearchResult):
                 best = best.merged(news)
                 update(description=_stage(best))
+            elif isinstance(news, str):
+                update(description=f"{news}. {_stage(best)}")
             else:
                 other.append(news)
 

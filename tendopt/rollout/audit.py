@@ -105,7 +105,7 @@ def audit(definition: RolloutDefinition, runs: Sequence[Running], bought: Floats
     return RolloutPlan(
         status="infeasible" if violations else "feasible",
         present_cost=present,
-        total_cost=present / definition.weights.sum(),
+        total_cost=present / definition.total_weight,
         bound=_bound_without_limits(definition),
         diesel_present_cost=float(periods["weight"] @ periods["diesel_total_cost"]),
         periods=periods,
@@ -210,10 +210,10 @@ def _period_row(
         "budget": budget if budget < np.inf else np.nan,
         "budget_shadow_price": np.nan,
         "end_year": period.settings.end,
-        "sites_built": holdings.total(new * _is_paid_for(definition)[:, index], SITE),
-        "site_count": holdings.total(holdings.held, SITE),
-        "chargers_bought": holdings.total(new, CHARGERS),
-        "chargers_owned": holdings.total(holdings.held, CHARGERS),
+        "sites_built": round(holdings.total(new * _is_paid_for(definition)[:, index], SITE)),
+        "site_count": round(holdings.total(holdings.held, SITE)),
+        "chargers_bought": round(holdings.total(new, CHARGERS)),
+        "chargers_owned": round(holdings.total(holdings.held, CHARGERS)),
         "operating_cost": markets["total_cost"].sum(),
         "ownership_cost": holdings.total(holdings.yearly_cost, TENDERS),
         "site_cost": plan.site_cost,
@@ -250,7 +250,9 @@ def proven(plan: RolloutPlan, present_bound: float, gap: float) -> RolloutPlan:
         raise SolverError(
             f"the bound {present_bound:,.0f} is above a plan's cost; check the model's scale"
         )
-    plan = replace(plan, bound=min(present_bound / plan.periods["weight"].sum(), plan.total_cost))
+    plan = replace(
+        plan, bound=min(float(present_bound / plan.periods["weight"].sum()), plan.total_cost)
+    )
     return replace(plan, status="optimal" if plan.gap <= max(gap, EXACT) else "feasible")
 
 

@@ -42,6 +42,10 @@ class RolloutDefinition:
         return self.catalogue.assets.weights
 
     @property
+    def total_weight(self) -> float:
+        return float(self.weights.sum())
+
+    @property
     def budget(self) -> Supply:
         return Supply(self.budgets, *np.full((2, len(self.budgets)), np.inf))
 

@@ -126,5 +126,5 @@ def _audited(definition: RolloutDefinition, model: Any, blocks: list[LinearModel
         return plan
     present = plan.present_cost + extra
     return replace(
-        plan, extra_cost=extra, present_cost=present, total_cost=present / definition.weights.sum()
+        plan, extra_cost=extra, present_cost=present, total_cost=present / definition.total_weight
     )

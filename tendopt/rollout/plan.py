@@ -88,8 +88,8 @@ class RolloutPlan:
     >>> plan = tendopt.Rollout(tendopt.Fleet(tendopt.example()), periods, end_year=2040).solve()
     >>> plan.periods[["year", "tenders_bought", "tenders_owned"]].round(1)
        year  tenders_bought  tenders_owned
-    0  2030            15.1           15.1
-    1  2035             7.5           22.6
+    0  2030            14.8           14.8
+    1  2035             7.4           22.2
     """
 
     status: str

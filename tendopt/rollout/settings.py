@@ -21,6 +21,11 @@ _FIXED = {  # tables that hold for all periods, and what to do instead
     "network": "the network; to cap what is built in a period, set siting.max_sites or budget",
     "reading": "the markets and the network; set it once, in [reading]",
 }
+_TABLE_KEYS = {
+    "parameters": Parameters.model_fields.keys(),
+    "fleet": FleetSettings.model_fields.keys(),
+    "siting": SitingSettings.model_fields.keys(),
+}
 _OF_THE_SEARCH = ("gap", "time_limit_seconds")
 
 
@@ -54,7 +59,7 @@ class RolloutSettings(Settings):
         for key, changes in given.items():
             if isinstance(changes, dict):  # in Python, 2030 and "2030" are the same period
                 changes = merged(periods.get(str(key), {}), nested(changes))
-                _refuse_fixed(str(key), changes)
+                _refuse_misplaced(str(key), changes)
             periods[str(key)] = changes
         _check_years(list(periods))
         return periods
@@ -98,9 +103,15 @@ def _check_years(keys: list[str]) -> None:
             )
 
 
-def _refuse_fixed(year: str, changes: Mapping[str, Any]) -> None:
-    for key in flat({table: changes[table] or None for table in _FIXED if table in changes}):
+def _refuse_misplaced(year: str, changes: Mapping[str, Any]) -> None:
+    if fixed := flat({table: changes[table] or None for table in _FIXED if table in changes}):
+        key = next(iter(fixed))
         raise ValueError(f"rollout.periods.{year}.{key} would alter {_FIXED[key.split('.')[0]]}")
+    for table, keys in _TABLE_KEYS.items():
+        if bare := sorted(keys & changes.keys()):
+            raise ValueError(
+                f'rollout.periods.{year}.{bare[0]} is unknown; did you mean "{table}.{bare[0]}"?'
+            )
     fleet = changes.get("fleet")
     for key in _OF_THE_SEARCH:
         if isinstance(fleet, dict) and key in fleet:

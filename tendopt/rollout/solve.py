@@ -18,8 +18,10 @@ from tendopt.rollout.search.diagnosis import Cure
 from tendopt.rollout.search.problem import Programme
 from tendopt.rollout.search.stepwise import Stepwise
 from tendopt.search.incumbent import SearchResult
+from tendopt.siting.audit import Charging
 from tendopt.siting.solve import compile_search
 from tendopt.siting.stretches import require_a_way
+from tendopt.siting.ties import SAME, on_batteries
 from tendopt.solvers.clock import Clock
 
 
@@ -33,7 +35,7 @@ def solve(definition: RolloutDefinition, clock: Clock) -> RolloutPlan:
     result, news = search(definition, clock, job.search, (problem, definition.targets, gap))
 
     plan = _audited(definition, result.solution)
-    plan = proven(plan, max(result.bound, plan.bound * definition.weights.sum()), gap)
+    plan = proven(plan, max(result.bound, plan.bound * definition.total_weight), gap)
     if result.prices is not None:
         edges = np.cumsum([len(period.supply.amount) for period in problem.periods])
         *of_limits, of_budgets = np.split(result.prices, edges)
@@ -82,7 +84,19 @@ def _audited(definition: RolloutDefinition, programme: Programme) -> RolloutPlan
         else Running(period, period.fleet.options.take(plan))
         for period, plan in zip(definition.periods, programme.plans, strict=True)
     ]
-    return audit(definition, runs, programme.bought)
+    plan = audit(definition, runs, programme.bought)
+    if not any(run.period.sited and run.options.is_hybrid.any() for run in runs):
+        return plan
+    # As for one year, a hybrid that burns no diesel gives way to a battery that is as good.
+    other = audit(definition, list(map(_on_batteries, runs)), programme.bought)
+    is_as_good = not other.violations and other.present_cost <= plan.present_cost * (1 + SAME)
+    return other if is_as_good else plan
+
+
+def _on_batteries(run: Running) -> Running:
+    if run.period.sited is None or run.points is None:
+        return run
+    return replace(run, options=on_batteries(Charging(run.period.sited, run.options, run.points)))
 
 
 def _with_stepwise(

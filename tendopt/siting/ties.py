@@ -6,6 +6,7 @@ import numpy as np
 
 from tendopt.arrays import Bools
 from tendopt.assumptions.technologies import OptionKind
+from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan
 from tendopt.siting.audit import Charging, audit
 
@@ -15,8 +16,17 @@ SAME = 1e-12  # relative
 def audit_with_ties_broken(charging: Charging, is_open: Bools | None = None) -> Plan:
     """As without siting, such a tie goes to the battery if it is listed first and the limits allow."""
     plan = audit(charging, is_open)
-    if not charging.options.alternatives.has_hybrids:
+    if (options := on_batteries(charging)) is charging.options:
         return plan
+    other = audit(replace(charging, options=options), is_open)
+    is_as_good = not other.violations and other.total_cost <= plan.total_cost * (1 + SAME)
+    return other if is_as_good else plan
+
+
+def on_batteries(charging: Charging) -> Options:
+    """Its options, with each hybrid that ties with an earlier battery on that battery instead."""
+    if not charging.options.alternatives.has_hybrids:
+        return charging.options
     chosen, options = charging.chosen, charging.sited.fleet.options
     market = options.market
     is_twin = (chosen.is_hybrid & (charging.electric_share == 1))[market]
@@ -27,12 +37,7 @@ def audit_with_ties_broken(charging: Charging, is_open: Bools | None = None) -> 
         theirs = chosen.result(column)[twins.market]
         twins = twins.take(np.flatnonzero(np.abs(twins.result(column) - theirs) <= SAME * theirs))
     if not len(twins):
-        return plan
-
+        return charging.options
     technology = chosen.technology.copy()
     np.minimum.at(technology, twins.market, twins.technology)
-    other = audit(
-        replace(charging, options=replace(charging.options, technology=technology)), is_open
-    )
-    is_as_good = not other.violations and other.total_cost <= plan.total_cost * (1 + SAME)
-    return other if is_as_good else plan
+    return replace(charging.options, technology=technology)

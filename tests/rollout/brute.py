@@ -25,6 +25,7 @@ class Case:
     periods: dict
     end_year: int
     least: float  # the present cost; infinite if no roll-out exists
+    by_period: list
 
 
 @dataclass
@@ -98,6 +99,35 @@ def least_cost(periods, horizon, max_sites):
                 tenders = cheapest_tenders(periods, [way[1] for way in ways], money, horizon)
                 least = min(least, cost + tenders)
     return least
+
+
+def stepwise_cost(case):
+    """Each period takes its cheapest way with what it has. Returns the year if one has none."""
+    horizon = case.fleet["parameters"]["horizon_years"]
+    most_sites = case.fleet.get("siting", {}).get("max_sites", math.inf)
+    total, vintages, held, for_units = 0, [], {}, 0
+    for p in case.by_period:
+        vintages = [(year, n, cost) for year, n, cost in vintages if p.year - year < horizon]
+        owned, choices = sum(n for _, n, _ in vintages), []
+        for cost, tenders, units in p.ways:
+            new = {
+                unit: n - held.get(unit, 0) for unit, n in units.items() if n > held.get(unit, 0)
+            }
+            more = max(tenders - owned, 0)
+            spent = more * p.price["tenders"] + sum(p.price[unit[0]] * n for unit, n in new.items())
+            yearly = sum(p.yearly[unit[0]] * n for unit, n in new.items())
+            if spent <= p.budget and sum(item == "site" for item, _ in held | new) <= most_sites:
+                choices.append((cost + more * p.yearly["tenders"] + yearly, more, yearly, new))
+        if not choices:
+            return p.year
+        cost, more, yearly, new = min(choices, key=lambda choice: choice[0])
+        total += p.weight * (cost + for_units + sum(n * each for _, n, each in vintages))
+        vintages.append((p.year, more, p.yearly["tenders"]))
+        held, for_units = (
+            held | {unit: held.get(unit, 0) + n for unit, n in new.items()},
+            for_units + yearly,
+        )
+    return total
 
 
 def ways_to_run(frame, miles, is_sited, diesel, buys):
@@ -198,4 +228,4 @@ def random_case(seed):
         budget = own["budget"] = np.median(spending or [0]) * share if rng.random() < 0.7 else 1e12
         weight = annuity(year - years[0], end - years[0], rate)
         periods.append(Period(year, weight, budget, yearly, prices, ways))
-    return Case(fleet, changes, years[-1], least_cost(periods, horizon, max_sites))
+    return Case(fleet, changes, years[-1], least_cost(periods, horizon, max_sites), periods)

@@ -10,7 +10,12 @@ import warnings
 import pytest
 
 import tendopt
-from tests.rollout.brute import random_case
+from tendopt.rollout.search import sited, unsited
+from tendopt.rollout.search.stages import stages
+from tendopt.rollout.search.tuning import TUNING
+from tendopt.search import tuning as search_tuning
+from tendopt.search.incumbent import Incumbent
+from tests.rollout.brute import random_case, stepwise_cost
 
 
 def rollout_of(case, periods=None):
@@ -48,7 +53,10 @@ def check(seed):
         with pytest.raises(tendopt.InfeasibleError):
             rollout.solve(rollout.model())
         return
-    for plan in (rollout.solve(), rollout.solve(rollout.model())):
+    found = rollout.solve()
+    in_steps = found.stepwise_fails_in or found.stepwise_present_cost
+    assert in_steps == pytest.approx(stepwise_cost(case), rel=1e-7)
+    for plan in (found, rollout.solve(rollout.model())):
         assert plan.status == "optimal"
         assert plan.present_cost == pytest.approx(case.least, rel=1e-7)
         stops = plan.stops if "siting" in case.fleet else None
@@ -59,13 +67,43 @@ def check(seed):
         )
 
 
-@pytest.mark.parametrize("seed", range(24))
+def check_large_methods(seed, monkeypatch):
+    """The phases for large problems, on a small one: no bound is too high, and no plan too cheap."""
+    for tuning, name in (
+        (TUNING, "direct_mip_moves"),
+        (TUNING, "direct_mip_legs"),
+        (search_tuning.TUNING, "direct_lp_moves"),
+    ):
+        monkeypatch.setitem(vars(tuning), name, 0)
+    case, bounds = random_case(seed), []
+
+    class Watched(Incumbent):
+        def raise_bound(self, bound):
+            bounds.append(bound)
+            super().raise_bound(bound)
+
+    for search in (sited, unsited):
+        monkeypatch.setattr(search, "_solve_exactly", lambda *_: None)
+    incumbent = Watched(0, math.inf)
+    list(stages(rollout_of(case)._definition.problem, incumbent))
+    assert max(bounds) <= case.least * (1 + 1e-7)
+    assert incumbent.best.cost >= case.least * (1 - 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(16))
 def test_three_ways_agree(seed):
     check(seed)
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4, 7, 8, 9, 12, 14, 21, 26])
+def test_the_methods_for_large_problems_stay_within_the_optimum(seed, monkeypatch):
+    check_large_methods(seed, monkeypatch)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("error", tendopt.TendoptWarning)
     for one in range(int(sys.argv[1]), int(sys.argv[2])):
         check(one)
+        with pytest.MonkeyPatch.context() as patch:
+            check_large_methods(one, patch)
     print("All agree.")

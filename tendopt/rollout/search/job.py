@@ -13,7 +13,7 @@ from tendopt.rollout.search.stepwise import Stepwise, stepwise
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.problem import Problem
 
-News = SearchResult | Stepwise | Cure
+News = SearchResult | Stepwise | Cure | str
 
 
 def search(
@@ -31,6 +31,7 @@ def search(
     phases = stages(problem, incumbent)
     next(phases, None)
     if not incumbent.best.infeasible and len(problem.periods) > 1:
+        report("Planning one period at a time, to compare")
         in_steps = stepwise(problem, gap, deadline)
         if in_steps.programme:
             offer(problem, incumbent, in_steps.programme.plans)

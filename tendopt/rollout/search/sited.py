@@ -38,23 +38,26 @@ from tendopt.siting.search.legs import Legs, about_how_many_legs, list_legs, pat
 from tendopt.siting.search.pricing import Pricer
 from tendopt.siting.search.problem import SitingProblem, Trips
 from tendopt.solvers import highs
+from tendopt.solvers.program import SolveOptions
 
 Sited = RolloutProblem[SitingProblem]
 
 
 def stages(problem: Sited, incumbent: Incumbent) -> Iterator[None]:
     """Improve the incumbent, whose solution is a `Programme`. It pauses after each stage."""
+    legs, every = sum(map(about_how_many_legs, problem.periods)), tuning.TUNING.stages
+    if legs <= TUNING.direct_mip_legs:
+        _solve_exactly(problem, incumbent)
+        return
     if (ascent := JointAscent.of(problem)) is None:
         incumbent.raise_bound(np.inf)
         return
-    legs, every = sum(map(about_how_many_legs, problem.periods)), tuning.TUNING.stages
     markup = np.zeros(len(problem.periods))
     for number in itertools.count():
         stage = every[min(number, len(every) - 1)]
         ascent.run(stage, incumbent)
-        if legs > TUNING.direct_mip_legs:
-            markup = _find_plans(problem, ascent, incumbent, number, markup)
-        if not incumbent.finished and legs <= max(stage.exact_legs, TUNING.direct_mip_legs):
+        markup = _find_plans(problem, ascent, incumbent, number, markup)
+        if not incumbent.finished and legs <= stage.exact_legs:
             _solve_exactly(problem, incumbent)
             return
         if incumbent.finished:
@@ -167,6 +170,11 @@ def _solve_exactly(problem: Sited, incumbent: Incumbent) -> None:
     legs = list(map(list_legs, bare))
     parts = [Part(path_model(one).at_capacity(), one.columns.shape[1]) for one in legs]
     whole = joined(problem, parts, is_whole=True)
+    if incumbent.best.prices is None:
+        lp = highs.solve(whole.program.relaxed(), SolveOptions(deadline=incumbent.deadline))
+        if lp.duals is not None:
+            of_limits, of_budgets = whole.prices(lp.duals)
+            incumbent.set_prices(np.concatenate([*of_limits, of_budgets]))
     of_trips = np.concatenate([np.arange(len(p.program.cost)) < p.first_site for p in parts])
 
     def take(x: Floats) -> None:

@@ -13,6 +13,9 @@ class Tuning:
         Up to this size, without and with siting, the whole MIP is solved at once.
     period_gap, sited_period_gap
         The share of the roll-out's gap that the search of one period aims for.
+    first_gap, share_of_open_gap
+        Without siting, it aims no closer than this share of the gap that is still open, which counts
+        as the first gap while there is no plan.
     rent_steps
         Without siting, the steps that correct the rents where whole units are bought.
     cores
@@ -37,13 +40,15 @@ class Tuning:
     direct_mip_legs: int = 3_000
     period_gap: float = 0.5
     sited_period_gap: float = 0.8
-    rent_steps: tuple[float, ...] = (0.6, 0.4, 0.25, 0.15)
+    first_gap: float = 0.05
+    share_of_open_gap: float = 0.2
+    rent_steps: tuple[float, ...] = (0.5, 0.35, 0.25, 0.15, 0.1)
     cores: tuple[int, ...] = (300, 1_500, 4_500)
     rent_rounds: int = 10
     rent_step: float = 0.6
     most_period_stages: int = 4
     little_overspending: float = 0.01
-    markup: float = 3.0
+    markup: float = 6.0
     most_markups: int = 3
     pool_factors: tuple[tuple[float, ...] | None, ...] = (
         None,

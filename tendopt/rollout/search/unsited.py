@@ -7,9 +7,10 @@
 4. Branch and bound takes all that reduced-cost fixing leaves.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -42,9 +43,14 @@ def stages(problem: Unsited, incumbent: Incumbent) -> Iterator[None]:
     if (lp := _relax(problem, incumbent)) is None:
         return
     if not is_small:
-        if not problem.assets.is_whole.any():
+        has_units = problem.assets.is_whole.any()
+        if not has_units:
             offer(problem, incumbent, within_lp(problem, lp, incumbent))
-        _solve_at_rents(problem, lp.rents, incumbent)
+        rents = lp.rents.filled(problem.assets.is_whole)
+        for step in TUNING.rent_steps if has_units else TUNING.rent_steps[:1]:
+            rents = _solve_at_rents(problem, rents, incumbent, step)
+            if incumbent.best.solution is not None and has_units:
+                yield
         yield
         for size in TUNING.cores:
             _solve_core(problem, lp, incumbent, size)
@@ -71,68 +77,61 @@ def _relax(problem: Unsited, incumbent: Incumbent) -> RolloutLp | None:
     return lp
 
 
-def _search(period: Problem, incumbent: Incumbent, effort: Effort) -> SearchResult:
-    limited = period.with_rows(period.supply.top_price > 0)
-    return search(limited, TUNING.period_gap * incumbent.gap, incumbent.deadline, effort=effort)
+def _search(period: Problem, gap: float, deadline: float, effort: Effort) -> SearchResult:
+    return search(period.with_rows(period.supply.top_price > 0), gap, deadline, effort=effort)
 
 
 def within_lp(problem: Unsited, lp: RolloutLp, incumbent: Incumbent) -> list[Ints] | None:
     """A plan for each period with the tenders that the LP owns, which the budgets are known to allow."""
     held, plans = problem.assets.held(lp.bought) * (1 - 2 * TOLERANCE), []
     for period in range(len(problem.periods)):
-        found = _search(problem.within(period, held[:, period]), incumbent, Effort.QUICK).solution
+        one, gap = problem.within(period, held[:, period]), TUNING.period_gap * incumbent.gap
+        found = _search(one, gap, incumbent.deadline, Effort.QUICK).solution
         if found is None:
             return None
         plans.append(found.choice)
     return plans
 
 
-def _solve_at_rents(problem: Unsited, rents: Rents, incumbent: Incumbent) -> None:
-    """Whole units cost more than the LP's fractions do, so the rents may need a few corrections."""
-    assets = problem.assets
-    rents = rents.filled(assets.is_whole)
-    for step in TUNING.rent_steps:
-        if incumbent.finished:
-            return
-        every = enumerate(rents.rent.T)
-        results = [_search(problem.renting(*one), incumbent, Effort.THOROUGH) for one in every]
-        incumbent.raise_bound(problem.bound_from(rents, [result.bound for result in results]))
-        if any(result.solution is None for result in results):
-            return
-        plans: list[Ints] | None = [result.solution.choice for result in results]
-        offer(problem, incumbent, plans)
-        if not assets.is_whole.any():
-            return
-        needs = problem.all_needs(plans, rents)
-        if not incumbent.finished and (plans := _in_turn(problem, rents, needs, plans, incumbent)):
-            offer(problem, incumbent, plans)
-            _fit_tenders(problem, plans, rents, incumbent)
-        if not problem.has_budgets:
-            return
-        rents = rents.moved(needs, step)
+def _solve_at_rents(problem: Unsited, rents: Rents, incumbent: Incumbent, step: float) -> Rents:
+    """Returns the rents, moved toward the plans' needs: whole units cost more than the LP's fractions."""
+    if incumbent.finished:
+        return rents
+    # A period is solved only as closely as it takes to gain on the roll-out's present gap.
+    best = incumbent.best
+    open_gap = TUNING.first_gap if best.solution is None else 1 - best.bound / (best.cost or 1)
+    gap = max(TUNING.period_gap * incumbent.gap, TUNING.share_of_open_gap * open_gap)
+    solve = partial(_search, gap=gap, deadline=incumbent.deadline, effort=Effort.THOROUGH)
+
+    results = [solve(problem.renting(*one)) for one in enumerate(rents.rent.T)]
+    incumbent.raise_bound(problem.bound_from(rents, [result.bound for result in results]))
+    if any(result.solution is None for result in results):
+        return rents
+    plans = [result.solution.choice for result in results]
+    offer(problem, incumbent, plans)
+    if problem.assets.is_whole.any() and not incumbent.finished:
+        nested = _in_turn(problem, rents, plans, solve)
+        offer(problem, incumbent, nested)
+        _fit_tenders(problem, nested, rents, incumbent)
+    return rents.moved(problem.all_needs(plans, rents), step)
 
 
 def _in_turn(
-    problem: Unsited,
-    rents: Rents,
-    needs: Floats,
-    plans: Sequence[Ints] | None,
-    incumbent: Incumbent,
-) -> list[Ints] | None:
-    """Each period again, with the whole units that the earlier ones have bought."""
-    assets, found = problem.assets, list(plans or ())
-    needs = needs * assets.is_whole[:, None]
-    for period in range(1, len(found)):
-        held = needs[:, :period].max(axis=1)
-        if (held <= needs[:, period]).all():
-            continue
-        later = replace(problem, periods=(*problem.periods[:period], problem.holding(period, held)))
-        result = _search(later.renting(period, rents.rent[:, period]), incumbent, Effort.THOROUGH)
-        if result.solution is None:
-            return None
-        found[period] = result.solution.choice
-        needs[:, period] = problem.needs(period, found[period], rents) * assets.is_whole
-    return found
+    problem: Unsited, rents: Rents, plans: list[Ints], solve: Callable[[Problem], SearchResult]
+) -> list[Ints]:
+    """Each period again, if the earlier ones have bought whole units that it has no use for."""
+    plans, held = list(plans), np.zeros(len(problem.assets))
+    for period, rent in enumerate(rents.rent.T):
+        if (held > problem.needs(period, plans[period], rents)).any():
+            later = replace(
+                problem, periods=(*problem.periods[:period], problem.holding(period, held))
+            )
+            if found := solve(later.renting(period, rent)).solution:
+                plans[period] = found.choice
+        held = np.maximum(
+            held, problem.needs(period, plans[period], rents) * problem.assets.is_whole
+        )
+    return plans
 
 
 def _fit_tenders(

@@ -148,7 +148,8 @@ class Annealing:
                 break
             # The price of a site rises with their number, which holds that near the cap.
             stiffness = 0.1 * self.site_cost * tuning.last_temperature / share
-            price = self.count_price + stiffness * (self.values.beyond_cap(counts) - 0.5)
+            beyond = self.values.beyond_cap(counts) - 0.5
+            price = self.count_price + (stiffness * beyond if stiffness else np.zeros(len(counts)))
             self._sweep(share * self.site_cost, np.cumsum(np.clip(price, 0, self.values.penalty)))
             if self.values.beyond_cap(np.count_nonzero(self.toll == 0)) > 0:
                 raised = self.count_price + tuning.count_price_step / sweeps * self.site_cost
