@@ -18,6 +18,7 @@ import tendopt
 from tendopt.assumptions.columns import FURTHER_RESULTS, INPUTS, RESULTS, SITE_COLUMNS
 from tendopt.cli.app import app
 from tendopt.fleet.settings import FleetSettings
+from tendopt.rollout.settings import PeriodChanges, RolloutSettings
 from tendopt.siting.settings import SitingSettings
 from tendopt.studies.settings import MarketsSettings, NetworkSettings, ScenarioSettings
 from tests.oracle import ROOT
@@ -72,6 +73,9 @@ def test_every_name_parameter_and_column_is_documented():
 def test_every_key_and_flag_is_documented():
     tables = (ScenarioSettings, MarketsSettings, NetworkSettings, FleetSettings, SitingSettings)
     keys = [key for table in tables for key in table.model_fields]
+    assert not missing(
+        [*RolloutSettings.model_fields, *PeriodChanges.model_fields], [DOCS / "rollout.md"]
+    )
     assert not missing(keys, [DOCS / "scenarios.md", DOCS / "files.md"])
     commands = typer.main.get_command(app).commands.values()
     words = [word for command in commands for option in command.params for word in option.opts]

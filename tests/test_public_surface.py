@@ -72,6 +72,21 @@ def siting():
     yield from (f"attribute siting {name}" for name in ["station_data"] if hasattr(model, name))
 
 
+def rollout():
+    periods = {"end_year": 2040, "periods": {2030: {}}}
+    links = pd.DataFrame({"from": ["A"], "to": ["B"], "miles": 1000})
+    markets, sites = market(origin="A", destination="B"), {"site_cost": 1}
+    study = tendopt.Scenario(markets, network={"links": links}, siting=sites, rollout=periods).run()
+    yield from (
+        f"column {t} {name}" for t in ("periods", "purchases", "sites") for name in study.table(t)
+    )
+    yield from (f"key summary {name}" for name in study.summary())
+    model = tendopt.Rollout(tendopt.Fleet(market()), **periods).model()
+    yield from (
+        f"component rollout {part.name}" for part in model.component_objects(descend_into=False)
+    )
+
+
 def surface():
     yield from describe("tendopt", tendopt)
     for name, command in typer.main.get_command(app).commands.items():
@@ -97,6 +112,7 @@ def surface():
     yield from (f"column queues {name}" for name in crowded.stations)
     yield from pyomo_components()
     yield from siting()
+    yield from rollout()
     yield from (f"column check {name}" for name in tendopt.check(market()).markets)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import tendopt
-from tendopt.search.incumbent import Incumbent
+from tendopt.rollout.search import job
+from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.run import search
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.search import pricing
@@ -65,6 +66,24 @@ def test_siting_by_a_clock_that_runs_fast_and_on_more_cores(on_a_slow_machine, m
     monkeypatch.setattr(pricing, "ENTRIES_PER_THREAD", 100)
     monkeypatch.setattr("os.cpu_count", lambda: 3)
     slow = after_one_stage()
+    monkeypatch.undo()
+    assert slow == usual
+
+
+def test_a_rollout_by_a_clock_that_runs_fast(on_a_slow_machine, monkeypatch):
+    fleet = tendopt.Fleet(tendopt.synthetic_markets(60), allow_diesel=True, gap=0.002)
+    periods = {2030: {"fleet.min_co2_cut": 0.1}, 2035: {"fleet.min_co2_cut": 0.2, "budget": 1e7}}
+    rollout = tendopt.Rollout(fleet, periods, end_year=2040)._definition
+
+    def every_step():
+        steps = []
+        job.search(rollout.problem, rollout.targets, 0.002, np.inf, steps.append)
+        return [(step.cost, step.bound) for step in steps if isinstance(step, SearchResult)]
+
+    usual = every_step()
+    assert usual[-1][1] >= usual[-1][0] * 0.998 > 0
+    on_a_slow_machine()
+    slow = every_step()
     monkeypatch.undo()
     assert slow == usual
 
