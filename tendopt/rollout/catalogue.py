@@ -159,6 +159,11 @@ def _units(periods: Sequence[Period]) -> list[_Entry]:
     )
     entries = []
     for key in dict.fromkeys(for_sale):
+        if key[0] in (TENDERS, SITE):
+            raise InputError(
+                f'limit "{key[0]}" has a unit_cost, and a roll-out\'s purchases already have an item '
+                "of that name; rename the limit"
+            )
         row = [some.get(key, NONE) for some in rows]
         cost = np.array([some[at] for some, at in zip(costs, row, strict=True)])
         if len(ended := np.flatnonzero(np.isinf(cost[1:]) & np.isfinite(cost[:-1]))):

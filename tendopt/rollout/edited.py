@@ -12,9 +12,9 @@ from tendopt._progress import progress
 from tendopt.errors import InfeasibleError, InputError
 from tendopt.fleet import edited
 from tendopt.fleet.edited import LinearModel
-from tendopt.rollout.audit import Running, audit, needs_of, proven, with_prices
+from tendopt.rollout.audit import Running, audit, needs_of
 from tendopt.rollout.definition import RolloutDefinition
-from tendopt.rollout.plan import RolloutPlan
+from tendopt.rollout.plan import RolloutPlan, proven, with_prices
 from tendopt.rollout.pyomo_model import build_model, fingerprint, formulation_of, purchase_keys
 from tendopt.rollout.search.diagnosis import Cure
 from tendopt.rollout.search.purchases import topped_up

@@ -1,14 +1,17 @@
 """A planned roll-out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from tendopt.errors import InputError, listing
+from tendopt.arrays import Floats
+from tendopt.errors import InputError, SolverError, listing
 from tendopt.fleet.plan import Plan
 from tendopt.formulations import display
+from tendopt.search.incumbent import EXACT
 
 _PERIOD_HEADS = {  # what a notebook shows: each column's heading and number format
     "year": ("From", "d"),
@@ -156,3 +159,36 @@ def by_year(years: list[int], tables: list[pd.DataFrame]) -> pd.DataFrame:
     joined = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     joined.insert(0, "year", pd.Series(years).repeat([len(part) for part in parts]).to_numpy())
     return joined
+
+
+def proven(plan: RolloutPlan, present_bound: float, gap: float) -> RolloutPlan:
+    """A solver's roll-out with its bound, if it passed the audit."""
+    if plan.violations:
+        raise SolverError(f"the solver's roll-out failed the audit: {listing(plan.violations, 3)}")
+    if present_bound > plan.present_cost + 1e-6 * abs(plan.present_cost) + 1e-9:
+        raise SolverError(
+            f"the bound {present_bound:,.0f} is above a plan's cost; check the model's scale"
+        )
+    plan = replace(
+        plan, bound=min(float(present_bound / plan.periods["weight"].sum()), plan.total_cost)
+    )
+    return replace(plan, status="optimal" if plan.gap <= max(gap, EXACT) else "feasible")
+
+
+def with_prices(plan: RolloutPlan, limits: Sequence[Floats], budgets: Floats) -> RolloutPlan:
+    """With each period's shadow prices, and its budget's."""
+    basis = basis_of(plan)
+    plans = tuple(
+        replace(one, limits=one.limits.assign(price=prices[: len(one.limits)]))
+        for one, prices in zip(basis.plans, limits, strict=True)
+    )
+    periods = plan.periods.assign(
+        budget_shadow_price=np.where(plan.periods["budget"].isna(), np.nan, budgets)
+    )
+    table = by_year(periods["year"].tolist(), [one.limits for one in plans])
+    return replace(
+        plan,
+        periods=periods,
+        limits=table,
+        _basis=replace(basis, plans=plans, periods=periods.copy()),
+    )

@@ -38,9 +38,9 @@ def purchase_keys(
     labels = definition.catalogue.labels.to_numpy().tolist()
     for asset, period in np.argwhere(definition.catalogue.assets.for_sale).tolist():
         (item, technology, station), year = labels[asset], definition.years[period]
-        if item == TENDERS and asset < len(definition.catalogue.kinds):
+        if item == TENDERS:
             found[asset, period] = "buy_tenders", (year, technology)
-        elif definition.catalogue.assets.station[asset] >= 0:
+        elif item == SITE:
             found[asset, period] = "build", (year, station)
         else:
             found[asset, period] = "buy", (year, item, station)
@@ -99,12 +99,12 @@ def _add_period(
             continue
         held = pyo.quicksum(purchases[asset, bought] for bought in vintages)
         cost += pyo.quicksum(assets.yearly_cost[asset, q] * purchases[asset, q] for q in vintages)
-        if asset < len(catalogue.kinds):
+        if item == TENDERS:
             key = period.year, technology
             model.tenders_owned[key] = held
             model.tenders_needed[key] = _tenders_needed(formulation, block, catalogue.kinds[asset])
             model.enough_tenders[key] = model.tenders_needed[key] <= model.tenders_owned[key]
-        elif item == SITE and assets.station[asset] >= 0:
+        elif item == SITE:
             model.kept.add(block.open[station] == held)
         else:
             model.kept.add(block.bought[item, station] == held)

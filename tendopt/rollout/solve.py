@@ -6,19 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from tendopt.arrays import Floats
 from tendopt.errors import InfeasibleError
 from tendopt.fleet.solve import TINY, watch_search
-from tendopt.rollout.audit import Running, audit, proven, with_prices
+from tendopt.rollout.audit import Running, audit
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.explain import no_rollout, what_would_do
 from tendopt.rollout.period import in_period
-from tendopt.rollout.plan import RolloutPlan
+from tendopt.rollout.plan import RolloutPlan, proven, with_prices
 from tendopt.rollout.search import job
 from tendopt.rollout.search.diagnosis import Cure
-from tendopt.rollout.search.problem import Programme
+from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.stepwise import Stepwise
 from tendopt.search.incumbent import SearchResult
 from tendopt.siting.audit import Charging
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.solve import compile_search
 from tendopt.siting.stretches import require_a_way
 from tendopt.siting.ties import SAME, on_batteries
@@ -37,13 +39,23 @@ def solve(definition: RolloutDefinition, clock: Clock) -> RolloutPlan:
     plan = _audited(definition, result.solution)
     plan = proven(plan, max(result.bound, plan.bound * definition.total_weight), gap)
     if result.prices is not None:
-        edges = np.cumsum([len(period.supply.amount) for period in problem.periods])
-        *of_limits, of_budgets = np.split(result.prices, edges)
-        plan = with_prices(plan, of_limits, of_budgets)
+        plan = with_prices(plan, *_shadow_prices(problem, result.solution, result.prices))
     for found in news:
         if isinstance(found, Stepwise):
             plan = _with_stepwise(definition, plan, found)
     return plan
+
+
+def _shadow_prices(
+    problem: RolloutProblem[Any], programme: Programme, prices: Floats
+) -> tuple[list[Floats], Floats]:
+    """Of each period's limits, and of the budgets. A station's are 0 where no site is open."""
+    edges = np.cumsum([len(period.supply.amount) for period in problem.periods])
+    *of_limits, of_budgets = np.split(prices.copy(), edges)
+    for some, period, plan in zip(of_limits, problem.periods, programme.plans, strict=True):
+        if isinstance(period, SitingProblem):
+            some *= period.at_rows(period.stations_of(plan), 1)
+    return of_limits, of_budgets
 
 
 def require_ways(definition: RolloutDefinition) -> None:

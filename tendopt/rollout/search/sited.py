@@ -17,8 +17,8 @@ import numpy as np
 from tendopt.arrays import Floats
 from tendopt.rollout.search.ascent import JointAscent
 from tendopt.rollout.search.assets import NONE
+from tendopt.rollout.search.column_generation import solve_lp
 from tendopt.rollout.search.joined import Part, joined
-from tendopt.rollout.search.master import solve_lp
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.rollout.search.purchases import (
     offer,

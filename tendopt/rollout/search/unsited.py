@@ -15,8 +15,9 @@ from functools import partial
 import numpy as np
 
 from tendopt.arrays import Bools, Floats, Ints
+from tendopt.rollout.search.column_generation import solve_lp
 from tendopt.rollout.search.joined import Joined, Part, joined
-from tendopt.rollout.search.master import RolloutLp, lagrangian_bound, solve_lp
+from tendopt.rollout.search.master import RolloutLp, lagrangian_bound
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.rollout.search.purchases import offer, with_least_overspending, with_only_tenders_left
 from tendopt.rollout.search.rents import Rents
