@@ -6,20 +6,24 @@ from typing import Any
 
 import numpy as np
 
+from tendopt.arrays import Floats
 from tendopt.errors import InfeasibleError
 from tendopt.fleet.solve import TINY, watch_search
-from tendopt.rollout.audit import Running, audit, proven, with_prices
+from tendopt.rollout.audit import Running, audit
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.explain import no_rollout, what_would_do
 from tendopt.rollout.period import in_period
-from tendopt.rollout.plan import RolloutPlan
+from tendopt.rollout.plan import RolloutPlan, proven, with_prices
 from tendopt.rollout.search import job
 from tendopt.rollout.search.diagnosis import Cure
-from tendopt.rollout.search.problem import Programme
+from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.stepwise import Stepwise
 from tendopt.search.incumbent import SearchResult
+from tendopt.siting.audit import Charging
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.solve import compile_search
 from tendopt.siting.stretches import require_a_way
+from tendopt.siting.ties import SAME, on_batteries
 from tendopt.solvers.clock import Clock
 
 
@@ -33,15 +37,25 @@ def solve(definition: RolloutDefinition, clock: Clock) -> RolloutPlan:
     result, news = search(definition, clock, job.search, (problem, definition.targets, gap))
 
     plan = _audited(definition, result.solution)
-    plan = proven(plan, max(result.bound, plan.bound * definition.weights.sum()), gap)
+    plan = proven(plan, max(result.bound, plan.bound * definition.total_weight), gap)
     if result.prices is not None:
-        edges = np.cumsum([len(period.supply.amount) for period in problem.periods])
-        *of_limits, of_budgets = np.split(result.prices, edges)
-        plan = with_prices(plan, of_limits, of_budgets)
+        plan = with_prices(plan, *_shadow_prices(problem, result.solution, result.prices))
     for found in news:
         if isinstance(found, Stepwise):
             plan = _with_stepwise(definition, plan, found)
     return plan
+
+
+def _shadow_prices(
+    problem: RolloutProblem[Any], programme: Programme, prices: Floats
+) -> tuple[list[Floats], Floats]:
+    """Of each period's limits, and of the budgets. A station's are 0 where no site is open."""
+    edges = np.cumsum([len(period.supply.amount) for period in problem.periods])
+    *of_limits, of_budgets = np.split(prices.copy(), edges)
+    for some, period, plan in zip(of_limits, problem.periods, programme.plans, strict=True):
+        if isinstance(period, SitingProblem):
+            some *= period.at_rows(period.stations_of(plan), 1)
+    return of_limits, of_budgets
 
 
 def require_ways(definition: RolloutDefinition) -> None:
@@ -82,7 +96,19 @@ def _audited(definition: RolloutDefinition, programme: Programme) -> RolloutPlan
         else Running(period, period.fleet.options.take(plan))
         for period, plan in zip(definition.periods, programme.plans, strict=True)
     ]
-    return audit(definition, runs, programme.bought)
+    plan = audit(definition, runs, programme.bought)
+    if not any(run.period.sited and run.options.is_hybrid.any() for run in runs):
+        return plan
+    # As for one year, a hybrid that burns no diesel gives way to a battery that is as good.
+    other = audit(definition, list(map(_on_batteries, runs)), programme.bought)
+    is_as_good = not other.violations and other.present_cost <= plan.present_cost * (1 + SAME)
+    return other if is_as_good else plan
+
+
+def _on_batteries(run: Running) -> Running:
+    if run.period.sited is None or run.points is None:
+        return run
+    return replace(run, options=on_batteries(Charging(run.period.sited, run.options, run.points)))
 
 
 def _with_stepwise(
