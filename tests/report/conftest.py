@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tendopt import Scenario, Study
+from tendopt import Scenario
 from tests.oracle import ROOT
 
 
@@ -30,11 +30,3 @@ def corridor():
 @pytest.fixture(scope="session")
 def sites():
     return Scenario.load(ROOT / "scenarios/sites.toml").run()
-
-
-@pytest.fixture(scope="session")
-def phased(tmp_path_factory):
-    """The corridor's roll-out, stored and loaded again."""
-    folder = tmp_path_factory.mktemp("rollout")
-    Scenario.load(ROOT / "scenarios/rollout.toml").run(folder)
-    return Study.load(folder)

@@ -67,6 +67,27 @@ def test_each_shipped_report_answers_its_title_on_a_phone(browser, cli, scenario
         is_flows = "synthetic = " in copy.read_text()
         wrong_unit = "tenders? per train" if is_flows else "tenders? per locomotive"
         assert not re.search(wrong_unit, page.inner_text("body"), re.IGNORECASE)
+        if scenario.stem == "rollout":  # here, since opening the page again would take seconds
+            assert_the_map_steps_through_the_years(page)
+
+
+def assert_the_map_steps_through_the_years(page):
+    """By keyboard and by pointer, on the corridor that `test_rollout.py` works out."""
+    figure = page.locator("figure", has=page.get_by_role("group", name="Year"))
+    new_sites = figure.locator('.role-mark path[fill="#E69F00"]')
+    assert new_sites.count() == 4
+    figure.get_by_label("2035").press("ArrowLeft")
+    figure.get_by_text("in 2030–2034: 1 site, 1 new").wait_for()
+    assert new_sites.count() == 1
+    figure.locator("label", has_text="2035").click()
+    figure.get_by_text("in 2035–2044: 5 sites, 4 new").wait_for()
+    assert (new_sites.count(), figure.locator("svg").count()) == (4, 1)
+
+    assert rows(page, "purchases")[0][:4] == ["Tenders (battery)", "2030", "5.12", "5,118,721"]
+    assert rows(page, "sites")[0][:3] == ["Ridge", "Built earlier", "2030"]
+    page.select_option("#sites select", "2030–2034")
+    page.locator("#sites .count", has_text="of 1").wait_for()
+    assert rows(page, "sites")[0][:3] == ["Ridge", "New site", "2030"]
 
 
 def test_a_sited_report_on_a_desktop(browser, sites, tmp_path):
@@ -99,26 +120,6 @@ def test_a_sited_report_on_a_desktop(browser, sites, tmp_path):
             ("Ridge", "22,176"),
             ("Mesa", "20,160"),
         ]
-
-
-def test_the_map_steps_through_the_years(browser, phased, tmp_path):
-    tendopt.write_report(phased, tmp_path / "r.html")
-    with opened(browser, tmp_path / "r.html", 360, 844) as page:
-        figure = page.locator("figure", has=page.get_by_role("group", name="Year"))
-        new_sites = figure.locator('.role-mark path[fill="#E69F00"]')
-        assert new_sites.count() == 4
-        figure.get_by_label("2035").press("ArrowLeft")
-        figure.get_by_text("in 2030–2034: 1 site, 1 new").wait_for()
-        assert new_sites.count() == 1
-        figure.locator("label", has_text="2035").click()
-        figure.get_by_text("in 2035–2044: 5 sites, 4 new").wait_for()
-        assert (new_sites.count(), figure.locator("svg").count()) == (4, 1)
-
-        assert rows(page, "purchases")[0][:4] == ["Tenders (battery)", "2030", "5.12", "5,118,721"]
-        assert rows(page, "sites")[0][:3] == ["Ridge", "Built earlier", "2030"]
-        page.select_option("#sites select", "2030–2034")
-        page.locator("#sites .count", has_text="of 1").wait_for()
-        assert rows(page, "sites")[0][:3] == ["Ridge", "New site", "2030"]
 
 
 @pytest.mark.parametrize("others", [2, 12])

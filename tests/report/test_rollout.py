@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import tendopt
-from tendopt import Scenario, charts
+from tendopt import Scenario, Study, charts
 from tendopt.report.sections import basis, programme
 from tendopt.report.sections.body import sections
 from tendopt.report.sections.decision import comparison, decision
@@ -61,6 +61,14 @@ def drawn(chart, column):
     """The rows of the chart's first dataset that has this column."""
     datasets = chart.to_dict(validate=False)["datasets"].values()
     return pd.DataFrame(next(d for d in datasets if isinstance(d, list) and d and column in d[0]))
+
+
+@pytest.fixture(scope="module")
+def phased(tmp_path_factory):
+    """The corridor's roll-out, stored and loaded again."""
+    folder = tmp_path_factory.mktemp("rollout")
+    Scenario.load(ROOT / "scenarios/rollout.toml").run(folder)
+    return Study.load(folder)
 
 
 def test_the_decision(phased):
