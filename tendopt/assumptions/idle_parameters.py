@@ -18,6 +18,7 @@ READ_BY_LIMITS = {  # parameters that are in no market's cost, and what does rea
     "locomotives_per_train": "queues and a fleet's limits on berths",
     "locomotive_price": "a fleet's limits on capital",
 }
+READ_BY_ROLLOUTS = {"discount_rate", "horizon_years", "tender_price"}  # whatever the tender_rate
 _SET_NEEDS = {"charger_mw", "tender_price", "equipment_utilization"}  # the chargers and the capital
 _TENDER_RATES = {"stop_hours", "refill_price", "tender_rate"}
 _NEED_TENDERS = {
@@ -112,7 +113,8 @@ def _on_every_technology(
     if any(_reads(technology, name, basis) for technology in technologies.values()):
         return ""
     if why := basis.why_overridden(name):
-        return f"{why}; remove one or the other"
+        unless = ", unless it is meant for a Rollout" if name in READ_BY_ROLLOUTS else ""
+        return f"{why}; remove one or the other{unless}"
     if technologies and not battery_too and ABOUT[name].feeds in _TENDER_RATES:
         return (
             f"{name} changes nothing: no technology listed takes it from the parameters; "

@@ -112,6 +112,7 @@ def _assets(catalogue: Catalogue, faults: Faults) -> Ints:
 
     item, technology, station = map(text, ("item", "technology", "station"))
     items, asset = labels["item"].unique().tolist(), np.full(len(table), -1)
+    item = item.str.lower().map({name.lower(): name for name in items}).fillna(item)
     faults.add(
         ~item.isin(items).to_numpy(),
         "item",

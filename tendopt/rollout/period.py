@@ -95,13 +95,12 @@ def in_period(year: int, error: InputError | InfeasibleError) -> Exception:
 
 
 def _warn_of_idle_changes(settings: PeriodSettings, markets: MarketTable) -> None:
-    changed = settings.changes.parameters
-    # A technology may derive an overridden rate afresh, and a new rate may come with its own price.
-    names = [] if settings.tables.technologies else [name for name in changed if name in ABOUT]
-    for name in names:
-        if ABOUT[name].feeds not in changed.keys() - {name} and (
-            why := why_overridden(markets, name)
-        ):
+    changed = settings.changes.parameters.keys()
+    # The terms of payment bear on sites too, and a technology may derive any rate afresh.
+    names = changed & ABOUT.keys() - {"discount_rate", "horizon_years"}
+    for name in [] if settings.tables.technologies else sorted(names):
+        comes_with_its_rate = ABOUT[name].feeds in changed - {name}
+        if not comes_with_its_rate and (why := why_overridden(markets, name)):
             warn(f'key "{settings.key}.parameters.{name}": {why}; remove one or the other')
     if settings.changes.site_price is not None and not settings.tables.siting:
         warn(f'key "{settings.key}.site_price" has no effect without [siting]; leave it out')

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from tendopt.assumptions.idle_columns import has_values, of_markets, of_misplaced, verdict
 from tendopt.assumptions.idle_parameters import (
+    READ_BY_ROLLOUTS,
     Basis,
     Verdicts,
     is_filled,
@@ -126,7 +127,7 @@ def _read_by_limits(job: Job) -> set[str]:
     read = {name for use in uses for name in USES[use].reads.split()}
     read |= {"locomotive_price", "max_utilization"}  # for the capital and the chargers needed
     if job.settings.rollout:
-        read |= {"discount_rate", "horizon_years"}
+        read |= READ_BY_ROLLOUTS
     if _lists_stations(job):  # with the berths that each needs
         read.add("locomotives_per_train")
     return read | _named_by_limits(job.settings)

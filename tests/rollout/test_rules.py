@@ -29,9 +29,8 @@ def test_weights_and_the_present_cost():
     assert plan.markets.total_cost.tolist() == pytest.approx([RUNNING, 2 * RUNNING])
 
 
-def test_a_period_own_discount_rate_does_not_move_its_weight():
-    with pytest.warns(tendopt.TendoptWarning, match="2035.parameters.discount_rate"):
-        rollout = lane({2030: {}, 2035: {"parameters.discount_rate": 0.2}})
+def test_a_later_discount_rate_moves_no_weight():
+    rollout = lane({2030: {}, 2035: {"parameters.discount_rate": 0.2}})
     assert rollout.solve().periods.weight.tolist() == [5, 5]
 
 
@@ -187,7 +186,7 @@ class TestTheAudit:
         return lane({2030: {}, 2035: TWICE}).audit(markets, purchases=purchases)
 
     def test_too_few_tenders(self):
-        plan = self.audit(year=[2030], quantity=3)
+        plan = self.audit(year=[2030], quantity=3, item="Tenders")
         assert plan.violations == ("in 2035, the trains need 4 battery tenders, and 3 are owned",)
         assert plan.present_cost == pytest.approx(15 * RUNNING + 30 * TENDER)
 

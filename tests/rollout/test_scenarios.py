@@ -46,7 +46,7 @@ def test_the_corridor_and_the_audit_of_its_own_files(corridor):
 
 def test_a_target_that_cannot_be_met(corridor):
     ran = corridor("--set", "rollout.periods.2035.budget=1e6", "-o", "out")
-    # Two sites and 46,260 / 2,190 tenders are the least to buy: $31,123,288, of which 2030 can pay $25 million.
+    # Two sites and 46,260 / 2,190 tenders cost least: $31,123,288, of which 2030 can pay $25 million.
     assert (ran.status, "in 2035, budget is 1000000; 6123288 " in ran.err) == (3, True)
     conflicts = pd.read_csv("out/conflicts.csv")
     assert conflicts[["remedy", "year", "limit"]].to_numpy().tolist() == [
