@@ -55,7 +55,7 @@ class RolloutProblem(Generic[Period]):
         values[row[row != NONE]] = np.broadcast_to(by_asset, len(row))[row != NONE]
         return values
 
-    def of_rows(self, period: int, by_row: Floats) -> Floats:
+    def of_rows(self, period: int, by_row: Floats | Bools) -> Floats:
         """By asset, the value at its row of this period; 0 if it has none."""
         return np.append(by_row, 0.0)[self.assets.row[:, period]]
 

@@ -56,9 +56,18 @@ def _cheapest(
     problem: RolloutProblem[Any], plans: Sequence[Any], needs: Floats, gap: float
 ) -> Floats | None:
     parts = [_part(problem, period, plan, needs[:, period]) for period, plan in enumerate(plans)]
-    whole = joined(problem, parts, is_whole=True)
+    # Of a large network's assets, few are of any use to these plans.
+    is_soft = [
+        problem.of_rows(p, np.isfinite(one.supply.penalty)) for p, one in enumerate(problem.periods)
+    ]
+    is_useful = needs.any(axis=1) | np.any(is_soft, axis=0)
+    whole = joined(replace(problem, assets=problem.assets.take(is_useful)), parts, is_whole=True)
     x = highs.solve(whole.program, SolveOptions(gap, highs={"mip_max_nodes": MOST_NODES})).x
-    return None if x is None else whole.bought(whole.program.rounded(x))
+    if x is None:
+        return None
+    bought = np.zeros(needs.shape)
+    bought[is_useful] = whole.bought(whole.program.rounded(x))
+    return bought
 
 
 def _part(problem: RolloutProblem[Any], period: int, plan: Any, needs: Floats) -> Part:

@@ -41,6 +41,10 @@ from tendopt.solvers import highs
 from tendopt.solvers.program import SolveOptions
 
 Sited = RolloutProblem[SitingProblem]
+# One period's sites are only a proposal, so they are not worth a proof by branch and bound.
+FOR_ONE_PERIOD = replace(
+    tuning.TUNING, stages=tuple(replace(stage, exact_legs=-1) for stage in tuning.TUNING.stages)
+)
 
 
 def stages(problem: Sited, incumbent: Incumbent) -> Iterator[None]:
@@ -83,10 +87,8 @@ def _find_plans(
         bought = with_least_overspending(problem, plans, rents)
         with suppress(NoLpSolution):
             offer(problem, incumbent, _fit_tenders(problem, plans, bought, ascent, incumbent))
-        if (
-            incumbent.finished
-            or (share := overspent_share(problem, bought)) < TUNING.little_overspending
-        ):
+        share = overspent_share(problem, bought)
+        if incumbent.finished or share < TUNING.little_overspending:
             break
         rents = rents.raised(problem.all_needs(plans, rents), TUNING.markup * share)
     return (rents.budget_price - ascent.rents.budget_price) / 2
@@ -96,7 +98,7 @@ def _plan_for(period: SitingProblem, incumbent: Incumbent, stage_count: int) -> 
     if incumbent.finished:
         return None
     own = Incumbent(TUNING.sited_period_gap * incumbent.gap, incumbent.deadline)
-    for _ in itertools.islice(run.stages(period, own), stage_count):
+    for _ in itertools.islice(run.stages(period, own, FOR_ONE_PERIOD), stage_count):
         pass
     return own.best.solution
 
@@ -178,11 +180,7 @@ def _solve_exactly(problem: Sited, incumbent: Incumbent) -> None:
     of_trips = np.concatenate([np.arange(len(p.program.cost)) < p.first_site for p in parts])
 
     def take(x: Floats) -> None:
-        offer(
-            problem,
-            incumbent,
-            [one.trips_in(some) for one, some in zip(legs, whole.by_part(x), strict=True)],
-        )
+        offer(problem, incumbent, list(map(Legs.trips_in, legs, whole.by_part(x))))
 
     binaries = np.pad(of_trips, (0, len(whole.program.cost) - len(of_trips)))
     start = None

@@ -124,14 +124,11 @@ def _in_turn(
     plans, held = list(plans), np.zeros(len(problem.assets))
     for period, rent in enumerate(rents.rent.T):
         if (held > problem.needs(period, plans[period], rents)).any():
-            later = replace(
-                problem, periods=(*problem.periods[:period], problem.holding(period, held))
-            )
-            if found := solve(later.renting(period, rent)).solution:
+            periods = (*problem.periods[:period], problem.holding(period, held))
+            if found := solve(replace(problem, periods=periods).renting(period, rent)).solution:
                 plans[period] = found.choice
-        held = np.maximum(
-            held, problem.needs(period, plans[period], rents) * problem.assets.is_whole
-        )
+        units = problem.needs(period, plans[period], rents) * problem.assets.is_whole
+        held = np.maximum(held, units)
     return plans
 
 
@@ -195,10 +192,8 @@ def _solve_core(problem: Unsited, lp: RolloutLp, incumbent: Incumbent, size: int
 def _solve_exactly(problem: Unsited, lp: RolloutLp, incumbent: Incumbent) -> None:
     if incumbent.finished:
         return
-    contexts, spare = (
-        _contexts(problem, lp, incumbent),
-        incumbent.best.cost - lagrangian_bound(problem, lp),
-    )
+    contexts = _contexts(problem, lp, incumbent)
+    spare = incumbent.best.cost - lagrangian_bound(problem, lp)
     unfixed = [
         w * one.reduced_cost <= spare for w, one in zip(problem.weights, contexts, strict=True)
     ]
