@@ -17,6 +17,7 @@ from tendopt.files.read import read
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.options import Options
 from tendopt.formulations.sizing import checked_counts
+from tendopt.model.markets import floor, room
 
 
 def planned_options(definition: Definition, given: Any) -> Options:
@@ -82,6 +83,17 @@ def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | No
         raise InputError(
             f"{table.source}: there is no row for {listing(missing)}; add one for each"
         )
+    fits = np.array([floor(room(one.market_table.markets)) for one in definition.alternatives])
+    most = fits[0 if technology is None else technology, position]
+    per = " per locomotive" if definition.market_table.flows else ""
+    faults.add(
+        counts >= most + 1,
+        "tenders",
+        lambda row: (
+            f"{counts[row]:g} tenders{per} do not fit this train; give at most {most[row]:.0f}"
+        ),
+    )
+    faults.raise_any()
     order = np.argsort(position)
     technology = None if technology is None else technology[order]
     return counts[order], technology, None if stops is None else stops[order]

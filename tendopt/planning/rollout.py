@@ -11,6 +11,7 @@ from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.settings import parse
 from tendopt.errors import counted
 from tendopt.files.read import Source
+from tendopt.fleet.settings import LimitSettings
 from tendopt.planning.fleet import Fleet, parts_of
 from tendopt.planning.planner import plan_rollout, rollout_model
 from tendopt.rollout.definition import define_rollout
@@ -66,8 +67,17 @@ class Rollout:
         )
         definition, own, settings = parts_of(fleet)
         markets = definition.market_table
-        base = Changeable(parameters=markets.parameters, **settings)
-        self._definition = define_rollout(markets, definition.network, own, base, rollout)
+        # As keys of [fleet], the user's own limits can be changed by a period like any other.
+        keys = LimitSettings.model_fields
+        limits = {
+            one.name: LimitSettings.model_construct(**{key: getattr(one, key) for key in keys})
+            for one in own
+        }
+        with_limits = settings["fleet"].model_copy(
+            update={"limits": settings["fleet"].limits | limits}
+        )
+        base = Changeable(parameters=markets.parameters, **settings | {"fleet": with_limits})
+        self._definition = define_rollout(markets, definition.network, base, rollout)
         self._settings = {**settings, "parameters": markets.parameters, "rollout": rollout}
 
     def solve(self, model: Any = None, *, solver: str = "highs") -> RolloutPlan:

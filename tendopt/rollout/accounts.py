@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tendopt.arrays import Bools, Floats, Ints
+from tendopt.arrays import Floats, Ints
 from tendopt.fleet import plan as fleet_plan
 from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.plan import Plan
 from tendopt.rollout.catalogue import CHARGERS, SITE, TENDERS, Catalogue
 from tendopt.rollout.definition import RolloutDefinition
-from tendopt.rollout.search.assets import NONE
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def period_row(
         "budget": budget if budget < np.inf else np.nan,
         "budget_shadow_price": np.nan,
         "end_year": period.settings.end,
-        "sites_built": round(holdings.total(new * _is_paid_for(definition)[:, index], SITE)),
+        "sites_built": round(holdings.total(new * ~definition.catalogue.exists, SITE)),
         "site_count": round(holdings.total(holdings.held, SITE)),
         "chargers_bought": round(holdings.total(new, CHARGERS)),
         "chargers_owned": round(holdings.total(holdings.held, CHARGERS)),
@@ -75,15 +74,9 @@ def period_row(
     }
 
 
-def _is_paid_for(definition: RolloutDefinition) -> Bools:
-    """A site with no cost and no price exists already."""
-    assets = definition.catalogue.assets
-    return (assets.station == NONE)[:, None] | (assets.yearly_cost > 0) | (assets.price > 0)
-
-
 def purchases_table(definition: RolloutDefinition, bought: Floats) -> pd.DataFrame:
     assets = definition.catalogue.assets
-    period, asset = np.nonzero((bought * _is_paid_for(definition)).T)
+    period, asset = np.nonzero(bought.T * ~definition.catalogue.exists)
     quantity, price = bought[asset, period], assets.price[asset, period]
     table = definition.catalogue.labels.iloc[asset].reset_index(drop=True)
     table.insert(0, "year", np.array(definition.years)[period])

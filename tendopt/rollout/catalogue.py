@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tendopt.arrays import Floats
+from tendopt.arrays import Bools, Floats
 from tendopt.assumptions.derived import service_hours
 from tendopt.assumptions.technologies import Alternative
 from tendopt.errors import InputError, warn
@@ -35,6 +35,13 @@ class Catalogue:
     labels: pd.DataFrame
     kinds: list[list[str]]
     assets: Assets
+
+    @property
+    def exists(self) -> Bools:
+        """By asset: a site that never has a cost or a price. Using it is no purchase."""
+        assets = self.assets
+        is_paid_for = assets.for_sale & ((assets.yearly_cost > 0) | (assets.price > 0))
+        return (assets.station != NONE) & ~is_paid_for.any(axis=1)
 
 
 @dataclass(frozen=True)
@@ -171,10 +178,20 @@ def _units(periods: Sequence[Period]) -> list[_Entry]:
                 f'key "{periods[ended[0] + 1].settings.key}.fleet" leaves no way to buy '
                 f"{limit_name(*key)}, of which earlier periods may own some; keep that limit and its cost"
             )
-        given = [p.settings.charger_price if key[0] == CHARGERS else None for p in periods]
+        if key[0] == CHARGERS and row[0] == NONE:
+            _warn_of_free_chargers(periods[int(np.isfinite(cost).argmax())])
+        # Only chargers count as an investment.
+        given = [p.settings.charger_price if key[0] == CHARGERS else 0.0 for p in periods]
         price = np.array(list(map(_price, periods, cost, given)))
         entries.append(_Entry((key[0], "", key[1]), cost, price, row))
     return entries
+
+
+def _warn_of_free_chargers(period: Period) -> None:
+    warn(
+        f"before {period.year} chargers are free and have no limit, and then all must be bought; set "
+        "fleet.charger_cost from the first period, or give the chargers that there are until then"
+    )
 
 
 def _sites(periods: Sequence[Period]) -> list[_Entry]:

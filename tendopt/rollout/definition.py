@@ -91,7 +91,6 @@ class RolloutDefinition:
 def define_rollout(
     market_table: MarketTable,
     network: Network | None,
-    own: list[Limit],
     base: Changeable,
     rollout: RolloutSettings,
 ) -> RolloutDefinition:
@@ -101,7 +100,6 @@ def define_rollout(
             define_period(
                 market_table,
                 network,
-                own,
                 one,
                 discounted_years(one.year - first, one.end - first, rate),
             )

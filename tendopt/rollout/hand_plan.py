@@ -44,6 +44,10 @@ def audit_by_hand(
     points = plans if stops is None else _by_period(definition, read(stops, YEARLY_STOPS))
     runs = []
     for period, plan, its_stops in zip(definition.periods, plans, points, strict=True):
+        if not len(plan):
+            raise InputError(
+                f"{plan.source}: no row has the year {period.year}; add one for each market"
+            )
         try:
             options = planned_options(period.fleet, plan)
             entries = points_of(period.sited, its_stops) if period.sited else None
@@ -56,7 +60,7 @@ def audit_by_hand(
     if purchases is None:
         return audit(definition, runs, assets.just_in_time(needs))
     bought = _purchases(definition, read(purchases, PURCHASES))
-    exists = (assets.station != NONE) & ~(assets.price.any(axis=1) | assets.cost.any(axis=1))
+    exists = definition.catalogue.exists
     return audit(definition, runs, assets.just_in_time(needs * exists[:, None], bought))
 
 
@@ -116,7 +120,7 @@ def _assets(catalogue: Catalogue, faults: Faults) -> Ints:
     faults.add(
         ~item.isin(items).to_numpy(),
         "item",
-        lambda row: f"is not for sale; {suggest(item.iloc[row], items)}",
+        lambda row: f'"{item.iloc[row]}" is not for sale; {suggest(item.iloc[row], items)}',
     )
     for name in items:
         is_it, among = (item == name).to_numpy(), np.flatnonzero(labels["item"] == name)

@@ -10,7 +10,6 @@ from tendopt.assumptions.parameters import ABOUT
 from tendopt.assumptions.technologies import Alternative, Alternatives
 from tendopt.errors import InfeasibleError, InputError, warn
 from tendopt.fleet.definition import Definition, define
-from tendopt.fleet.limits.limit import Limit
 from tendopt.network.network import Network
 from tendopt.rollout.settings import PeriodSettings
 from tendopt.siting.definition import SitedFleet, define_siting
@@ -64,7 +63,6 @@ def discounted_years(start: float, end: float, rate: float) -> float:
 def define_period(
     base: MarketTable,
     network: Network | None,
-    own: list[Limit],
     settings: PeriodSettings,
     weight: float,
 ) -> Period:
@@ -78,11 +76,11 @@ def define_period(
         with judged_by_the_study():  # the base's idle settings have had their warnings
             if tables.siting:
                 sited = define_siting(
-                    markets, network, tables.fleet, tables.siting, own, tables.technologies
+                    markets, network, tables.fleet, tables.siting, [], tables.technologies
                 )
                 period = Period(settings, weight, sited.fleet, sited)
             else:
-                fleet = define(markets, network, tables.fleet, own, tables.technologies)
+                fleet = define(markets, network, tables.fleet, [], tables.technologies)
                 period = Period(settings, weight, fleet, None)
     except (InputError, InfeasibleError) as error:
         raise in_period(settings.year, error) from None
@@ -100,8 +98,12 @@ def _warn_of_idle_changes(settings: PeriodSettings, markets: MarketTable) -> Non
     names = changed & ABOUT.keys() - {"discount_rate", "horizon_years"}
     for name in [] if settings.tables.technologies else sorted(names):
         comes_with_its_rate = ABOUT[name].feeds in changed - {name}
-        if not comes_with_its_rate and (why := why_overridden(markets, name)):
-            warn(f'key "{settings.key}.parameters.{name}": {why}; remove one or the other')
+        if comes_with_its_rate or not (why := why_overridden(markets, name)):
+            continue
+        cure = "remove one or the other"
+        if name == "tender_price":
+            cure = "so it changes only the investment. Give the period its tender_rate too"
+        warn(f'key "{settings.key}.parameters.{name}": {why}; {cure}')
     if settings.changes.site_price is not None and not settings.tables.siting:
         warn(f'key "{settings.key}.site_price" has no effect without [siting]; leave it out')
     if settings.changes.charger_price is not None and settings.tables.fleet.charger_cost is None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_serializer, model_validator
 
 from tendopt.assumptions.parameters import Parameters, defaults
 from tendopt.assumptions.settings import Settings, flat, merged, nested, parse
@@ -39,6 +39,11 @@ class PeriodChanges(Settings):
     fleet: dict[str, Any] = Field(default_factory=dict)
     siting: dict[str, Any] = Field(default_factory=dict)
     technologies: dict[str, Any] = Field(default_factory=dict)
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, dump: Any) -> dict[str, Any]:
+        """A budget of None lifts the last one, so it must not look like one that was left out."""
+        return {key: value for key, value in dump(self).items() if key in self.model_fields_set}
 
     @field_validator("technologies", mode="before")
     @classmethod
@@ -159,7 +164,7 @@ def periods_of(rollout: RolloutSettings, base: Changeable) -> list[PeriodSetting
         typed = merged(
             typed, {name: getattr(changes, name) for name in tables if getattr(changes, name)}
         )
-        amounts |= changes.model_dump(include=set(amounts), exclude_none=True)
+        amounts |= changes.model_dump(include=set(amounts))
         checked = parse(Changeable, typed, under=key)
         found.append(PeriodSettings(year, end, **amounts, tables=checked, changes=changes))
     return found

@@ -221,7 +221,7 @@ def _roll_out(
     settings, method = job.settings, job.method
     assert settings.rollout is not None
     warn_of_overrides(market_table, technologies=settings.technologies)
-    definition = define_rollout(market_table, routes, [], settings.changeable, settings.rollout)
+    definition = define_rollout(market_table, routes, settings.changeable, settings.rollout)
     if method.audited:
         given = {role: job.inputs[role].table for role in method.audited}
         if "sites" in given or "plan" not in given:

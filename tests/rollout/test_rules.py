@@ -75,6 +75,44 @@ def test_chargers_stay_at_the_cost_of_their_period():
     assert chargers[["quantity", "price"]].to_numpy().tolist() == [[2, 20_000], [1, 7]]
 
 
+def test_none_lifts_a_budget():
+    plan = lane(
+        {2030: {"budget": 3e6}, 2035: {"parameters.traffic_factor": 9, "budget": None}}
+    ).solve()
+    assert plan.periods.tenders_bought.tolist() == pytest.approx([2, 16])
+
+
+def test_a_period_changes_a_limit_of_ones_own_whose_units_are_in_no_budget():
+    crews = tendopt.Limit("crews", lambda option: option["trains_per_year"] / 100, 3, unit_cost=1e6)
+    later = {"fleet.limits.crews.supply": 0.5, "budget": 0}
+    periods = lane({2030: {}, 2035: later}, limits=[crews]).solve().periods
+    assert periods.purchase_cost.tolist() == [0, 2e6]  # 219 trains need 2.19 crews
+    assert periods.investment[1] == 0
+
+
+def test_a_site_that_exists_is_no_purchase_even_if_its_chargers_come_later():
+    network = {
+        "stations": pd.DataFrame({"station": ["A", "B", "C"], "site_cost": 0, "chargers": 0}),
+        "links": pd.DataFrame({"from": ["A", "B"], "to": ["B", "C"], "miles": 100}),
+    }
+    fleet = Fleet(
+        MARKET.assign(origin="A", destination="C"), **network, siting={}, allow_diesel=True, gap=0
+    )
+    later = {"fleet": {"charger_cost": 1000, "min_electrified_share": 1}}
+    rollout = Rollout(fleet, {2030: {}, 2035: later}, end_year=2040)
+    plan = rollout.solve()
+    assert plan.purchases.item.tolist() == ["tenders", "chargers", "chargers", "chargers"]
+    assert not rollout.audit(plan.markets, stops=plan.stops, purchases=plan.purchases).violations
+
+
+def test_a_limit_that_is_no_target_is_named_too():
+    later = {"fleet": {"min_electrified_share": 1, "max_tenders": 1}}
+    with pytest.raises(
+        tendopt.InfeasibleError, match=r"in 2035, max_tenders is 1; 2 \(1 more\) would do"
+    ):
+        lane({2030: {}, 2035: later}, allow_diesel=True).solve()
+
+
 def test_a_hybrid_hands_its_tenders_on_and_hydrogen_has_its_own():
     hydrogen = {
         "price": 1,
@@ -198,7 +236,11 @@ class TestTheAudit:
                 {"markets": PLAN.assign(year=[2030, 2036])},
                 'column "year": starts no period; use one of 2030',
             ),
-            ({"markets": PLAN[:1]}, "In the period from 2035: .* no rows"),
+            ({"markets": PLAN[:1]}, "no row has the year 2035"),
+            (
+                {"markets": PLAN.assign(tenders=[1, 9])},
+                'row 1, column "tenders": 9 tenders do not fit',
+            ),
             ({"year": [2030], "quantity": -1}, 'column "quantity": -1 is negative'),
             ({"year": [2030], "quantity": 1, "item": "tender"}, 'did you mean "tenders"'),
             ({"year": [2030], "quantity": 1, "technology": "steam"}, "use one of battery"),

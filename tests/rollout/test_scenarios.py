@@ -114,6 +114,7 @@ def test_what_does_not_combine():
     ("changes", "message"),
     [
         ({"parameters.electricity_price": 0.1}, 'overridden by the column "refill_price"'),
+        ({"fleet.charger_cost": 1}, "before 2035 chargers are free"),
         ({"site_price": 1}, "has no effect without"),
         ({"charger_price": 1}, "no charger can be bought"),
         ({"parameters.tender_tons": 100}, "for those bought earlier too"),

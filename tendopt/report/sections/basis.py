@@ -122,9 +122,8 @@ def _period_changes(rollout: dict[str, Any]) -> pd.DataFrame:
     years = [*map(int, rollout["periods"]), rollout["end_year"]]
     columns = {
         period_name(year, end): {
-            key: shown(float(value) if type(value) is int else value)
+            key: "none" if value is None else shown(float(value) if type(value) is int else value)
             for key, value in flat(changes).items()
-            if value is not None
         }
         for year, end, changes in zip(years, years[1:], rollout["periods"].values(), strict=False)
     }
@@ -132,7 +131,7 @@ def _period_changes(rollout: dict[str, Any]) -> pd.DataFrame:
         # A technology that comes in with its usual figures has no key of its own.
         column |= {
             f"technologies.{name}": "offered"
-            for name, own in changes["technologies"].items()
+            for name, own in changes.get("technologies", {}).items()
             if not own
         }
     table = pd.DataFrame(columns).rename_axis("Name").reset_index()

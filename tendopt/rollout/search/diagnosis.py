@@ -29,14 +29,12 @@ class Cure:
 def cures(
     problem: RolloutProblem[Any], targets: Sequence[Bools], deadline: float
 ) -> Iterator[tuple[Cure, Programme]]:
-    """With only the budgets eased, then only the `targets`; if neither will do, with every limit."""
+    """Ease the budgets, the `targets` and the other limits in turn; if none will do, all at once."""
     hard = [problem.hard_rows(period) for period in range(len(problem.periods))]
-    eased = [rows & is_target for rows, is_target in zip(hard, targets, strict=True)]
-    attempts = []
-    if problem.has_budgets:
-        attempts.append((True, [np.zeros_like(rows) for rows in hard]))
-    if any(rows.any() for rows in eased):
-        attempts.append((False, eased))
+    goals = [rows & is_target for rows, is_target in zip(hard, targets, strict=True)]
+    others = [rows & ~is_target for rows, is_target in zip(hard, targets, strict=True)]
+    attempts = [(True, [np.zeros_like(rows) for rows in hard])] if problem.has_budgets else []
+    attempts += [(False, rows) for rows in (goals, others) if any(map(np.any, rows))]
     found = False
     for budgets, rows in [*attempts, (True, hard)]:
         if found and rows is hard:
