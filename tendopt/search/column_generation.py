@@ -14,7 +14,9 @@ from tendopt.solvers import sparse
 
 def solve_lp(problem: Problem, deadline: float, tuning: Tuning) -> LpSolution:
     """The LP over all options, by whichever method suits its size. Raises `NoLpSolution`."""
-    is_large = problem.move_count > tuning.direct_lp_moves and problem.cost.any()
+    buys = np.isfinite(problem.supply.unit_cost).any()
+    most = tuning.direct_lp_moves * (tuning.direct_lp_factor if buys else 1)
+    is_large = problem.move_count > most and problem.cost.any()
     if is_large and (found := generate_columns(problem, deadline, tuning)):
         return found
     everything = np.ones(len(problem.cost), dtype=bool)

@@ -11,8 +11,9 @@ class Tuning:
 
     Attributes
     ----------
-    direct_lp_moves
-        Up to this size the LP is solved whole; above it, by column generation.
+    direct_lp_moves, direct_lp_factor
+        Up to this size the LP is solved whole; above it, by column generation. Where whole units are
+        bought, the size is so many times larger.
     column_rounds
         Rounds of column generation, after which the whole LP is solved instead.
     first_columns
@@ -54,7 +55,8 @@ class Tuning:
         In a conflict of up to this many limits, easing each alone is tried too.
     """
 
-    direct_lp_moves: int = 25_000
+    direct_lp_moves: int = 5_000
+    direct_lp_factor: int = 5
     column_rounds: int = 25
     first_columns: int = 2_000
     repair_passes: int = 3

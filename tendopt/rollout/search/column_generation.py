@@ -30,7 +30,7 @@ FEW_ROWS = 20  # in one limit; with more, the rough LP leaves its prices alone
 def solve_lp(problem: RolloutProblem[Problem], rents: Rents, deadline: float) -> RolloutLp:
     """Raises `NoLpSolution`. The `rents` are where a large problem starts from."""
     periods = problem.periods
-    is_large = sum(one.move_count for one in periods) > TUNING.direct_lp_moves
+    is_large = sum(one.move_count for one in periods) > TUNING.direct_lp_moves * len(periods)
     if is_large and all(one.cost.any() for one in periods):
         return _generate_columns(problem, rents, deadline)
     everything = [np.ones(len(one.cost), dtype=bool) for one in periods]
