@@ -19,4 +19,5 @@ PLAIN = pd.DataFrame(
     "frame", [PLAIN, PLAIN[:0], PLAIN.assign(stops=pd.array([1, None, 2], dtype="Int64"))]
 )
 def test_the_rows_are_altairs_own(frame):
-    assert repr(as_values(frame)) == repr(alt.to_values(frame))  # `==` would take 1 for 1.0
+    theirs = repr(alt.to_values(frame)).replace(": nan", ": None")  # Altair 6.0 leaves NaN in text
+    assert repr(as_values(frame)) == theirs  # `==` would take 1 for 1.0
