@@ -101,33 +101,34 @@ def least_cost(periods, horizon, max_sites):
     return least
 
 
-def stepwise_cost(case):
-    """Each period takes its cheapest way with what it has. Returns the year if one has none."""
+def stepwise_costs(case, index=0, vintages=(), held=None, for_units=0, total=0):
+    """Each period takes its cheapest way with what it has; a tie gives several outcomes.
+
+    An outcome is the present cost, or the year that has no way.
+    """
+    if index == len(case.by_period):
+        yield total
+        return
+    p, held, choices = case.by_period[index], held or {}, []
     horizon = case.fleet["parameters"]["horizon_years"]
     most_sites = case.fleet.get("siting", {}).get("max_sites", math.inf)
-    total, vintages, held, for_units = 0, [], {}, 0
-    for p in case.by_period:
-        vintages = [(year, n, cost) for year, n, cost in vintages if p.year - year < horizon]
-        owned, choices = sum(n for _, n, _ in vintages), []
-        for cost, tenders, units in p.ways:
-            new = {
-                unit: n - held.get(unit, 0) for unit, n in units.items() if n > held.get(unit, 0)
-            }
-            more = max(tenders - owned, 0)
-            spent = more * p.price["tenders"] + sum(p.price[unit[0]] * n for unit, n in new.items())
-            yearly = sum(p.yearly[unit[0]] * n for unit, n in new.items())
-            if spent <= p.budget and sum(item == "site" for item, _ in held | new) <= most_sites:
-                choices.append((cost + more * p.yearly["tenders"] + yearly, more, yearly, new))
-        if not choices:
-            return p.year
-        cost, more, yearly, new = min(choices, key=lambda choice: choice[0])
-        total += p.weight * (cost + for_units + sum(n * each for _, n, each in vintages))
-        vintages.append((p.year, more, p.yearly["tenders"]))
-        held, for_units = (
-            held | {unit: held.get(unit, 0) + n for unit, n in new.items()},
-            for_units + yearly,
-        )
-    return total
+    vintages = [(year, n, cost) for year, n, cost in vintages if p.year - year < horizon]
+    for cost, tenders, units in p.ways:
+        new = {unit: n - held.get(unit, 0) for unit, n in units.items() if n > held.get(unit, 0)}
+        more = max(tenders - sum(n for _, n, _ in vintages), 0)
+        spent = more * p.price["tenders"] + sum(p.price[unit[0]] * n for unit, n in new.items())
+        yearly = sum(p.yearly[unit[0]] * n for unit, n in new.items())
+        if spent <= p.budget and sum(item == "site" for item, _ in held | new) <= most_sites:
+            choices.append((cost + more * p.yearly["tenders"] + yearly, more, yearly, new))
+    if not choices:
+        yield p.year
+    sunk = for_units + sum(n * each for _, n, each in vintages)
+    for cost, more, yearly, new in choices:
+        if cost <= min(choice[0] for choice in choices) * (1 + 1e-10):
+            owned = [*vintages, (p.year, more, p.yearly["tenders"])]
+            built = held | {unit: held.get(unit, 0) + n for unit, n in new.items()}
+            so_far = total + p.weight * (cost + sunk)
+            yield from stepwise_costs(case, index + 1, owned, built, for_units + yearly, so_far)
 
 
 def ways_to_run(frame, miles, is_sited, diesel, buys):

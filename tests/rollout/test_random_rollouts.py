@@ -15,7 +15,7 @@ from tendopt.rollout.search.stages import stages
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.search import tuning as search_tuning
 from tendopt.search.incumbent import Incumbent
-from tests.rollout.brute import random_case, stepwise_cost
+from tests.rollout.brute import random_case, stepwise_costs
 
 
 def rollout_of(case, periods=None):
@@ -55,7 +55,7 @@ def check(seed):
         return
     found = rollout.solve()
     in_steps = found.stepwise_fails_in or found.stepwise_present_cost
-    assert in_steps == pytest.approx(stepwise_cost(case), rel=1e-7)
+    assert pytest.approx(in_steps, rel=1e-7) in list(stepwise_costs(case))
     for plan in (found, rollout.solve(rollout.model())):
         assert plan.status == "optimal"
         assert plan.present_cost == pytest.approx(case.least, rel=1e-7)
@@ -90,7 +90,7 @@ def check_large_methods(seed, monkeypatch):
     assert incumbent.best.cost >= case.least * (1 - 1e-7)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(15), 111])  # in the last, the stepwise plan has a tie
 def test_three_ways_agree(seed):
     check(seed)
 
