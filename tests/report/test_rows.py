@@ -19,5 +19,6 @@ PLAIN = pd.DataFrame(
     "frame", [PLAIN, PLAIN[:0], PLAIN.assign(stops=pd.array([1, None, 2], dtype="Int64"))]
 )
 def test_the_rows_are_altairs_own(frame):
-    theirs = repr(alt.to_values(frame)).replace(": nan", ": None")  # Altair 6.0 leaves NaN in text
-    assert repr(as_values(frame)) == theirs  # `==` would take 1 for 1.0
+    theirs = repr(alt.to_values(frame))  # `==` would take 1 for 1.0
+    # Altair 6.0 leaves NaN in a text column, where later versions and our own rows have None.
+    assert repr(as_values(frame)) in (theirs, theirs.replace(": nan", ": None"))
