@@ -220,7 +220,6 @@ def _roll_out(
     """A roll-out has no one choice, so it comes with all its tables."""
     settings, method = job.settings, job.method
     assert settings.rollout is not None
-    warn_of_overrides(market_table, technologies=settings.technologies)
     definition = define_rollout(market_table, routes, settings.changeable, settings.rollout)
     if method.audited:
         given = {role: job.inputs[role].table for role in method.audited}
