@@ -133,7 +133,7 @@ def check_table(
         for part in parts:
             found.append(pd.DataFrame(_by_closed_form(part) | _by_cvxpy(part, convex_solver)))
             update(advance=len(part))
-        tenders, cost = by_mip.result()
+        tenders, cost = by_mip()
     table = pd.concat(found).set_axis(market_table.table.frame.index)
     table.insert(2, "mip_tenders", tenders.astype(np.int64))
     table.insert(3, "mip_cost", cost)

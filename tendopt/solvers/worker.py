@@ -16,8 +16,9 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, NoReturn
 
 import cloudpickle
@@ -27,11 +28,13 @@ from tendopt.errors import SolverError, TendoptError
 Report = Callable[[Any], None]
 
 IDLE_SECONDS = 10.0  # after which a worker leaves
+STAY_SECONDS = 120.0  # the same, after a job that called `stay`
 LONG_JOB_SECONDS = 5.0  # after such a job no worker is kept, for the memory that it holds
 ATTEMPTS = 3  # at one job, if workers crash on it
 KILLED = -9  # the exit status of a process that the system ends for want of memory
 _START = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[2:]; "
+    "import sys; sys.path[:] = sys.argv[2:]; "
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     "from tendopt.solvers.worker import serve, tune_process; tune_process(); "
     "[__import__(module) for module in sys.argv[1].split()]; serve()"
 )
@@ -43,6 +46,7 @@ _idle: list["_Worker"] = []
 _busy: set["_Worker"] = set()
 _crashes = 0
 _is_worker = False
+_stays = False
 
 
 class Crashed(SolverError):
@@ -67,13 +71,22 @@ def call(work: Callable[..., Any], *arguments: Any) -> Any:
 
 
 @contextmanager
-def meanwhile(work: Callable[..., Any], *arguments: Any) -> Iterator[Future[Any]]:
-    """Start a `call`, and go on here. If the block is left early, the work is ended."""
+def meanwhile(work: Callable[..., Any], *arguments: Any) -> Iterator[Callable[[], Any]]:
+    """Start a `call`, and go on here. Yields a function that waits for the result.
+
+    If the block is left early, the work is ended.
+    """
     with ThreadPoolExecutor(1) as pool:
         thread = pool.submit(threading.get_ident).result()
         future = pool.submit(call, work, *arguments)
+
+        def result() -> Any:
+            while not future.done():
+                wait([future], timeout=0.2)  # on Windows, Ctrl-C cannot end a wait
+            return future.result()
+
         try:
-            yield future
+            yield result
         finally:
             while not future.done():
                 for worker in [one for one in list(_busy) if one.thread == thread]:
@@ -121,29 +134,59 @@ def crashes() -> int:
     return _crashes
 
 
+def stay() -> None:
+    """In a worker: be kept for the caller's next jobs, however long this one took."""
+    global _stays
+    _stays = True
+
+
 def end_all() -> None:
     """End the solves of every thread; Ctrl-C reaches only the main one."""
     for worker in list(_busy):
         worker.kill()
 
 
-def _surroundings() -> tuple[str | None, dict[str, str], list[str]]:
+def _surroundings() -> tuple[str | None, dict[str, str], list[str], list[str]]:
     """What may have changed since a worker started, and decides which solver is found."""
     folder = None
     with suppress(OSError):  # it may have been deleted
         folder = os.getcwd()
-    return folder, os.environ | _ONE_THREAD, sys.path
+    return folder, os.environ | _ONE_THREAD, _library_path(), sys.path
+
+
+def _library_path() -> list[str]:
+    """The path without the working folder, where a user's signal.py would stand in for Python's.
+
+    That folder stays only if tendopt itself is there.
+    """
+
+    def is_working_folder(entry: str) -> bool:
+        with suppress(OSError):
+            folder = Path(entry)
+            return folder.samefile(os.curdir) and not folder.samefile(Path(__file__).parents[2])
+        return False
+
+    return [entry for entry in map(str, sys.path) if not is_working_folder(entry)]
 
 
 def _idle_worker() -> "_Worker | None":
-    with suppress(IndexError):
-        while True:
-            worker = _idle.pop()
-            fresh = time.monotonic() - worker.idle_since < IDLE_SECONDS - 2
-            if fresh and worker.process.poll() is None:
+    """The one that stays for this thread, or else the last to fall idle that stays for none."""
+    for worker in sorted(_idle, key=lambda one: one.stays)[::-1]:
+        is_fresh = time.monotonic() < worker.leaves_at - 2
+        is_taken = is_fresh and worker.stays and worker.thread != threading.get_ident()
+        if not is_taken and _claim(worker):
+            if is_fresh and worker.process.poll() is None:
                 return worker
             worker.close()
     return None
+
+
+def _claim(worker: "_Worker") -> bool:
+    """False if another thread was quicker."""
+    with suppress(ValueError):
+        _idle.remove(worker)
+        return True
+    return False
 
 
 class _Worker:
@@ -151,14 +194,15 @@ class _Worker:
 
     def __init__(self, modules: tuple[str, ...] = ("scipy.sparse",)) -> None:
         self.process: Any = subprocess.Popen(
-            [sys.executable, "-c", _START, " ".join(modules), *map(str, sys.path)],
+            [sys.executable, "-P", "-c", _START, " ".join(modules), *_library_path()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | _ONE_THREAD,
             start_new_session=True,  # so that a solver's own processes can be ended with it
         )
-        self.idle_since = time.monotonic()
+        self.leaves_at = time.monotonic() + IDLE_SECONDS
+        self.stays = False  # for its thread alone
         self.killed = False
         self.thread: int | None = None  # the one whose job it does
 
@@ -183,12 +227,14 @@ class _Worker:
             return kind != "died"
         finally:
             _busy.discard(self)
-            if kind in ("done", "error") and time.monotonic() - began < LONG_JOB_SECONDS:
-                self.idle_since = time.monotonic()
+            was_short = time.monotonic() - began < LONG_JOB_SECONDS
+            if kind == "stays" or (kind in ("done", "error") and was_short):
+                self.stays |= kind == "stays"
+                self.leaves_at = time.monotonic() + _patience(kind)
                 _idle.append(self)
             else:
                 self.close(talker, patience=1.0 if kind == "died" else 0.0)
-                _close_idle()
+                _close_idle(also_staying=False)
 
     def _talk(self, job: Any, messages: "queue.SimpleQueue[tuple[str, Any]]") -> None:
         try:
@@ -225,10 +271,15 @@ class _Worker:
 
 
 @atexit.register
-def _close_idle() -> None:
-    with suppress(IndexError):
-        while True:
-            _idle.pop().close()
+def _close_idle(also_staying: bool = True) -> None:
+    for worker in list(_idle):
+        if (also_staying or not worker.stays) and _claim(worker):
+            worker.close()
+
+
+def _patience(outcome: str) -> float:
+    """The seconds for which a worker waits for its next job."""
+    return STAY_SECONDS if outcome == "stays" else IDLE_SECONDS
 
 
 def _disown() -> None:
@@ -274,18 +325,25 @@ def serve() -> None:
             jobs.peek(1)
             leave_at = float("inf")
             surroundings, _crashes, job = pickle.load(jobs)
-            send(*_outcome(job, surroundings, lambda content: send("report", content)))
-            del job
-            leave_at = time.monotonic() + IDLE_SECONDS
+            kind, error = _outcome(job, surroundings, lambda content: send("report", content))
+            send(kind, error)
+            del job, error
+            leave_at = time.monotonic() + _patience(kind)
     _leave()
 
 
 def _outcome(job: bytes, surroundings: Any, report: Report) -> tuple[str, Any]:
-    folder, environment, sys.path[:] = surroundings
+    global _stays
+    _stays = False
+    folder, environment, sys.path[:], callers_path = surroundings
     os.environ.update(environment)
     try:
         os.chdir(folder or os.sep)
-        work, arguments = pickle.loads(job)
+        try:
+            work, arguments = pickle.loads(job)
+        except ModuleNotFoundError:  # the job holds code that the caller took from its own folder
+            sys.path += [entry for entry in callers_path if entry not in sys.path]
+            work, arguments = pickle.loads(job)
         work(*arguments, report)
     except TendoptError as error:
         return "error", error
@@ -293,7 +351,7 @@ def _outcome(job: bytes, surroundings: Any, report: Report) -> tuple[str, Any]:
         return "error", SolverError(f"the solve failed: {error!r}")
     finally:
         os.chdir(os.sep)  # on Windows, a folder that a process stands in cannot be deleted
-    return "done", None
+    return "stays" if _stays else "done", None
 
 
 def _leave() -> NoReturn:

@@ -59,7 +59,8 @@ async function drawFigure(figure, datasets) {
     }
   }
   // Each drawing waits for the one before, or a slow year could be drawn over a later choice.
-  let drawing = draw();
-  (chooser ?? years)?.addEventListener("change", () => { drawing = drawing.then(draw); });
+  const redraw = () => attempt(figure, draw);
+  let drawing = redraw();
+  (chooser ?? years)?.addEventListener("change", () => { drawing = drawing.then(redraw); });
   await drawing;
 }

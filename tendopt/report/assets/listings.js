@@ -95,7 +95,7 @@ async function startListing(listing) {
     arrange();
   }));
   part("input").addEventListener("input", arrange);
-  part("select")?.addEventListener("change", (event) => load(event.target.selectedIndex));
+  part("select")?.addEventListener("change", (event) => attempt(listing, () => load(event.target.selectedIndex)));
   part(".previous").addEventListener("click", () => show(start - ROWS_A_PAGE));
   part(".next").addEventListener("click", () => show(start + ROWS_A_PAGE));
   part(".download").addEventListener("click", () => download(file, [columns.map(({ name }) => name), ...rows]));

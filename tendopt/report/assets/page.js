@@ -1,4 +1,4 @@
-// Starts the page. `body[data-drawn]` is set once every chart and table is there.
+// Starts the page. `body[data-drawn]` is set once every chart and table is there, or says why not.
 
 // The reverse of `packing.packed`.
 async function unpack(text) {
@@ -13,10 +13,30 @@ addEventListener("beforeprint", () => {
   addEventListener("afterprint", () => folded.forEach((details) => { details.open = false; }), { once: true });
 });
 
+// A chart or table that fails says so in its own place, and the others go on.
+async function attempt(part, work) {
+  part.querySelector(".failure")?.remove();
+  try {
+    await work();
+  } catch (error) {
+    const note = Object.assign(document.createElement("p"), { className: "note failure", role: "alert" });
+    note.textContent = `This ${part.matches("figure") ? "chart" : "table"} could not be shown (${error?.message ?? error}). `
+      + "Open the report in a current browser, or write it again.";
+    part.querySelector(".chart, tbody").replaceChildren(); // or an earlier choice would pass for this one
+    part.querySelector(".chart, .scroll").before(note);
+    console.error(error);
+  }
+}
+
 async function start() {
-  await Promise.all([...document.querySelectorAll(".listing")].map(startListing));
-  const datasets = await unpack(document.getElementById("datasets").textContent);
-  await Promise.all([...document.querySelectorAll("figure")].map((figure) => drawFigure(figure, datasets)));
+  const each = (selector, work) => Promise.all(
+    [...document.querySelectorAll(selector)].map((part) => attempt(part, () => work(part))));
+  await each(".listing", startListing);
+  let datasets;
+  await each("figure", async (figure) => {
+    datasets ??= unpack(document.getElementById("datasets").textContent);
+    await drawFigure(figure, await datasets);
+  });
   document.body.dataset.drawn = "yes";
 }
 start();

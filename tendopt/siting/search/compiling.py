@@ -1,6 +1,7 @@
 """How the search's inner loops are compiled. numba keeps the machine code beside their files."""
 
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ signed: Any = np.int64  # and back, since arithmetic on both kinds gives a float
 
 # None of these functions allocates, so their arrays need no reference counts.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_INLINED = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_PUBLIC = ("nogil", "error_model")
 _FILES = ("compiling", "problem", "replies", "shortest_paths", "site_moves")
 _VERSION = zlib.crc32(b"".join(Path(__file__).with_stem(name).read_bytes() for name in _FILES))
 
@@ -20,13 +23,25 @@ def compiled(function: Any) -> Any:
     """For a function that Python calls."""
     # numba notices a change only in a function's own file, and names its cache by the function.
     function.__qualname__ += f"_{_VERSION:08x}"
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder can be written to, so it is compiled at each run
-        return numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(**_supported(_OPTIONS))(function)
+    # If no folder can be written to, or numba's caching has changed, it is compiled at each run.
+    with suppress(Exception):
+        from tendopt.siting.search.code_cache import HealingCache
+
+        dispatcher._cache = HealingCache(function)  # noqa: SLF001 (as `cache=True` would)
+    return dispatcher
 
 
 def inlined(function: Any) -> Any:
     """For one that only compiled code calls: handing over its arrays would take longer than its work."""
-    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(forceinline=True, **unwrapped, **_OPTIONS)(function)
+    return numba.njit(**_supported(_OPTIONS | _INLINED))(function)
+
+
+def _supported(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that are not public only add speed, so any that numba has dropped is left out."""
+    known = set(_PUBLIC)
+    with suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
+
+        known.update(dir(CPUTargetOptions))
+    return {name: value for name, value in options.items() if name in known}

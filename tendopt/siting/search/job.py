@@ -2,12 +2,16 @@
 
 from typing import Any
 
+from tendopt.solvers import worker
+
 
 def prepare(has_rooms: bool) -> bool:
     """Load the compiled code. Returns whether it had to be compiled first."""
     from tendopt.siting.search import diagnosis, warm_up  # noqa: F401
 
-    return warm_up.load(has_rooms)
+    if was_compiled := warm_up.load(has_rooms):
+        worker.stay()  # the code may not have been saved, and another would compile it on the clock
+    return was_compiled
 
 
 def search(*arguments: Any) -> None:

@@ -22,7 +22,8 @@ def load(has_rooms: bool) -> bool:
 
 def _compilations() -> int:
     functions = replies.reply_all, replies.list_points, replies.place_in_turn, site_moves.try_moves
-    return sum(len(function.stats.cache_misses) for function in functions)
+    # With NUMBA_DISABLE_JIT they are plain functions.
+    return sum(len(one.stats.cache_misses) for one in functions if hasattr(one, "stats"))
 
 
 @cache
