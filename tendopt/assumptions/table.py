@@ -18,6 +18,10 @@ SMALLEST = 1e-12
 Cell = tuple[int, str]  # position of the row, name of the column
 
 
+class IfRequired(str):
+    """The fault of a cell such as "n/a", which counts as empty where a number is optional."""
+
+
 @dataclass(frozen=True)
 class Column:
     """A column that we understand. One without a unit holds text."""
@@ -67,7 +71,9 @@ class Faults:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.found = dict(table.unreadable)
+        self.found = {
+            cell: why for cell, why in table.unreadable.items() if not isinstance(why, IfRequired)
+        }
 
     def add(self, where: Bools, column: str, explain: str | Callable[[int], str]) -> None:
         for row in np.flatnonzero(where)[: MAX_FAULTS + 1].tolist():
@@ -83,10 +89,17 @@ class Faults:
         if column.is_ceiling:
             values = np.where(values == np.inf, np.nan, values)
         if required:
+            self.require(column.name)
             self.add(np.isnan(values), column.name, f"is empty; fill in a number ({column.unit})")
         wrong = (values < lowest) | (values > column.highest)
         self.add(wrong, column.name, lambda row: _out_of_range(values[row], column))
         return np.where(wrong, np.nan, values)
+
+    def require(self, column: str) -> None:
+        """Count each "n/a" of this column as a fault."""
+        self.found |= {
+            cell: why for cell, why in self.table.unreadable.items() if cell[1] == column
+        }
 
     def check_names(self, column: str) -> None:
         """Each row needs a name of its own."""

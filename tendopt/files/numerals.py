@@ -11,12 +11,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tendopt.arrays import Bools, Floats
-from tendopt.assumptions.table import Cell
+from tendopt.assumptions.table import Cell, IfRequired
 from tendopt.errors import MAX_FAULTS, warn
 from tendopt.files.raw import MERGED, UNCOMPUTED, explain_error
 
 _CURRENCY = r"US\$|USD|EUR|GBP|[$€£¥]"
 _SPACERS = "[ \u00a0\u202f\u2009'’]"
+_NOTHING = (
+    r"^(?i:[-–—−]+|n[./]? ?a\.?|<na>|nan|none|nil|null|\\N|\((null|blank)\)|missing|unknown"
+    r"|not (available|applicable))$"
+)
+_MAY_MEAN_ZERO = r"^(?i:[-–—−]+|none|nil)$"
+_ZERO_IS_USUAL = ("chargers", "berths", "site_cost")  # and is far from what an empty cell means
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "a decimal point", ",": "a decimal comma"}
 
@@ -52,6 +58,11 @@ def _floats(array: pa.Array) -> Floats:
 
 def _has(cells: pa.Array, pattern: str) -> Bools:
     return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def says_nothing(texts: pd.Series) -> Bools:
+    """Whether each is "n/a", a dash or the like."""
+    return _has(pa.chunked_array(texts.astype("str").str.strip()), _NOTHING)
 
 
 def _written(cells: pa.Array) -> _Written:
@@ -115,7 +126,7 @@ def trimmed(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 def parse_numbers(
     columns: Mapping[str, pd.Series], decimal: str | None, point_is_usual: bool, source: str
 ) -> tuple[dict[str, Floats], dict[Cell, str]]:
-    """Each column as floats, and why each unreadable cell is so.
+    """Each column as floats, and why each unreadable cell is so. "n/a" is read as empty.
 
     A column's own cells decide its mark, and otherwise the other columns' do. `point_is_usual`
     lets 1.500 stand as written when nothing says otherwise, as in a comma-separated file.
@@ -148,7 +159,16 @@ def parse_numbers(
                 unsure = column.fits["."] & _has(column.bare, ambiguous)
         put(name, np.where(unsure, np.nan, column.read(mark)))
         wrong = column.cells.is_valid().to_numpy(zero_copy_only=False) & ~column.fits[mark]
-        for faulty in (unsure, wrong):
+        blank = _has(column.cells, _NOTHING) if wrong.any() else wrong
+        for row in np.flatnonzero(blank)[: MAX_FAULTS + 1].tolist():
+            unreadable[row, name] = IfRequired(f'"{column.cells[row]}" is not a number; correct it')
+        if name.endswith(_ZERO_IS_USUAL) and (doubtful := _has(column.cells, _MAY_MEAN_ZERO)).any():
+            meaning = "the default" if name == "site_cost" else "no limit"
+            warn(
+                f'{source}: in column "{name}", "{column.cells[int(doubtful.argmax())]}" is taken as '
+                f"an empty cell, which means {meaning}; if you mean zero, write 0"
+            )
+        for faulty in (unsure, wrong & ~blank):
             for row in np.flatnonzero(faulty)[: MAX_FAULTS + 1].tolist():
                 unreadable[row, name] = _why(column, row, mark, bool(unsure[row]))
         if _has(column.cells, "EUR|GBP|[€£¥]").any():
@@ -172,6 +192,6 @@ def _why(column: _Written, row: int, mark: str, unsure: bool) -> str:
         return f'"{cell}" does not fit the column, which has {_NAMES[mark]}; write all its numbers alike'
     if cell.startswith("="):
         return f'"{cell}" is a formula that was never computed; put its value in the cell'
-    if cell.lower() in ("unlimited", "no limit", "none", "infinite", "∞"):
+    if cell.lower() in ("unlimited", "no limit", "infinite", "∞"):
         return f'"{cell}" is not a number; for no limit, or for the default, leave the cell empty'
     return f'"{cell}" is not a number; correct it'

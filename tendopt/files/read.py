@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.columns import KINDS, Kind
+from tendopt.assumptions.columns import KINDS, MARKET_REQUIRED, Kind
 from tendopt.assumptions.settings import parse
 from tendopt.assumptions.table import Faults, Table
 from tendopt.errors import InputError, require_known
@@ -20,6 +20,14 @@ from tendopt.files.tidy import tidy
 from tendopt.files.units_row import with_units_in_headers
 
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Table
+
+# Routes may stand in for a market's miles, and a parameter for its holding rate.
+_ALWAYS_NEEDED = {
+    "markets": [c.name for c in MARKET_REQUIRED if c.name not in ("miles", "holding_rate")],
+    "stations": [],
+    "links": ["miles"],
+    "plan": ["tenders"],
+}
 
 
 @checked
@@ -65,7 +73,10 @@ def read_table(
     """
     require_known("kind", kind, KINDS)
     table = read(path, KINDS[kind], parse(Reading, options), sheet)
-    Faults(table).raise_any()
+    faults = Faults(table)
+    for column in ("tons",) if kind == "markets" and table.is_flows else _ALWAYS_NEEDED[kind]:
+        faults.require(column)
+    faults.raise_any()
     return table.frame
 
 

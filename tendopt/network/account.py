@@ -8,6 +8,7 @@ import pandas as pd
 from tendopt.arrays import Bools, Floats
 from tendopt.assumptions.table import Table
 from tendopt.errors import counted, listing, warn
+from tendopt.network.gazetteer import lacks_state
 from tendopt.network.routing import ONE_STATION
 
 FAR_RATIO, FAR_MILES = 1.5, 50  # a route differs from a market's own miles if it is beyond both
@@ -75,9 +76,9 @@ def warn_of_differences(markets: Table, route_miles: Floats, flagged: Bools) -> 
 def warn_of_inexact(places: pd.DataFrame) -> None:
     """Of places that are away from their station, and of towns whose state was inferred."""
     placed = places[places["station"].notna()]
-    has_state = placed["place"].str.len() > placed["taken_as"].str.rsplit(",", n=1).str[0].str.len()
-    is_area = placed["place"].str.contains(r"\d")
-    noted = placed[(placed["miles_away"] > NEAR_MILES) | ~(has_state | is_area)]
+    pairs = zip(placed["place"], placed["taken_as"], strict=True)
+    is_inferred = np.array([lacks_state(*pair) for pair in pairs], dtype=bool)
+    noted = placed[(placed["miles_away"] > NEAR_MILES) | is_inferred]
     if len(noted):
         matches = [
             f'"{row.place}" at {row.station} ({row.miles_away:,.0f} miles away)'

@@ -2,9 +2,8 @@
 
 import difflib
 import re
-import unicodedata
 from collections import defaultdict
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,24 +11,10 @@ import numpy as np
 from tendopt.datasets import rail
 from tendopt.errors import listing
 from tendopt.network.geography import straight_miles
+from tendopt.network.spelling import country_of, key_of, readings, state_keys
 
 SAME_TOWN_MILES = 15  # two entries of one name that are this close are one place
-_SHORT_FORMS = {"saint": "st", "sainte": "ste", "ft": "fort", "mt": "mount"}
-_WORD = re.compile(r"[^\W_]+")
 _AREA = re.compile(r"bea(\d{1,3})")
-_STATES = (
-    "AL Alabama,AK Alaska,AZ Arizona,AR Arkansas,CA California,CO Colorado,CT Connecticut,"
-    "DE Delaware,DC District of Columbia,FL Florida,GA Georgia,HI Hawaii,ID Idaho,IL Illinois,"
-    "IN Indiana,IA Iowa,KS Kansas,KY Kentucky,LA Louisiana,ME Maine,MD Maryland,"
-    "MA Massachusetts,MI Michigan,MN Minnesota,MS Mississippi,MO Missouri,MT Montana,"
-    "NE Nebraska,NV Nevada,NH New Hampshire,NJ New Jersey,NM New Mexico,NY New York,"
-    "NC North Carolina,ND North Dakota,OH Ohio,OK Oklahoma,OR Oregon,PA Pennsylvania,"
-    "RI Rhode Island,SC South Carolina,SD South Dakota,TN Tennessee,TX Texas,UT Utah,"
-    "VT Vermont,VA Virginia,WA Washington,WV West Virginia,WI Wisconsin,WY Wyoming,"
-    "AB Alberta,BC British Columbia,MB Manitoba,NB New Brunswick,NL Newfoundland,"
-    "NS Nova Scotia,NT Northwest Territories,ON Ontario,PE Prince Edward Island,QC Quebec,"
-    "SK Saskatchewan,YT Yukon"
-)
 
 
 class Town(NamedTuple):
@@ -37,17 +22,17 @@ class Town(NamedTuple):
     latitude: float
     longitude: float
 
+    @property
+    def point(self) -> tuple[float, float]:
+        return self.latitude, self.longitude
 
-@lru_cache(maxsize=100_000)
-def key_of(text: str) -> str:
-    """What is left of a name without its case, accents, spacing and punctuation."""
-    if not text.isascii():
-        text = "".join(
-            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-        )
-    words = _WORD.findall(text.casefold())
-    # The last word is left alone: "MT" there is Montana.
-    return "".join([*(_SHORT_FORMS.get(word, word) for word in words[:-1]), *words[-1:]])
+    @property
+    def bare_key(self) -> str:
+        return key_of(self.name.rpartition(", ")[0])
+
+    @property
+    def state(self) -> str:
+        return self.name.rpartition(", ")[2]
 
 
 def area_of(text: str) -> str | None:
@@ -68,29 +53,49 @@ def _areas_by_name() -> dict[str, str]:
 
 def town_of(text: str) -> Town | None:
     """The town with this name, and state if one is given; None if there is none, or several."""
-    found = _towns_by_key().get(key_of(text), [])
+    found = towns_named(text)
     if _is_state(text) or len({key_of(town.name) for town in found}) > 1:
         return None
     if len(found) > 1:
-        points = np.array([(town.latitude, town.longitude) for town in found])
+        points = np.array([town.point for town in found])
         if straight_miles(points, points[:1]).max() > SAME_TOWN_MILES:
             return None
     return found[0] if found else None
 
 
+def towns_named(text: str) -> list[Town]:
+    """Those of the first reading that fits any, the largest first."""
+    for reading in readings(text):
+        towns = _towns_by_key().get(reading.key, [])
+        if found := [town for town in towns if reading.country in ("", country_of(town.state))]:
+            return _as_parted(found, text)
+    return []
+
+
+def _as_parted(towns: list[Town], text: str) -> list[Town]:
+    """The texts "Leon, IA" and "Leonia" have one key, so the gaps between the words tell them apart."""
+    parts = {(key_of(one.name), one.state) for one in readings(text)}
+    for has_state in (True, False):
+        if found := [t for t in towns if (t.bare_key, t.state if has_state else "") in parts]:
+            return found
+    return towns
+
+
+def lacks_state(text: str, town: str) -> bool:
+    """Whether the text gives no more than the first part of this "Town, ST"."""
+    return key_of(town.rpartition(", ")[0]) in (reading.key for reading in readings(text))
+
+
 def _is_state(text: str) -> bool:
-    return key_of(text) in _state_keys().values()
-
-
-@cache
-def _state_keys() -> dict[str, str]:
-    return {state[:2]: key_of(state[3:]) for state in _STATES.split(",")}
+    """A Mexican state is left to the city of the same name."""
+    keys = {reading.key for reading in readings(text)}
+    return any(key in keys and country_of(code) != "MX" for code, key in state_keys().items())
 
 
 def why_no_town(text: str) -> str:
     if _is_state(text):
         return f'"{text}" is a state; give a town with its state, as in "New York, NY"'
-    if not (found := _towns_by_key().get(key_of(text))):
+    if not (found := towns_named(text)):
         return f'"{text}" is no station, waybill area or town that is known; {_hint(text)}'
     if len(names := list(dict.fromkeys(f'"{town.name}"' for town in found))) > 1:
         return f'"{text}" could be {listing(names, 6)}; add the state'
@@ -103,7 +108,7 @@ def _towns_by_key() -> dict[str, list[Town]]:
     """Each town under its name alone, with its state's code and with its state's name; largest first."""
     found = defaultdict(list)
     towns = rail.towns().sort_values("population", ascending=False, kind="stable")
-    long_keys = _state_keys()
+    long_keys = state_keys()
     columns = (towns[name].tolist() for name in ("town", "state", "latitude", "longitude"))
     for name, state, latitude, longitude in zip(*columns, strict=True):
         town, key = Town(f"{name}, {state}", latitude, longitude), key_of(name)
@@ -113,9 +118,12 @@ def _towns_by_key() -> dict[str, list[Town]]:
 
 
 def _hint(text: str) -> str:
-    if text.strip().isdigit():
+    if re.fullmatch(r"\d{4,5}(-\d{4})?", text.strip()):
+        return 'a ZIP code alone is not enough; give the town with its state, as in "Chicago, IL"'
+    if text.strip().isdecimal():
         return f'for a waybill area, write "BEA {int(text):03d}"'
-    towns, key = _towns_by_key(), key_of(text)
+    plainest = next((one for one in readings(text) if one.state), readings(text)[-1])
+    towns, key = _towns_by_key(), plainest.key
     alike = [other for other in towns if other[:1] == key[:1] or other[1:4] == key[1:4]]
     close = [town.name for near in difflib.get_close_matches(key, alike, 5) for town in towns[near]]
     if not close:

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from tendopt.arrays import Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 
 EARTH_MILES = 3958.8
+AXES = {"latitude": 90, "longitude": 180}  # with the most degrees of each
+ELSEWHERE_MILES = 50  # a point this far from a place is not meant for it
 
 
 def straight_miles(these: Floats, those: Floats) -> Floats:
@@ -19,6 +21,12 @@ def nearest(points: Floats, among: Floats) -> tuple[Ints, Floats]:
 
     position = KDTree(_on_sphere(among)).query(_on_sphere(points))[1]
     return position, straight_miles(points, among[position])
+
+
+def in_north_america(points: Floats) -> Bools:
+    """Within a box that takes in Alaska, Hawaii, Mexico and Newfoundland."""
+    latitude, longitude = points.T
+    return (latitude >= 14) & (latitude <= 84) & (longitude >= -180) & (longitude <= -50)
 
 
 def _on_sphere(points: Floats) -> Floats:

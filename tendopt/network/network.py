@@ -8,6 +8,7 @@ import pandas as pd
 
 from tendopt.assumptions.columns import STATIONS, Kind
 from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.datasets import rail
 from tendopt.errors import InputError, listing, warn
 from tendopt.files.read import Source
 from tendopt.network import account, tables
@@ -15,6 +16,7 @@ from tendopt.network.graph import Graph
 from tendopt.network.places import Places
 from tendopt.network.routes import Routes
 from tendopt.network.routing import route
+from tendopt.network.station_points import warn_of_short_links, with_checked_points
 from tendopt.solvers import sparse
 
 
@@ -75,6 +77,7 @@ def network(
 
 def _at_stations(markets: Table, stations: Table) -> Network:
     require_columns(markets, ["station"], "With no links, each market names its station.")
+    stations = with_checked_points(stations, is_rail=False)
     faults = Faults(markets)
     at = tables.positions(faults, "station", stations)
     faults.raise_any()
@@ -83,9 +86,12 @@ def _at_stations(markets: Table, stations: Table) -> Network:
 
 
 def _routed(markets: Table, stations: Table, links: Table) -> Network:
+    is_rail = tables.is_rail_network(stations)
+    if is_rail and not links.source.startswith(rail.NAME):  # those were respelt when laid over
+        links = tables.respelt(links, stations, "from", "to")
     graph = Graph.of(len(stations), *tables.ends_and_miles(links, stations))
-    if is_rail := tables.is_rail_network(stations):
-        stations = tables.with_shipped_points(stations)
+    stations = with_checked_points(stations, is_rail)
+    warn_of_short_links(stations, graph)
     is_linked = np.isin(np.arange(len(stations)), graph.ends)
     routing = route(markets, Places(stations, is_linked, is_rail), graph, links.source)
     routes, unplaced = routing.routes, None

@@ -10,19 +10,25 @@ import pandas as pd
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.assumptions.names import find
-from tendopt.assumptions.table import Faults, Table
+from tendopt.assumptions.table import Table
 from tendopt.datasets import rail
 from tendopt.errors import suggest
 from tendopt.files.waybill_areas import area_towns
 from tendopt.network import gazetteer
 from tendopt.network.gazetteer import Town
-from tendopt.network.geography import nearest
+from tendopt.network.geography import AXES, nearest
+from tendopt.network.spelling import country_of, key_of, position_in
 
 FARTHEST_MILES = 100  # a place with no station this near has no track
 WITHHELD = "is withheld"
 NO_TRACK = "has no track nearby"
 _IN_DEGREES = r"(?:[\W_]*(?:deg|degrees|dd|°)\W*)?"
-_COORDINATES = {"latitude": ("lat", 90), "longitude": ("lon|lng|long", 180)}
+_AXIS_NAMES = ("(?:latitude|lat)", "(?:longitude|lon|lng|long)")
+_STATE_NAMES = r"(?:(?:state|st|province|prov)[\W_]*(?:or[\W_]*)?){1,2}(?:code|cd|name|abbr\w*\.?)?"
+_PREFIXES = {
+    "origin": r"(?:orig(?:in)?|from|o(?=[\W_]))",
+    "destination": r"(?:dest(?:ination)?|to|d(?=[\W_]))",
+}
 
 
 @dataclass(frozen=True)
@@ -69,7 +75,7 @@ class Places:
 
     @cached_property
     def points(self) -> Floats:
-        frame = self.stations.frame.reindex(columns=list(_COORDINATES))
+        frame = self.stations.frame.reindex(columns=list(AXES))
         return frame.to_numpy(np.float64)
 
     @cached_property
@@ -83,9 +89,31 @@ class Places:
             for text, at in zip(texts, exact, strict=True)
         ]
         towns = [town for town in found if isinstance(town, Town)]
-        points = np.array([(town.latitude, town.longitude) for town in towns])
+        points = np.array([town.point for town in towns])
         near = iter(self.nearest_to(points, [town.name for town in towns]))
         return [next(near) if isinstance(match, Town) else match for match in found]
+
+    def has(self, text: str) -> bool:
+        """Whether a station has just this name."""
+        return text in self._all_names
+
+    def spelt(self, text: str) -> int:
+        """The station of this name, however it is written; -1 if there is none."""
+        return position_in(self._by_key, text)
+
+    def state_of(self, text: str) -> str | None:
+        """The state that is part of a known name; "" for a name that needs none, such as an area's.
+
+        None for a name that is unknown, or is a town's without its state.
+        """
+        if (station := self.spelt(text)) >= 0 or self.has(text):
+            name = text if self.has(text) else self.names.iloc[station]
+            state = name.rpartition(", ")[2]
+            return state if "," in name and country_of(state) else ""
+        if key_of(text).startswith("withheld") or gazetteer.area_of(text):
+            return ""
+        towns = gazetteer.towns_named(text)
+        return towns[0].state if towns and not gazetteer.lacks_state(text, towns[0].name) else None
 
     def nearest_to(self, points: Floats, labels: list[str]) -> list[Match]:
         if not labels:
@@ -105,16 +133,15 @@ class Places:
         """A town is returned if it is no station, so that the nearest to all are found at once."""
         if not self.is_rail:
             return Match(fault=partial(self._not_a_station, text))
-        key = gazetteer.key_of(text)
-        if key in self._by_key:
-            return Match(self._by_key[key])
-        if key.startswith("withheld") or (area := gazetteer.area_of(text)) == "BEA 000":
+        if (station := self.spelt(text)) >= 0:
+            return Match(station)
+        if key_of(text).startswith("withheld") or (area := gazetteer.area_of(text)) == "BEA 000":
             return Match(reason=WITHHELD)
         if area:
             return self._area(area)
         if (town := gazetteer.town_of(text)) is None:
             return Match(fault=partial(gazetteer.why_no_town, text))
-        if (key := gazetteer.key_of(town.name)) in self._by_key:
+        if (key := key_of(town.name)) in self._by_key:
             return Match(self._by_key[key], town.name)
         return town
 
@@ -129,104 +156,56 @@ class Places:
             return Match(reason="is no known waybill area")
         area = self._areas.loc[code]
         if pd.isna(area["station"]):
-            if (key := gazetteer.key_of(area_towns()[code])) in self._by_key:  # the user added it
+            if (key := key_of(area_towns()[code])) in self._by_key:  # the user added it
                 return Match(self._by_key[key], area["name"])
             return Match(taken_as=area["name"], miles_away=area["miles_away"], reason=NO_TRACK)
-        if (key := gazetteer.key_of(area["station"])) in self._by_key:
+        if (key := key_of(area["station"])) in self._by_key:
             return Match(self._by_key[key], area["name"], area["miles_away"])
         return Town(area["name"], area["latitude"], area["longitude"])  # its station was edited out
 
     @cached_property
+    def _all_names(self) -> set[str]:
+        return set(self.names.tolist())
+
+    @cached_property
     def _by_key(self) -> dict[str, int]:
         linked = np.flatnonzero(self.is_linked).tolist()
-        return dict(zip(map(gazetteer.key_of, self.names.iloc[linked]), linked, strict=True))
+        return dict(zip(map(key_of, self.names.iloc[linked]), linked, strict=True))
 
     @cached_property
     def _areas(self) -> pd.DataFrame:
         return rail.areas().join(rail.points(), on="station").set_index("area")
 
 
-@dataclass(frozen=True)
-class Ends:
-    """One end of every market: the different places, their matches, and which is each row's."""
-
-    typed: list[str]
-    matches: list[Match]
-    of_row: Ints
-
-    @cached_property
-    def station(self) -> Ints:
-        return np.array([match.station for match in self.matches], dtype=np.int64)[self.of_row]
-
-    @property
-    def reason(self) -> pd.Series:
-        return pd.Series([match.reason for match in self.matches], dtype="str").take(self.of_row)
-
-
-def ends_of(faults: Faults, end: str, places: Places) -> Ends:
-    """Match each market's origin or destination: by a station's name, or else by its coordinates,
-    or else as a town or an area."""
-    table = faults.table
-    written = table.text(end) if end in table else pd.Series([None] * len(table), dtype="str")
-    of_row, typed = pd.factorize(written)
-    by_point = np.zeros(len(table), dtype=bool)
-    columns = coordinate_columns(table, end)
-    is_station = np.append(find(typed, places.names) >= 0, False)[of_row]
-    if columns and len(places.candidates) and not is_station.all():
-        points = _points(faults, columns, ~is_station, places.is_rail)
-        by_point = ~is_station & np.isfinite(points).all(axis=1)
-
-    of_row, typed = pd.factorize(written.mask(by_point))
-    typed, of_row = typed.tolist(), of_row.astype(np.int64)
-    matches = places.named(typed)
-    if by_point.any():
-        distinct, which = np.unique(points[by_point], axis=0, return_inverse=True)
-        labels = [f"({latitude:g}, {longitude:g})" for latitude, longitude in distinct.tolist()]
-        of_row[by_point] = len(matches) + which.ravel()
-        matches += places.nearest_to(distinct, labels)
-        typed += labels
-
-    column = end if end in table else columns[0]
-    cure = "name a station" if end in table else "give both coordinates"
-    faults.add(of_row < 0, column, f"is empty; {cure}")
-    has_fault = np.array([bool(match.fault) for match in matches] + [False])[of_row]
-    faults.add(has_fault, column, lambda row: matches[of_row[row]].explained())
-    return Ends([*typed, ""], [*matches, Match()], of_row)
+def place_columns(table: Table) -> list[str]:
+    """The markets' further columns that placing reads: coordinates, states and via."""
+    found = [column_like(table, "via")]
+    for end in _PREFIXES:
+        found += [*coordinate_columns(table, end), state_column(table, end)]
+    return [column for column in table.frame.columns if column in found]
 
 
 def coordinate_columns(table: Table, end: str) -> list[str]:
     """The columns such as `origin_latitude` and `Origin Lon`, if there are both."""
-    start = "dest(?:ination)?" if end == "destination" else "orig(?:in)?"
-    found = [
-        column_like(table, rf"{start}\W*_*(?:{name}|{short}){_IN_DEGREES}")
-        for name, (short, _) in _COORDINATES.items()
-    ]
-    return [column for column in found if column] if all(found) else []
+    found = axis_columns(table, end)
+    return found if len(found) == len(AXES) else []
+
+
+def axis_columns(table: Table, end: str) -> list[str]:
+    found = (_column_of(table, end, names + _IN_DEGREES) for names in _AXIS_NAMES)
+    return [column for column in found if column]
+
+
+def state_column(table: Table, end: str) -> str | None:
+    """The column such as `origin_state`, `Dest ST` or `Province of origin`, beside one of names."""
+    return _column_of(table, end, _STATE_NAMES) if end in table else None
+
+
+def _column_of(table: Table, end: str, what: str) -> str | None:
+    prefix, gap = _PREFIXES[end], r"[\W_]*"
+    return column_like(table, rf"{prefix}{gap}{what}\)?|{what}{gap}(?:of{gap})?{prefix}\)?")
 
 
 def column_like(table: Table, pattern: str) -> str | None:
     named = (name for name in table.frame.columns if re.fullmatch(pattern, str(name).strip(), re.I))
     return next(named, None)
-
-
-def _points(faults: Faults, columns: list[str], needed: Bools, is_rail: bool) -> Floats:
-    """NaN where a row gives no point."""
-    found = []
-    for column, (name, (_, most)) in zip(columns, _COORDINATES.items(), strict=True):
-        cells = faults.table.frame[column]
-        text = cells
-        if not pd.api.types.is_numeric_dtype(cells):
-            text = cells.astype("str").str.replace(",", ".").str.replace("−", "-").str.strip("° ")
-        degrees = pd.to_numeric(text, errors="coerce").to_numpy(np.float64, na_value=np.nan)
-        is_wrong = cells.notna().to_numpy() & ~(np.abs(degrees) <= most)
-        faults.add(
-            needed & is_wrong, column, f"is no {name}; give decimal degrees from -{most} to {most}"
-        )
-        found.append(np.where(is_wrong, np.nan, degrees))
-    points = np.column_stack(found)
-    for column, missing, other in zip(columns, np.isnan(points.T), points.T[::-1], strict=True):
-        faults.add(needed & missing & ~np.isnan(other), column, "is empty; give both coordinates")
-    if is_rail:
-        advice = "is east of Greenwich; longitudes in North America are negative"
-        faults.add(needed & (points[:, 1] > 0), columns[1], advice)
-    return points

@@ -9,8 +9,10 @@ import pandas as pd
 from tendopt.arrays import Bools, Ints
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import warn
+from tendopt.files.numerals import says_nothing
+from tendopt.network.ends import Ends, ends_of, warn_of_shared_names
 from tendopt.network.graph import Graph
-from tendopt.network.places import Ends, Places, column_like, coordinate_columns, ends_of
+from tendopt.network.places import Places, column_like, coordinate_columns
 from tendopt.network.routes import Routes
 
 ENDS = ("origin", "destination")
@@ -89,7 +91,7 @@ def _via(faults: Faults, places: Places) -> tuple[Ints, Ends]:
         return none, Ends([], [], none)
     cells = faults.table.text(column).reset_index(drop=True).dropna()
     parts = cells.str.split(re.compile(r"[;|\n]")).explode().astype("str").str.strip()
-    parts = parts[parts != ""]
+    parts = parts[(parts != "") & (~says_nothing(parts) | parts.isin(places.names))]
     of_row, typed = pd.factorize(parts)
     market, via = (
         parts.index.to_numpy(np.int64),
@@ -108,6 +110,7 @@ def _via(faults: Faults, places: Places) -> tuple[Ints, Ends]:
             f'{faults.table.source}: column "{column}" steers the routes through its stations; '
             "if it is only a label, rename it"
         )
+    warn_of_shared_names(faults.table, column, via, market, places)
     first_unmatched = dict(
         zip(market[unmatched[::-1]].tolist(), of_row[unmatched[::-1]], strict=True)
     )

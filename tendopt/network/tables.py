@@ -1,19 +1,23 @@
 """The checked tables of stations and links: the user's, the shipped ones, or one over the other."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from tendopt.arrays import Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.assumptions.columns import LINKS, Kind
 from tendopt.assumptions.names import as_ids, find
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.datasets import rail
 from tendopt.errors import suggest
 from tendopt.files.read import Source, read
-from tendopt.network.gazetteer import key_of, town_of
-from tendopt.network.geography import nearest
+from tendopt.network.gazetteer import SAME_TOWN_MILES, town_of
+from tendopt.network.geography import in_north_america, nearest, straight_miles
+from tendopt.network.namesakes import warn_of_namesakes
+from tendopt.network.spelling import key_of, position_in
+from tendopt.network.station_points import points_of, shipped_points
 
 # The stations that a network must share with the shipped one, to be an edit of it.
 LEAST_SHARED = 100
@@ -76,13 +80,6 @@ def is_rail_network(stations: Table) -> bool:
     return shared >= LEAST_SHARED and 2 * shared > len(stations)
 
 
-def with_shipped_points(stations: Table) -> Table:
-    """With the shipped coordinates, if the table has none."""
-    if "latitude" in stations or "longitude" in stations:
-        return stations
-    return replace(stations, frame=stations.frame.join(rail.points(), on="station"))
-
-
 def laid_over(
     shipped: tuple[Table, Table],
     stations: Table | None,
@@ -95,12 +92,12 @@ def laid_over(
     Where chargers are bought, a station that the user does not list starts with none.
     """
     all_stations, all_links = shipped
+    stations = None if stations is None else station_table(stations, kind)
+    new = [] if stations is None else _new_by_their_points(stations, all_stations)
     if links is not None:
-        links = respelt(link_table(links), all_stations, "from", "to")
+        links = respelt(link_table(links), all_stations, "from", "to", new=new)
     if stations is not None:
-        stations = station_table(
-            respelt(station_table(stations, kind), all_stations, "station"), kind
-        )
+        stations = station_table(respelt(stations, all_stations, "station", new=new), kind)
         if buys_chargers and "chargers" in stations:
             unlisted = ~all_stations.text("station").isin(stations.text("station"))
             none = all_stations.frame.assign(chargers=np.where(unlisted, 0, np.nan))
@@ -113,20 +110,47 @@ def laid_over(
     return all_stations, all_links
 
 
-def respelt(table: Table, stations: Table, *columns: str) -> Table:
-    """With the stations' own spelling, where a name differs only in case, spacing or accents."""
-    spelling = {key_of(name): name for name in stations.text("station")}
+def _new_by_their_points(own: Table, shipped: Table) -> list[str]:
+    """Names such as "Milford, Pennsylvania" that read as a shipped station's, but lie elsewhere."""
+    names, known = own.text("station"), shipped.text("station")
+    by_key = {key_of(name): at for at, name in enumerate(known.tolist())}
+    at = [-1 if key_of(name) in by_key else position_in(by_key, name) for name in names.tolist()]
+    theirs = np.vstack([points_of(shipped), [np.nan, np.nan]])[at]
+    points = points_of(own)
+    is_new = in_north_america(points) & (straight_miles(points, theirs) > SAME_TOWN_MILES)
+    return names[is_new].tolist()
+
+
+def respelt(table: Table, stations: Table, *columns: str, new: Sequence[str] = ()) -> Table:
+    """With the stations' own spelling, where a name is written in another way.
+
+    It warns of a name that is also another town's, unless the row shows which is meant.
+    """
+    known = stations.text("station").tolist()
+    exact, by_key = {*known, *new}, {key_of(name): at for at, name in enumerate(known)}
 
     def spelt(name: str) -> str:
-        return name if name in known else spelling.get(key_of(name), name)
+        return name if name in exact or (at := position_in(by_key, name)) < 0 else known[at]
 
-    known = set(stations.text("station"))
     names = {column: table.text(column).map(spelt, na_action="ignore") for column in columns}
-    return replace(table, frame=table.frame.assign(**names))
+    found = replace(table, frame=table.frame.assign(**names))
+    for column in columns:
+        warn_of_namesakes(table, found, column, ~_is_settled(found, column))
+    return found
+
+
+def _is_settled(table: Table, column: str) -> Bools:
+    """Whether a row is one of the shipped links, has its station's coordinates, or is a stop, which
+    must be on its market's route."""
+    if column != "station":
+        return _pairs(table).isin(_pairs(Table(rail.links(), "", [])))
+    miles = straight_miles(points_of(table), shipped_points(table.text(column)))
+    return (miles <= SAME_TOWN_MILES) | ("market" in table) | is_rail_network(table)
 
 
 def _pairs(links: Table) -> pd.Index:
-    return pd.Index(map(frozenset, zip(links.text("from"), links.text("to"), strict=True)))
+    ends = links.text("from").tolist(), links.text("to").tolist()
+    return pd.Index(map(frozenset, zip(*ends, strict=True)))
 
 
 def _with_own_stations(shipped: Table, own: Table, links: Table | None) -> Table:
@@ -137,7 +161,7 @@ def _with_own_stations(shipped: Table, own: Table, links: Table | None) -> Table
         name = names.iloc[row]
         hint = suggest(name, known)
         if town := town_of(name):
-            position = nearest(np.array([town[1:]]), rail.points().to_numpy())[0].item()
+            position = nearest(np.array([town.point]), rail.points().to_numpy())[0].item()
             hint = f'the nearest station is "{rail.points().index[position]}"'
         return f'"{name}" is not in {shipped.source}, and no link of yours reaches it; {hint}'
 
