@@ -199,7 +199,7 @@ BAD = {
         "commodity;tons;miles\nCoal;5,5;90\nCoal;5.5;90\n",
         "write all its numbers alike",
     ),
-    "nan.csv": (HEAD + "a,Coal,5,90,NaN\n", 'row 2, column "stop_hours"'),
+    "nan.csv": (HEAD + "a,Coal,NaN,90,1\n", 'row 2, column "tons"'),
     "ref.csv": (HEAD + "#REF!,Coal,5,90,1\n", 'row 2, column "market": #REF!'),
     "ref.xlsx": (
         workbook(Data=[*ROWS, ["b", "Coal", 5, 90, "#REF!"]]),
