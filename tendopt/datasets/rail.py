@@ -47,13 +47,19 @@ def outlines() -> list[dict[str, Any]]:
     return json.loads((DATA / "rail" / "outlines.json").read_bytes())["features"]
 
 
+def notice() -> str:
+    """The sources and their licences, in Markdown."""
+    return (DATA / "rail" / "NOTICE.md").read_text(encoding="utf-8")
+
+
 @checked
 def rail_network() -> tuple[pd.DataFrame, pd.DataFrame]:
     """The Class I rail network of North America, reduced to stations at most 50 miles apart.
 
     On it, and on your edits of it, an origin or destination may be a station, a waybill area such
-    as "BEA 160", a town with its state, or a latitude and longitude. It comes from USDOT's North
-    American Rail Network, with town names from GeoNames; docs/network.md gives its errors.
+    as "BEA 160", a town with its state, or a latitude and longitude. It comes from the North
+    American Rail Network of USDOT's FRA and BTS, with town names from GeoNames (CC BY 4.0);
+    docs/network.md gives its errors.
 
     Returns
     -------

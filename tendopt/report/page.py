@@ -14,6 +14,7 @@ from tendopt.assumptions.arguments import checked
 from tendopt.files.atomic import atomic
 from tendopt.fleet.plan import Plan
 from tendopt.report import rows, vega
+from tendopt.report.credits import credits_of
 from tendopt.report.packing import packed
 from tendopt.report.sections import answer, basis
 from tendopt.report.sections.body import sections
@@ -57,6 +58,9 @@ def _page(study: Study) -> str:
         every = (*sections(study), basis.assumptions(study), basis.checks(study))
     parts = [part for part in every if part]
     figures = [figure for part in parts for figure in part.figures]
+    # A dataset is named by its content, so the maps share their land and idle track.
+    datasets = {name: data for one in figures for name, data in one.datasets.items()}
+    credits, notices = credits_of(study, has_charts=bool(figures), has_outlines="land" in datasets)
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("tendopt.report", "."),
         autoescape=True,
@@ -68,8 +72,9 @@ def _page(study: Study) -> str:
         opening=answer.opening(study),
         sections=parts,
         versions=study.summary()["versions"],
-        # A dataset is named by its content, so the maps share their land and idle track.
-        datasets=packed({name: data for one in figures for name, data in one.datasets.items()}),
+        credits=credits,
+        notices=notices,
+        datasets=packed(datasets),
         vega=vega.script() if figures else "",
         asset=_asset,
     )
