@@ -16,7 +16,7 @@ from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.idle_parameters import READ_BY_LIMITS
 from tendopt.assumptions.market_table import MarketTable, refuse_carbon_change
-from tendopt.assumptions.overrides import warn_of_locomotives, why_overridden
+from tendopt.assumptions.overrides import why_overridden
 from tendopt.assumptions.parameters import (
     ABOUT,
     Parameters,
@@ -24,6 +24,7 @@ from tendopt.assumptions.parameters import (
     as_parameters,
     valid_range,
 )
+from tendopt.assumptions.physics import warn_of_varying
 from tendopt.assumptions.settings import Settings, parse
 from tendopt.errors import InputError, require_known, warn
 from tendopt.files.read import Source
@@ -270,6 +271,7 @@ def _outwards(today: Floats, end: float) -> Iterable[Floats]:
 
 def crossings(market_table: MarketTable, name: str) -> pd.DataFrame:
     market_table, today = _freed(market_table, name)
+    warn_of_varying(market_table, name, float(today.max()))
     now = _excess(market_table, name, today)[0]
     low, high = valid_range(name)
     if name == "traffic_factor":  # with no traffic both cost nothing, which is no break-even
@@ -331,8 +333,7 @@ def frontier_of(
     if against == parameter or not values:
         raise InputError("a frontier needs two different parameters, and some values of the second")
     market_table, _ = _freed(market_table, against)
-    if against == "locomotives":
-        warn_of_locomotives(market_table, max(values))
+    warn_of_varying(market_table, against, max(values))
     if against in READ_BY_LIMITS:
         warn(f"{against} is in no market's cost, so the frontier is flat; vary another parameter")
     parts = []

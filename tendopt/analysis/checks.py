@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tendopt.analysis.figures import Check
+from tendopt.analysis.figures import ENERGY_CHECK, Check
 from tendopt.assumptions.market_table import MarketTable
+from tendopt.assumptions.physics import energy_use, mismatch_in_words
+from tendopt.assumptions.technologies import Alternatives
 from tendopt.fleet.plan import Plan
 from tendopt.model.markets import integer_bounds
 from tendopt.model.outcome import with_tenders
@@ -15,6 +17,21 @@ from tendopt.rollout.plan import RolloutPlan
 
 def outcome(name: str, passed: Any, detail: str) -> Check:
     return {"name": name, "passed": bool(passed), "detail": detail}
+
+
+def energy(alternatives: Alternatives) -> Check:
+    """The energy for a ton-mile against the reference figures, on each battery and on diesel."""
+    tables = [one.market_table for one in alternatives if one.is_battery] or [alternatives.as_given]
+    uses = [energy_use(table) for table in tables]
+    for table, use in zip(tables, uses, strict=True):
+        if use.is_large.any():
+            return outcome(ENERGY_CHECK, False, mismatch_in_words(table, use, use.is_large))
+    worst = max(use.mismatch.max() for use in uses)
+    detail = (
+        f"On batteries and on diesel, no market is off by more than a factor of {worst:.2f} from the "
+        "paper's Table B.3: from its commodity's figure, or else from the table's range."
+    )
+    return outcome(ENERGY_CHECK, True, detail)
 
 
 def neighbours(market_table: MarketTable, markets: pd.DataFrame) -> Check:

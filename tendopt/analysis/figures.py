@@ -1,5 +1,6 @@
 """The figures of one case. A part that does not apply to the case is None."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +9,12 @@ import pandas as pd
 
 Check = dict[str, Any]  # name, passed and detail
 Tables = dict[str, pd.DataFrame]
+ENERGY_CHECK = "Energy for a ton-mile"
+
+
+def rounded_up(count: float) -> int:
+    """Equipment is counted in fractions, and bought whole."""
+    return math.ceil(round(count, 6))
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,15 @@ class Totals:
     diesel_market_count: int
     cheaper_than_diesel_count: int
     mean_tenders: float | None
+
+    @property
+    def co2_avoided_tonnes(self) -> float:
+        return self.diesel_co2_tonnes - self.co2_tonnes
+
+    @property
+    def co2_cut(self) -> float | None:
+        """As a share of diesel's."""
+        return self.co2_avoided_tonnes / self.diesel_co2_tonnes if self.diesel_co2_tonnes else None
 
 
 @dataclass(frozen=True)
@@ -53,6 +69,11 @@ class Needs:
     hybrid_market_count, hybrid_electric_share, hybrid_gallons
         The markets on hybrids, the share of their ton-miles that is run on the battery, and the
         diesel that they burn. None unless a technology is a hybrid.
+    whole_chargers_needed
+        Rounded up at each site, since sites cannot share a charger; with no sites, only in all.
+    tender_capital, charging_capital
+        The tenders' part of `capital`, and the price of the sites and the chargers that are bought.
+        None for a roll-out, which has its `investment`.
     """
 
     tenders_needed: float
@@ -70,6 +91,28 @@ class Needs:
     hybrid_market_count: int | None = None
     hybrid_electric_share: float | None = None
     hybrid_gallons: float | None = None
+    whole_chargers_needed: int | None = None  # results of the first releases lack these three
+    tender_capital: float | None = None
+    charging_capital: float | None = None
+
+    @property
+    def whole_tenders_needed(self) -> int:
+        return rounded_up(self.tenders_needed)
+
+    @property
+    def whole_locomotives_needed(self) -> int:
+        return rounded_up(self.locomotives_needed)
+
+    @property
+    def locomotive_capital(self) -> float | None:
+        return None if self.tender_capital is None else self.capital - self.tender_capital
+
+    @property
+    def capital_without_locomotives(self) -> float | None:
+        """What the plan costs to buy beyond diesel, which needs locomotives too."""
+        if self.tender_capital is None or self.charging_capital is None:
+            return None
+        return self.tender_capital + self.charging_capital
 
 
 @dataclass(frozen=True)
@@ -115,6 +158,18 @@ class RolloutFigures:
     periods: list[dict[str, Any]]
     period_figures: dict[str, dict[str, Any]]
 
+    @property
+    def present_cost_over_diesel(self) -> float:
+        return self.present_cost - self.diesel_present_cost
+
+    @property
+    def first_year(self) -> int:
+        return self.periods[0]["year"]
+
+    @property
+    def end_year(self) -> int:
+        return self.periods[-1]["end_year"]
+
 
 @dataclass(frozen=True)
 class Waiting:
@@ -156,3 +211,15 @@ class CaseFigures:
     checks: list[Check] | None = None
     methods_agree: bool | None = None
     analyses: Mapping[str, Any] = field(default_factory=dict)  # each one's figures, by its key
+
+    @property
+    def cost_over_diesel(self) -> float | None:
+        if self.total_cost is None or self.totals is None:
+            return None
+        return self.total_cost - self.totals.diesel_total_cost
+
+    @property
+    def energy_mismatch(self) -> str | None:
+        """What the check of the energy for a ton-mile found, if it failed."""
+        failed = (one for one in self.checks or [] if not one["passed"])
+        return next((one["detail"] for one in failed if one["name"] == ENERGY_CHECK), None)

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from tendopt.analysis.choice import Choice
-from tendopt.analysis.figures import Needs
-from tendopt.arrays import Floats
+from tendopt.analysis.figures import Needs, rounded_up
+from tendopt.arrays import Bools, Floats
+from tendopt.assumptions.derived import price_of
 from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.limits.uses import ton_miles
 from tendopt.fleet.options import Options
@@ -40,8 +41,30 @@ def needs_of(choice: Choice) -> Needs:
         extra_cash_cost=without_carbon - delay_cost,
         extra_delay_cost=delay_cost,
         extra_carbon_cost=extra_carbon_cost,
+        whole_chargers_needed=_whole_chargers(choice, float(used["chargers"].sum())),
+        tender_capital=float(used["tenders"] @ _tender_prices(choice.options)),
+        charging_capital=_charging_capital(choice),
         **_of_hybrids(choice),
     )
+
+
+def _whole_chargers(choice: Choice, needed: float) -> int:
+    if plan := choice.sited_plan:
+        return sum(map(rounded_up, plan.sites["chargers_needed"]))
+    return rounded_up(needed)
+
+
+def _tender_prices(chosen: Options) -> Floats:
+    prices = [one.market_table.parameters.tender_price for one in chosen.alternatives]
+    return np.take(prices, chosen.technology)
+
+
+def _charging_capital(choice: Choice) -> float:
+    if (plan := choice.plan) is None:
+        return 0.0
+    for_sale = _chargers_for_sale(plan)
+    chargers = basis_of(plan).unit_costs[for_sale] @ plan.limits["bought"].to_numpy()[for_sale]
+    return float(price_of(plan.site_cost + chargers, choice.market_table.parameters))
 
 
 def _of_hybrids(choice: Choice) -> dict[str, Any]:
@@ -85,5 +108,9 @@ def _co2_penalty(plan: Plan) -> float:
 
 
 def _chargers_bought(plan: Plan) -> float | None:
-    for_sale = np.isfinite(basis_of(plan).unit_costs) & (plan.limits["unit"] == "chargers")
+    for_sale = _chargers_for_sale(plan)
     return float(plan.limits["bought"][for_sale].sum()) if for_sale.any() else None
+
+
+def _chargers_for_sale(plan: Plan) -> Bools:
+    return np.isfinite(basis_of(plan).unit_costs) & (plan.limits["unit"] == "chargers").to_numpy()

@@ -22,6 +22,8 @@ MARKET_OPTIONAL = (
     Column("tender_rate", "$/hour", "A tender on a trip"),
     Column("dispatch_rate", "$/train", "Fixed price of running a train"),
 )
+# A whole train's `locomotives`. Beside a flow with no train_cars, it is the parameter of its name.
+TRAIN_SIZE = Column("locomotives_per_train", "per train", "Locomotives", lowest=1, highest=100)
 MARKET_LIMITS = (
     Column("max_trip_hours", "hours", "Longest trip, stops included", is_ceiling=True),
     Column("min_range_miles", "miles", "Least range"),
@@ -41,7 +43,7 @@ NAMES = tuple(
     Column(name)
     for name in ("market", "commodity", "railroad", "region", "origin", "destination", "station")
 )
-INPUTS = (*NAMES, *MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, *FLOW_NUMBERS)
+INPUTS = (*NAMES, *MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, *FLOW_NUMBERS, TRAIN_SIZE)
 
 RESULTS = (
     Column("tenders", "per train", "Best whole number, per locomotive for flows; 0 is diesel"),

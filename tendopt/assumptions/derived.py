@@ -1,5 +1,6 @@
 """The values that follow from the parameters. A parameter may be an array here, one per market."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,16 @@ def refill_mwh(p: Parameters) -> Any:
 def refill_diesel_btu(p: Parameters) -> Any:
     """The diesel that does as much work as one refill."""
     return refill_mwh(p) * 1000 * p.battery_efficiency * p.efficiency_ratio * BTU_PER_KWH
+
+
+def diesel_btu_per_mwh(p: Parameters) -> Any:
+    """The diesel that does as much work as a MWh drawn."""
+    return refill_diesel_btu(p) / refill_mwh(p)
+
+
+def kwh_price(p: Parameters) -> Any:
+    """Dollars for a kWh drawn, carbon included."""
+    return p.electricity_price + p.grid_co2_kg_per_kwh * p.carbon_price / 1000
 
 
 def service_hours(p: Parameters) -> Any:
@@ -41,12 +52,23 @@ def tender_annual_cost(p: Parameters) -> Any:
     return present * (rate / -np.expm1(-rate * p.horizon_years)) + p.tender_maintenance_cost
 
 
+def discounted_years(start: float, end: float, rate: float) -> float:
+    """The present value at time 0 of a dollar a year from `start` to `end`."""
+    if rate == 0:
+        return end - start
+    return math.exp(-rate * start) * -math.expm1(-rate * (end - start)) / rate
+
+
+def price_of(yearly_cost: Any, p: Parameters) -> Any:
+    """What a site or a charger costs to buy: its yearly cost's present value over the horizon."""
+    return yearly_cost * discounted_years(0, p.horizon_years, p.discount_rate)
+
+
 def column_defaults(p: Parameters) -> dict[str, Any]:
     """What a market takes where its own column is absent or empty."""
-    kwh_price = p.electricity_price + p.grid_co2_kg_per_kwh * p.carbon_price / 1000
     derived = {
         "stop_hours": refill_mwh(p) / p.charger_mw,
-        "refill_price": refill_mwh(p) * 1000 * kwh_price,
+        "refill_price": refill_mwh(p) * 1000 * kwh_price(p),
         "locomotive_rate": p.locomotive_annual_cost / service_hours(p),
         "tender_rate": tender_annual_cost(p) / service_hours(p),
     }

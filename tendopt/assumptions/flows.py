@@ -1,6 +1,6 @@
 """Appendix B: a flow of some commodity becomes one locomotive's share of a train."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -10,7 +10,14 @@ import pandas as pd
 from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.derived import refill_diesel_btu
 from tendopt.assumptions.parameters import Parameters
-from tendopt.assumptions.reference import SYSTEM, Railroad, Region, commodity_group, name_key
+from tendopt.assumptions.reference import (
+    SYSTEM,
+    TABLES,
+    Railroad,
+    Region,
+    commodity_group,
+    name_key,
+)
 from tendopt.assumptions.table import Faults
 from tendopt.errors import suggest, warn
 
@@ -20,21 +27,39 @@ EMPTY, UNKNOWN = -1, -2  # codes of a name that is in no table
 
 @dataclass(frozen=True)
 class Flows:
-    """What the reference tables say about each flow."""
+    """What the reference tables say about each flow.
+
+    `reference_btu` is the paper's own figure for a ton-mile, and NaN for a commodity or a region
+    that the user added.
+    """
 
     tons: Floats
     tons_per_car: Floats
     cars_per_locomotive: Floats
     btu_per_ton_mile: Floats
+    reference_btu: Floats
     mph: Floats
     delay_rate: Floats
 
 
-def market_columns(flows: Flows, miles: Floats, p: Parameters) -> dict[str, Floats]:
-    """The market columns that follow from a flow."""
-    load = np.maximum(p.min_load_tons, flows.tons_per_car * flows.cars_per_locomotive)
-    return {
-        "base_hours": miles / flows.mph + p.terminal_hours,
+def locomotive_load(flows: Flows, p: Parameters) -> Floats:
+    """The tons that one locomotive hauls."""
+    return np.maximum(p.min_load_tons, flows.tons_per_car * flows.cars_per_locomotive)
+
+
+def market_columns(flows: Flows, given: Mapping[str, Floats], p: Parameters) -> dict[str, Floats]:
+    """The market columns that follow from a flow, and from the `given` columns beside it.
+
+    A row with its own `train_cars` is a whole train, whose range and locomotives follow its load.
+    """
+    load, of_trains = locomotive_load(flows, p), {}
+    if (cars := given.get("train_cars")) is not None:
+        shares = np.where(cars > 0, cars * flows.tons_per_car / load, 1.0)
+        load = load * shares
+        if "locomotives" not in p.model_fields_set:
+            of_trains["locomotives"] = np.maximum(np.rint(shares), 1)
+    return of_trains | {
+        "base_hours": given["miles"] / flows.mph + p.terminal_hours,
         "train_cars": load / flows.tons_per_car,
         "miles_per_tender": refill_diesel_btu(p) / (load * flows.btu_per_ton_mile),
         "annual_cars": flows.tons / flows.tons_per_car,
@@ -51,13 +76,15 @@ def look_up(faults: Faults, numbers: dict[str, Floats], p: Parameters) -> Flows:
 
     # Tables by commodity and carrier. EMPTY and UNKNOWN index two last rows and columns of NaN.
     shape = (len(p.commodities) + 2, len(p.railroads) + len(p.regions) + 2)
-    tons_per_car, cars, btu, mph = (np.full(shape, np.nan) for _ in range(4))
+    tons_per_car, cars, btu, reference, mph = (np.full(shape, np.nan) for _ in range(5))
     regions = [*(railroad.region for railroad in p.railroads.values()), *p.regions]
     carriers: list[Railroad | Region] = [*p.railroads.values(), *p.regions.values()]
-    for i, entry in enumerate(p.commodities.values()):
+    for i, (name, entry) in enumerate(p.commodities.items()):
         tons_per_car[i] = entry.tons_per_car
         cars[i, :-2] = [each.cars_per_locomotive for each in carriers]
         btu[i, :-2] = [entry.btu_per_ton_mile.get(region, np.nan) for region in regions]
+        if shipped := TABLES["commodities"].get(name):
+            reference[i, :-2] = [shipped["btu_per_ton_mile"].get(r, np.nan) for r in regions]
         mph[i, :-2] = _speeds(p, entry.speed_row)
     pair = (commodity % shape[0]) * shape[1] + carrier % shape[1]
     flows = Flows(
@@ -65,6 +92,7 @@ def look_up(faults: Faults, numbers: dict[str, Floats], p: Parameters) -> Flows:
         tons_per_car=_tons_per_car(faults, numbers, tons_per_car.take(pair)),
         cars_per_locomotive=cars.take(pair),
         btu_per_ton_mile=btu.take(pair),
+        reference_btu=reference.take(pair),
         mph=mph.take(pair),
         delay_rate=_delay_rates(commodity, numbers["miles"], p),
     )
@@ -163,6 +191,9 @@ def _delay_rates(commodity: Ints, miles: Floats, p: Parameters) -> Floats:
 def _tons_per_car(faults: Faults, numbers: dict[str, Floats], usual: Floats) -> Floats:
     """The row's own figure, else its tons over its cars, else the commodity's."""
     weight = usual
+    if "annual_cars" in numbers:
+        tons, cars = numbers["tons"], numbers["annual_cars"]
+        weight = np.divide(tons, cars, out=usual, where=(cars > 0) & (tons > 0))
     if "cars" in numbers:
         tons, cars = numbers["tons"], numbers["cars"]
         faults.add(

@@ -8,13 +8,14 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from tendopt.arrays import Floats, Ints
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.assumptions import derived
 from tendopt.assumptions.columns import (
     FLOW_NUMBERS,
     MARKET_LIMITS,
     MARKET_OPTIONAL,
     MARKET_REQUIRED,
+    TRAIN_SIZE,
 )
 from tendopt.assumptions.flows import Flows, look_up, market_columns
 from tendopt.assumptions.names import aligned
@@ -59,10 +60,14 @@ class MarketTable:
     @cached_property
     def markets(self) -> Markets:
         p, flows, miles = self.parameters, self.flows, self.given["miles"]
-        columns = (market_columns(flows, miles, p) if flows else {}) | derived.column_defaults(p)
+        columns = derived.column_defaults(p)
+        if flows:
+            outright = {} if p.holding_rate is None else {"holding_rate": p.holding_rate}
+            columns |= market_columns(flows, self.given, p) | outright
         for name, values in self.given.items():
             fill = name in columns and np.isnan(values).any()
             columns[name] = np.where(np.isnan(values), columns[name], values) if fill else values
+        columns.pop(TRAIN_SIZE.name, None)
         if np.any(p.delay_cost_factor != 1):
             columns["holding_rate"] = columns["holding_rate"] * p.delay_cost_factor
         if not np.all(p.capital_costs):
@@ -103,6 +108,29 @@ class MarketTable:
         """What tenders are counted for. A flow's "train" is one locomotive's share of a train,
         unless it is given more locomotives."""
         return "locomotive" if self.flows and np.all(self.markets.locomotives == 1) else "train"
+
+    @property
+    def assumes_locomotives(self) -> Bools:
+        """The whole trains among flows whose several locomotives were derived from their load."""
+        if "train_cars" not in self.given or "locomotives" in self.parameters.model_fields_set:
+            return np.zeros(len(self.table), dtype=bool)
+        return np.isnan(self.given_or_nan("locomotives")) & (self.markets.locomotives > 1)
+
+    @property
+    def share_of_a_train(self) -> Floats:
+        """The part of a real train that each market counts as one. For a flow, a locomotive's."""
+        if self.flows is None:
+            return np.ones(())
+        locomotives, size = (
+            self.markets.locomotives,
+            np.array(self.parameters.locomotives_per_train),
+        )
+        if (own := self.given.get(TRAIN_SIZE.name)) is not None:
+            size = np.where(np.isnan(own), size, own)
+        share = np.minimum(np.maximum(locomotives, 1) / size, 1)
+        if (cars := self.given.get("train_cars")) is not None:
+            share = np.where(~np.isnan(cars) & (locomotives > 1), 1.0, share)
+        return share
 
     @property
     def service_hours(self) -> Floats:
@@ -147,9 +175,10 @@ class MarketTable:
 
 def tenders_are_per(result: pd.DataFrame) -> str:
     """As `MarketTable.tenders_per`, from a table of results."""
-    changes = result.attrs.get("tendopt", {}).get("parameters", {})
+    if per := result.attrs.get("tendopt", {}).get("tenders_per"):
+        return per
     locomotives = pd.to_numeric(result.get("locomotives", pd.Series([np.nan])), errors="coerce")
-    has_one = (locomotives.fillna(changes.get("locomotives", 1)) == 1).all()
+    has_one = (locomotives.fillna(1) == 1).all() and "train_cars" not in result
     return "locomotive" if "commodity" in result and "tons" in result and has_one else "train"
 
 
@@ -172,7 +201,7 @@ def as_market_table(
     faults = Faults(table)
     if "market" in table:
         faults.check_names("market")
-    own = (*MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS)
+    own = (*MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, TRAIN_SIZE)
     numbers = {
         column.name: faults.check_numbers(column, column.name in required)
         for column in (*own, *(FLOW_NUMBERS if is_flows else ()))
@@ -180,12 +209,27 @@ def as_market_table(
     }
     flows = look_up(faults, numbers, parameters) if is_flows else None
     given = {column.name: numbers[column.name] for column in own if column.name in numbers}
+    if TRAIN_SIZE.name in given and "train_cars" in given:
+        given["locomotives"] = _locomotives_of_trains(faults, given)
     market_table = MarketTable(table, parameters, whole_stops, given, flows)
     _check_room(faults, market_table)
     faults.raise_any()
     if parameters.carbon_price != defaults().carbon_price:
         refuse_carbon_change(market_table)
     return market_table
+
+
+def _locomotives_of_trains(faults: Faults, given: Mapping[str, Floats]) -> Floats:
+    """The column `locomotives`, filled from `locomotives_per_train` where a row is a whole train."""
+    size = np.where(np.isnan(given["train_cars"]), np.nan, given[TRAIN_SIZE.name])
+    own = given.get("locomotives", size)
+    # One locomotive is a share of the train, and the size then counts for berths alone.
+    faults.add(
+        (own > 1) & (abs(own - size) > 0),
+        TRAIN_SIZE.name,
+        'is not the number in the column "locomotives"; remove one of the two',
+    )
+    return np.where(np.isnan(own), size, own)
 
 
 def refuse_carbon_change(market_table: MarketTable) -> None:

@@ -61,6 +61,8 @@ _COMMODITIES = {  # tons a car, BTU a ton-mile in the West and the East, speed r
     "Nonmetallic Products": (100, 130, 131, "manifest", "unit"),
     "Others": (50, 564, 565, "manifest", "manifest"),
 }
+_BTU = [btu for _, west, east, *_ in _COMMODITIES.values() for btu in (west, east)]
+BTU_RANGE = min(_BTU), max(_BTU)  # a ton-mile
 _RAILROADS = {  # region, cars a locomotive
     "BNSF": ("Western", 22.1),
     "CN": ("Western", 39.6),

@@ -169,6 +169,7 @@ class Alternative:
     name: str
     market_table: MarketTable
     kind: OptionKind
+    is_battery: bool = False  # its tenders hold batteries, and not a fuel
 
     @property
     def has_tenders(self) -> bool:
@@ -208,7 +209,7 @@ def alternatives(market_table: MarketTable, technologies: Mapping[str, Technolog
         markets = _on(market_table, technology.changes())
         if technology.hybrid:
             kind, markets = OptionKind.HYBRID, replace(markets, is_hybrid=True, whole_stops=True)
-        found.append(Alternative(name, markets, kind))
+        found.append(Alternative(name, markets, kind, technology.is_battery))
     return Alternatives([*found, Alternative(DIESEL, market_table, OptionKind.DIESEL)])
 
 

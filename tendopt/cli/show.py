@@ -10,8 +10,9 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from tendopt.assumptions.catalog import SET_BY_USER
-from tendopt.assumptions.market_table import tenders_are_per
+from tendopt.assumptions.market_table import MarketTable, tenders_are_per
 from tendopt.assumptions.parameters import ABOUT, ASSUMPTION
+from tendopt.assumptions.physics import energy_use, mismatch_in_words
 from tendopt.errors import MAX_FAULTS, counted
 
 if TYPE_CHECKING:
@@ -104,15 +105,22 @@ def costs_by_count(frame: pd.DataFrame, unit: str) -> None:
     results(f"Tenders\nper {unit}", labels, frame, names, unit)
 
 
-def totals(result: pd.DataFrame) -> None:
+def totals(result: pd.DataFrame, carbon_price: float) -> None:
     total = result[["total_cost", "diesel_total_cost", "co2_tonnes", "diesel_co2_tonnes"]].sum()
     cheaper = (result["total_cost"] < result["diesel_total_cost"]).sum()
     print(
         f"Total for {counted(len(result), 'market')}: ${total['total_cost']:,.0f} a year and "
         f"{total['co2_tonnes']:,.0f} tonnes of CO2.\n"
         f"On diesel: ${total['diesel_total_cost']:,.0f} and {total['diesel_co2_tonnes']:,.0f} "
-        f"tonnes. Tenders are cheaper in {counted(cheaper, 'market')}."
+        f"tonnes. Tenders are cheaper in {counted(cheaper, 'market')}.\n"
+        f"These costs count delay to freight, and carbon at ${carbon_price:,g} a tonne."
     )
+
+
+def energy_caution(market_table: MarketTable) -> None:
+    use = energy_use(market_table)
+    if use.is_large.any():
+        print(mismatch_in_words(market_table, use, use.is_large))
 
 
 def written(path: Path | None) -> None:

@@ -15,7 +15,8 @@ from tendopt.errors import MAX_FAULTS
 from tendopt.fleet.explain import amount
 from tendopt.fleet.settings import FleetSettings
 from tendopt.report.keys import case_name, key_name
-from tendopt.report.sections.decision import comparison, lead_and_rest
+from tendopt.report.sections.comparing import present_costs_compare
+from tendopt.report.sections.decision import comparison, energy_cautions, lead_and_rest
 from tendopt.report.sections.programme import BUDGET, binding_by_year, co2_cuts
 from tendopt.report.sections.verdict import what_would_make_it_pay
 from tendopt.report.words import capitalised, period_names
@@ -28,6 +29,7 @@ MOST_LIMITS = 8
 WIDEST = 100  # characters in a line of text
 
 _COMPARED = {  # header and number format of each column of the comparison that is printed
+    "years": ("Years", ""),
     "present_cost": ("Present cost\n$", ",.0f"),
     "extra_present_cost": ("Present cost\nover diesel, $", ",.0f"),
     "investment": ("Investment\n$", ",.0f"),
@@ -58,9 +60,9 @@ def study(results: Study) -> None:
     for loss in losses(cases):  # every figure below leaves these flows out
         print(f"{loss}; see unplaced.csv.", flush=True)
     lead, rest = lead_and_rest(results)
-    _paragraphs(lead)
+    _paragraphs([*energy_cautions(results), *lead])
     if len(cases) > 1:
-        _comparison(comparison(results), len(cases))
+        _comparison(comparison(results), len(cases), by_present_cost=present_costs_compare(cases))
         _paragraphs(rest)
         rollouts = (
             case for case in detailed_cases(results) if result_of(results, case).figures.rollout
@@ -119,15 +121,16 @@ def exit_status(results: Study) -> int:
     return max(int(results.cases["status"].map(EXIT_STATUS).max()), int(_disagree(results.cases)))
 
 
-def _comparison(rows: pd.DataFrame, case_count: int) -> None:
+def _comparison(rows: pd.DataFrame, case_count: int, by_present_cost: bool = False) -> None:
     """The first `case_count` rows are the cases, and the others are diesel's."""
     shown = pd.concat([rows[: min(case_count, MOST_ROWS)], rows[case_count:]])
     columns = {
         name: style for name, style in _COMPARED.items() if name in shown and shown[name].count()
     }
     has_rollouts = "present_cost" in columns
-    if has_rollouts and shown["present_cost"].count() == shown["total_cost"].count():
-        del columns["total_cost"], columns["extra_cost"]  # the present costs say the same
+    if by_present_cost:
+        for name in ("years", "total_cost", "extra_cost"):  # the present costs say the same
+            columns.pop(name, None)
     cells = ([number(value, spec) for value in shown[name]] for name, (_, spec) in columns.items())
     headers = ["Case", "Status", *(header for header, _ in columns.values())]
     table(headers, zip(shown["case"], shown["status"], *cells, strict=True), left=(0, 1))

@@ -98,7 +98,9 @@ def size(
         show.costs_by_count(by_count, market_table.tenders_per)
     elif not output:
         show.markets(result)
-    show.totals(result)
+    show.totals(result, chosen.carbon_price)
+    if not tenders:
+        show.energy_caution(market_table)
     show.written(output)
 
 

@@ -120,7 +120,8 @@ def run(
 
             with folder.opened() as path:
                 write_report(results, path / REPORT)
-    print(f"Wrote {output}" if no_report else f"Wrote {output}; open {output / REPORT}")
+    wrote = f"Wrote the folder {output}" if output.suffix else f"Wrote {output}"
+    print(wrote if no_report else f"{wrote}; open {output / REPORT}")
     raise typer.Exit(show_study.exit_status(results))
 
 

@@ -29,6 +29,8 @@ SYNONYMS = {
     "cars": "carloads annual_carloads",
     "annual_cars": "cars_per_year demand",
     "train_cars": "cars_per_train",
+    "locomotives_per_train": "locos_per_train engines_per_train units_per_train",
+    "electricity_price": "price_per_kwh kwh_price electricity_rate power_price",
     "base_hours": "nominal_hours",
     "miles_per_tender": "range_per_tender",
     "tender_weight_ratio": "alpha weight_ratio",

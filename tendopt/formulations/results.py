@@ -80,8 +80,10 @@ def _beside_inputs(market_table: MarketTable, results: pd.DataFrame) -> pd.DataF
         inputs["route_miles"] = market_table.given["miles"]
     table = pd.concat([inputs, results], axis=1)
     # A workbook lists what its table was made with.
-    changed = market_table.parameters.model_dump(include=market_table.parameters.changed)
-    table.attrs = {"tendopt": {"parameters": changed, "whole_stops": market_table.whole_stops}}
+    p = market_table.parameters
+    changed = p.model_dump(include=p.changed | (p.model_fields_set & {"locomotives"}))
+    made_with = {"parameters": changed, "whole_stops": market_table.whole_stops}
+    table.attrs = {"tendopt": made_with | {"tenders_per": market_table.tenders_per}}
     return table
 
 

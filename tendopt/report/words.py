@@ -1,6 +1,5 @@
 """Figures and names in words."""
 
-import math
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -58,9 +57,16 @@ def period_names(periods: pd.DataFrame) -> list[str]:
     return list(map(period_name, periods["year"], periods["end_year"]))
 
 
-def rounded_up(count: float) -> int:
-    """Equipment is counted in fractions, and bought whole."""
-    return math.ceil(round(count, 6))
+def carbon_price(result: Result) -> str:
+    """Such as "$125 a tonne", or a roll-out's "$50 to $200 a tonne"; nothing if there is none."""
+    settings = result.summary["settings"]
+    prices = [settings["parameters"]["carbon_price"]]
+    periods = (settings.get("rollout") or {}).get("periods", {})
+    for changes in periods.values():
+        prices.append(changes.get("parameters", {}).get("carbon_price", prices[-1]))
+    prices = prices[1:] or prices
+    ends = dict.fromkeys(map(dollars, (min(prices), max(prices))))
+    return f"{' to '.join(ends)} a tonne" if any(prices) else ""
 
 
 def and_list(names: Iterable[object], most: int = 6) -> str:

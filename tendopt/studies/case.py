@@ -128,7 +128,8 @@ def described(
 ) -> tuple[CaseFigures, Entries]:
     """The figures with what the choice needs, and its usual tables if the run keeps any."""
     needs = needs_of(choice)
-    figures = replace(figures, needs=needs)
+    ran = [*(figures.checks or []), checks.energy(choice.options.alternatives)]
+    figures = replace(figures, needs=needs, checks=ran)
     if not job.method.tables:
         return figures, {}
     tables = outcomes.plan_tables(choice, needs, network, job.settings.technologies)

@@ -13,6 +13,7 @@ from tendopt.studies.study import Study, viewed
 
 _SPAN = "period_span"  # the key that marks a summary as one period's
 _ROLLOUT_KEYS = [field.name for field in fields(RolloutFigures)]
+_ROLLOUT_KEYS += ["present_cost_over_diesel", "first_year", "end_year"]
 _OF_THE_WHOLE = ("periods", "purchases")
 _OF_EVERY_YEAR = ("unplaced", "matched_places")  # a column `year` in these is the user's own
 

@@ -41,7 +41,7 @@ def described_rollout(job: Job, plan: RolloutPlan) -> tuple[CaseFigures, Tables]
 def _of_period(job: Job, plan: Plan, ownership_cost: float) -> tuple[CaseFigures, Tables]:
     figures, tables, choice = outcomes.of_plan(plan, 0)
     assert figures.totals is not None
-    needs = needs_of(choice)
+    needs = replace(needs_of(choice), tender_capital=None, charging_capital=None)
     totals = replace(figures.totals, tender_cost=figures.totals.tender_cost + ownership_cost)
     figures = replace(figures, totals=totals, needs=needs, bound=None, gap=None, checks=None)
     if not job.method.tables:
@@ -74,6 +74,10 @@ def _figures(job: Job, plan: RolloutPlan, of_periods: list[CaseFigures]) -> Case
     )
     faults = ["The roll-out does not fit:", *plan.violations]
     assert job.settings.fleet is not None
+    energy = [
+        checks.energy(basis_of_period(one).chosen.alternatives) for one in basis_of(plan).plans
+    ]
+    worst = min(reversed(energy), key=lambda check: check["passed"])
     return replace(
         over_periods(of_periods, weights, plan.extra_cost / weights.sum()),
         status=plan.status,
@@ -83,7 +87,7 @@ def _figures(job: Job, plan: RolloutPlan, of_periods: list[CaseFigures]) -> Case
         time_limit_reached=plan.time_limit_reached,
         rollout=rollout,
         message=first_faults(faults) if plan.violations else None,
-        checks=checks.of_plan(plan, job.settings.fleet.gap),
+        checks=[*checks.of_plan(plan, job.settings.fleet.gap), worst],
     )
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from tendopt._progress import progress
+from tendopt.assumptions.physics import ENERGY
 from tendopt.assumptions.settings import parse
 from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.atomic import refuse_to_replace
@@ -26,6 +27,9 @@ from tendopt.studies.stored.folder import Folder, note_leftovers
 from tendopt.studies.stored.hashes import summary_hash
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, cases_row, cases_table, of_one
+
+_FILE_TYPES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq", ".json"}
+_FILE_TYPES |= {".geojson", ".html", ".htm", ".pdf", ".docx", ".pptx", ".png", ".svg", ".zip"}
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,11 @@ class Run:
             return
         if self.output.path.exists() and not self.output.path.is_dir():
             raise InputError(f"{self.output} is a file; name a folder for the results")
+        if self.output.path.suffix.lower() in _FILE_TYPES:
+            warn(
+                f"{self.output} is named like a file, but a run writes a folder of CSV files and a "
+                "report; give it a folder's name"
+            )
         files = [anchored_in(self.inputs.folder, file) for file in self.cases.files]
         paths = [anchored.path for anchored in (*files, *others) if anchored]
         inside = {path.resolve().parent for path in paths if path.name in stored.OUTPUTS}
@@ -154,8 +163,9 @@ class _Ledger:
         varied = {key: _setting(summary["settings"], case, key) for key in run.cases.varied_keys}
         self.rows[case.name] = cases_row(summary, case.variant, varied) | {"folder": case.folder}
         for message in summary["warnings"]:
-            # Each case has its own figures for long links, and the first case's will do here.
-            if (kind := LONG_LINK if LONG_LINK in message else message) not in self.warned:
+            # Each case has its own figures in these, and the first case's will do here.
+            kind = next((words for words in (LONG_LINK, ENERGY) if words in message), message)
+            if kind not in self.warned:
                 self.warned.add(kind)
                 warn(message)
         self.update_progress(advance=1)

@@ -112,7 +112,7 @@ def test_an_early_result_has_no_needs():
 
 def test_a_flow_with_several_locomotives_counts_its_tenders_per_train(cli):
     flow = {"commodity": "Coal", "tons": 1e6, "miles": 900, "region": "Western"}
-    whole = pd.DataFrame([flow | {"train_cars": 105, "miles_per_tender": 100, "locomotives": 3}])
+    whole = pd.DataFrame([flow | {"train_cars": 105, "locomotives": 3}])
     assert as_study(tendopt.size(pd.DataFrame([flow]))).summary()["tenders_per"] == "locomotive"
     assert as_study(tendopt.size(whole)).summary()["tenders_per"] == "train"
     whole.to_csv("whole.csv", index=False)

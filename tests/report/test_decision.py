@@ -18,11 +18,17 @@ def test_the_corridor(corridor):
     # makes 7.9 locomotives at $2.56 million, and with 2, 1 and 1 a train 12.7 tenders at $1,271,816.
     run, buy, cost, limits = decision(corridor)
     assert run == "Run 2, 1 and 1 tenders per train on fast, slow and local."
-    assert buy.startswith("The plan needs 13 tenders and 8 locomotives, for about $36.36 million")
+    assert buy.startswith("The plan needs 13 tenders and 8 locomotives.")
+    assert "tenders cost about $16.10 million to buy; the chargers have no price" in buy
+    assert "new ones would cost $20.26 million more" in buy
     assert cost.startswith("The total cost is $11.83 million a year, which is $6.35 million more")
     # 33,900 MWh at 0.387 tonnes each, against diesel's 16,851 tonnes. At $125 a tonne, the carbon
     # price hides $466,452 of the extra cost.
     assert "saves 3,732 tonnes of CO2 a year (22.1%), at $1,828 a tonne" in cost
+    parts = (
+        "$1.77 million more in cash, $5.05 million of delay to freight and $466,452 less for carbon"
+    )
+    assert f"{parts} at $125 a tonne" in cost
     assert "shaped by the chargers at Junction" in limits
 
 

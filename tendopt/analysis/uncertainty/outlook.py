@@ -21,8 +21,9 @@ from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.idle_parameters import READ_BY_LIMITS
 from tendopt.assumptions.market_table import MOST_LISTED, MarketTable, refuse_carbon_change
-from tendopt.assumptions.overrides import warn_of_locomotives, why_overridden
+from tendopt.assumptions.overrides import why_overridden
 from tendopt.assumptions.parameters import ParametersLike
+from tendopt.assumptions.physics import warn_of_varying
 from tendopt.assumptions.settings import parse
 from tendopt.errors import InputError, warn
 from tendopt.files.read import Source
@@ -194,8 +195,7 @@ def _warn_of_idle_draws(market_table: MarketTable, draws: dict[str, Floats]) -> 
     for name in draws:
         if why := why_overridden(typical, name):
             warn(f"the uncertain {why}; remove one or the other")
-        if name == "locomotives":
-            warn_of_locomotives(market_table, float(draws[name].max()))
+        warn_of_varying(market_table, name, float(draws[name].max()))
         if name in READ_BY_LIMITS:
             warn(f"the uncertain {name} changes nothing: it is in no market's cost; leave it out")
 

@@ -51,8 +51,7 @@ def _chargers(t: MarketTable) -> Terms:
 
 def arrivals(t: MarketTable) -> Terms:
     """Stops of real trains. A flow's "train" is one locomotive's share of one."""
-    sharing = t.parameters.locomotives_per_train if t.flows else 1.0
-    return {"train_stops": 1 / np.maximum(sharing / np.maximum(t.markets.locomotives, 1), 1)}
+    return {"train_stops": t.share_of_a_train}
 
 
 def _berths(t: MarketTable) -> Terms:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import altair as alt
@@ -13,7 +14,7 @@ from tendopt.report.charts import style
 from tendopt.report.charts.style import NothingToShow, Results
 from tendopt.report.keys import case_name, key_name
 from tendopt.report.sections.comparing import ALL_DIESEL, diesel_rows, swept_key
-from tendopt.report.words import capitalised, large
+from tendopt.report.words import capitalised, dollars, large
 from tendopt.studies.as_study import as_study
 
 MOST_BARS = 16
@@ -23,6 +24,12 @@ _UNITS = {
     "co2_tonnes": "tonnes a year",
     "mean_tenders": "tenders",
     "present_cost": "dollars",
+}
+_FIGURES: dict[str, Callable[[float], str]] = {
+    "total_cost": dollars,
+    "co2_tonnes": large,
+    "mean_tenders": "{:.1f}".format,
+    "present_cost": dollars,
 }
 _WITH_DIESEL = style.TOTALS | {
     "present_cost": ("Present cost", "Dollars, at the start of the roll-out")
@@ -80,16 +87,29 @@ def cases(study: Results, measure: str = "total_cost") -> Any:
     if measure in _WITH_DIESEL:
         shown = pd.concat([shown, diesel_rows(frame)[["case", measure]].assign(fuel=ALL_DIESEL)])
     shown = shown.assign(case=shown["case"].map(case_name)).reset_index(drop=True)
+    shown["figure"] = shown[measure].map(_FIGURES[measure])
     tips = style.tips(case="Case", **{measure: (axis, ",.2~f")})
     colour = style.colours("fuel", ["Plans", ALL_DIESEL], [style.BATTERY, style.DIESEL])
     chart = style.bars(shown, "case", alt.X(f"{measure}:Q", **value_axis), tips)
-    chart = chart.encode(colour.legend(None))
+    chart = alt.layer(chart.encode(colour.legend(None)), *_figures(chart, shown, measure))
     if are_alike:
         sentence = f"{name} is much the same in every case: {large(frame[measure].max())} {_UNITS[measure]}."
         chart = style.better_in_words(chart, sentence)
     further_lines = max(style.wrapped(case).count("\n") for case in shown["case"])
     height = (style.ROW_HEIGHT + 12 * further_lines) * len(shown)
     return style.finish(chart, study, f"{name} by case", subtitle, height)
+
+
+def _figures(bars: Any, shown: pd.DataFrame, measure: str) -> list[Any]:
+    """Each bar's figure: inside a long bar, and beyond the end of a short one."""
+    is_long = f"datum.{measure} > {0.55 * shown[measure].max()}"
+    places = ((is_long, "right", -4, "white"), (f"!({is_long})", "left", 4, style.INK))
+    return [
+        bars.transform_filter(which)
+        .mark_text(align=align, dx=dx, color=colour, fontSize=11, fontWeight="bold")
+        .encode(text=alt.Text("figure:N"))
+        for which, align, dx, colour in places
+    ]
 
 
 def _lines(frame: pd.DataFrame, key: str, measure: str, y: dict[str, Any]) -> tuple[Any, str]:

@@ -11,12 +11,15 @@ from tendopt.report.charts.geography import AT, END_COLUMNS, ENDS, View
 from tendopt.studies.study import Study
 
 FIRST, NEXT = 10, 50  # the last rank of each of the two colours
+_START = "Start here"
 _NUMBER_PIXELS = 55  # between two numbers, where there is room; a phone has a third of that
 
 
-def corridor_map(study: Study, case: str) -> Any:
+def corridor_map(study: Study, case: str, advised: int) -> Any:
+    """`advised` is the rank of the corridor to start with, which is drawn and numbered in any case."""
     corridors = style.table_of(study, "corridors", case)
-    corridors = corridors[(corridors["co2_avoided_tonnes"] > 0) & (corridors["rank"] <= NEXT)]
+    is_shown = (corridors["rank"] <= NEXT) | (corridors["rank"] == advised)
+    corridors = corridors[(corridors["co2_avoided_tonnes"] > 0) & is_shown]
     stations = geography.placed_stations(study, case)
     links = geography.placed_links(study, case, stations)
     shown = ["rank", "corridor", "co2_avoided_per_mile", "cost_per_tonne_avoided"]
@@ -25,14 +28,16 @@ def corridor_map(study: Study, case: str) -> Any:
         raise style.NothingToShow("this chart needs a corridor that avoids CO2")
     ranked = ranked.sort_values("rank", kind="stable").head(geography.MOST_MARKS)
 
-    last = int(ranked["rank"].max())
+    last = min(int(ranked["rank"].max()), NEXT)
     tiers = [f"1 to {min(FIRST, last)}", f"{FIRST + 1} to {last}"][: 1 + (last > FIRST)]
+    tier = np.where(ranked["rank"] <= FIRST, tiers[0], tiers[-1])
     lines = ranked[[*shown, *END_COLUMNS]].assign(
-        tier=np.where(ranked["rank"] <= FIRST, tiers[0], tiers[-1])
+        tier=np.where(ranked["rank"] == advised, _START, tier)
     )
+    palette = [style.INK, style.BATTERY, style.BATTERY_LIGHT]
     colour = alt.Stroke(
         "tier:N",
-        scale=alt.Scale(domain=tiers, range=[style.BATTERY, style.BATTERY_LIGHT]),
+        scale=alt.Scale(domain=[_START, *tiers], range=palette),
         legend=alt.Legend(title="Rank", orient="bottom", symbolType="stroke", symbolStrokeWidth=5),
     )
     tips = style.tips(
@@ -50,7 +55,7 @@ def corridor_map(study: Study, case: str) -> Any:
     ]
     if len(stations) <= geography.MOST_LABELS:
         layers += geography.labels(stations, view)
-    layers += _numbers(ranked[ranked["rank"] <= FIRST], view)
+    layers += _numbers(ranked[(ranked["rank"] <= FIRST) | (ranked["rank"] == advised)], view)
     subtitle = "Ranked by the CO2 avoided on each mile."
     return geography.finish_map(layers, view, study, "The first corridors", subtitle)
 

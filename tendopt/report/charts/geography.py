@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -137,10 +138,15 @@ def in_pixels(points: pd.DataFrame, view: View) -> Floats:
     return view.offsets_of(points).to_numpy() * [np.cos(np.radians(view.latitude)), 1] / degrees
 
 
-def labels(stations: pd.DataFrame, view: View) -> list[Any]:
-    """The first stations whose names will not collide. On the rail network, cities come first."""
+def labels(stations: pd.DataFrame, view: View, always: Collection[str] = ()) -> list[Any]:
+    """The first stations whose names will not collide. On the rail network, cities come first.
+
+    Those that are `always` named go before them, and a name that would collide moves below its mark.
+    """
     is_city = stations["station"].isin(rail.areas()["station"])
-    stations = (stations[is_city] if is_city.sum() >= 4 else stations).head(400)
+    is_fixed = stations["station"].isin(list(always))
+    others = stations[~is_fixed & (is_city | (is_city.sum() < 4))]
+    stations, below = pd.concat([stations[is_fixed], others.head(400)]), set()
     places = in_pixels(stations, view)
     widths = 7 * stations["station"].astype("str").str.len().to_numpy() + 16
     room: dict[int, float] = {}  # how many times a name fits; charts.js thins a small map by it
@@ -148,14 +154,20 @@ def labels(stations: pd.DataFrame, view: View) -> list[Any]:
         kept = list(room)
         across, up = np.abs(places[kept] - places[row]).T
         apart = np.maximum(2 * across / (widths[kept] + widths[row]), up / 22)
-        if (fits := apart.min(initial=10)) >= 1.6 and len(room) < MOST_LABELS:
+        fits = apart.min(initial=10)
+        if row < is_fixed.sum():
+            room[row] = 10
+            if fits < 1.6 and kept[apart.argmin()] not in below:
+                below.add(row)
+        elif fits >= 1.6 and len(room) < MOST_LABELS:
             room[row] = round(fits, 1)
     named = stations.iloc[list(room)][["station", *AT]].assign(room=list(room.values()))
+    named["dy"] = [17 if row in below else -15 for row in room]
     # On a narrow page a name at the side of the map runs inwards, so that it is not cut off.
     across = places[list(room), 0] / WIDTH
     named["align"] = np.select([across < -_SIDE, across > _SIDE], ["left", "right"], "center")
     text = alt.Chart(named).encode(text=alt.Text("station:N"), **AT)
-    look = {"dy": -15, "fontSize": 11, "fontWeight": "bold"}
+    look = {"dy": alt.ExprRef("datum.dy"), "fontSize": 11, "fontWeight": "bold"}
     return [
         text.mark_text(**look, stroke="white", strokeWidth=3, strokeJoin="round"),
         text.mark_text(**look, color=style.INK).properties(name="names"),

@@ -16,6 +16,7 @@ from tendopt.report.charts.fleet import limit_at_stations
 from tendopt.report.charts.geography import AT, DENSE, END_COLUMNS, ENDS, MOST_MARKS, View
 from tendopt.report.charts.style import MONEY, NothingToShow, Results
 from tendopt.report.keys import key_name
+from tendopt.report.sections.action import sites_to_name
 from tendopt.report.words import (
     EARLIER,
     EXISTING,
@@ -170,15 +171,17 @@ def _content(
 
 
 def _drawn(study: Study, content: _Content, scales: _Scales) -> Any:
-    stations = content.stations
+    stations, in_headline = content.stations, []
     if content.sites is None:
         marks = _station_layers(stations, content.limit, scales)
         named = stations[stations["use"] > 0]
     else:
         marks, named = _site_layers(content.sites, stations, scales), content.sites
+        in_headline = sites_to_name(named[named["kind"] == NEW])
         if len(stations) <= geography.MOST_LABELS:
             named = pd.concat([named, stations]).drop_duplicates("station")
-    layers = [*_link_layers(content.links, scales), *marks, *geography.labels(named, scales.view)]
+    names = geography.labels(named, scales.view, always=in_headline)
+    layers = [*_link_layers(content.links, scales), *marks, *names]
     return geography.finish_map(layers, scales.view, study, *content.heading)
 
 

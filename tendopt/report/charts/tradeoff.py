@@ -1,5 +1,6 @@
 """Charts of what a plan costs beyond diesel, and of what that money buys."""
 
+import textwrap
 from typing import Any
 
 import altair as alt
@@ -72,6 +73,20 @@ def _points(study: Study) -> pd.DataFrame:
     return table.assign(fuel=fuel, case=table["case"].map(case_name))
 
 
+def _labels(frame: pd.DataFrame, x: alt.X, y: alt.Y) -> list[Any]:
+    """Each plan's name and figure. They run towards the middle, so that no edge cuts them off."""
+    frame = frame[frame["fuel"] == "Plans"].sort_values("total_cost")
+    names = frame["case"].map(lambda case: textwrap.shorten(case, 30, placeholder="…"))
+    frame = frame.assign(text=names + ": " + frame["text"])
+    is_right = frame["x"] > frame["x"].max() / 2
+    text = alt.Text("text:N")
+    return [
+        alt.Chart(some).mark_text(dx=dx, dy=-9, align=align, fontSize=11).encode(x, y, text=text)
+        for some, dx, align in ((frame[is_right], -6, "right"), (frame[~is_right], 6, "left"))
+        if len(some)
+    ]
+
+
 def _curve(study: Study, frame: pd.DataFrame, x_title: str, title: str) -> Any:
     frame = frame[["case", "fuel", "x", "total_cost", "text"]]
     x = alt.X("x:Q", **style.amounts(x_title)).scale(padding=24, nice=False)
@@ -83,9 +98,5 @@ def _curve(study: Study, frame: pd.DataFrame, x_title: str, title: str) -> Any:
     if swept_key(study.cases):  # otherwise the cases lie on no one curve
         layers.insert(0, plans.mark_line(color=style.BATTERY))
     if len(frame) <= MOST_LABELS:
-        layers.append(
-            plans.mark_text(dy=-10, dx=-4, align="right", fontSize=11).encode(
-                text=alt.Text("text:N")
-            )
-        )
+        layers += _labels(frame, x, y)
     return style.finish(alt.layer(*layers), study, title, style.averages_note(study))

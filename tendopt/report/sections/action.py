@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from tendopt.analysis.figures import Needs, rounded_up
 from tendopt.analysis.summaries import ALL
 from tendopt.assumptions.names import as_text
 from tendopt.assumptions.technologies import DIESEL
@@ -14,7 +15,6 @@ from tendopt.report.words import (
     kinds_of_site,
     large,
     percent,
-    rounded_up,
     tenders_per,
     with_area_names,
 )
@@ -189,6 +189,11 @@ def new_sites(result: Result) -> pd.DataFrame | None:
     return sites[kinds_of_site(sites) == NEW]
 
 
+def sites_to_name(new: pd.DataFrame) -> list[str]:
+    """The new sites that the headline names and the map labels: a few, or the busiest of many."""
+    return (new if len(new) <= MOST_NAMED else new.nlargest(3, "energy_mwh"))["station"].tolist()
+
+
 def is_too_long_to_name(result: Result) -> bool:
     """Whether the plan builds more sites than a sentence names."""
     return (new := new_sites(result)) is not None and len(new) > MOST_NAMED
@@ -205,9 +210,9 @@ def what_to_build(result: Result) -> str:
         return f"Build no new site: charge at {counted(existing, 'existing site')}."
     text = f"Build {counted(len(new), 'charging site')}"
     if len(new) <= MOST_NAMED:
-        text += f", at {and_list(new['station'])}."
+        text += f", at {and_list(sites_to_name(new))}."
     elif new["energy_mwh"].any():
-        text += f", the busiest at {and_list(new.nlargest(3, 'energy_mwh')['station'])}."
+        text += f", the busiest at {and_list(sites_to_name(new))}."
     else:
         text += "."
     if not result.tables["sites"]["energy_mwh"].any():
@@ -219,10 +224,24 @@ def what_to_buy(result: Result) -> str:
     needs = result.figures.needs
     if needs is None or not needs.tenders_needed:
         return ""
-    tenders = counted(rounded_up(needs.tenders_needed), "tender")
-    locomotives = counted(rounded_up(needs.locomotives_needed), "locomotive")
-    text = f"The plan needs {tenders}{_kinds(result)} and {locomotives}, for about {dollars(needs.capital)}."
-    return f"{text} {chargers_needed(result)}"
+    tenders = counted(needs.whole_tenders_needed, "tender")
+    locomotives = counted(needs.whole_locomotives_needed, "locomotive")
+    text = f"The plan needs {tenders}{_kinds(result)} and {locomotives}."
+    return f"{text} {chargers_needed(result)} {_prices(result, needs)}"
+
+
+def _prices(result: Result, needs: Needs) -> str:
+    if needs.tender_capital is None or needs.locomotive_capital is None:
+        return f"The tenders and locomotives cost about {dollars(needs.capital)} to buy."
+    text = f"The tenders cost about {dollars(needs.tender_capital)} to buy"
+    has_sites = result.figures.siting and result.figures.siting.site_cost
+    if needs.charging_capital:
+        priced = ["sites"] * bool(has_sites) + ["chargers"] * bool(needs.chargers_bought)
+        text += f", and the {and_list(priced)} {dollars(needs.charging_capital)}"
+    if needs.chargers_bought is None:
+        text += "; the chargers have no price of their own"
+    new = dollars(needs.locomotive_capital)
+    return f"{text}. Diesel needs locomotives too; new ones would cost {new} more."
 
 
 def chargers_needed(result: Result) -> str:
@@ -230,9 +249,9 @@ def chargers_needed(result: Result) -> str:
     assert needs is not None
     if needs.chargers_bought:
         chargers = f"It buys {counted(needs.chargers_bought, 'charger')}"
-    elif "sites" in result.tables:  # a site cannot share a charger with another
-        whole = result.tables["sites"]["chargers_needed"].map(rounded_up).sum()
-        chargers = f"Its sites need {counted(whole, 'charger')}"
+    elif result.figures.siting and needs.whole_chargers_needed is not None:
+        whole = counted(needs.whole_chargers_needed, "charger")
+        chargers = f"Its sites need {whole}, rounded up at each"
     else:
         chargers = f"It needs at least {counted(rounded_up(needs.chargers_needed), 'charger')}"
     return f"{chargers}, counted by average load and not as plugs."

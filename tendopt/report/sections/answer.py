@@ -5,21 +5,24 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from tendopt.analysis.figures import rounded_up
 from tendopt.analysis.placement import losses
 from tendopt.datasets.examples import NOTES
 from tendopt.errors import listing
 from tendopt.report.blocks import Columns, Grid, grid_of
 from tendopt.report.keys import case_name, key_name
-from tendopt.report.sections.comparing import FAILED, comparison
-from tendopt.report.sections.decision import lead_and_rest, lead_case
+from tendopt.report.sections.comparing import FAILED, comparison, present_costs_compare
+from tendopt.report.sections.decision import energy_cautions, lead_and_rest, lead_case
 from tendopt.report.sections.programme import co2_cuts, tender_count
-from tendopt.report.words import cut_in_words, dollars, large, percent, rounded_up, tenders_per
+from tendopt.report.sections.verdict import besides_cash
+from tendopt.report.words import and_list, cut_in_words, dollars, large, percent, tenders_per
 from tendopt.siting.stretches import LONG_LINK
 from tendopt.studies.period_view import has_rollout, periods_of
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 MOST_COMPARED = 8  # cases on the first screen
+_A_TONNE = "a tonne of CO2 saved, before any carbon price"
 CANNOT_STOP = (
     "Trains may charge anywhere in this plan, and some would have to stop between stations."
 )
@@ -56,33 +59,46 @@ def _tiles(result: Result) -> list[tuple[str, str]]:
     if figures.siting:
         shown.append((f"{figures.siting.site_count:,}", "charging sites open"))
     if needs and needs.tenders_needed:
-        shown.append((f"{rounded_up(needs.tenders_needed):,}", "tenders to buy"))
-        shown.append((dollars(needs.capital), "for tenders and locomotives"))
-    extra = figures.total_cost - totals.diesel_total_cost
-    shown.append((dollars(abs(extra)), f"a year {'less' if extra < 0 else 'more'} than diesel"))
-    if totals.diesel_co2_tonnes:
-        cut = 1 - totals.co2_tonnes / totals.diesel_co2_tonnes
+        shown += [(f"{needs.whole_tenders_needed:,}", "tenders to buy"), _capital_tile(result)]
+    shown.append(_diesel_tile(result, figures.cost_over_diesel or 0, "a year {} than diesel"))
+    if (cut := totals.co2_cut) is not None:
         shown.append((percent(abs(cut)), f"{'more' if cut < 0 else 'less'} CO2 than diesel"))
     if needs and needs.cost_per_tonne_avoided is not None:
-        shown.append((dollars(needs.cost_per_tonne_avoided), "a tonne of CO2 saved"))
+        shown.append((dollars(needs.cost_per_tonne_avoided), _A_TONNE))
     return shown
+
+
+def _capital_tile(result: Result) -> tuple[str, str]:
+    needs, siting = result.figures.needs, result.figures.siting
+    assert needs is not None
+    if needs.capital_without_locomotives is None:
+        return dollars(needs.capital), "for tenders and locomotives, without chargers"
+    bought = {"tenders": True, "sites": siting and siting.site_cost}
+    bought |= {"chargers": needs.chargers_bought}
+    without = "chargers or locomotives" if needs.chargers_bought is None else "locomotives"
+    what = and_list(name for name, some in bought.items() if some)
+    return dollars(needs.capital_without_locomotives), f"for {what}, without {without}"
+
+
+def _diesel_tile(result: Result, extra: float, words: str) -> tuple[str, str]:
+    meaning = words.format("less" if extra < 0 else "more")
+    if counts := besides_cash(result):
+        meaning += f", with {counts}"
+    return dollars(abs(extra)), meaning
 
 
 def _rollout_tiles(result: Result) -> list[tuple[str, str]]:
     rollout, needs, periods = result.figures.rollout, result.figures.needs, periods_of(result)
     assert rollout is not None
-    extra = rollout.present_cost - rollout.diesel_present_cost
     shown = [
         (dollars(rollout.investment), "to invest, without locomotives"),
-        (dollars(abs(extra)), f"{'less' if extra < 0 else 'more'} than diesel, in present cost"),
+        _diesel_tile(result, rollout.present_cost_over_diesel, "{} than diesel in present cost"),
     ]
     if pd.notna(cut := co2_cuts(periods).iloc[-1]):
         than = f"{'more' if cut < 0 else 'less'} CO2 than diesel from {periods['year'].iloc[-1]}"
         shown.append((percent(abs(cut)), than))
     if needs and needs.cost_per_tonne_avoided is not None:
-        shown.append(
-            (dollars(needs.cost_per_tonne_avoided), "a tonne of CO2 saved, before any carbon price")
-        )
+        shown.append((dollars(needs.cost_per_tonne_avoided), _A_TONNE))
     return shown
 
 
@@ -98,23 +114,26 @@ def comparison_columns(study: Study) -> Columns:
         "site_count": ("Sites", ",.0f"),
         "mean_tenders": (f"Mean tenders per {per}", ".1f"),
         "tenders_needed": ("Tenders to buy", lambda count: f"{rounded_up(count):,}"),
-        "capital": ("Capital", dollars),
+        "capital_without_locomotives": ("Capital, without locomotives", dollars),
         "co2_tonnes": ("CO2, tonnes a year", large),
     }
+    if "capital_without_locomotives" not in study.cases:  # as in the first releases' results
+        columns["capital"] = ("Tenders and locomotives", dollars)
     return _with_present_costs(study, columns) if has_rollout(study) else columns
 
 
 def _with_present_costs(study: Study, yearly: Columns) -> Columns:
-    """Roll-outs are compared by present cost. Beside single years, all need a cost a year too."""
+    """Roll-outs are compared by present cost, or else by the year, as single years are."""
     present: Columns = {
         "present_cost": ("Present cost", dollars),
         "extra_present_cost": ("Present cost over diesel", dollars),
         "investment": ("Investment", dollars),
     }
     names = ["case", *present, "co2_cut", "cost_per_tonne_avoided", "site_count", "tenders_needed"]
-    if study.cases["present_cost"].count() < study.cases["total_cost"].count():
-        names[1:1] = ["total_cost", "extra_cost"]
+    if not present_costs_compare(study.cases):
+        names[1:1] = ["years", "total_cost", "extra_cost"]
     renamed: Columns = {
+        "years": ("Years", None),
         "co2_cut": ("Average CO2 cut", cut_in_words),
         "site_count": ("Sites at the end", ",.0f"),
         "tenders_needed": ("Tenders in use at the end", tender_count),
@@ -177,4 +196,4 @@ def _data_notes(study: Study) -> tuple[list[str], list[str]]:
         ]
 
     lost = [f"{loss}; see unplaced.csv." for loss in losses(study.cases)]
-    return lost + named(cautions), named(on_the_paper)
+    return energy_cautions(study) + lost + named(cautions), named(on_the_paper)

@@ -6,6 +6,7 @@ from tendopt.report.charts import cases as case_charts
 from tendopt.report.charts import tradeoff
 from tendopt.report.keys import case_name
 from tendopt.report.sections.answer import MOST_COMPARED, comparison_columns, named_comparison
+from tendopt.report.sections.comparing import present_costs_compare
 from tendopt.report.sections.decision import lead_case
 from tendopt.report.sections.scope import MOST_IN_FULL
 from tendopt.studies.period_view import has_rollout
@@ -38,12 +39,13 @@ def cases_section(study: Study) -> Section:
     if has_rollout(study):
         section.text.append(
             "A roll-out's cost and CO2 a year are averages over its periods, discounted as the present "
-            "cost is. Its sites and tenders are those of its last period. Present costs can be "
-            "compared only where the years and the discount rate are the same."
+            "cost is. Its sites and tenders are those of its last period."
         )
     section.chart(tradeoff.cost_against_cut, study)
     section.chart(tradeoff.cost_against_sites, study)
-    for measure in ("present_cost", "total_cost", "co2_tonnes"):
+    if has_rollout(study) and present_costs_compare(study.cases.dropna(subset="present_cost")):
+        section.chart(case_charts.cases, study, "present_cost")
+    for measure in ("total_cost", "co2_tonnes"):
         section.chart(case_charts.cases, study, measure)
     exact: Columns = {
         "total_cost": ("Cost, $/year", ",.0f"),

@@ -6,17 +6,19 @@ import pandas as pd
 from tendopt.errors import counted
 from tendopt.report.keys import case_name, key_name, key_value
 from tendopt.report.sections import action
+from tendopt.report.sections.verdict import besides_cash
 from tendopt.report.words import (
     and_list,
     dollars,
     dollars_a_year,
     is_audit,
     more_or_less,
+    period_name,
     tenders_per,
 )
 from tendopt.studies.period_view import has_rollout
 from tendopt.studies.stored.result import Result
-from tendopt.studies.study import Study, result_of
+from tendopt.studies.study import Study, detailed_cases, result_of
 
 ALL_DIESEL = "All diesel"
 FAILED = {"infeasible": "no feasible plan", "timeout": "no plan found in time", "error": "an error"}
@@ -27,6 +29,7 @@ _AS_STORED = [
     "tenders_needed",
     "locomotives_needed",
     "capital",
+    "capital_without_locomotives",
     "chargers_needed",
     "site_count",
     "gap",
@@ -40,7 +43,7 @@ def comparison(study: Study) -> pd.DataFrame:
     `co2_tonnes` and `co2_cut` (a share of diesel's), then those of `_AS_STORED` that the study has.
     Where a few cases differ in their figures for diesel, each has a diesel row that names it. Cases
     that differ in one number alone are in its order. With roll-outs there are also `present_cost`,
-    `extra_present_cost` and `investment`, and a roll-out's yearly figures are averages.
+    `extra_present_cost`, `investment` and `years`, and a roll-out's yearly figures are averages.
     """
     cases = study.cases
     if key := swept_key(cases):
@@ -58,10 +61,27 @@ def comparison(study: Study) -> pd.DataFrame:
             present_cost=cases["present_cost"],
             extra_present_cost=cases["present_cost"] - cases["diesel_present_cost"],
             investment=cases["investment"],
+            years=_years(cases),
         )
     if is_audit(result_of(study)):  # nothing was searched, so its bound says little
         table = table.drop(columns="gap", errors="ignore")
     return pd.concat([table, diesel_rows(cases)], ignore_index=True)
+
+
+def _years(cases: pd.DataFrame) -> pd.Series:
+    """Each roll-out's, such as "2030–2049". Results of the first releases do not list them."""
+    spans = cases.reindex(columns=["first_year", "end_year"]).dropna().astype(int)
+    names = map(period_name, spans["first_year"], spans["end_year"])
+    return pd.Series(list(names), spans.index, dtype="str")
+
+
+def present_costs_compare(cases: pd.DataFrame) -> bool:
+    """Whether every plan is a roll-out over the same years, discounted alike."""
+    planned = cases.dropna(subset="total_cost")
+    if "present_cost" not in planned or planned["present_cost"].hasnans:
+        return False
+    discounted_years = (planned["present_cost"] / planned["total_cost"]).round(6)
+    return discounted_years.nunique() <= 1 and _years(planned).nunique() <= 1
 
 
 def diesel_rows(cases: pd.DataFrame) -> pd.DataFrame:
@@ -129,12 +149,22 @@ def costs_compared(study: Study) -> list[str]:
     cases, said = study.cases, []
     planned, key = _planned(cases), swept_key(cases)
     rollouts = planned.dropna(subset="present_cost") if has_rollout(study) else planned.head(0)
-    if len(planned) > max(1, len(rollouts)):
+    are_comparable = present_costs_compare(rollouts)
+    if len(rollouts) and not are_comparable:
+        spans = _years(rollouts).unique()
+        which = f"years ({and_list(spans)})" if len(spans) > 1 else "years or discount rates"
+        said.append(
+            f"The roll-outs have different {which}, so their present costs cannot be compared. "
+            "They are ranked by the year."
+        )
+    if len(planned) > max(1, len(rollouts) * are_comparable):
         said.append(_along(planned, key) if key and len(planned) > 2 else _costs(planned))
         if len(rollouts):
             said[-1] += " A roll-out's cost a year is its average."
-    if len(rollouts):
+    if are_comparable and len(rollouts):
         said.append(_present_costs(rollouts))
+    if said:
+        said[-1] += _what_is_counted(study, planned)
     failures = [
         f"{counted(count, 'case')} of {len(cases):,} ended with {meaning}."
         for status, meaning in FAILED.items()
@@ -145,6 +175,14 @@ def costs_compared(study: Study) -> list[str]:
         if names := and_list(f"“{case_name(case)}”" for case in cut_short):
             failures.append(f"The time limit ended the search for {names}, which may cost less.")
     return [sentence for sentence in (*said, " ".join(failures)) if sentence]
+
+
+def _what_is_counted(study: Study, planned: pd.DataFrame) -> str:
+    if any("carbon_price" in key for key in planned if "." in key):
+        return " These costs count delay to freight, and carbon at each case's own price."
+    shown = [case for case in detailed_cases(study) if result_of(study, case).figures.totals]
+    counts = max((besides_cash(result_of(study, case)) for case in shown), key=len, default="")
+    return f" These costs count {counts}." if counts else ""
 
 
 def _sites(results: dict[str, Result]) -> str:
@@ -187,7 +225,7 @@ def _along(planned: pd.DataFrame, key: str) -> str:
 
 
 def _present_costs(rollouts: pd.DataFrame) -> str:
-    """Each against its own diesel, since roll-outs may differ in their years and their prices."""
+    """Each against its own diesel, since roll-outs may differ in their prices."""
     names = [f"“{case_name(case)}”" for case in rollouts["case"]]
     extra = (rollouts["present_cost"] - rollouts["diesel_present_cost"]).to_numpy()
     first, *others = np.argsort(extra, kind="stable")

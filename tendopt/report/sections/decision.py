@@ -1,5 +1,6 @@
 """The decision in plain words, which opens the report. The terminal prints the same sentences."""
 
+from tendopt.errors import counted
 from tendopt.report.keys import case_name
 from tendopt.report.sections import action, findings, programme, verdict
 from tendopt.report.sections.comparing import (
@@ -13,7 +14,7 @@ from tendopt.report.words import added_costs, dollars_a_year, is_audit, percent,
 from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
-__all__ = ["comparison", "decision", "lead_and_rest", "lead_case"]
+__all__ = ["comparison", "decision", "energy_cautions", "lead_and_rest", "lead_case"]
 
 
 def decision(study: Study) -> list[str]:
@@ -24,6 +25,18 @@ def decision(study: Study) -> list[str]:
     """
     lead, rest = lead_and_rest(study)
     return [*lead, *rest]
+
+
+def energy_cautions(study: Study) -> list[str]:
+    """What to know before any figure, if the energy for a ton-mile is far off in some case."""
+    cases = study.cases
+    if "energy_mismatch" not in cases or (off := cases.dropna(subset="energy_mismatch")).empty:
+        return []
+    first = off["energy_mismatch"].iloc[0]
+    if len(off) == len(cases) and off["energy_mismatch"].nunique() == 1:
+        return [first]
+    others = f" and {counted(len(off) - 1, 'other')}" if len(off) > 1 else ""
+    return [_after(f"In the case “{case_name(off['case'].iloc[0])}”{others}", first)]
 
 
 def lead_case(study: Study) -> str:

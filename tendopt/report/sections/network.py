@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from tendopt.analysis.corridors import SLIVER_MILES
 from tendopt.report.blocks import Columns, Section
 from tendopt.report.charts.corridors import corridor_map
 from tendopt.report.listings import Column, listing_of
@@ -72,26 +73,45 @@ def corridors_section(study: Study) -> Section:
         if corridors.empty:
             continue
         if not frames:
-            first = corridors.iloc[0]
-            said = (
-                f"Start with {first['corridor']}: its {first['miles']:,.0f} miles avoid "
-                f"{large(first['co2_avoided_tonnes'])} tonnes of CO2 a year, at "
-                f"{dollars(first['cost_per_tonne_avoided'])} a tonne."
-            )
+            first = _where_to_start(corridors)
+            said = _advice(first, corridors.iloc[0])
             section.text.append(f"{capitalised(label)}: {said}" if label else said)
             if len(corridors) > 1:
-                section.chart(corridor_map, study, case, of=label, wide=True)
+                section.chart(corridor_map, study, case, first["rank"], of=label, wide=True)
         frames[label] = corridors
     if frames:
         note = (
             "These are the stretches of line where the plan avoids CO2, ranked by the tonnes "
             "on each mile; choose a heading to rank them by cost. Each has its share of the whole plan, with "
             "the carbon price left out. A train needs charging along all of its route, so a "
-            "corridor built alone would avoid less."
+            "corridor built alone would avoid less. A main corridor has at least "
+            f"{SLIVER_MILES:g} miles, and a tenth of the largest one's tonnes."
         )
         by = "co2_avoided_per_mile"
         section.listings.append(listing_of("corridors", frames, _CORRIDORS, by, MOST_BYTES, note))
     return section
+
+
+def _where_to_start(corridors: pd.DataFrame) -> pd.Series:
+    """The corridor whose tonnes cost least, among those that are worth a project."""
+    tonnes = corridors["co2_avoided_tonnes"]
+    large_ones = corridors[(corridors["miles"] >= SLIVER_MILES) & (tonnes >= tonnes.max() / 10)]
+    among = large_ones if len(large_ones) else corridors
+    return among.loc[among["cost_per_tonne_avoided"].round(2).idxmin()]
+
+
+def _advice(first: pd.Series, busiest: pd.Series) -> str:
+    said = (
+        f"Start with {first['corridor']}: its {first['miles']:,.0f} miles avoid "
+        f"{large(first['co2_avoided_tonnes'])} tonnes of CO2 a year, at "
+        f"{dollars(first['cost_per_tonne_avoided'])} a tonne, the least of any main corridor."
+    )
+    if first["rank"] == busiest["rank"]:
+        return said
+    return (
+        f"{said} It is number {first['rank']} by the tonnes on each mile. Number 1, "
+        f"{busiest['corridor']}, costs {dollars(busiest['cost_per_tonne_avoided'])} a tonne."
+    )
 
 
 def _add_account(section: Section, study: Study, case: str) -> None:

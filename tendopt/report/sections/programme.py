@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from tendopt.analysis.figures import rounded_up
 from tendopt.analysis.summaries import binding
 from tendopt.errors import counted
 from tendopt.report.keys import key_name
@@ -16,7 +17,6 @@ from tendopt.report.words import (
     more_or_less,
     percent,
     period_name,
-    rounded_up,
 )
 from tendopt.rollout.catalogue import CHARGERS, SITE, TENDERS
 from tendopt.studies.period_view import one_period, periods_of
@@ -140,9 +140,11 @@ def _kinds(tenders: pd.DataFrame, year: int) -> str:
 def _present_cost(result: Result) -> str:
     rollout, fleet = result.figures.rollout, result.figures.fleet
     assert rollout is not None
-    extra = rollout.present_cost - rollout.diesel_present_cost
+    extra = rollout.present_cost_over_diesel
     against = f"which is {more_or_less(extra)} than" if round(extra) else "the same as"
     text = f"The present cost is {dollars(rollout.present_cost)}, {against} staying on diesel."
+    if counts := verdict.besides_cash(result):
+        text += f" Both count {counts}."
     if fleet and fleet.extra_cost:
         own = fleet.extra_cost * sum(period["weight"] for period in rollout.periods)
         text += f" It includes {dollars(own)} from your own terms in the objective."
@@ -172,7 +174,8 @@ def _co2_path(result: Result, periods: pd.DataFrame) -> str:
     price = result.figures.needs.cost_per_tonne_avoided if result.figures.needs else None
     if price is None:
         return text
-    return f"{text} A tonne saved {'gains' if price < 0 else 'costs'} {dollars(abs(price))}."
+    verb = "gains" if price < 0 else "costs"
+    return f"{text} A tonne saved {verb} {dollars(abs(price))}, before any carbon price."
 
 
 def planning_ahead(result: Result) -> str:

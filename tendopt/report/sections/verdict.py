@@ -10,6 +10,7 @@ from tendopt.report.keys import key_name, key_value
 from tendopt.report.words import (
     and_list,
     capitalised,
+    carbon_price,
     dollars,
     dollars_a_year,
     is_audit,
@@ -36,7 +37,9 @@ def cost_and_co2(result: Result) -> str:
         return ""
     extra, cost = total_cost - totals.diesel_total_cost, dollars_a_year(total_cost)
     if round(extra):
-        text = f"The total cost is {cost}, which is {more_or_less(extra)} than diesel."
+        text = (
+            f"The total cost is {cost}, which is {more_or_less(extra)} than diesel{_parts(result)}."
+        )
     else:
         text = f"The total cost is {cost}, the same as diesel."
     is_chosen_freely = not result.figures.fleet and totals.market_count > 1
@@ -58,6 +61,26 @@ def cost_and_co2(result: Result) -> str:
     if price < 0:
         return f"{text}, and gains {dollars(-price)} on each, before any carbon price."
     return f"{text}, at {dollars(price)} a tonne before any carbon price."
+
+
+def _parts(result: Result) -> str:
+    """What the cost over diesel is made of, since only the cash leaves a budget."""
+    if (needs := result.figures.needs) is None:
+        return f", counting {counts}" if (counts := besides_cash(result)) else ""
+    parts = [f"{more_or_less(needs.extra_cash_cost)} in cash"]
+    if round(needs.extra_delay_cost):
+        parts.append(f"{dollars(needs.extra_delay_cost)} of delay to freight")
+    if round(needs.extra_carbon_cost):
+        at = f" at {price}" if (price := carbon_price(result)) else ""
+        parts.append(f"{more_or_less(needs.extra_carbon_cost)} for carbon{at}")
+    return f": {and_list(parts)}" if len(parts) > 1 else ", all in cash"
+
+
+def besides_cash(result: Result) -> str:
+    """What a total counts that is not cash, such as "delay to freight and carbon at $125 a tonne"."""
+    needs, price = result.figures.needs, carbon_price(result)
+    has_delay = needs is None or round(needs.extra_delay_cost) != 0
+    return and_list(["delay to freight"] * has_delay + [f"carbon at {price}"] * bool(price))
 
 
 def cost_of_siting(result: Result) -> str:

@@ -46,7 +46,13 @@ def flattened(figures: CaseFigures, has_fleet: bool) -> dict[str, Any]:
             del keys["hybrid_market_count"], keys["hybrid_electric_share"], keys["hybrid_gallons"]
     if figures.rollout:
         keys |= vars(figures.rollout)
-    return keys | _given(figures, "time_limit_reached") if has_fleet else keys
+    if has_fleet:
+        keys |= _given(figures, "time_limit_reached")
+    # What a screen shows stands in a file too, even where it follows from the other figures.
+    for part in filter(None, (figures, figures.totals, figures.needs, figures.rollout)):
+        derived = (name for name, one in vars(type(part)).items() if isinstance(one, property))
+        keys |= _given(part, *derived)
+    return keys
 
 
 def _given(part: Any, *names: str) -> dict[str, Any]:
