@@ -14,9 +14,7 @@ from tendopt.analysis.figures import Tables
 from tendopt.arrays import Floats
 from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.derived import column_defaults
-from tendopt.assumptions.idle_parameters import READ_BY_LIMITS
 from tendopt.assumptions.market_table import MarketTable, refuse_carbon_change
-from tendopt.assumptions.overrides import why_overridden
 from tendopt.assumptions.parameters import (
     ABOUT,
     Parameters,
@@ -26,6 +24,7 @@ from tendopt.assumptions.parameters import (
 )
 from tendopt.assumptions.physics import warn_of_varying
 from tendopt.assumptions.settings import Settings, parse
+from tendopt.assumptions.unused.parameters import READ_BY_LIMITS, why_overridden
 from tendopt.errors import InputError, require_known, warn
 from tendopt.files.read import Source
 from tendopt.formulations.results import optimal_table
@@ -210,7 +209,7 @@ def run(market_table: MarketTable, settings: BreakevenSettings) -> tuple[Breakev
     return BreakevenFigures(len(values), float(values.median()) if len(values) else None), tables
 
 
-def idle_keys(settings: BreakevenSettings, keeps_tables: bool) -> dict[str, str]:
+def unused_keys(settings: BreakevenSettings, keeps_tables: bool) -> dict[str, str]:
     why = "" if keeps_tables else "the frontier is a table, and none is kept; run with tables"
     return {"against": why} if settings.against else {}
 

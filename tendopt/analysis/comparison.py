@@ -13,7 +13,6 @@ from tendopt.arrays import Floats
 from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.columns import MARKETS
 from tendopt.assumptions.market_table import MarketTable, as_market_table
-from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.technologies import (
@@ -24,6 +23,7 @@ from tendopt.assumptions.technologies import (
     as_technologies,
     warn_of_uneven_stops,
 )
+from tendopt.assumptions.unused.markets import warn_of_inputs
 from tendopt.files.read import Source, read
 from tendopt.fleet.options import Options, chosen_table
 from tendopt.model.closed_form import least_cost
@@ -77,7 +77,7 @@ def compare(
     """
     fuels = as_technologies(technologies)
     market_table = as_market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
-    warn_of_overrides(market_table, technologies=fuels)
+    warn_of_inputs(market_table, fuels)
     warn_of_uneven_stops(market_table, fuels)
     return comparison(alternatives(market_table, fuels))
 

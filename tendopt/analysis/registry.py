@@ -34,8 +34,8 @@ class Analysis:
         whatever the fleet does. A table with a `market` column is given the commodity too.
     figures
         The dataclass of its figures, if it has any. Each field is a key of `summary.json`.
-    idle_keys
-        `idle_keys(settings, keeps_tables)` says why each key has no effect, or "" if it has one.
+    unused_keys
+        `unused_keys(settings, keeps_tables)` says why each key has no effect, or "" if it has one.
     on_batteries
         Whether it reads the battery's parameters even when the case has other technologies.
     """
@@ -45,7 +45,7 @@ class Analysis:
     tables: tuple[str, ...]
     run: Callable[[MarketTable, Any], tuple[Any, Tables]] | None = None
     figures: type | None = None
-    idle_keys: Callable[[Any, bool], dict[str, str]] | None = None
+    unused_keys: Callable[[Any, bool], dict[str, str]] | None = None
     on_batteries: bool = False
 
 
@@ -56,7 +56,7 @@ ANALYSES = [
         ("breakeven", "frontier", "abatement"),
         breakeven.run,
         breakeven.BreakevenFigures,
-        breakeven.idle_keys,
+        breakeven.unused_keys,
         on_batteries=True,
     ),
     Analysis("technologies", Technologies, ("technologies",), comparison.run),

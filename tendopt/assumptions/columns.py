@@ -140,7 +140,11 @@ PLAN = Kind(
     ),
     (("market", "tenders"),),
 )
-SITES = Kind("sites", (Column("station"),), (("station", "site_cost"), ("station",)))
+SITES = Kind(
+    "sites",
+    (Column("station"), Column("open"), Column("closed")),
+    (("station", "site_cost"), ("station",)),
+)
 STOPS = Kind(
     "stops",
     (Column("market"), Column("station"), Column("milepost", "miles")),

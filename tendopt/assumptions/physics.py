@@ -4,6 +4,7 @@ A column or an outright value replaces one derived figure, and can contradict th
 can be derived from it is, in `flows.py`. The rest is measured here, and named with its size.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from tendopt.assumptions.flows import locomotive_load
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.parameters import defaults
 from tendopt.assumptions.reference import BTU_RANGE
+from tendopt.assumptions.technologies import Technology
 from tendopt.errors import counted, warn
 
 # Each is a factor, either way.
@@ -113,8 +115,13 @@ def _factor(ratio: Floats) -> Floats:
         return np.maximum(ratio, 1 / ratio)
 
 
-def warn_of_contradictions(market_table: MarketTable) -> None:
+def warn_of_contradictions(
+    market_table: MarketTable, technologies: Mapping[str, Technology]
+) -> None:
     """Warn of each given value that the values beside it contradict, with the size of the error."""
+    for technology in technologies.values():  # it scales the range to its tender, not to its load
+        for name in sorted({"locomotives", "min_load_tons"} & set(technology.parameters)):
+            warn_of_varying(market_table, name, technology.parameters[name])
     _warn_of_held_price(market_table)
     if market_table.flows is None:
         _warn_of_held_range(market_table)

@@ -8,13 +8,13 @@ import typer
 
 from tendopt._progress import progress
 from tendopt.assumptions.columns import MARKETS
+from tendopt.assumptions.unused.reading import why_unused
 from tendopt.cli.options import warn_of_flag
 from tendopt.datasets import examples
 from tendopt.errors import InputError
 from tendopt.files.options import Reading
 from tendopt.files.read import Source, read
 from tendopt.formulations.sizing import with_counts
-from tendopt.studies.idle_reading import idle_reading
 
 
 def source_of(
@@ -32,7 +32,7 @@ def source_of(
         one_flow = "" if flow is None else ", or one flow's --commodity, --miles and --tons"
         raise InputError(f"give just one of: a FILE, or --example{one_flow}")
     for option in reading if sheet is None else ("sheet", *reading):
-        if why := idle_reading(option, [file] if file else []):
+        if why := why_unused(option, [file] if file else []):
             warn_of_flag(option, why)
     if file:
         with progress(f"Reading {file}"):

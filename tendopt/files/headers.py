@@ -1,6 +1,5 @@
 """Recognising headers: any case or spacing, units in brackets, synonyms, and metric units."""
 
-import difflib
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -8,8 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from tendopt.assumptions.columns import FURTHER_RESULTS, RESULTS, Kind
+from tendopt.assumptions.columns import Kind
 from tendopt.assumptions.table import Column
+from tendopt.assumptions.unused.columns import near_name
 from tendopt.errors import InputError, first_faults, warn
 from tendopt.files.units import as_customary, is_unit_of
 
@@ -35,10 +35,11 @@ SYNONYMS = {
     "miles_per_tender": "range_per_tender",
     "tender_weight_ratio": "alpha weight_ratio",
     "stop_hours": "hours_per_stop stop_time",
+    "open": "is_open built build candidate selected chosen active status",
+    "closed": "is_closed excluded exclude",
     "latitude": "lat",
     "longitude": "lon long lng",
 }
-_OURS = {column.name for column in (*RESULTS, *FURTHER_RESULTS)}
 _BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]$", re.DOTALL)
 
 
@@ -128,9 +129,8 @@ def resolve(headers: Sequence[Any], kind: Kind, place: str) -> dict[int, Match]:
         if best.rank:
             how = f", multiplied by {best.factor:.6g}" if best.factor != 1 else ""
             warn(f'{place}: column "{texts[position]}" is taken as {best.column}{how}')
-    absent = {_key(c.name): c.name for c in kind.columns if c.name not in rivals}
+    absent = [column.name for column in kind.columns if column.name not in rivals]
     for position, text in enumerate(texts):
-        stranger = position not in chosen and text not in _OURS
-        if stranger and (near := difflib.get_close_matches(_key(text.lower()), absent, 1, 0.82)):
-            warn(f'{place}: column "{text}" is not used; if you meant {absent[near[0]]}, rename it')
+        if position not in chosen and (near := near_name(text, absent)):
+            warn(f'{place}: column "{text}" is not used; if you meant {near}, rename it')
     return chosen

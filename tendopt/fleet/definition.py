@@ -10,9 +10,9 @@ import pandas as pd
 from tendopt.arrays import Floats
 from tendopt.assumptions.columns import MARKETS, STATIONS, Kind
 from tendopt.assumptions.market_table import MarketTable, as_market_table
-from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import Parameters
+from tendopt.assumptions.physics import warn_of_contradictions
 from tendopt.assumptions.technologies import (
     Alternatives,
     Technology,
@@ -22,7 +22,6 @@ from tendopt.assumptions.technologies import (
 from tendopt.files.read import Source, read
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import Rows, rows_of
-from tendopt.fleet.limits.uses import USES
 from tendopt.fleet.options import Options, list_options
 from tendopt.fleet.settings import CUT, FleetSettings, diesel_tonnes, limits_of
 from tendopt.network.network import Network, network
@@ -132,9 +131,7 @@ def define(
     choices = alternatives(market_table, technologies)
     limits = limits_of(settings, market_table, routes, own, technologies)
     rows = tuple(rows_of(limit, choices, routes) for limit in limits)
-    named = {name for r in rows for name in r.limit.weights}
-    read_by_limits = [parameter for name in named for parameter in USES[name].reads.split()]
-    warn_of_overrides(market_table, read_by_limits, technologies)
+    warn_of_contradictions(market_table, technologies)
     definition = Definition(
         market_table, routes, settings, rows, choices, bool(technologies), is_sited
     )

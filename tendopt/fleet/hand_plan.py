@@ -12,6 +12,8 @@ from tendopt.assumptions.columns import PLAN
 from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.assumptions.technologies import OptionKind
+from tendopt.assumptions.unused.columns import of_further_columns
+from tendopt.assumptions.unused.verdicts import Verdicts, verdict, warn_of
 from tendopt.errors import InputError, listing, suggest
 from tendopt.files.read import read
 from tendopt.fleet.definition import Definition
@@ -43,9 +45,20 @@ def planned_options(definition: Definition, given: Any) -> Options:
     ).with_stops_held()
 
 
+def _reads_stops(definition: Definition) -> bool:
+    return definition.alternatives.has_hybrids and not definition.is_sited
+
+
+def _of_stops(definition: Definition, table: Table) -> Verdicts:
+    why = "is not used: only a hybrid without siting has a number of stops to choose; remove it"
+    return verdict(table, "stops", "" if _reads_stops(definition) else why)
+
+
 def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | None, Floats | None]:
     """The tenders, and where they are given the technologies and the hybrids' stops."""
     require_columns(table, ["market", "tenders"])
+    if "tenders_continuous" not in table:  # which marks our own markets.csv
+        warn_of(of_further_columns(table, PLAN) | _of_stops(definition, table))
     faults, names = Faults(table), definition.market_table.names
     faults.check_names("market")
     counts = faults.check_numbers(PLAN.columns[-1], required=True)
@@ -70,7 +83,7 @@ def _from_table(definition: Definition, table: Table) -> tuple[Floats, Ints | No
             lambda row: f"unknown; {suggest(str(written.iloc[row]), known)}",
         )
     stops = None
-    if "stops" in table and definition.alternatives.has_hybrids and not definition.is_sited:
+    if "stops" in table and _reads_stops(definition):
         stops = faults.check_numbers(PLAN.columns[-2], required=False)
         is_hybrid = np.array([one.kind is OptionKind.HYBRID for one in definition.alternatives])
         faults.add(

@@ -116,7 +116,7 @@ def limits_of(
         t.hybrid or not t.has_tenders for t in technologies.values()
     )
     for limit in limits:
-        _warn_if_idle(limit, settings, burns_fuel)
+        _warn_if_unused(limit, settings, burns_fuel)
     return [
         replace(limit, penalty=settings.penalties.get(limit.name, limit.penalty))
         for limit in limits
@@ -129,7 +129,7 @@ def diesel_tonnes(market_table: MarketTable) -> float:
     return float(on_diesel(market_table.markets).co2_tonnes.sum())
 
 
-def _warn_if_idle(limit: Limit, settings: FleetSettings, burns_fuel: bool) -> None:
+def _warn_if_unused(limit: Limit, settings: FleetSettings, burns_fuel: bool) -> None:
     if list(limit.weights) == ["gallons"] and not burns_fuel:
         warn(f'limit "{limit.name}" counts nothing: no market may burn fuel; set allow_diesel')
     if not limit.supplies:

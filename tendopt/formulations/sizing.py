@@ -14,10 +14,11 @@ from tendopt.assumptions.arguments import checked
 from tendopt.assumptions.columns import MARKETS, Kind
 from tendopt.assumptions.market_table import MarketTable, as_market_table, listable_bounds
 from tendopt.assumptions.names import find
-from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option, warn_of_broken_limits
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.table import Column, Faults, require_columns
+from tendopt.assumptions.unused.markets import warn_of_inputs
+from tendopt.assumptions.unused.verdicts import Reads
 from tendopt.errors import InputError, suggest
 from tendopt.files.read import Source, read
 from tendopt.formulations.display import shown_briefly
@@ -30,7 +31,7 @@ from tendopt.model.outcome import outcome
 def load(markets: Source, parameters: ParametersLike, whole_stops: bool) -> MarketTable:
     """Read and validate the markets. Each must allow some number of tenders."""
     market_table = as_market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
-    warn_of_overrides(market_table)
+    warn_of_inputs(market_table)
     require_an_option(market_table)
     return market_table
 
@@ -138,7 +139,8 @@ def evaluate(
     if isinstance(tenders, str):
         markets = read(markets, with_counts(tenders))
     market_table = as_market_table(read(markets, MARKETS), as_parameters(parameters), whole_stops)
-    warn_of_overrides(market_table)
+    column = [tenders] if isinstance(tenders, str) else []
+    warn_of_inputs(market_table, reads=Reads(columns=frozenset(column)))
     counts = checked_counts(market_table, tenders)
     warn_of_broken_limits(market_table, counts)
     return shown_briefly(table_at(market_table, counts), market_table.tenders_per)

@@ -11,20 +11,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tendopt.assumptions.arguments import checked_methods
-from tendopt.assumptions.columns import stations_for
-from tendopt.assumptions.idle_columns import of_misplaced
+from tendopt.assumptions.columns import LINKS, stations_for
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.settings import nested, parse
 from tendopt.assumptions.technologies import DIESEL, TechnologiesLike, as_technologies
-from tendopt.errors import InputError, counted, listing, warn
-from tendopt.files.read import Source
-from tendopt.fleet import idle
+from tendopt.assumptions.unused.verdicts import warn_of
+from tendopt.errors import InputError, counted, listing
+from tendopt.files.read import Source, read
 from tendopt.fleet.definition import Definition, routed_markets
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.plan import Plan, basis_of
 from tendopt.fleet.settings import FleetSettings
+from tendopt.planning import unused
 from tendopt.planning.planner import planner_for
-from tendopt.siting.idle import of_site_columns
+from tendopt.planning.unused import Given
+from tendopt.rollout.settings import Changeable
 from tendopt.siting.settings import DEFAULT_GAP, SitingSettings
 from tendopt.siting.stretches import warn_of_long_links
 from tendopt.solvers.clock import Clock
@@ -92,7 +93,8 @@ class Fleet:
         Stop then with the best plan so far.
     siting : dict, default None
         Chooses the charger sites and each train's stops too, with whole stops. The keys are those of
-        `[siting]`: `site_cost`, in dollars a year for each open site, and perhaps `max_sites`.
+        `[siting]`: `site_cost`, in dollars a year for each open site, and perhaps `max_sites` and
+        `candidate`, which is false if only the stations marked true may be sites.
     **settings
         The same keys in a scenario's dotted form, such as ``**{"penalties.max_tenders": 9e4}``.
 
@@ -149,12 +151,13 @@ class Fleet:
         checked = parse(FleetSettings, nested(keys | settings))
         fuels = as_technologies(technologies)
         own = list(limits) if isinstance(limits, Iterable) else [limits]
+        link_table = None if links is None else read(links, LINKS)
         market_table, routes = routed_markets(
             markets,
             as_parameters(parameters),
             whole_stops or bool(sites),
             stations,
-            links,
+            link_table,
             stations_for(*fuels, sited=bool(sites)),
         )
         if routes:
@@ -162,16 +165,10 @@ class Fleet:
         self._planner = planner_for(market_table, routes, checked, sites, own, fuels)
         self._definition, self._own = self._planner.definition, own
         self._settings: dict[str, Any] = {"fleet": checked, "siting": sites, "technologies": fuels}
-        chooses_by_station = any("station" in rows.limit.where for rows in self._definition.rows)
-        verdicts = idle.of_station_column(
-            market_table.table, links is not None and not chooses_by_station
-        )
-        if routes:
-            verdicts |= of_misplaced(routes.stations, "stations")
-            verdicts |= idle.of_technology_columns(routes.stations, fuels)
-            verdicts |= of_site_columns(routes.stations, bool(sites))
-        for message in filter(None, verdicts.values()):
-            warn(message)
+        tables = Changeable(parameters=market_table.parameters, **self._settings)
+        own_stations = routes.stations if routes and stations is not None else None
+        self._given = Given(market_table.table, own_stations, link_table, tables, own)
+        warn_of(unused.verdicts(self._given))
 
     @property
     def unplaced(self) -> pd.DataFrame:

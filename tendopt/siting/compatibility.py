@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from tendopt.arrays import Floats
-from tendopt.assumptions.idle_columns import has_values
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.assumptions.table import Table
 from tendopt.assumptions.technologies import Technology
+from tendopt.assumptions.unused.verdicts import has_values
 from tendopt.errors import InputError, listing, warn
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits.market_values import function_values

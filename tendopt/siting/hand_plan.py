@@ -10,7 +10,10 @@ from tendopt.arrays import Bools, Ints
 from tendopt.assumptions.columns import SITES, STOPS, Kind
 from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table, require_columns
-from tendopt.errors import InputError, suggest
+from tendopt.assumptions.unused.columns import of_further_columns
+from tendopt.assumptions.unused.verdicts import warn_of
+from tendopt.assumptions.yes_no import booleans
+from tendopt.errors import InputError, suggest, warn
 from tendopt.files.read import Source, read
 from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.options import Options
@@ -53,7 +56,29 @@ def _open_sites(sited: SitedFleet, given: Any) -> Bools:
         pd.Index(at).duplicated(), "station", "names the same station as a row above; remove one"
     )
     faults.raise_any()
-    return np.isin(np.arange(len(sited.names)), at)
+    if "market_count" in table:  # our own sites.csv, whose figures an audit works out again
+        _warn_of_edited_costs(sited, table, at)
+    else:
+        warn_of(of_further_columns(table, SITES))
+    if not len(table):
+        warn(f"{table.source} has no rows, so the audit opens no site; list the stations to open")
+    is_open = np.ones(len(table), dtype=bool)
+    if "open" in table:
+        is_open &= booleans(table, "open", empty=None)
+    if "closed" in table:
+        is_open &= ~booleans(table, "closed", empty=False)
+    return np.isin(np.arange(len(sited.names)), at[is_open])
+
+
+def _warn_of_edited_costs(sited: SitedFleet, table: Table, at: Ints) -> None:
+    typed = pd.to_numeric(
+        table.frame.get("site_cost", pd.Series(np.nan, table.frame.index)), "coerce"
+    )
+    if (abs(typed.to_numpy(np.float64) - sited.stations.site_cost[at]) > 0.5).any():
+        warn(
+            f'{table.source}: column "site_cost" is not used, and is not what these sites cost '
+            "here; set that in the stations table, or as siting.site_cost"
+        )
 
 
 def _read(sited: SitedFleet, given: Source, kind: Kind, columns: list[str]) -> Table:
@@ -67,6 +92,8 @@ def _read(sited: SitedFleet, given: Source, kind: Kind, columns: list[str]) -> T
 def points_of(sited: SitedFleet, stops: Source) -> Ints:
     """The routes' entries. A milepost is read only to tell two visits to one station apart."""
     table = _read(sited, stops, STOPS, ["market", "station"])
+    if "is_stop" not in table:  # which marks our own stops.csv
+        warn_of(of_further_columns(table, STOPS, ["energy_mwh"]))
     faults, markets, routes = Faults(table), sited.fleet.market_table, sited.routes
     typed = table.text("market").fillna("")
     market = find(typed, markets.names)

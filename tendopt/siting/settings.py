@@ -13,3 +13,4 @@ DEFAULT_GAP = 0.0075  # a national problem reaches it within a minute
 class SitingSettings(Settings):
     site_cost: Amount | None = None
     max_sites: Annotated[int, Field(ge=0, le=10**9)] | None = None
+    candidate: bool | None = None  # for a station with no value in the column; unset means true

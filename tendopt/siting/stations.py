@@ -5,14 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
-from tendopt.assumptions.idle_columns import has_values
 from tendopt.assumptions.table import Faults, Table
-from tendopt.errors import InputError
+from tendopt.assumptions.unused.verdicts import has_values
+from tendopt.assumptions.yes_no import booleans
+from tendopt.errors import InputError, counted, warn
 from tendopt.fleet.definition import Definition
 from tendopt.siting.settings import SitingSettings
-
-_TRUE = ("true", "yes", "y", "1", "1.0")
-_FALSE = ("false", "no", "n", "0", "0.0")
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,7 @@ class Stations:
 
 
 def stations_of(definition: Definition, table: Table, settings: SitingSettings) -> Stations:
-    candidate = _is_candidate(table) & ~_has_no_chargers(definition, table)
+    candidate = _is_candidate(table, settings) & ~_has_no_chargers(definition, table)
     prices, tonnes = [], []
     for alternative in definition.alternatives:
         p = alternative.market_table.parameters
@@ -54,18 +52,18 @@ def _column(table: Table, name: str, default: float) -> Floats:
     return np.where(np.isnan(values), default, values)
 
 
-def _is_candidate(table: Table) -> Bools:
+def _is_candidate(table: Table, settings: SitingSettings) -> Bools:
+    unmarked = settings.candidate is not False
     if "candidate" not in table:
-        return np.ones(len(table), dtype=bool)
-    written, faults = table.text("candidate"), Faults(table)
-    words = written.str.lower().fillna("true")
-    faults.add(
-        ~words.isin([*_TRUE, *_FALSE]).to_numpy(),
-        "candidate",
-        lambda row: f'"{written.iloc[row]}" is neither true nor false; write one of them',
-    )
-    faults.raise_any()
-    return words.isin(_TRUE).to_numpy()
+        return np.full(len(table), unmarked)
+    candidate, is_empty = booleans(table, "candidate", unmarked), table.text("candidate").isna()
+    if settings.candidate is None and is_empty.any() and candidate[~is_empty].any():
+        warn(
+            f'{table.source}: true in column "candidate" rules no other station out, so '
+            f"{counted(is_empty.sum(), 'unmarked station')} may be sites too. To build only where it "
+            "is true, set siting.candidate = false; to keep the others, set it to true"
+        )
+    return candidate
 
 
 def _has_no_chargers(definition: Definition, table: Table) -> Bools:

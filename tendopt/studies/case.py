@@ -16,9 +16,9 @@ from tendopt.analysis.placement import account_of
 from tendopt.analysis.queues.case import Own, with_queues
 from tendopt.assumptions.derived import column_defaults
 from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.overrides import judged_by_the_study, warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ABOUT, DERIVED
+from tendopt.assumptions.physics import warn_of_contradictions
 from tendopt.assumptions.technologies import alternatives, warn_of_uneven_stops
 from tendopt.datasets import examples, synthetic
 from tendopt.errors import InfeasibleError, InputError, TendoptError, collecting_warnings
@@ -46,7 +46,7 @@ from tendopt.studies.stored.summary import flattened
 
 def run_case(job: Job, record_errors: bool = True) -> Result:
     """A case with no plan is a result too. So is one that fails, if `record_errors`."""
-    with collecting_warnings() as warnings, judged_by_the_study():
+    with collecting_warnings() as warnings:
         try:
             figures, tables = _work(job)
         except Exception as error:
@@ -202,7 +202,7 @@ def _choose(
             return with_queues(market_table, routes, settings.queues, fleet, _own(job.method))
         return outcomes.of_plan(_plan(planner, job, clock), settings.fleet.gap)
 
-    warn_of_overrides(market_table, technologies=settings.technologies)
+    warn_of_contradictions(market_table, settings.technologies)
     if settings.technologies:
         warn_of_uneven_stops(market_table, settings.technologies)
         choice, ran = cheapest_choice(alternatives(market_table, settings.technologies)), []

@@ -37,7 +37,7 @@ class Job:
     settings: CaseSettings
     inputs: Mapping[str, Input]
     method: Method
-    warnings: tuple[str, ...] = ()  # those known before it runs, such as of idle keys
+    warnings: tuple[str, ...] = ()  # those known before it runs, such as of unused keys
 
     @cached_property
     def record(self) -> dict[str, Any]:

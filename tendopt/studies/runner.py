@@ -15,7 +15,7 @@ from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.atomic import refuse_to_replace
 from tendopt.fleet.settings import FleetSettings
 from tendopt.siting.stretches import LONG_LINK
-from tendopt.studies import idle, parallel
+from tendopt.studies import parallel, unused
 from tendopt.studies.case import failed, run_case
 from tendopt.studies.cases import Case, Cases
 from tendopt.studies.inputs import Inputs, anchored_in
@@ -44,8 +44,8 @@ class Run:
         job = self._bare_job(case)
         with collecting_warnings() as warnings:
             settings = self.inputs.aside.with_weights(job.settings, job.inputs["markets"].table)
-        if self._idle:
-            warnings += [why for key, why in self._verdicts(job).items() if key in self._idle]
+        if self._unused:
+            warnings += [why for key, why in self._verdicts(job).items() if key in self._unused]
         return replace(job, settings=settings, warnings=tuple(warnings))
 
     def _bare_job(self, case: Case) -> Job:
@@ -57,10 +57,10 @@ class Run:
     def _verdicts(self, job: Job) -> dict[tuple[str, str], str]:
         """Under where each key was typed, since a variant's own key must matter in that variant."""
         origin = self.cases.origin
-        return {(origin(job.case, key), key): why for key, why in idle.verdicts(job).items()}
+        return {(origin(job.case, key), key): why for key, why in unused.verdicts(job).items()}
 
     @cached_property
-    def _idle(self) -> set[tuple[str, str]]:
+    def _unused(self) -> set[tuple[str, str]]:
         """What has no effect in any case that is given it."""
         given: set[tuple[str, str]] = set()
         matters: set[tuple[str, str]] = set()

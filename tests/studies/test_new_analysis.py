@@ -25,10 +25,10 @@ def run(market_table, settings):
     toll = settings.per_mile * market_table.markets.miles
     return TollFigures(toll.sum()), {"tolls": pd.DataFrame({"market": market_table.names, "toll": toll})}
 
-def idle_keys(settings, keeps_tables):
+def unused_keys(settings, keeps_tables):
     return {"colour": "tolls have none"} if settings.colour else {}
 
-ANALYSES.append(Analysis("toll", TollSettings, ("tolls",), run, TollFigures, idle_keys))
+ANALYSES.append(Analysis("toll", TollSettings, ("tolls",), run, TollFigures, unused_keys))
 
 import tendopt
 from tendopt.report.sections.analyses import SECTIONS

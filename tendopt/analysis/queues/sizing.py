@@ -12,14 +12,16 @@ from tendopt.analysis.queues.settings import QueueSettings
 from tendopt.analysis.queues.tables import market_results, overload_message, station_results
 from tendopt.analysis.queues.traffic import queue_network
 from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.idle_columns import has_values
-from tendopt.assumptions.overrides import warn_of_overrides
 from tendopt.assumptions.own_limits import require_an_option
 from tendopt.assumptions.parameters import ParametersLike, as_parameters
 from tendopt.assumptions.settings import parse
+from tendopt.assumptions.unused import columns
+from tendopt.assumptions.unused.markets import warn_of_inputs
+from tendopt.assumptions.unused.verdicts import Reads, verdict, warn_of
 from tendopt.errors import warn
 from tendopt.files.read import Source
 from tendopt.fleet.definition import routed_markets
+from tendopt.network.places import place_columns
 
 
 @dataclass(frozen=True)
@@ -133,14 +135,16 @@ def queues(
     market_table, routes = routed_markets(
         markets, as_parameters(parameters), whole_stops, stations, links
     )
-    if routes and has_values(routes.stations, "chargers"):
-        warn(
-            f'{routes.stations.source}: column "chargers" is not enforced by queues(); use a '
-            "Scenario with both fleet and queues, or remove the column"
-        )
+    places = place_columns(market_table.table) if links is not None else []
+    reads = Reads(frozenset({"locomotives_per_train"}), frozenset(places))
+    warn_of_inputs(market_table, reads=reads)
     if routes:
+        unenforced = (
+            "is not enforced by queues(); use a Scenario with both fleet and queues, or remove it"
+        )
+        warn_of(columns.of_stations(routes.stations, {}, False, unenforced))
+        warn_of(verdict(routes.stations, "chargers", unenforced))
         routes.warn_of_unplaced("Fleet(...).unplaced")
-    warn_of_overrides(market_table, ["locomotives_per_train"])
     require_an_option(market_table)
     network = queue_network(market_table, routes, queue_settings)
     counts = choose_counts(network, None)

@@ -19,12 +19,11 @@ from tendopt.analysis.uncertainty.distributions import (
 from tendopt.analysis.uncertainty.samples import in_samples, no_count
 from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.idle_parameters import READ_BY_LIMITS
 from tendopt.assumptions.market_table import MOST_LISTED, MarketTable, refuse_carbon_change
-from tendopt.assumptions.overrides import why_overridden
 from tendopt.assumptions.parameters import ParametersLike
 from tendopt.assumptions.physics import warn_of_varying
 from tendopt.assumptions.settings import parse
+from tendopt.assumptions.unused.parameters import READ_BY_LIMITS, why_overridden
 from tendopt.errors import InputError, warn
 from tendopt.files.read import Source
 from tendopt.formulations.sizing import load
@@ -157,7 +156,7 @@ def uncertainty_of(market_table: MarketTable, settings: UncertaintySettings) -> 
     from tendopt.analysis.uncertainty.sensitivity import sobol_indices
 
     draws = settings.draws(settings.points(settings.samples, len(settings.parameters)))
-    _warn_of_idle_draws(market_table, draws)
+    _warn_of_unused_draws(market_table, draws)
     totals, rows, chances = np.zeros((2, settings.samples)), [], []
     with progress("Sampling", len(market_table.table)) as update:
         for some, markets in in_samples(market_table, draws, np.arange(len(market_table.table))):
@@ -185,7 +184,7 @@ def uncertainty_of(market_table: MarketTable, settings: UncertaintySettings) -> 
     )
 
 
-def _warn_of_idle_draws(market_table: MarketTable, draws: dict[str, Floats]) -> None:
+def _warn_of_unused_draws(market_table: MarketTable, draws: dict[str, Floats]) -> None:
     typical = market_table.varied({name: values[0] for name, values in draws.items()})
     if (
         "carbon_price" in draws

@@ -1,11 +1,11 @@
-"""Options for reading that have no file to act on. The commands ask too, without loading a study."""
+"""Options for reading that have no file to act on."""
 
 from pathlib import Path
 
 _NOT_TEXT = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq")
 
 
-def idle_reading(option: str, files: list[Path]) -> str:
+def why_unused(option: str, files: list[Path]) -> str:
     """Why the option does nothing when these are the files read; empty if it may do something."""
     if not files:
         return "no file is read; leave it out"

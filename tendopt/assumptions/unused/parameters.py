@@ -4,22 +4,25 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-from tendopt.assumptions.market_table import CAPITAL_RATES
+from tendopt.assumptions.market_table import CAPITAL_RATES, MarketTable
 from tendopt.assumptions.parameters import ABOUT, DERIVED, Parameters
-from tendopt.assumptions.reference import TABLES
 from tendopt.assumptions.table import Table
 from tendopt.assumptions.technologies import KNOWN, Technology, refreshed_columns
-
-# The warning for each thing that the user gave, under its key; empty for one that has an effect.
-Verdicts = dict[str, str]
+from tendopt.assumptions.unused.verdicts import Reads, Verdicts, has_values, is_filled, verdict
 
 READ_BY_LIMITS = {  # parameters that are in no market's cost, and what does read each
     "max_utilization": "a fleet's limits on chargers and berths",
     "locomotives_per_train": "queues and a fleet's limits on berths",
     "locomotive_price": "a fleet's limits on capital",
 }
-READ_BY_ROLLOUTS = {"discount_rate", "horizon_years", "tender_price"}  # whatever the tender_rate
-_SET_NEEDS = {"charger_mw", "tender_price", "equipment_utilization"}  # the chargers and the capital
+PRICE_A_SITE = {"discount_rate", "horizon_years"}  # and a charger, from their yearly cost
+READ_BY_ROLLOUTS = PRICE_A_SITE | {"tender_price"}  # whatever the tender_rate
+_ALSO_SETS = {  # what still follows a parameter that is overridden in the costs
+    "charger_mw": "the chargers needed",
+    "tender_price": "the capital needed",
+    "equipment_utilization": "the equipment needed",
+}
+_OF_A_WHOLE_TRAIN = ("train_cars", "locomotives_per_train")
 _TENDER_RATES = {"stop_hours", "refill_price", "tender_rate"}
 _NEED_TENDERS = {
     *(name for name, about in ABOUT.items() if about.feeds in _TENDER_RATES),
@@ -30,12 +33,8 @@ _NEED_TENDERS = {
 _NEED_DIESEL = {"diesel_price", "diesel_btu_per_gallon", "diesel_co2_kg_per_gallon"}
 
 
-def is_filled(table: Table, column: str) -> bool:
-    return column in table and not table.frame[column].hasnans
-
-
 @dataclass(frozen=True)
-class Basis:
+class Sources:
     """What the markets' values are derived from."""
 
     table: Table
@@ -51,6 +50,8 @@ class Basis:
     def overriding(self, name: str) -> str:
         """What overrides the columns derived from this parameter; empty if any still uses it."""
         columns = [column for column in ABOUT[name].feeds.split() if column != "other"]
+        if name == "min_load_tons":  # a whole train's range follows its own load
+            columns = ["train_cars", "locomotives"] if self.table.is_flows else ["train_cars"]
         causes = [self.overriding_column(column, name) for column in columns]
         return ", ".join(dict.fromkeys(causes)) if all(causes) else ""
 
@@ -58,6 +59,8 @@ class Basis:
         p = self.parameters
         if column not in self.refreshed and is_filled(self.table, column):
             return f'the column "{column}" of {self.table.source}'
+        if column == "locomotives" and all(is_filled(self.table, x) for x in _OF_A_WHOLE_TRAIN):
+            return f'the column "locomotives_per_train" of {self.table.source}'
         derived = column != name and column in ABOUT and ABOUT[column].source == DERIVED
         if derived and getattr(p, column) is not None:
             return f"the parameter {column}"
@@ -71,35 +74,43 @@ class Basis:
             return (
                 f"{name} changes only energy, CO2 and diesel figures: it is overridden by {cause}"
             )
-        where = " in the costs" if name in _SET_NEEDS else ""
+        where = f" in the costs, only {_ALSO_SETS[name]}" if name in _ALSO_SETS else ""
+        if name == "tender_tons" and not self.table.is_flows:
+            where = " in the costs, only the tons that the markets are taken to carry"
         return f"{name} changes nothing{where}: it is overridden by {cause}"
 
 
-def of_parameters(
-    basis: Basis,
-    used_elsewhere: Collection[str],
-    technologies: Mapping[str, Technology],
-    battery_too: bool = False,
-) -> Verdicts:
-    """The verdict on each parameter that the user changed.
+def why_overridden(market_table: MarketTable, name: str) -> str:
+    """Why the parameter is overridden in every market; empty if it is not."""
+    refreshed = [column for column in market_table.table.frame if column not in market_table.given]
+    return Sources(market_table.table, market_table.parameters, refreshed).why_overridden(name)
 
-    `battery_too` says that the default battery is sized as well as the listed technologies.
-    """
-    changed, reasons = basis.parameters.changed, {}
+
+def of_parameters(
+    sources: Sources,
+    reads: Reads,
+    technologies: Mapping[str, Technology],
+) -> Verdicts:
+    """The verdict on each parameter that the user changed."""
+    changed, reasons = sources.parameters.changed, {}
     for name in ABOUT:
         if name in changed:
-            reasons[name] = _for_limits(name, basis, used_elsewhere)
-            if not reasons[name] and name not in used_elsewhere:
-                reasons[name] = _on_every_technology(name, basis, technologies, battery_too)
-    reasons |= {name: _of_table(name, basis) for name in TABLES if name in changed}
+            reasons[name] = _for_limits(name, sources, reads)
+            if not reasons[name] and name not in reads.parameters:
+                reasons[name] = _on_every_technology(
+                    name, sources, technologies, reads.sizes_batteries
+                )
     return {f"parameters.{name}": f"setting {why}" if why else "" for name, why in reasons.items()}
 
 
-def _for_limits(name: str, basis: Basis, used_elsewhere: Collection[str]) -> str:
-    if name == "locomotives_per_train" and not basis.table.is_flows:
-        source = basis.table.source
+def _for_limits(name: str, sources: Sources, reads: Reads) -> str:
+    if name == "locomotives_per_train" and not sources.table.is_flows:
+        source = sources.table.source
         return f"{name} changes nothing: it is for flows, and {source} holds markets; leave it out"
-    if name in READ_BY_LIMITS and name not in used_elsewhere:
+    if name == "locomotives_per_train" and is_filled(sources.table, name):
+        cause = sources.overriding_column(name, name)
+        return f"{name} changes nothing: it is overridden by {cause}; remove one or the other"
+    if name in READ_BY_LIMITS and name not in reads.parameters:
         return (
             f"{name} changes no market's cost: it is read by {READ_BY_LIMITS[name]}, and there are "
             "none. Beyond that, it only sets what a report says is needed"
@@ -108,56 +119,55 @@ def _for_limits(name: str, basis: Basis, used_elsewhere: Collection[str]) -> str
 
 
 def _on_every_technology(
-    name: str, basis: Basis, technologies: Mapping[str, Technology], battery_too: bool
+    name: str, sources: Sources, technologies: Mapping[str, Technology], battery_too: bool
 ) -> str:
-    if any(_reads(technology, name, basis) for technology in technologies.values()):
+    if any(_reads(technology, name, sources) for technology in technologies.values()):
         return ""
-    if why := basis.why_overridden(name):
+    if why := sources.why_overridden(name):
         unless = ", unless it is meant for a Rollout" if name in READ_BY_ROLLOUTS else ""
         return f"{why}; remove one or the other{unless}"
     if technologies and not battery_too and ABOUT[name].feeds in _TENDER_RATES:
+        also = f" in the costs, only {_ALSO_SETS[name]}" if name in _ALSO_SETS else ""
         return (
-            f"{name} changes nothing: no technology listed takes it from the parameters; "
+            f"{name} changes nothing{also}: no technology listed takes it from the parameters; "
             "set it among a technology's own parameters, or leave it out"
         )
     return ""
 
 
-def _reads(technology: Technology, name: str, basis: Basis) -> bool:
+def _reads(technology: Technology, name: str, sources: Sources) -> bool:
     """Whether a parameter of the scenario bears on the cost of this technology's tenders."""
     if not technology.has_tenders:
         return False
-    changes, own = technology.changes(), basis.on(technology)
+    changes, own = technology.changes(), sources.on(technology)
     for scaled in ("miles_per_tender", "tender_weight_ratio"):  # a technology rescales these
-        if scaled in ABOUT[name].feeds and name in changes and scaled in basis.table:
+        if scaled in ABOUT[name].feeds and name in changes and scaled in sources.table:
             return True
     return name not in changes and name not in own.refreshed and not own.overriding(name)
 
 
-def _of_table(name: str, basis: Basis) -> str:
-    table, p = basis.table, basis.parameters
-    if not table.is_flows:
-        return f"{name} changes nothing: the market columns override that table; leave it out"
-    if name == "delays" and (cause := basis.overriding_column("holding_rate", name)):
-        return f"delays changes nothing: it is overridden by {cause}; remove one or the other"
-    if name == "regions" and set(p.regions) == set(TABLES[name]) and is_filled(table, "railroad"):
-        return (
-            "regions changes nothing: every flow names a railroad; set it under railroads instead"
-        )
-    if name == "commodities" and is_filled(table, "tons_per_car"):
-        usual = TABLES[name]
-        entries = {key: entry.model_dump() for key, entry in p.commodities.items() if key in usual}
-        weighed = [k for k, e in entries.items() if e["tons_per_car"] != usual[k]["tons_per_car"]]
-        if weighed:
-            return (
-                f"commodities.{weighed[0]}.tons_per_car changes nothing: it is overridden by the "
-                f'column "tons_per_car" of {table.source}; remove one or the other'
-            )
-    return ""
+def of_overridden_columns(
+    sources: Sources, reads: Reads, technologies: Mapping[str, Technology]
+) -> Verdicts:
+    """The verdicts on the markets' columns that only some runs read."""
+    table, found = sources.table, {}
+    with_tenders = [sources.on(one) for one in technologies.values() if one.has_tenders]
+    for column in sorted(_TENDER_RATES):
+        is_unread = bool(technologies) and all(column in one.refreshed for one in with_tenders)
+        why = "is not used: no technology listed takes it from the markets; list battery too"
+        found |= verdict(table, column, why * (is_unread and not reads.sizes_batteries))
+    name = "locomotives_per_train"
+    is_read = name in reads.parameters and table.is_flows
+    is_read |= has_values(table, "train_cars") and not is_filled(table, "locomotives")
+    why = (
+        f"changes no market's cost: a flow is sized for one locomotive, so only {READ_BY_LIMITS[name]} "
+        "read it. To size whole trains, give their train_cars and no other column of locomotives"
+    )
+    return found | verdict(table, name, "" if is_read else why)
 
 
 def of_technologies(
-    basis: Basis, used_elsewhere: Collection[str], technologies: Mapping[str, Technology]
+    sources: Sources, reads: Reads, technologies: Mapping[str, Technology]
 ) -> Verdicts:
     verdicts = {}
     for name, technology in technologies.items():
@@ -167,7 +177,7 @@ def of_technologies(
             if type(value) in (float, int) and value != KNOWN.get(name, {}).get(key)
         }
         for key in technology.parameters:
-            reasons[f"parameters.{key}"] = _own_parameter(technology, key, basis, used_elsewhere)
+            reasons[f"parameters.{key}"] = _own_parameter(technology, key, sources, reads)
         for key, why in reasons.items():
             verdicts[f"technologies.{name}.{key}"] = f'technology "{name}": {why}' if why else ""
     return verdicts
@@ -182,16 +192,18 @@ def _shadowed(technology: Technology, key: str) -> str:
     )
 
 
-def _own_parameter(
-    technology: Technology, key: str, basis: Basis, used_elsewhere: Collection[str]
-) -> str:
+def _own_parameter(technology: Technology, key: str, sources: Sources, reads: Reads) -> str:
     if key in _NEED_TENDERS and not technology.has_tenders:
         return f"{key} changes nothing: this fuel has no tenders; leave it out"
     if key in _NEED_DIESEL and technology.has_tenders and not technology.hybrid:
         return f"{key} changes nothing: tenders burn no diesel; set it among the main parameters"
-    if why := _for_limits(key, basis, used_elsewhere):
+    if why := _for_limits(key, sources, reads):
         return why
     is_scaled = key == "tender_tons" or "other" in ABOUT[key].feeds
-    if is_scaled or key in used_elsewhere or not (why := basis.on(technology).why_overridden(key)):
+    if (
+        is_scaled
+        or key in reads.parameters
+        or not (why := sources.on(technology).why_overridden(key))
+    ):
         return ""
     return f"{why}; remove one or the other"
