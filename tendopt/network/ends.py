@@ -201,6 +201,9 @@ def _degrees(cells: pd.Series) -> tuple[Bools, Floats]:
     """Whether each cell holds anything, and its number."""
     if not pd.api.types.is_numeric_dtype(cells):
         cells = cells.astype("str").str.replace(",", ".").str.replace("−", "-").str.strip("° ")
+        cells = cells.str.replace(r"^\((.*)\)$", r"-\1", regex=True)  # an accountant's negative
+        for letters, sign in (("NE", ""), ("SW", "-")):  # as in 104.99° W
+            cells = cells.str.replace(rf"^([\d.]+)[° ]*[{letters}]$", rf"{sign}\1", regex=True)
         cells = cells.mask(says_nothing(cells) | (cells == ""))
     numbers = pd.to_numeric(cells, errors="coerce").to_numpy(np.float64, na_value=np.nan)
     return cells.notna().to_numpy(), np.where(np.isinf(numbers), np.nan, numbers)

@@ -213,6 +213,11 @@ def test_coordinates_that_disagree_with_the_name():
     assert '"origin_lat" is not used' in placed("Denver, CO", origin_lat=39.74)[1]
 
 
+def test_a_sign_may_be_a_letter_or_brackets():
+    points = {"origin_lat": ["39.74° N", "39.74"], "origin_lon": ["104.99W", "(104.99)"]}
+    assert origins(["Plant 7", "Plant 8"], **points)[0] == ["Denver, CO"] * 2
+
+
 def test_words_for_nothing_beside_a_name():
     assert origins("denver co", origin_lat="n/a", origin_lon="-", via="None") == (
         ["Denver, CO"],
