@@ -1,13 +1,15 @@
 """A fleet's checked inputs, from which every method starts."""
 
+import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tendopt.arrays import Floats
+from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.columns import MARKETS, STATIONS, Kind
 from tendopt.assumptions.market_table import MarketTable, as_market_table
 from tendopt.assumptions.own_limits import require_an_option
@@ -20,6 +22,7 @@ from tendopt.assumptions.technologies import (
     warn_of_uneven_stops,
 )
 from tendopt.files.read import Source, read
+from tendopt.fleet.allowance import Allowance
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import Rows, rows_of
 from tendopt.fleet.options import Options, list_options
@@ -28,6 +31,13 @@ from tendopt.network.network import Network, network
 from tendopt.search.blocks import FactoredBlock, Groups
 from tendopt.search.problem import Problem
 from tendopt.search.supply import Supply
+
+
+class Given(NamedTuple):
+    """A row's figure as the user gave it, and what each unit added to that would count as."""
+
+    figure: float
+    worth: float
 
 
 @dataclass(frozen=True)
@@ -41,10 +51,29 @@ class Definition:
     alternatives: Alternatives
     has_technologies: bool  # if not, the alternatives are battery and diesel, and go unnamed
     is_sited: bool = False
+    # By limit and station, where the supply is not the user's figure, as for a roll-out's old chargers.
+    given: Mapping[tuple[str, str], Given] = field(default_factory=dict)
 
     @cached_property
     def options(self) -> Options:
         return list_options(self.alternatives, self.settings.allow_diesel, self.is_sited)
+
+    @cached_property
+    def costs(self) -> Floats:
+        """Of each option."""
+        return self.options.costs()
+
+    def least(self, values: Floats) -> Floats:
+        """Each market's least of these values, which are by option."""
+        markets = np.arange(len(self.market_table.table))
+        return np.minimum.reduceat(values, np.searchsorted(self.options.market, markets))
+
+    @property
+    def cheapest(self) -> Ints:
+        """Each market's first option of least cost, give or take rounding."""
+        least, market = self.least(self.costs), self.options.market
+        best = np.flatnonzero(self.costs <= (least + 1e-13 * np.abs(least))[market])
+        return best[np.unique(market[best], return_index=True)[1]]
 
     @cached_property
     def labels(self) -> pd.DataFrame:
@@ -58,14 +87,32 @@ class Definition:
         return self.labels["sign"].to_numpy()
 
     @cached_property
-    def supply(self) -> Supply:
+    def allowance(self) -> Allowance:
         entries = [
             (rows.sign * amount, rows.limit.penalty, rows.limit.unit_cost)
             for rows in self.rows
             for amount in rows.supply
         ]
         table = np.array(entries, dtype=np.float64).reshape(-1, 3)
-        return Supply(*np.nan_to_num(table, nan=np.inf).T)
+        return Allowance(*np.nan_to_num(table, nan=np.inf).T)
+
+    @property
+    def amounts_as_given(self) -> Floats:
+        amounts = self.allowance.amount.copy()
+        for row, key in enumerate(self.row_keys if self.given else ()):
+            if key in self.given:
+                amounts[row] = self.given[key].figure
+        return amounts
+
+    @property
+    def row_keys(self) -> list[tuple[str, str]]:
+        """The limit and the station of each row."""
+        return [(rows.limit.name, station) for rows in self.rows for station in rows.stations]
+
+    @cached_property
+    def supply(self) -> Supply:
+        """The allowance, for the search."""
+        return Supply(self.allowance.amount, self.allowance.penalty, self.allowance.unit_cost)
 
     @cached_property
     def blocks(self) -> tuple[FactoredBlock, ...]:
@@ -77,18 +124,22 @@ class Definition:
     @cached_property
     def problem(self) -> Problem:
         """The problem over every option, none pruned. Each market is a group."""
-        return Problem(Groups(self.options.market), self.options.costs(), self.blocks, self.supply)
+        return Problem(Groups(self.options.market), self.costs, self.blocks, self.supply)
 
     def with_amounts(self, amounts: Floats) -> "Definition":
         """The fleet with other amounts in its `supply`."""
-        if np.array_equal(amounts, self.supply.amount):
+        if np.array_equal(amounts, self.allowance.amount):
             return self
         rows, settings = [], self.settings
-        for old, part in zip(self.rows, self.problem.by_block(amounts), strict=True):
+        parts = np.split(amounts, np.cumsum([len(old.supply) for old in self.rows])[:-1])
+        for old, part in zip(self.rows, parts, strict=True):
             rows.append(replace(old, supply=old.sign * part))
-            if old.limit.name == CUT and settings.min_co2_cut is not None and self.diesel_tonnes:
+            is_new_cut = old.limit.name == CUT and part[0] != old.supply[0]
+            if is_new_cut and settings.min_co2_cut is not None and self.diesel_tonnes:
                 settings = settings.model_copy(update={CUT: 1 - part[0] / self.diesel_tonnes})
-        return replace(self, rows=tuple(rows), settings=settings)
+        kept = itertools.compress(self.row_keys, amounts == self.allowance.amount)
+        given = {key: self.given[key] for key in kept if key in self.given}
+        return replace(self, rows=tuple(rows), settings=settings, given=given)
 
     @property
     def diesel_tonnes(self) -> float:

@@ -13,7 +13,7 @@ from tendopt.errors import InfeasibleError, InputError, warn
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import no_plan
 from tendopt.fleet.plan import Plan
-from tendopt.fleet.pyomo_model import Formulation, fingerprint, row_keys
+from tendopt.fleet.pyomo_model import Formulation, fingerprint
 from tendopt.search.infeasibility import Conflict
 from tendopt.search.local_search import improving_moves
 from tendopt.search.programs import EditedProblem
@@ -123,7 +123,7 @@ def as_linear(formulation: Formulation, model: Any, form: Compiled | None = None
         raise InfeasibleError(f"No plan fits. {error}") from None
     program, supply, signs = form.program, definition.supply, definition.signs
     limits = dict(getattr(model, "limit", {}).items())
-    rows = form.rows_of(limits.get(key) for key in row_keys(definition))
+    rows = form.rows_of(limits.get(key) for key in definition.row_keys)
     slacks = form.columns_of([*model.bought.values(), *model.excess.values()])
 
     present = np.flatnonzero(rows >= 0)
@@ -179,15 +179,13 @@ def _audited(formulation: Formulation, definition: Definition, model: Any, waive
 
     A limit that is `waived` was switched off or rewritten, and has been checked as the user's own.
     """
-    keys, penalty = row_keys(definition), np.where(waived, 0.0, definition.supply.penalty)
+    keys, penalty = definition.row_keys, np.where(waived, 0.0, definition.supply.penalty)
     chosen = definition.options.take(chosen_in(definition, model))
     bought, excess = (
         np.array([(var[key].value or 0.0) if key in var else 0.0 for key in keys])
         for var in (model.bought, model.excess)
     )
-    plan = formulation.audit(
-        definition, model, chosen, definition.supply.with_penalty(penalty), bought
-    )
+    plan = formulation.audit(definition, model, chosen, penalty, bought)
 
     # The solver's excess may differ from ours by rounding, which is no term of the user's.
     claimed = float(excess @ np.where(np.isfinite(penalty), penalty, 0))

@@ -18,6 +18,7 @@ from tendopt.model.markets import in_time_without_stops
 from tendopt.search.infeasibility import Conflict
 
 CUT_UNIT = "of diesel's CO2"
+NOT_THE_LEAST = "That is only a change that works; a much smaller one may do too."
 
 
 def limit_name(limit: str, station: str) -> str:
@@ -39,9 +40,12 @@ class _Typed:
     value: float
     direction: float  # 1 if a higher figure is looser, and -1 if a lower one is
     diesel_tonnes: float | None = None  # of which the figure is the share that is cut
+    counts_as: tuple[float, float] | None = None  # the figure, and each unit added to it
 
     def of(self, used: float) -> float:
         """The figure that just admits this use."""
+        if self.counts_as:
+            return self.value + (used - self.counts_as[0]) / self.counts_as[1]
         if self.diesel_tonnes is None or not np.isfinite(used):
             return used
         if not self.diesel_tonnes:
@@ -66,8 +70,10 @@ def _typed(definition: Definition, row: int) -> _Typed:
     limit, station, unit, sign = definition.labels.iloc[row]
     if limit == CUT and (cut := definition.settings.min_co2_cut) is not None:
         return _Typed(CUT, CUT_UNIT, cut, -1, definition.diesel_tonnes)
-    value = sign * definition.supply.amount[row]
-    return _Typed(limit_name(limit, station), unit, value, sign)
+    name, amount = limit_name(limit, station), definition.allowance.amount[row]
+    if given := definition.given.get((limit, station)):
+        return _Typed(name, unit, given.figure, sign, counts_as=(amount, given.worth))
+    return _Typed(name, unit, sign * amount, sign)
 
 
 def violation(definition: Definition, row: int, used: float) -> str:
@@ -85,7 +91,7 @@ def nearest_plan(definition: Definition, conflict: Conflict | None) -> str:
         return ""
     used = _needed(definition, conflict.together)
     broken = [violation(definition, row, used[row]) for row in rows[:MAX_FAULTS]]
-    return f" The nearest plan breaks {counted(len(rows), 'limit')}. {'; '.join(broken)}."
+    return f" The nearest plan that was found breaks {counted(len(rows), 'limit')}. {'; '.join(broken)}."
 
 
 def no_plan(
@@ -184,6 +190,8 @@ def _conflict_lines(definition: Definition, conflict: Conflict) -> list[str]:
         lines.append("All of those changes together would do.")
     elif not singly[rows].any():
         lines.append("Allow more time, to learn how much would do.")
+    if (jointly or singly[rows].any()) and not conflict.is_least:
+        lines.append(NOT_THE_LEAST)
     return lines
 
 

@@ -1,4 +1,4 @@
-"""A plan, and the audit that makes one. Nothing here calls a solver."""
+"""A plan, and the audit that makes one. Nothing here calls a solver or the search."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -9,15 +9,15 @@ import pandas as pd
 
 from tendopt.arrays import Floats
 from tendopt.errors import InputError, SolverError, counted, listing
+from tendopt.fleet.allowance import paid
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import violation
 from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.options import Options, chosen_table
 from tendopt.formulations import display
 from tendopt.network.network import Network
-from tendopt.search.incumbent import EXACT
-from tendopt.search.supply import Supply, priced_quantity
 
+EXACT = 1e-9  # a gap this small is rounding
 SITE_COLUMNS = ["station", "site_cost", "energy_mwh", "chargers"]
 STOP_COLUMNS = ["market", "station", "milepost", "energy_mwh"]
 
@@ -194,15 +194,16 @@ def equipment_columns(chosen: Options) -> dict[str, Floats]:
 def audit(
     definition: Definition,
     chosen: Options,
-    supply: Supply | None = None,
+    penalty: Floats | None = None,
     bought: Floats | None = None,
 ) -> Plan:
     """Cost the chosen options and check them against every limit, from the model's equations.
 
-    Unless `bought` says otherwise, the cheapest purchases that cover the plan are made.
+    Unless `bought` says otherwise, the cheapest purchases that cover the plan are made. `penalty`
+    takes the place of the rows' own.
     """
     markets = chosen_table(chosen, definition.has_technologies)
-    return plan_of(definition, chosen, markets, definition.used(chosen), supply, bought)
+    return plan_of(definition, chosen, markets, definition.used(chosen), penalty, bought)
 
 
 def plan_of(
@@ -210,15 +211,16 @@ def plan_of(
     chosen: Options,
     markets: pd.DataFrame,
     used: Floats,
-    supply: Supply | None,
+    penalty: Floats | None,
     bought: Floats | None,
 ) -> Plan:
     """The plan with this table of markets and this use of each row, checked against the limits."""
-    supply, problem, options = supply or definition.supply, definition.problem, definition.options
+    supply, costs, options = definition.allowance, definition.costs, definition.options
+    if penalty is not None:
+        supply = replace(supply, penalty=penalty)
     if bought is None:
-        bought, excess = supply.cover(used)
-    else:
-        excess = supply.excess(used, bought)
+        bought = supply.cheapest_units(used)
+    excess = supply.excess(used, bought)
     soft = np.isfinite(supply.penalty)
     signs = definition.signs
     limits = definition.labels[["limit", "station"]].assign(
@@ -230,13 +232,13 @@ def plan_of(
         unit=definition.labels["unit"],
     )
 
-    alone = problem.cheapest()
+    alone = definition.cheapest
     ids = options.ids_of(chosen)
     if definition.has_technologies:
         markets["technology_alone"] = options.take(alone).technology_names
     markets["tenders_alone"] = options.tenders[alone].astype(np.int64)
     markets["changed"] = ids != alone
-    markets["added_cost"] = markets["total_cost"].to_numpy() - problem.cost[alone]
+    markets["added_cost"] = markets["total_cost"].to_numpy() - costs[alone]
     markets = markets.assign(**equipment_columns(chosen))
 
     broken = np.flatnonzero(~soft & (excess > 0)).tolist()
@@ -244,9 +246,9 @@ def plan_of(
     violations += [
         _not_allowed(definition, row, chosen) for row in np.flatnonzero(ids < 0).tolist()
     ]
-    purchases = float(priced_quantity(supply.unit_cost, bought).sum())
-    penalties = float(priced_quantity(supply.penalty, excess * soft).sum())
-    unconstrained = float(problem.cost[alone].sum())
+    purchases = float(paid(supply.unit_cost, bought).sum())
+    penalties = float(paid(supply.penalty, excess * soft).sum())
+    unconstrained = float(costs[alone].sum())
     is_co2 = [set(r.limit.weights) == {"co2_tonnes"} for r in definition.rows for _ in r.supply]
     co2_penalties = np.where(soft & np.array(is_co2, dtype=bool), supply.penalty, 0.0)
     return Plan(

@@ -20,7 +20,6 @@ from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import rows_of
 from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan, audit
-from tendopt.search.supply import Supply
 from tendopt.solvers.named import linear_sum
 
 
@@ -65,10 +64,10 @@ class Formulation:
         return 0
 
     def audit(
-        self, definition: Definition, model: Any, chosen: Options, supply: Supply, bought: Floats
+        self, definition: Definition, model: Any, chosen: Options, penalty: Floats, bought: Floats
     ) -> Plan:
         """`definition` has any supply that the user has changed in the model."""
-        return audit(definition, chosen, supply, bought)
+        return audit(definition, chosen, penalty, bought)
 
     def variables(self, model: Any) -> list[Any]:
         return [variable for name in self.binaries for variable in model.component(name).values()]
@@ -166,7 +165,7 @@ def fingerprint(formulation: Formulation) -> str:
     definition = formulation.definition
     options, supply = definition.options, definition.supply
     digest = hashlib.sha256(
-        repr([definition.market_table.names.tolist(), row_keys(definition)]).encode()
+        repr([definition.market_table.names.tolist(), definition.row_keys]).encode()
     )
     arrays = [options.market, options.technology, options.tenders, definition.problem.cost]
     arrays += [supply.amount, supply.penalty, supply.unit_cost, *formulation.own_arrays()]
@@ -177,14 +176,10 @@ def fingerprint(formulation: Formulation) -> str:
     return digest.hexdigest()
 
 
-def row_keys(definition: Definition) -> list[tuple[str, str]]:
-    return list(zip(definition.labels["limit"], definition.labels["station"], strict=True))
-
-
 def _add_limits(model: Any, formulation: Formulation, binaries: list[Any]) -> Any:
     """Adds `used`, `limit`, `bought` and `excess`, and returns what the last two cost."""
     definition = formulation.definition
-    supply, keys = definition.supply, row_keys(definition)
+    supply, keys = definition.supply, definition.row_keys
     unit_cost = {k: c for k, c in zip(keys, supply.unit_cost.tolist(), strict=True) if c < np.inf}
     penalty = {k: c for k, c in zip(keys, supply.penalty.tolist(), strict=True) if c < np.inf}
     model.limits = pyo.Set(dimen=2, initialize=keys)

@@ -11,7 +11,7 @@ from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.settings import parse
 from tendopt.errors import counted
 from tendopt.files.read import Source
-from tendopt.fleet.settings import LimitSettings
+from tendopt.fleet.settings import FleetSettings, LimitSettings
 from tendopt.planning.fleet import Fleet, parts_of
 from tendopt.planning.planner import plan_rollout, rollout_model
 from tendopt.rollout.definition import define_rollout
@@ -73,10 +73,12 @@ class Rollout:
             one.name: LimitSettings.model_construct(**{key: getattr(one, key) for key in keys})
             for one in own
         }
-        with_limits = settings["fleet"].model_copy(
-            update={"limits": settings["fleet"].limits | limits}
-        )
-        base = Changeable(parameters=markets.parameters, **settings | {"fleet": with_limits})
+        # A Fleet fills in every key, but only those that the user gave can be overridden in vain.
+        usual = FleetSettings()
+        given = {key: value for key, value in settings["fleet"] if value != getattr(usual, key)}
+        with_limits = usual.model_copy(update=given | {"limits": settings["fleet"].limits | limits})
+        tables: dict[str, Any] = settings | {"fleet": with_limits}
+        base = Changeable(parameters=markets.parameters, **tables)
         self._definition = define_rollout(markets, definition.network, base, rollout)
         self._settings = {**settings, "parameters": markets.parameters, "rollout": rollout}
 

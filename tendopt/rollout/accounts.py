@@ -7,6 +7,7 @@ import pandas as pd
 
 from tendopt.arrays import Floats, Ints
 from tendopt.fleet import plan as fleet_plan
+from tendopt.fleet.allowance import paid
 from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.plan import Plan
 from tendopt.rollout.catalogue import CHARGERS, SITE, TENDERS, Catalogue
@@ -15,10 +16,11 @@ from tendopt.rollout.definition import RolloutDefinition
 
 @dataclass(frozen=True)
 class Holdings:
-    """For one period, by asset: how much is held, and what that costs a year."""
+    """For one period, by asset: the units held, what they add to their row, and their yearly cost."""
 
     catalogue: Catalogue
     held: Floats
+    capacity: Floats
     yearly_cost: Floats
     since: Ints  # the year of the first purchase
 
@@ -26,18 +28,24 @@ class Holdings:
         return float(values[(self.catalogue.labels["item"] == item).to_numpy()].sum())
 
 
+def kept_in(definition: RolloutDefinition, bought: Floats, period: int) -> Floats:
+    """Those of the purchases that are there as this period starts."""
+    years, year = np.array(definition.years), definition.years[period]
+    return np.where((years <= year) & (year < years + definition.catalogue.life), bought, 0.0)
+
+
 def holdings_in(definition: RolloutDefinition, bought: Floats, period: int) -> Holdings:
-    assets = definition.catalogue.assets
-    kept = bought * assets.lasts[:, :, period]
-    yearly = (kept * np.where(kept > 0, assets.yearly_cost, 0)).sum(axis=1)
+    catalogue, kept = definition.catalogue, kept_in(definition, bought, period)
+    capacity = (kept * catalogue.size[:, :, period]).sum(axis=1)
+    yearly = paid(catalogue.yearly_cost, kept).sum(axis=1)
     since = np.array(definition.years)[(bought > 0).argmax(axis=1)]
-    return Holdings(definition.catalogue, kept.sum(axis=1), yearly, since)
+    return Holdings(catalogue, kept.sum(axis=1), capacity, yearly, since)
 
 
 def period_row(
     definition: RolloutDefinition, index: int, plan: Plan, holdings: Holdings, bought: Floats
 ) -> dict[str, float]:
-    period, assets, markets = definition.periods[index], definition.catalogue.assets, plan.markets
+    period, assets, markets = definition.periods[index], definition.catalogue, plan.markets
     new, budget = bought[:, index], definition.budgets[index]
     chosen = fleet_plan.basis_of(plan).chosen
     electric = uses_of(chosen, "electrified_ton_miles")["electrified_ton_miles"].sum()
@@ -75,7 +83,7 @@ def period_row(
 
 
 def purchases_table(definition: RolloutDefinition, bought: Floats) -> pd.DataFrame:
-    assets = definition.catalogue.assets
+    assets = definition.catalogue
     period, asset = np.nonzero(bought.T * ~definition.catalogue.exists)
     quantity, price = bought[asset, period], assets.price[asset, period]
     table = definition.catalogue.labels.iloc[asset].reset_index(drop=True)

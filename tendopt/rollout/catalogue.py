@@ -2,25 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from tendopt.arrays import Bools, Floats
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.assumptions.derived import service_hours
 from tendopt.assumptions.technologies import Alternative
 from tendopt.errors import InputError, warn
 from tendopt.fleet.explain import limit_name
+from tendopt.rollout.chargers import counts, worth
 from tendopt.rollout.period import Period, discounted_years, tender_rate
-from tendopt.rollout.search.assets import NONE, Assets
 
 TENDERS, SITE, CHARGERS = "tenders", "site", "chargers"
 LABELS = ["item", "technology", "station"]
+NONE = -1  # in place of a row, a station or an asset
 
 
 @dataclass(frozen=True)
 class Catalogue:
     """The assets, with their names. The kinds of tender come first.
+
+    Unless it says otherwise, each array is by asset and period.
 
     Attributes
     ----------
@@ -28,20 +32,42 @@ class Catalogue:
         Each asset's `item`, `technology` and `station`. Any item but tenders and sites is a limit.
     kinds
         For each kind of tender, the technologies that use it.
-    assets
-        A kind of tender has its row after the period's own limits.
+    yearly_cost, price, life
+        Of a unit that is bought in that period. The cost is infinite if none is for sale.
+    row
+        The period's limit to which the asset adds. A kind of tender has its row after those.
+    size
+        By asset, period of purchase and period: what a unit adds to that row.
+    station
+        By asset: the station, if it is a site.
+    site
+        By asset: the site that must stand before it is bought, for a station's chargers and berths.
     """
 
     labels: pd.DataFrame
     kinds: list[list[str]]
-    assets: Assets
+    yearly_cost: Floats
+    price: Floats
+    life: Floats
+    row: Ints
+    size: Floats
+    station: Ints
+    site: Ints
+
+    @property
+    def for_sale(self) -> Bools:
+        return np.isfinite(self.yearly_cost)
+
+    @property
+    def is_whole(self) -> Bools:
+        """By asset: false for tenders, which are owned in fractions."""
+        return np.arange(len(self.labels)) >= len(self.kinds)
 
     @property
     def exists(self) -> Bools:
         """By asset: a site that never has a cost or a price. Using it is no purchase."""
-        assets = self.assets
-        is_paid_for = assets.for_sale & ((assets.yearly_cost > 0) | (assets.price > 0))
-        return (assets.station != NONE) & ~is_paid_for.any(axis=1)
+        is_paid_for = self.for_sale & ((self.yearly_cost > 0) | (self.price > 0))
+        return (self.station != NONE) & ~is_paid_for.any(axis=1)
 
 
 @dataclass(frozen=True)
@@ -54,26 +80,34 @@ class _Entry:
     row: Sequence[int]
     life: Floats | float = np.inf  # years
     station: int = NONE
+    size: Floats | float = 1.0  # by period of purchase and period
 
 
 def catalogue_of(periods: Sequence[Period]) -> Catalogue:
     kinds = _kinds_of_tender(periods)
     entries = [_tenders(periods, names, number) for number, names in enumerate(kinds)]
     entries += [*_units(periods), *_sites(periods)]
-    years, shape = np.array([period.year for period in periods]), (len(entries), len(periods))
-    age = years[None, :] - years[:, None]  # by period of purchase and period
-    life = np.array([np.broadcast_to(one.life, len(years)) for one in entries]).reshape(shape)
-    assets = Assets(
-        weights=np.array([period.weight for period in periods]),
+    count, shape = len(periods), (len(entries), len(periods))
+    sites = {one.label[2]: at for at, one in enumerate(entries) if one.station != NONE}
+    at_sites = {
+        rows.limit.name
+        for period in periods
+        for rows in period.fleet.rows
+        if counts(rows.limit, "chargers") or counts(rows.limit, "berths")
+    }
+    site = [sites.get(e.label[2], NONE) if e.label[0] in at_sites else NONE for e in entries]
+    sizes = [np.broadcast_to(one.size, (count, count)) for one in entries]
+    return Catalogue(
+        labels=pd.DataFrame([one.label for one in entries], columns=LABELS, dtype="str"),
+        kinds=kinds,
         yearly_cost=np.array([one.yearly_cost for one in entries]).reshape(shape),
         price=np.array([one.price for one in entries]).reshape(shape),
-        lasts=(age >= 0) & (age < life[:, :, None]),
-        is_whole=np.arange(len(entries)) >= len(kinds),
+        life=np.array([np.broadcast_to(one.life, count) for one in entries]).reshape(shape),
         row=np.array([one.row for one in entries], dtype=np.int64).reshape(shape),
+        size=np.array(sizes).reshape(*shape, count),
         station=np.array([one.station for one in entries], dtype=np.int64),
+        site=np.array(site, dtype=np.int64),
     )
-    labels = pd.DataFrame([one.label for one in entries], columns=LABELS, dtype="str")
-    return Catalogue(labels, kinds, assets)
 
 
 def _with_tenders(period: Period) -> dict[str, Alternative]:
@@ -101,7 +135,6 @@ def _kinds_of_tender(periods: Sequence[Period]) -> list[list[str]]:
             _warn_of_own_rates(one)
     kinds: list[list[str]] = []
     for name, own in traits.items():
-        _warn_of_new_build(name, own)
         # Technologies are never taken away, so the first of a kind is there whenever another is.
         alike = (kind for kind in kinds if own.items() <= traits[kind[0]].items())
         if kind := next(alike, None):
@@ -118,15 +151,6 @@ def _warn_of_own_rates(alternative: Alternative) -> None:
             f'{alternative.market_table.table.source}: column "tender_rate" differs between markets, '
             "which share their tenders in a roll-out. Owning one costs the lowest rate, and each "
             "market pays the rest of its own by the hour; to avoid that, give one rate"
-        )
-
-
-def _warn_of_new_build(name: str, traits: dict[int, tuple[float, ...]]) -> None:
-    first = next(iter(traits.values()))[:2]
-    if changed := [year for year, own in traits.items() if own[:2] != first]:
-        warn(
-            f'the capacity or weight of "{name}" tenders changes in {changed[0]}, for those bought '
-            "earlier too; to keep the old ones as they are, add a technology in that period"
         )
 
 
@@ -153,17 +177,19 @@ def _price(period: Period, yearly_cost: Floats, given: float | None) -> Floats:
 
 def _units(periods: Sequence[Period]) -> list[_Entry]:
     """The limits of which whole units can be bought in some period."""
-    keys = [
-        list(zip(p.fleet.labels["limit"], p.fleet.labels["station"], strict=True)) for p in periods
-    ]
-    rows = [{key: row for row, key in enumerate(some)} for some in keys]
-    costs = [np.append(period.fleet.supply.unit_cost, np.inf) for period in periods]
+    rows = [{key: row for row, key in enumerate(period.fleet.row_keys)} for period in periods]
+    costs = [np.append(period.fleet.allowance.unit_cost, np.inf) for period in periods]
     for_sale = (
         key
         for some, cost in zip(rows, costs, strict=True)
         for key in some
         if cost[some[key]] < np.inf
     )
+
+    @cache
+    def size(name: str) -> Floats:
+        return np.array([[worth(name, then, now) for now in periods] for then in periods])
+
     entries = []
     for key in dict.fromkeys(for_sale):
         if key[0] in (TENDERS, SITE):
@@ -183,7 +209,7 @@ def _units(periods: Sequence[Period]) -> list[_Entry]:
         # Only chargers count as an investment.
         given = [p.settings.charger_price if key[0] == CHARGERS else 0.0 for p in periods]
         price = np.array(list(map(_price, periods, cost, given)))
-        entries.append(_Entry((key[0], "", key[1]), cost, price, row))
+        entries.append(_Entry((key[0], "", key[1]), cost, price, row, size=size(key[0])))
     return entries
 
 

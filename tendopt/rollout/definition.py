@@ -14,12 +14,17 @@ from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import rows_of
 from tendopt.fleet.settings import FleetSettings
 from tendopt.network.network import Network
-from tendopt.rollout.catalogue import Catalogue, catalogue_of
+from tendopt.rollout.catalogue import NONE, Catalogue, catalogue_of
+from tendopt.rollout.chargers import with_old_chargers
+from tendopt.rollout.free_gains import warn_of_free_gains
+from tendopt.rollout.overridden import warn_of_base
 from tendopt.rollout.period import Period, define_period, discounted_years
+from tendopt.rollout.search.assets import Assets
 from tendopt.rollout.search.problem import RolloutProblem, with_site_costs
 from tendopt.rollout.settings import Changeable, RolloutSettings, periods_of
 from tendopt.search.supply import Supply
 from tendopt.siting.arrays import problem_of
+from tendopt.siting.definition import SitedFleet
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class RolloutDefinition:
 
     @property
     def weights(self) -> Floats:
-        return self.catalogue.assets.weights
+        return np.array([period.weight for period in self.periods])
 
     @property
     def total_weight(self) -> float:
@@ -50,9 +55,39 @@ class RolloutDefinition:
         return Supply(self.budgets, *np.full((2, len(self.budgets)), np.inf))
 
     @cached_property
+    def assets(self) -> Assets:
+        """The catalogue, for the search and the Pyomo model."""
+        catalogue, years = self.catalogue, np.array(self.years)
+        age = years[None, :] - years[:, None]  # by period of purchase and period
+        at_station = np.append(catalogue.station, NONE)[catalogue.site]
+        return Assets(
+            weights=self.weights,
+            yearly_cost=catalogue.yearly_cost,
+            price=catalogue.price,
+            lasts=(age >= 0) & (age < catalogue.life[:, :, None]),
+            size=catalogue.size,
+            is_whole=catalogue.is_whole,
+            row=catalogue.row,
+            station=catalogue.station,
+            stands_at=at_station,
+            most=self._most_units(at_station != NONE),
+        )
+
+    def _most_units(self, at_site: Bools) -> Floats:
+        """By asset: enough of its smallest units for every market that passes its site to stop there."""
+        catalogue, most = self.catalogue, np.zeros(len(at_site))
+        for index, period in enumerate(self.periods):
+            if period.sited and at_site.any():
+                row = catalogue.row[:, index]
+                most = np.maximum(
+                    most, np.append(_most_used(period.sited), 0)[np.where(at_site, row, NONE)]
+                )
+        return np.floor(most / catalogue.size.min(axis=(1, 2), initial=1)) + 1
+
+    @cached_property
     def problem(self) -> RolloutProblem[Any]:
         periods = tuple(map(self._problem_of, self.periods))
-        return RolloutProblem(periods, self.catalogue.assets, self.budget)
+        return RolloutProblem(periods, self.assets, self.budget)
 
     @property
     def targets(self) -> list[Bools]:
@@ -88,6 +123,17 @@ class RolloutDefinition:
         return with_site_costs(problem, np.zeros(len(problem.sites.cost)))
 
 
+def _most_used(sited: SitedFleet) -> Floats:
+    """By row: no plan uses more of a station's chargers or berths, if they are for sale."""
+    fleet, most = sited.fleet, np.zeros(len(sited.fleet.labels))
+    for rows, at in sited.row_slices:
+        if rows.at is not None and rows.limit.unit_cost is not None:
+            by_market = -fleet.least(-np.abs(rows.use(fleet.options.with_stops(1))))
+            visits = by_market[sited.market_of_entry]
+            most[at] = np.bincount(sited.routes.station, visits, len(sited.names))[rows.at]
+    return most
+
+
 def define_rollout(
     market_table: MarketTable,
     network: Network | None,
@@ -105,6 +151,9 @@ def define_rollout(
             )
             for one in periods_of(rollout, base)
         )
+        warn_of_base(base, market_table, periods[0])
+        warn_of_free_gains(periods)
+        periods = with_old_chargers(periods)
         catalogue = catalogue_of(periods)
     for message in dict.fromkeys(warnings):  # most would come once for each period
         warn(message)

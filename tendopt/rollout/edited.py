@@ -12,8 +12,9 @@ from tendopt._progress import progress
 from tendopt.errors import InfeasibleError, InputError
 from tendopt.fleet import edited
 from tendopt.fleet.edited import LinearModel
-from tendopt.rollout.audit import Running, audit, needs_of
+from tendopt.rollout.audit import Running, audit, tenders_in_use
 from tendopt.rollout.definition import RolloutDefinition
+from tendopt.rollout.outlived import warn_of_outlived
 from tendopt.rollout.plan import RolloutPlan, proven, with_prices
 from tendopt.rollout.pyomo_model import build_model, fingerprint, formulation_of, purchase_keys
 from tendopt.rollout.search.diagnosis import Cure
@@ -40,11 +41,8 @@ def solve_model(
         form, blocks = _compiled(definition, model)
     budget_rows = form.rows_of(map(dict(model.within_budget.items()).get, definition.years))
     periods = tuple(
-        replace(period, fleet=period.fleet.with_amounts(block.definition.supply.amount))
+        period.with_fleet(period.fleet.with_amounts(block.definition.supply.amount))
         for period, block in zip(definition.periods, blocks, strict=True)
-    )
-    periods = tuple(
-        replace(one, sited=one.sited and replace(one.sited, fleet=one.fleet)) for one in periods
     )
     budgets = [
         pyo.value(model.budget[year]) if row >= 0 and year in model.budget else np.inf
@@ -70,12 +68,13 @@ def solve_model(
                 "No roll-out fits, whatever the budgets and limits; loosen the model's own constraints."
             )
         parts = [np.split(conflict.together, edges) for conflict in news[-1:]]
-        return [Cure(more[-1], more[:-1]) for more in parts]
+        return [Cure(more[-1], more[:-1], news[-1].is_least) for more in parts]
 
     job = (problem, solver, gap)
     result, _ = search(definition, clock, search_program_or_diagnose, job, is_named, cures_in)
     form.load(result.solution)
     plan = proven(_audited(definition, model, blocks), result.bound, gap)
+    warn_of_outlived(definition, plan)
     if result.prices is None:
         return plan
     prices = [
@@ -109,14 +108,16 @@ def _audited(definition: RolloutDefinition, model: Any, blocks: list[LinearModel
             formulation.points(block.model) if isinstance(formulation, SitedFormulation) else None
         )
         # A limit that was switched off or rewritten has been checked as the user's own.
-        waived = supply.with_penalty(np.where(block.problem.limits < 0, 0.0, supply.penalty))
+        waived = np.where(block.problem.limits < 0, 0.0, supply.penalty)
         runs.append(Running(period, options, points, waived))
 
-    assets = definition.catalogue.assets
+    assets = definition.assets
     bought = np.zeros(assets.price.shape)
     for at, (name, key) in purchase_keys(definition).items():
         bought[at] = model.component(name)[key].value or 0.0
-    needs = needs_of(definition, runs) * ~assets.is_whole[:, None]
+    needs = np.zeros(bought.shape)
+    in_use = [tenders_in_use(definition.catalogue, run.audited()) for run in runs]
+    needs[~assets.is_whole] = np.column_stack(in_use)
     is_nearly_met = assets.held(bought) >= needs * (1 - 1e-6) - 1e-9
     plan = audit(definition, runs, topped_up(assets, needs * is_nearly_met, bought))
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tendopt.assumptions.advice import as_typed, offered
 from tendopt.errors import MAX_FAULTS, InfeasibleError
-from tendopt.fleet.explain import eased_limit, limit_name
+from tendopt.fleet.explain import NOT_THE_LEAST, eased_limit, limit_name
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.search.diagnosis import Cure
 
@@ -44,6 +44,8 @@ def what_would_do(definition: RolloutDefinition, cures: Sequence[Cure]) -> str:
             lines.append(
                 f"\n  and {hidden:,} more, listed in conflicts.csv or the error's conflicts"
             )
+        if not cure.is_least:
+            lines.append(f"\n  {NOT_THE_LEAST}")
     return "".join(lines)
 
 

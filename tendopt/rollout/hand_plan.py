@@ -12,13 +12,15 @@ from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table, require_columns
 from tendopt.errors import InputError, listing, suggest
 from tendopt.files.read import Source, read
+from tendopt.fleet.allowance import NOISE
 from tendopt.fleet.hand_plan import planned_options
-from tendopt.rollout.audit import Running, audit, needs_of
-from tendopt.rollout.catalogue import TENDERS, Catalogue
+from tendopt.rollout.accounts import holdings_in
+from tendopt.rollout.audit import Running, audit, tenders_in_use
+from tendopt.rollout.catalogue import NONE, TENDERS, Catalogue
 from tendopt.rollout.definition import RolloutDefinition
+from tendopt.rollout.outlived import warn_of_outlived
 from tendopt.rollout.period import in_period
 from tendopt.rollout.plan import RolloutPlan
-from tendopt.rollout.search.assets import NONE
 from tendopt.siting.hand_plan import points_of
 
 
@@ -55,13 +57,41 @@ def audit_by_hand(
         except InputError as error:
             raise in_period(period.year, error) from None
 
-    assets = definition.catalogue.assets
-    needs = needs_of(definition, runs) * assets.serves.any(axis=1)
+    catalogue = definition.catalogue
     if purchases is None:
-        return audit(definition, runs, assets.just_in_time(needs))
-    bought = _purchases(definition, read(purchases, PURCHASES))
-    exists = definition.catalogue.exists
-    return audit(definition, runs, assets.just_in_time(needs * exists[:, None], bought))
+        bought, is_left_to_us = np.zeros(catalogue.price.shape), np.ones_like(catalogue.exists)
+    else:
+        bought, is_left_to_us = _purchases(definition, read(purchases, PURCHASES)), catalogue.exists
+    for index, run in enumerate(runs):
+        bought[:, index] += _lacking(definition, run, bought, index) * is_left_to_us
+    audited = audit(definition, runs, bought)
+    warn_of_outlived(definition, audited)
+    return audited
+
+
+def _lacking(definition: RolloutDefinition, run: Running, bought: Floats, index: int) -> Floats:
+    """By asset: the least that this period must add to these purchases, of what is for sale."""
+    catalogue, fleet, plan = definition.catalogue, run.period.fleet, run.audited()
+    holdings, row = holdings_in(definition, bought, index), catalogue.row[:, index]
+    lacking, kinds = np.zeros(len(row)), slice(len(catalogue.kinds))
+    tenders = tenders_in_use(catalogue, plan)
+    lacking[kinds] = np.where(
+        holdings.held[kinds] < tenders * (1 - 1e-13), tenders - holdings.held[kinds], 0
+    )
+
+    is_units, used = (
+        catalogue.is_whole & (row != NONE),
+        fleet.signs * plan.limits["used"].to_numpy(),
+    )
+    used[row[is_units]] -= holdings.capacity[is_units] * (1 + NOISE)
+    lacking[is_units] = fleet.allowance.cheapest_units(used)[row[is_units]]
+    if sited := run.period.sited:
+        is_open = sited.names.isin(plan.sites["station"])
+        is_needed = np.append(is_open, False)[catalogue.station]
+        is_needed[catalogue.site[(catalogue.site != NONE) & (holdings.held > 0)]] = True
+        is_needed[is_units] = sited.least_bought(is_open)[row[is_units]] > 0
+        lacking = np.maximum(lacking, is_needed & (holdings.held == 0))
+    return lacking * catalogue.for_sale[:, index]
 
 
 def _periods(definition: RolloutDefinition, faults: Faults) -> Ints:
@@ -85,7 +115,7 @@ def _by_period(definition: RolloutDefinition, table: Table) -> list[Table]:
 
 
 def _purchases(definition: RolloutDefinition, table: Table) -> Floats:
-    assets = definition.catalogue.assets
+    assets = definition.catalogue
     bought = np.zeros(assets.price.shape)
     if not len(table):
         return bought

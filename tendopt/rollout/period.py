@@ -33,6 +33,9 @@ class Period:
     def year(self) -> int:
         return self.settings.year
 
+    def with_fleet(self, fleet: Definition) -> "Period":
+        return replace(self, fleet=fleet, sited=self.sited and replace(self.sited, fleet=fleet))
+
     @cached_property
     def owning(self) -> Definition:
         """The fleet whose options pay nothing for their tenders, since those are owned."""

@@ -9,9 +9,8 @@ import pandas as pd
 
 from tendopt.arrays import Floats
 from tendopt.errors import InputError, SolverError, listing
-from tendopt.fleet.plan import Plan
+from tendopt.fleet.plan import EXACT, Plan
 from tendopt.formulations import display
-from tendopt.search.incumbent import EXACT
 
 _PERIOD_HEADS = {  # what a notebook shows: each column's heading and number format
     "year": ("From", "d"),

@@ -10,11 +10,13 @@ import pyomo.environ as pyo
 from tendopt.fleet import pyomo_model as single
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.pyomo_model import Formulation
-from tendopt.rollout.catalogue import SITE, TENDERS
+from tendopt.rollout.catalogue import NONE, SITE, TENDERS
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.period import Period
 from tendopt.siting.pyomo_model import SitedFormulation
 from tendopt.solvers.named import linear_sum
+
+MOST_SPARES = 1_000  # that a user's own constraints may add to what a site could ever need
 
 
 def formulation_of(period: Period) -> Formulation:
@@ -25,8 +27,8 @@ def formulation_of(period: Period) -> Formulation:
 
 def fingerprint(definition: RolloutDefinition) -> str:
     """What tells this roll-out's purchases from another's. Each block has a fingerprint of its own."""
-    assets = definition.catalogue.assets
-    arrays = [definition.years, assets.weights, assets.yearly_cost, assets.price, assets.lasts]
+    assets = definition.assets
+    arrays = [definition.years, assets.weights, assets.yearly_cost, assets.price, assets.adds]
     return hashlib.sha256(b"".join(np.asarray(a, np.float64).tobytes() for a in arrays)).hexdigest()
 
 
@@ -36,7 +38,7 @@ def purchase_keys(
     """For each (asset, period) that is for sale: the name of its variable, and its index there."""
     found: dict[tuple[int, int], tuple[str, tuple[Any, ...]]] = {}
     labels = definition.catalogue.labels.to_numpy().tolist()
-    for asset, period in np.argwhere(definition.catalogue.assets.for_sale).tolist():
+    for asset, period in np.argwhere(definition.assets.for_sale).tolist():
         (item, technology, station), year = labels[asset], definition.years[period]
         if item == TENDERS:
             found[asset, period] = "buy_tenders", (year, technology)
@@ -85,13 +87,21 @@ def _add_period(
 ) -> Any:
     """Adds the period's block and what ties it to the purchases, and returns its yearly cost."""
     period, catalogue = definition.periods[index], definition.catalogue
-    assets, block, formulation = catalogue.assets, model.period[period.year], formulation_of(period)
+    assets, block, formulation = (
+        definition.assets,
+        model.period[period.year],
+        formulation_of(period),
+    )
     own = single.build_model(formulation)
     own.del_component("objective")
     block.transfer_attributes_from(own)
-    penalty = dict(zip(single.row_keys(period.fleet), period.fleet.supply.penalty, strict=True))
+    penalty = dict(zip(period.fleet.row_keys, period.fleet.supply.penalty, strict=True))
     cost = pyo.quicksum(block.cost.values())
     cost += pyo.quicksum(penalty[key] * excess for key, excess in block.excess.items())
+    first_chargers = {}
+    if sited := period.sited:
+        rows = np.flatnonzero(sited.least_bought(sited.stations.candidate))
+        first_chargers = dict(zip(rows, block.needs_charger.values(), strict=True))
 
     for asset, (item, technology, station) in enumerate(catalogue.labels.to_numpy().tolist()):
         vintages = np.flatnonzero(assets.serves[asset, :, index]).tolist()
@@ -107,7 +117,15 @@ def _add_period(
         elif item == SITE:
             model.kept.add(block.open[station] == held)
         else:
-            model.kept.add(block.bought[item, station] == held)
+            sizes = assets.size[asset, :, index]
+            if not assets.is_even[asset, index]:
+                block.bought[item, station].domain = pyo.NonNegativeReals
+            capacity = pyo.quicksum(sizes[q] * purchases[asset, q] for q in vintages)
+            model.kept.add(block.bought[item, station] == capacity)
+            if (rule := first_chargers.get(assets.row[asset, index])) is not None:
+                rule.set_value(held >= block.open[station])  # one of any power will do
+            if assets.stands_at[asset] != NONE:
+                model.kept.add(held <= (assets.most[asset] + MOST_SPARES) * block.open[station])
     block.total_cost.set_value(cost)
     return block.total_cost
 
@@ -122,7 +140,7 @@ def _tenders_needed(formulation: Formulation, block: Any, names: list[str]) -> A
 def _add_budgets(
     model: Any, definition: RolloutDefinition, purchases: dict[tuple[int, int], Any]
 ) -> None:
-    price, years = definition.catalogue.assets.price, definition.years
+    price, years = definition.assets.price, definition.years
     budgets = {
         year: b for year, b in zip(years, definition.budgets.tolist(), strict=True) if b < np.inf
     }

@@ -12,6 +12,7 @@ from tendopt.fleet.solve import TINY, watch_search
 from tendopt.rollout.audit import Running, audit
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.explain import no_rollout, what_would_do
+from tendopt.rollout.outlived import warn_of_outlived
 from tendopt.rollout.period import in_period
 from tendopt.rollout.plan import RolloutPlan, proven, with_prices
 from tendopt.rollout.search import job
@@ -43,6 +44,7 @@ def solve(definition: RolloutDefinition, clock: Clock) -> RolloutPlan:
     for found in news:
         if isinstance(found, Stepwise):
             plan = _with_stepwise(definition, plan, found)
+    warn_of_outlived(definition, plan)
     return plan
 
 
@@ -79,7 +81,8 @@ def search(
     result, news = watch_search(clock, work, arguments, _is_tiny(definition), keeps_own_time)
     if result.solution is not None:
         return result, news
-    cures = cures_in(news) if cures_in else [one for one in news if isinstance(one, Cure)]
+    latest = {one.kind: one for one in news if isinstance(one, Cure)}
+    cures = cures_in(news) if cures_in else [latest[kind] for kind in sorted(latest)]
     if result.infeasible:
         raise no_rollout(definition, cures)
     raise clock.no_plan_yet(what_would_do(definition, cures))

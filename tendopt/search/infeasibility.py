@@ -15,6 +15,8 @@ from tendopt.search.problem import Problem
 from tendopt.search.run import search
 from tendopt.search.tuning import TUNING, Tuning
 
+NEAR = 0.02  # the gap of an elastic search within which its answer passes for the least
+
 
 @dataclass(frozen=True)
 class Conflict:
@@ -23,6 +25,12 @@ class Conflict:
     involved: Bools
     together: Floats  # more of these, all at once, would do
     alone: Floats  # this much more of one row would do; infinite if none would, NaN if not known
+    is_least: bool = False  # whether each amount is proven to be near the least that would do
+
+
+def are_least(*elastic: SearchResult) -> bool:
+    """Whether each of these searches that found a solution has proven it to be near the best."""
+    return all(result.solution is None or result.within(NEAR) for result in elastic)
 
 
 def search_or_diagnose(
@@ -52,8 +60,10 @@ def diagnose(
         penalty = np.where(eased, 1 / size, np.inf)
         return replace(problem, supply=supply.with_penalty(penalty)).with_rows(rows)
 
+    searches: list[SearchResult] = []
+
     def least_excess(eased: Bools) -> Floats:
-        result = search(elastic(hard, eased), 1e-3, step_deadline())
+        searches.append(result := search(elastic(hard, eased), 1e-3, step_deadline()))
         if result.solution is None:
             return np.full(len(hard), np.inf if result.infeasible else np.nan)
         return hard * supply.cover(problem.used(result.solution.choice))[1]
@@ -67,7 +77,7 @@ def diagnose(
     report(Conflict(together > 0, together, alone))
     together = least_excess(hard)
     involved = hopeless | (together > 0)
-    report(Conflict(involved, together, alone))
+    report(Conflict(involved, together, alone, are_least(*searches)))
 
     rest = hard & ~hopeless
     if not hopeless.any() or is_infeasible(rest):
@@ -78,13 +88,13 @@ def diagnose(
             if priced.any() and is_infeasible(priced):
                 rest = priced
         involved = involved | _irreducible_subsystem(rest, is_infeasible)
-        report(Conflict(involved, together, alone))
+        report(Conflict(involved, together, alone, are_least(*searches)))
 
     if involved.sum() <= tuning.most_tried_alone:
         for row in np.flatnonzero(involved):
             alone = alone.copy()
             alone[row] = least_excess(np.arange(len(hard)) == row)[row]
-            report(Conflict(involved, together, alone))
+            report(Conflict(involved, together, alone, are_least(*searches)))
 
 
 def _sizes(problem: Problem, usual: Floats) -> Floats:

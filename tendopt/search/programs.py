@@ -11,7 +11,7 @@ from scipy import sparse
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.errors import InputError
 from tendopt.search.incumbent import EXACT, Incumbent, SearchResult
-from tendopt.search.infeasibility import Conflict
+from tendopt.search.infeasibility import Conflict, are_least
 from tendopt.search.supply import ROUNDING, TOLERANCE
 from tendopt.search.tuning import TUNING
 from tendopt.search.verified import solve_verified
@@ -180,23 +180,27 @@ def _diagnose(problem: EditedProblem, deadline: float, report: Callable[[Conflic
     deadline = min(deadline, time.time() + TUNING.diagnosis_seconds)
     ours = problem.limits >= 0  # the user may have bounded the excess of a soft limit
     alone = np.full(len(ours), np.nan)
-    together, priced = _least_excess(problem, ours, deadline)
+    together, priced, is_least = _least_excess(problem, ours, deadline)
     if np.isinf(together).any() or not ours.any():
         report(Conflict(np.zeros(len(ours), dtype=bool), together, alone))
     if not np.isfinite(together).all() or not ours.any():
         return
     involved = (together > 0) | priced
-    report(Conflict(involved, together, alone))
+    report(Conflict(involved, together, alone, is_least))
 
     if ours.sum() <= TUNING.most_tried_alone:
         for limit in np.flatnonzero(ours):
             alone = alone.copy()
-            alone[limit] = _least_excess(problem, np.arange(len(ours)) == limit, deadline)[0][limit]
-            report(Conflict(involved | np.isfinite(alone), together, alone))
+            excess, _, is_near = _least_excess(problem, np.arange(len(ours)) == limit, deadline)
+            alone[limit], is_least = excess[limit], is_least and is_near
+            report(Conflict(involved | np.isfinite(alone), together, alone, is_least))
 
 
-def _least_excess(problem: EditedProblem, eased: Bools, deadline: float) -> tuple[Floats, Bools]:
-    """By the elastic relaxation: how much more of these limits would do, and which have a price."""
+def _least_excess(
+    problem: EditedProblem, eased: Bools, deadline: float
+) -> tuple[Floats, Bools, bool]:
+    """By the elastic relaxation: how much more of these limits would do, which have a price, and
+    whether that is proven to be near the least."""
     program, rows = problem.program, problem.limits[eased]
     sign = np.where(np.isfinite(program.row_upper[rows]), 1.0, -1.0)
     amount = np.where(sign > 0, program.row_upper[rows], -program.row_lower[rows])
@@ -220,9 +224,9 @@ def _least_excess(problem: EditedProblem, eased: Bools, deadline: float) -> tupl
 
     excess, priced = np.zeros(len(eased)), np.zeros(len(eased), dtype=bool)
     if result.solution is None:
-        return excess + (np.inf if result.infeasible else np.nan), priced
+        return excess + (np.inf if result.infeasible else np.nan), priced, True
     over = sign * (program.matrix @ result.solution[:width])[rows] - amount
     excess[eased] = np.where(over > TOLERANCE * np.abs(amount), over, 0)
     if result.prices is not None:
         priced[eased] = result.prices[rows] > 0
-    return excess, priced
+    return excess, priced, are_least(result)

@@ -1,4 +1,4 @@
-"""What each limit allows, and what going beyond it costs. This alone decides what "fits" means."""
+"""What each limit allows, and what going beyond it costs. The audits reckon this apart."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -47,7 +47,7 @@ class Supply:
         self, used: Floats, strict: bool = False, least: Floats | float = 0.0
     ) -> tuple[Floats, Floats]:
         """The cheapest whole units to buy in each row, `least` or more, and the excess that remains."""
-        short = self._shortage(used, strict)
+        short = self.shortage(used, strict)
         can_buy = np.isfinite(self.unit_cost) & (self.unit_cost <= self.penalty)
         bought = np.where(can_buy, np.maximum(np.ceil(short), 0), 0)
         last = short - (bought - 1)  # what the last unit covers may be cheaper to pay for
@@ -55,11 +55,8 @@ class Supply:
         bought = np.maximum(bought, least)
         return bought, np.where(short > bought, used - self.amount - bought, 0.0)
 
-    def excess(self, used: Floats, bought: Floats) -> Floats:
-        """What each row lacks after these purchases; 0 where it fits."""
-        return np.where(self._shortage(used, False) > bought, used - self.amount - bought, 0.0)
-
-    def _shortage(self, used: Floats, strict: bool) -> Floats:
+    def shortage(self, used: Floats, strict: bool = False) -> Floats:
+        """What each row lacks with no purchase; negative where it has some to spare."""
         rounding = ROUNDING * np.maximum(np.abs(self.amount), np.abs(used))
         return used - (self.amount if strict else self.capacity) - rounding
 

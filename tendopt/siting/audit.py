@@ -14,7 +14,6 @@ from tendopt.fleet.limits.rows import Rows, rows_of
 from tendopt.fleet.options import Options, chosen_table
 from tendopt.fleet.plan import Plan, plan_of
 from tendopt.model.markets import floor, stops_in_time
-from tendopt.search.supply import Supply
 from tendopt.siting.definition import SitedFleet, SiteLimit
 from tendopt.siting.stretches import longest_legs, longest_stretches, range_in_words
 
@@ -111,7 +110,7 @@ class Charging:
 def audit(
     charging: Charging,
     is_open: Bools | None = None,
-    supply: Supply | None = None,
+    penalty: Floats | None = None,
     bought: Floats | None = None,
 ) -> Plan:
     """Unless they are given, the open sites are those that are used, and the purchases the cheapest."""
@@ -119,19 +118,19 @@ def audit(
     fleet, stations = sited.fleet, sited.stations
     if is_open is None:
         is_open = charging.by_station(np.ones(len(charging.points))) > 0
-    used = np.zeros(len(fleet.supply.amount))
+    used = np.zeros(len(fleet.allowance.amount))
     for rows, at in sited.row_slices:
         is_count = isinstance(rows.limit, SiteLimit)
         used[at] = is_open.sum() if is_count else rows.sign * charging.used(rows)
     if bought is None:
-        bought = fleet.supply.cover(used, least=sited.least_bought(is_open))[0]
+        bought = np.maximum(fleet.allowance.cheapest_units(used), sited.least_bought(is_open))
 
     markets = chosen_table(chosen, fleet.has_technologies)
     extra_cost = charging.by_market(charging.extra(stations.extra_price))
     markets["energy_cost"] += extra_cost
     markets["total_cost"] += extra_cost
     markets["co2_tonnes"] += charging.by_market(charging.extra(stations.extra_co2))
-    plan = plan_of(fleet, chosen, markets, used, supply, bought)
+    plan = plan_of(fleet, chosen, markets, used, penalty, bought)
 
     site_cost = float(np.nansum(stations.site_cost[is_open]))
     violations = (*_broken_rules(charging, is_open), *plan.violations)
@@ -183,22 +182,22 @@ def _broken_rules(charging: Charging, is_open: Bools) -> list[str]:
 
 def bound_of_sizing(sited: SitedFleet) -> float:
     """Each market with whole stops, and its energy at the lowest price that a site has."""
-    options, problem = sited.fleet.options, sited.fleet.problem
+    options, fleet = sited.fleet.options, sited.fleet
     saving = sited.stations.extra_price[:, sited.stations.candidate].min(axis=1, initial=0)
     saving = saving[options.technology]
-    cost = problem.cost + options.result("energy_mwh") * saving
+    cost = fleet.costs + options.result("energy_mwh") * saving
     if options.alternatives.has_hybrids:  # they cost no less than with no stops, on one fuel
         ends = [options.with_stops(0, share) for share in (0.0, 1.0)]
         least = np.minimum(*(one.costs() + one.result("energy_mwh") * saving for one in ends))
         cost = np.where(options.is_hybrid, least, cost)
-    return float(problem.groups.least(cost).sum())
+    return float(fleet.least(cost).sum())
 
 
 def _cost_of_sizing(sited: SitedFleet, chosen: Options) -> float:
     """Each market on its planned technology, with its own best number of tenders and whole stops."""
-    options, problem = sited.fleet.options, sited.fleet.problem
+    options, fleet = sited.fleet.options, sited.fleet
     is_alike = options.technology == chosen.technology[options.market]
-    least = problem.groups.least(np.where(is_alike, problem.cost, np.inf))
+    least = fleet.least(np.where(is_alike, fleet.costs, np.inf))
     return float(
         np.where(least < np.inf, least, replace(chosen, stops=None, share=None).costs()).sum()
     )
@@ -219,7 +218,7 @@ def _stops_table(charging: Charging) -> pd.DataFrame:
 def _sites_table(charging: Charging, is_open: Bools, bought: Floats) -> pd.DataFrame:
     sited, row = charging.sited, charging.sited.charger_rows
     needed, bought_here = charging.named_use("chargers"), np.append(bought, 0)[row]
-    has = np.append(sited.fleet.supply.amount, np.nan)[row] + bought_here
+    has = np.append(sited.fleet.allowance.amount, np.nan)[row] + bought_here
     pairs = np.unique(np.column_stack([charging.station, charging.market]), axis=0)
     columns = {
         "station": sited.names,

@@ -89,9 +89,10 @@ class SitedFleet:
 
     def least_bought(self, is_open: Bools) -> Floats:
         """For each row. Where chargers are bought, an open site has at least one."""
-        supply, least = self.fleet.supply, np.zeros(len(self.fleet.supply.amount))
+        given, unit_cost = self.fleet.amounts_as_given, self.fleet.allowance.unit_cost
+        least = np.zeros(len(given))
         rows = self.charger_rows[is_open & (self.charger_rows >= 0)]
-        least[rows] = np.isfinite(supply.unit_cost[rows]) & (supply.amount[rows] < 1)
+        least[rows] = np.isfinite(unit_cost[rows]) & (given[rows] < 1)
         return least
 
 

@@ -17,8 +17,7 @@ from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import rows_of
 from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan
-from tendopt.fleet.pyomo_model import Formulation, row_keys
-from tendopt.search.supply import Supply
+from tendopt.fleet.pyomo_model import Formulation
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.audit import Charging, audit
 from tendopt.siting.definition import SitedFleet
@@ -109,7 +108,7 @@ class SitedFormulation(Formulation):
             model.add_component(name, rules := pyo.ConstraintList())
             for total in _sums(matrix, binaries):
                 rules.add(total == 0 if name in ("starts", "goes_on") else total <= 0)
-        keys, least = row_keys(self.definition), sited.least_bought(sited.stations.candidate)
+        keys, least = self.definition.row_keys, sited.least_bought(sited.stations.candidate)
         model.needs_charger = pyo.ConstraintList()
         for key in (keys[row] for row in np.flatnonzero(least)):
             model.needs_charger.add(model.bought[key] >= model.open[key[1]])
@@ -133,7 +132,7 @@ class SitedFormulation(Formulation):
         return np.unique(head[(whole_values(legs, "leg") > 0) & (head != END)])
 
     def audit(
-        self, definition: Definition, model: Any, chosen: Options, supply: Supply, bought: Floats
+        self, definition: Definition, model: Any, chosen: Options, penalty: Floats, bought: Floats
     ) -> Plan:
         sited, points = replace(self.sited, fleet=definition), self.points(model)
         sites = list(model.open.values())
@@ -141,7 +140,7 @@ class SitedFormulation(Formulation):
         is_used = np.isin(np.arange(len(sites)), sited.routes.station[points])
         is_meant = is_used | (sited.stations.site_cost > 0) | [site.fixed for site in sites]
         is_open = (whole_values(sites, "open") > 0) & is_meant
-        return audit(Charging(sited, chosen, points), is_open, supply, bought)
+        return audit(Charging(sited, chosen, points), is_open, penalty, bought)
 
 
 def _sums(matrix: Any, variables: list[Any]) -> list[Any]:

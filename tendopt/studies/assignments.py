@@ -9,8 +9,9 @@ from tendopt.assumptions.parameters import Parameters
 from tendopt.assumptions.settings import Settings, flat, nested
 from tendopt.errors import InputError, listing, warn
 from tendopt.fleet.settings import FleetSettings
+from tendopt.rollout.overridden import warn_of_later_periods
 from tendopt.siting.settings import SitingSettings
-from tendopt.studies.cases import changed
+from tendopt.studies.cases import changed, periods_in
 from tendopt.studies.settings import MarketsSettings, ScenarioSettings
 
 _FILES = ("markets.file", "network.stations", "network.links")
@@ -42,6 +43,7 @@ def assigned(data: Mapping[str, Any], assignments: Mapping[str, Any]) -> dict[st
     if isinstance(data.get("variants"), dict):
         _warn_of_variants(data["variants"], changes)
     data = changed(data, nested(changes))
+    warn_of_later_periods(changes, periods_in(data), "--set")
     if isinstance(notes := data.get("notes", ""), str):
         typed = ", ".join(f"{k} = {json.dumps(v, default=str)}" for k, v in assignments.items())
         data["notes"] = f"{notes.strip()}\n\nChanged on the command line: {typed}."

@@ -11,6 +11,7 @@ from typing import Any
 
 from tendopt.assumptions.settings import flat, merged, nested, parse
 from tendopt.errors import InputError, first_faults, warn
+from tendopt.rollout.overridden import warn_of_later_periods
 from tendopt.studies.folder_names import earlier_name, folder_name, plain_name
 from tendopt.studies.settings import SOURCES, CaseSettings, ScenarioSettings
 
@@ -94,7 +95,7 @@ def _with_periods_in_order(
 ) -> dict[str, Any]:
     """The two merged. A period that the changes add to a roll-out takes its place among the others."""
     result = merged(settings, changes)
-    old, new = (_periods(one) for one in (settings, result))
+    old, new = (periods_in(one) for one in (settings, result))
     is_in_order = list(old) == sorted(old, key=str)
     if old and is_in_order and len(new) > len(old):
         periods = {year: new[year] for year in sorted(new, key=str)}
@@ -102,7 +103,8 @@ def _with_periods_in_order(
     return result
 
 
-def _periods(settings: Mapping[str, Any]) -> Mapping[Any, Any]:
+def periods_in(settings: Mapping[str, Any]) -> Mapping[Any, Any]:
+    """A roll-out's periods as they were typed; empty if there are none."""
     rollout = settings.get("rollout")
     periods = rollout.get("periods") if isinstance(rollout, Mapping) else None
     return periods if isinstance(periods, Mapping) else {}
@@ -147,6 +149,10 @@ def list_cases(data: Mapping[str, Any], source: str) -> Cases:
             continue
         if both := sorted(set(sweep) & set(flat(changes))):
             warn(f'{source}: the sweep overrides {", ".join(both)} of variant "{name}"')
+        periods = periods_in(changed(settings, nested(firsts)))
+        warn_of_later_periods(flat(changes), periods, f'variant "{name}"')
+        if not changes or periods != periods_in(changed(base, nested(firsts))):
+            warn_of_later_periods(sweep, periods, "the sweep")
         for key, values in sweep.items():
             for value in values:
                 if not check(changed(settings, nested(firsts | {key: value})), "sweep"):

@@ -13,7 +13,8 @@ from tendopt import Fleet, InfeasibleError, Limit, TendoptWarning
 from tendopt.assumptions.columns import MARKETS
 from tendopt.files.read import read
 from tendopt.fleet.explain import no_plan
-from tendopt.search.infeasibility import Conflict
+from tendopt.search.incumbent import SearchResult
+from tendopt.search.infeasibility import Conflict, are_least
 from tests import oracle
 from tests.fleet.brute import random_case, uses
 from tests.oracle import MARKET, market
@@ -113,6 +114,7 @@ def conflicts_typed_back(seeds):
             refused += 1
             error = refusal(lambda arguments=arguments: solve(arguments))
             assert OFFER.search(str(error)), seed
+            assert "only a change that works" not in str(error), seed
             for changes in offers(error):
                 assert not solve(with_values(arguments, changes)).violations
     return refused
@@ -199,6 +201,14 @@ def test_a_diagnosis_that_ran_out_of_time_offers_no_figure():
     conflict = Conflict(np.array([True]), unknown, unknown)
     said = str(no_plan(Fleet(market(), chargers=0)._definition, conflict, edited=True))
     assert said.endswith("  chargers is 0\nAllow more time, to learn how much would do.")
+
+
+@pytest.mark.parametrize(("bound", "is_hedged"), [(0.99, False), (0.5, True)])
+def test_a_figure_that_is_not_proven_near_the_least_says_so(bound, is_hedged):
+    more, is_least = np.array([2.0]), are_least(SearchResult("a plan", 1, bound))
+    conflict = Conflict(np.array([True]), more, more, is_least)
+    said = str(no_plan(Fleet(market(), chargers=0)._definition, conflict))
+    assert ("only a change that works" in said) == is_hedged
 
 
 def own_case(seed):

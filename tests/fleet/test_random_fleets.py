@@ -74,6 +74,7 @@ def test_the_audit_agrees_on_any_plan():
 
 
 def test_no_market_is_left_on_a_dearer_option_even_at_a_wide_gap():
+    cheaper = 0
     for case in map(random_case, range(60)):
         if case.least < np.inf:
             fleet = fleet_of(case, gap=0.5)
@@ -86,6 +87,8 @@ def test_no_market_is_left_on_a_dearer_option_even_at_a_wide_gap():
                     fleet.audit(case.plans[index]).markets.total_cost.sum()
                     >= plan.markets.total_cost.sum()
                 )
+                cheaper += 1
+    assert cheaper  # or the plans were all optimal, and nothing was compared
 
 
 def test_relaxation_then_bound_then_plan():

@@ -49,12 +49,14 @@ def check(seed):
         for way in ways
         if all(way.get(("chargers", s), 0) <= most for s, most in zip(NAMES, room, strict=True))
     ]
-    if (least := min(fits, default=math.inf)) < math.inf:
-        assert fleet(stations.assign(chargers=room)).bound([0] * 7) == pytest.approx(
-            least, rel=1e-7
-        )
+    least = min(fits, default=math.inf)
+    try:
+        bound = fleet(stations.assign(chargers=room)).bound([0] * 7)
+    except tendopt.InfeasibleError:
+        bound = math.inf
+    assert bound == pytest.approx(least, rel=1e-7)
+    return least
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_shortest_path_agrees_with_enumeration(seed):
-    check(seed)
+def test_the_shortest_path_agrees_with_enumeration():
+    assert min(map(check, range(3))) < math.inf  # some path has room

@@ -37,7 +37,11 @@ class Period:
     budget: float
     yearly: dict  # the cost of each item
     price: dict
-    ways: list  # (cost, tenders, whole units by (item, station))
+    ways: list  # (cost, tenders, needs by (item, station)); chargers are needed in MW
+    mw: float  # of a charger that is bought in it
+
+    def size(self, item):
+        return self.mw if item == "chargers" else 1
 
 
 def annuity(start, end, rate):
@@ -59,10 +63,15 @@ def cheapest_tenders(periods, needs, money, horizon):
     return (vertices[fits] @ cost).min(initial=math.inf)
 
 
-def timings(needs):
-    """Each way to buy whole units so that every period has what it needs."""
-    for bought in itertools.product(range(max(needs) + 1), repeat=len(needs)):
-        if sum(bought) == max(needs) and (np.cumsum(bought) >= needs).all():
+def timings(needs, sizes):
+    """Each way to buy whole units so that every period has what it needs, with none to spare."""
+
+    def is_enough(bought):
+        return (np.cumsum(np.multiply(bought, sizes)) >= needs).all()
+
+    for bought in itertools.product(*(range(math.ceil(max(needs) / size) + 1) for size in sizes)):
+        fewer = [np.subtract(bought, one) for one in np.eye(len(needs)) if one @ bought]
+        if is_enough(bought) and not any(map(is_enough, fewer)):
             yield bought
 
 
@@ -81,12 +90,16 @@ def least_cost(periods, horizon, max_sites):
             break
         running = sum(p.weight * way[0] for p, way in zip(periods, ways, strict=True))
         units = sorted({unit for way in ways for unit in way[2]})
-        choices = [timings([way[2].get(unit, 0) for way in ways]) for unit in units]
+        choices = [
+            timings([way[2].get(unit, 0) for way in ways], [p.size(unit[0]) for p in periods])
+            for unit in units
+        ]
         for timing in itertools.product(*choices):
             held = {unit: np.cumsum(bought) for unit, bought in zip(units, timing, strict=True)}
             sites = {station: count for (item, station), count in held.items() if item == "site"}
             if np.any(sum(sites.values()) > max_sites) or any(
-                (count > held.get(("chargers", station), count)).any()
+                # A site has a charger from the start, and none before it.
+                ((count > 0) != (held.get(("chargers", station), count) > 0)).any()
                 for station, count in sites.items()
             ):
                 continue
@@ -114,7 +127,8 @@ def stepwise_costs(case, index=0, vintages=(), held=None, for_units=0, total=0):
     most_sites = case.fleet.get("siting", {}).get("max_sites", math.inf)
     vintages = [(year, n, cost) for year, n, cost in vintages if p.year - year < horizon]
     for cost, tenders, units in p.ways:
-        new = {unit: n - held.get(unit, 0) for unit, n in units.items() if n > held.get(unit, 0)}
+        lacking = {unit: (n - held.get(unit, 0)) / p.size(unit[0]) for unit, n in units.items()}
+        new = {unit: math.ceil(n) for unit, n in lacking.items() if n > 0}
         more = max(tenders - sum(n for _, n, _ in vintages), 0)
         spent = more * p.price["tenders"] + sum(p.price[unit[0]] * n for unit, n in new.items())
         yearly = sum(p.yearly[unit[0]] * n for unit, n in new.items())
@@ -126,13 +140,15 @@ def stepwise_costs(case, index=0, vintages=(), held=None, for_units=0, total=0):
     for cost, more, yearly, new in choices:
         if cost <= min(choice[0] for choice in choices) * (1 + 1e-10):
             owned = [*vintages, (p.year, more, p.yearly["tenders"])]
-            built = held | {unit: held.get(unit, 0) + n for unit, n in new.items()}
+            built = held | {
+                unit: held.get(unit, 0) + n * p.size(unit[0]) for unit, n in new.items()
+            }
             so_far = total + p.weight * (cost + sunk)
             yield from stepwise_costs(case, index + 1, owned, built, for_units + yearly, so_far)
 
 
 def ways_to_run(frame, miles, is_sited, diesel, buys):
-    """Each combination of the markets' trips: its uses, and the whole units that it needs."""
+    """Each combination of the markets' trips: its uses, its sites and its MW of chargers."""
     table = []
     for m in frame.assign(tender_rate=0.0).to_dict("records"):
         if is_sited:
@@ -148,9 +164,9 @@ def ways_to_run(frame, miles, is_sited, diesel, buys):
         total = {key: sum(trip.get(key, 0) for trip in trips) for one in trips for key in one}
         units = {("site", at): 1 for at in STATIONS if ("open", at) in total}
         if buys and is_sited:
-            units |= {("chargers", at): max(math.ceil(total["chargers", at]), 1) for _, at in units}
+            units |= {("chargers", at): max(3 * total["chargers", at], 1e-9) for _, at in units}
         elif buys and total.get("chargers"):
-            units["chargers", ""] = math.ceil(total["chargers"])
+            units["chargers", ""] = 3 * total["chargers"]
         yield total, units
 
 
@@ -187,7 +203,8 @@ def random_case(seed):
         fleet["siting"] = {"site_cost": 1.0} | ({"max_sites": 2} if max_sites == 2 else {})
 
     periods, changes, is_soft = [], {}, rng.random() < 0.2
-    for year, end in itertools.pairwise(years):
+    powers = np.random.default_rng([seed, 1]).choice([1.1, 3, 3, 4.7], len(years))
+    for (year, end), mw in zip(itertools.pairwise(years), powers, strict=False):
         traffic, price = rng.uniform(0.5, 1.8), rng.uniform(0.02, 0.15)
         tender_rate, tender_price = rng.uniform(10, 80), rng.uniform(0.5e6, 1.5e6)
         yearly = {
@@ -204,6 +221,7 @@ def random_case(seed):
         if buys:
             own["fleet"]["charger_cost"] = yearly["chargers"]
             own["charger_price"] = prices["chargers"] = rng.uniform(1e5, 1e6)
+            own["parameters"]["charger_mw"] = mw
 
         markets = frame.assign(annual_cars=frame.annual_cars * traffic, price=price)
         found = list(ways_to_run(markets, miles, is_sited, diesel, buys))
@@ -222,11 +240,16 @@ def random_case(seed):
         ]
         ways = [way for way in ways if way[0] < math.inf]
         spending = [
-            way[1] * tender_price + sum(prices[u[0]] * n for u, n in way[2].items()) for way in ways
+            way[1] * tender_price
+            + sum(
+                prices[u[0]] * (1 if u[0] == "site" else math.ceil(n / mw))
+                for u, n in way[2].items()
+            )
+            for way in ways
         ]
         # The first period must buy all that it needs, and a later one only what it adds.
         share = rng.uniform(0.05, 0.9) if periods else rng.uniform(0.7, 2)
         budget = own["budget"] = np.median(spending or [0]) * share if rng.random() < 0.7 else 1e12
         weight = annuity(year - years[0], end - years[0], rate)
-        periods.append(Period(year, weight, budget, yearly, prices, ways))
+        periods.append(Period(year, weight, budget, yearly, prices, ways, mw))
     return Case(fleet, changes, years[-1], least_cost(periods, horizon, max_sites), periods)

@@ -17,6 +17,10 @@ from tendopt.search import tuning as search_tuning
 from tendopt.search.incumbent import Incumbent
 from tests.rollout.brute import random_case, stepwise_costs
 
+# Short lives, a base that the first period replaces, and powers that move no stop are all meant.
+MEANT = r".*(are outlived|replaces it|charger_mw changes nothing)"
+pytestmark = pytest.mark.filterwarnings(f"ignore:{MEANT}")
+
 
 def rollout_of(case, periods=None):
     fleet = tendopt.Fleet(**case.fleet, gap=0)
@@ -88,20 +92,26 @@ def check_large_methods(seed, monkeypatch):
     list(stages(rollout_of(case)._definition.problem, incumbent))
     assert max(bounds) <= case.least * (1 + 1e-7)
     assert incumbent.best.cost >= case.least * (1 - 1e-7)
+    return incumbent.best, case.least
 
 
-@pytest.mark.parametrize("seed", [*range(15), 111])  # in the last, the stepwise plan has a tie
+# In 16 and 22 the chargers' power changes, and in 111 the stepwise plan has a tie.
+@pytest.mark.parametrize("seed", [*range(13), 16, 22, 111])
 def test_three_ways_agree(seed):
     check(seed)
 
 
-@pytest.mark.parametrize("seed", [2, 3, 4, 7, 8, 9, 12, 14, 21, 26])
-def test_the_methods_for_large_problems_stay_within_the_optimum(seed, monkeypatch):
-    check_large_methods(seed, monkeypatch)
+# No roll-out exists in 8 and 12. From 16 on, chargers of several powers are bought.
+@pytest.mark.parametrize("seed", [2, 3, 7, 8, 12, 14, 16, 22, 25, 27])
+def test_the_methods_for_large_problems_find_the_optimum(seed, monkeypatch):
+    best, least = check_large_methods(seed, monkeypatch)
+    assert best.cost == pytest.approx(least, rel=1e-4)
+    assert best.bound >= 0.9 * least
 
 
 if __name__ == "__main__":
     warnings.simplefilter("error", tendopt.TendoptWarning)
+    warnings.filterwarnings("ignore", MEANT)
     for one in range(int(sys.argv[1]), int(sys.argv[2])):
         check(one)
         with pytest.MonkeyPatch.context() as patch:

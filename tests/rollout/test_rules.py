@@ -12,6 +12,7 @@ from tendopt import Fleet, Rollout
 from tests.rollout.lane import MARKET, RUNNING, TENDER, lane
 
 pytestmark = pytest.mark.filterwarnings("ignore:setting (discount_rate|horizon_years|tender_price)")
+outlives = pytest.mark.filterwarnings("ignore:.*are outlived")
 
 TWICE = {"parameters.traffic_factor": 2}
 
@@ -42,6 +43,7 @@ def test_tenders_are_paid_for_when_idle_and_at_the_rate_of_their_vintage():
     assert periods.ownership_cost.tolist() == pytest.approx([2 * TENDER] * 2)
 
 
+@outlives
 @pytest.mark.parametrize(("horizon", "bought"), [(5, [2, 2]), (5.5, [2, 0])])
 def test_tenders_last_into_the_periods_that_start_within_the_horizon(horizon, bought):
     periods = lane({2030: {}, 2035: {}}, parameters={"horizon_years": horizon}).solve().periods
@@ -152,6 +154,7 @@ def unchanging(fleet):
     return Rollout(fleet, {2030: {}, 2035: {}, 2060: {}}, end_year=2070).solve(), fleet.solve()
 
 
+@outlives
 @pytest.mark.parametrize(
     "settings", [{"max_tenders": 12}, {"charger_cost": 2e5, "min_co2_cut": 0.1}]
 )
@@ -162,6 +165,7 @@ def test_periods_that_change_nothing_have_the_plan_of_one_year(settings):
     assert plan.stepwise_present_cost == pytest.approx(plan.present_cost)
 
 
+@outlives
 def test_so_they_have_with_siting():
     tendopt.init(".")
     files = {"markets": "scenarios/sites_markets.csv", "links": "scenarios/sites_links.csv"}
@@ -174,6 +178,7 @@ def test_so_they_have_with_siting():
     assert set(plan.sites.year_built) == {2030}
 
 
+@outlives
 def test_and_within_the_gap_for_a_large_fleet():
     plan, year = unchanging(
         Fleet(tendopt.synthetic_markets(700), allow_diesel=True, min_co2_cut=0.2)

@@ -13,7 +13,7 @@ from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.advice import as_typed
 from tendopt.assumptions.table import LARGEST
 from tendopt.errors import MAX_FAULTS, InfeasibleError
-from tendopt.fleet.explain import CUT_UNIT, limit_name
+from tendopt.fleet.explain import CUT_UNIT, NOT_THE_LEAST, limit_name
 from tendopt.fleet.settings import CUT
 from tendopt.solvers.clock import OutOfTime
 
@@ -31,7 +31,7 @@ def no_plan(network: QueueNetwork, fleet: QueuedFleet | None) -> InfeasibleError
     if len(changes) > MAX_FAULTS:
         more = len(changes) - MAX_FAULTS
         lines.append(f"  and {more:,} more, listed in conflicts.csv or the error's conflicts")
-    error = InfeasibleError("\n".join(lines))
+    error = InfeasibleError("\n".join([*lines, NOT_THE_LEAST]))
     error.conflicts = changes
     return error
 

@@ -25,21 +25,28 @@ class Assets:
         Of a unit that is bought in that period. The cost is infinite if none is for sale.
     lasts
         By asset, period of purchase and period: whether such a unit would still be there.
+    size
+        By the same three: what it would add to its row. An old charger may have less power, or more.
     is_whole
         By asset: false for tenders, which are owned in fractions.
     row
-        The period's limit to which each unit adds 1.
+        The period's limit to which each unit adds. One that is bought in that period adds 1.
     station
         By asset: the station, if it is a site.
+    stands_at, most
+        By asset: the station whose site must be built first, and more units than that could need.
     """
 
     weights: Floats
     yearly_cost: Floats
     price: Floats
     lasts: Bools
+    size: Floats
     is_whole: Bools
     row: Ints
     station: Ints
+    stands_at: Ints
+    most: Floats
 
     def __len__(self) -> int:
         return len(self.is_whole)
@@ -59,15 +66,40 @@ class Assets:
         return self.yearly_cost * (self.lasts @ self.weights)
 
     @cached_property
+    def adds(self) -> Floats:
+        """The `size` of a unit that `serves`, and otherwise 0."""
+        return self.size * self.serves
+
+    @cached_property
+    def is_even(self) -> Bools:
+        """Whether every unit that could be there adds 1, so that what is held is a whole number."""
+        return ((self.size == 1) | ~self.serves).all(axis=1) & self.is_whole[:, None]
+
+    @cached_property
+    def smallest(self) -> Floats:
+        """The least that one unit adds, up to 1. To hold that much is to hold a unit."""
+        return np.where(self.serves, self.size, 1).min(axis=1, initial=1)
+
+    @cached_property
     def holding(self) -> Any:
         """`held` as a sparse matrix, with both of its sides flattened."""
         asset, bought, used = np.nonzero(self.serves)
         periods, size = len(self.weights), self.price.size
         entries = asset * periods + used, asset * periods + bought
-        return sparse.csr_array((np.ones(len(asset)), entries), shape=(size, size))
+        return sparse.csr_array((self.size[self.serves], entries), shape=(size, size))
 
     def held(self, bought: Floats) -> Floats:
-        return np.einsum("aq,aqp->ap", bought, self.lasts)
+        """What the purchases add to each period's row."""
+        return np.einsum("aq,aqp->ap", bought, self.lasts * self.size)
+
+    def with_sites_in_time(self, bought: Floats) -> Floats:
+        """These purchases, with each site built no later than the first thing that stands at it."""
+        is_site, is_there = self.station != NONE, bought.cumsum(axis=1) > 0
+        stations = max(self.station.max(initial=0), self.stands_at.max(initial=0)) + 2
+        is_wanted = np.zeros((stations, len(self.weights)), dtype=bool)
+        np.logical_or.at(is_wanted, self.stands_at, is_there)
+        stands = (is_there | is_wanted[self.station]) * 1.0
+        return np.where(is_site[:, None], np.diff(stands, axis=1, prepend=0), bought)
 
     def investment(self, bought: Floats) -> Floats:
         """By period."""
@@ -82,7 +114,9 @@ class Assets:
         bought = np.zeros(needs.shape) if bought is None else bought.copy()
         for period in range(len(self.weights)):
             lacking = needs[:, period] - self.held(bought)[:, period]
-            bought[:, period] += np.where(lacking > 1e-13 * needs[:, period], lacking, 0)
+            noise = 1e-13 * needs[:, period]
+            units = np.where(self.is_whole, np.ceil(lacking - noise), lacking)
+            bought[:, period] += np.where(lacking > noise, units, 0)
         return bought
 
     def selling(self, assets: Bools) -> Self:
@@ -102,8 +136,19 @@ class Assets:
             yearly_cost=self.yearly_cost[:, only],
             price=self.price[:, only],
             lasts=self.lasts[:, only, only],
+            size=self.size[:, only, only],
             row=self.row[:, only],
         )
 
 
-_BY_ASSET = ("yearly_cost", "price", "lasts", "is_whole", "row", "station")
+_BY_ASSET = (
+    "yearly_cost",
+    "price",
+    "lasts",
+    "size",
+    "is_whole",
+    "row",
+    "station",
+    "stands_at",
+    "most",
+)

@@ -1,5 +1,6 @@
 """When no roll-out is found: which larger budgets, or which looser limits, would do."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,8 +9,10 @@ import numpy as np
 
 from tendopt.arrays import Bools, Floats
 from tendopt.rollout.search.problem import Programme, RolloutProblem
-from tendopt.rollout.search.stages import search_briefly
+from tendopt.rollout.search.purchases import completed
+from tendopt.rollout.search.stages import search_briefly, thrifty_plans
 from tendopt.rollout.search.tuning import TUNING
+from tendopt.search.infeasibility import are_least
 from tendopt.siting.search.problem import SitingProblem
 
 ELASTIC_GAP = 1e-3
@@ -21,6 +24,8 @@ class Cure:
 
     budget: Floats
     limits: Sequence[Floats]
+    is_least: bool = False  # whether it is proven that not much less would do
+    kind: int = 0  # a later cure of the same kind is a better one
 
     def __bool__(self) -> bool:
         return bool(self.budget.any() or any(more.any() for more in self.limits))
@@ -35,15 +40,77 @@ def cures(
     others = [rows & ~is_target for rows, is_target in zip(hard, targets, strict=True)]
     attempts = [(True, [np.zeros_like(rows) for rows in hard])] if problem.has_budgets else []
     attempts += [(False, rows) for rows in (goals, others) if any(map(np.any, rows))]
-    found = False
-    for budgets, rows in [*attempts, (True, hard)]:
-        if found and rows is hard:
+    best: dict[int, Programme] = {}
+    for kind, (budgets, rows) in enumerate(attempts):  # first, since an elastic search may be long
+        for programme in _thrifty(problem, budgets, rows, deadline):
+            best[kind] = programme
+            yield replace(_cure(problem, programme), kind=kind), programme
+    for kind, (budgets, rows) in enumerate([*attempts, (True, hard)]):
+        if best and rows is hard:
             return
         elastic = _elastic(problem, budgets, rows)
         result = search_briefly(elastic, ELASTIC_GAP, deadline, TUNING.elastic_stages)
+        if kind in best and (cost := elastic.cost_of(best[kind])) < result.cost:
+            result = replace(result, solution=best[kind], cost=cost)
         if result.solution is not None:
-            found = True
-            yield _cure(problem, result.solution), result.solution
+            best[kind] = result.solution
+            cure = replace(_cure(problem, best[kind]), is_least=are_least(result), kind=kind)
+            yield cure, best[kind]
+
+
+def _thrifty(
+    problem: RolloutProblem[Any], budgets: bool, rows: list[Bools], deadline: float
+) -> Iterator[Programme]:
+    """Programmes that invest as little as they can, each with less eased than the last.
+
+    With whole sites and few markets, an elastic search can stop far short of what the budgets allow.
+    Plans for a fixed target are found much more surely, so the target is bisected.
+    """
+    elastic = _elastic(problem, budgets, rows)
+
+    def fitting(eased: RolloutProblem[Any]) -> Programme | None:
+        if time.time() > deadline or (plans := thrifty_plans(eased, deadline)) is None:
+            return None
+        programme = completed(elastic, plans, ELASTIC_GAP)
+        return programme if elastic.cost_of(programme) < np.inf else None
+
+    if programme := fitting(problem):
+        yield programme
+    if budgets or programme or not (programme := fitting(_without(problem, rows))):
+        return
+    yield programme
+    far, low, high = _cure(problem, programme).limits, 0.0, 1.0
+    for _ in range(TUNING.bisections):
+        share = (low + high) / 2
+        if found := fitting(_with_more(problem, [share * more for more in far])):
+            high = share
+            if elastic.cost_of(found) < elastic.cost_of(programme):
+                yield (programme := found)
+        else:
+            low = share
+    # All periods were eased alike, though some may need none of it.
+    for period in range(len(far)):
+        more = list(_cure(problem, programme).limits)
+        if more[period].any() and sum(some.any() for some in more) > 1:
+            more[period] = 0 * more[period]
+            if found := fitting(_with_more(problem, more)):
+                yield (programme := found)
+
+
+def _without(problem: RolloutProblem[Any], rows: list[Bools]) -> RolloutProblem[Any]:
+    periods = (
+        replace(one, supply=one.supply.with_penalty(np.where(gone, 0, one.supply.penalty)))
+        for one, gone in zip(problem.periods, rows, strict=True)
+    )
+    return replace(problem, periods=tuple(periods))
+
+
+def _with_more(problem: RolloutProblem[Any], more: Sequence[Floats]) -> RolloutProblem[Any]:
+    periods = (
+        replace(one, supply=replace(one.supply, amount=one.supply.amount + some))
+        for one, some in zip(problem.periods, more, strict=True)
+    )
+    return replace(problem, periods=tuple(periods))
 
 
 def _elastic(problem: RolloutProblem[Any], budgets: bool, rows: list[Bools]) -> RolloutProblem[Any]:

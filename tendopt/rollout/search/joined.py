@@ -127,24 +127,31 @@ def _supplied(problem: RolloutProblem[Any], period: int, height: int) -> Any:
 def _site_rules(
     problem: RolloutProblem[Any], parts: Sequence[Part]
 ) -> tuple[Any, Any, Floats, Floats]:
-    """A site is open once it is built, and then needs a charger where those are bought.
+    """A site is open once it is built, and then needs a charger where those are bought. Until
+    then, nothing is bought for it.
 
     Returns the rows' parts for the periods' columns and for the purchases, and the rows' bounds.
     """
     assets, of_open, of_held, lower, upper = problem.assets, [], [], [], []
     for period, (one, part) in enumerate(zip(problem.periods, parts, strict=True)):
         asset = station = np.zeros(0, dtype=np.int64)
+        times = np.zeros(0)
         if isinstance(one, SitingProblem):
             sites = np.flatnonzero(assets.station != NONE)
             chargers = np.flatnonzero(problem.of_rows(period, one.sites.least_bought))
-            asset = np.append(sites, chargers)
+            standing = np.flatnonzero(assets.stands_at != NONE)
+            asset = np.concatenate([sites, chargers, standing])
             at_chargers = one.sites.station_of_row[assets.row[chargers, period]]
-            station = np.append(assets.station[sites], at_chargers)
+            station = np.concatenate(
+                [assets.station[sites], at_chargers, assets.stands_at[standing]]
+            )
+            times = np.append(np.ones(len(sites) + len(chargers)), assets.most[standing])
             is_built = one.sites.is_built[assets.station[sites]]
-            lower += [is_built, np.full(len(chargers), -np.inf)]
-            upper += [is_built, np.zeros(len(chargers))]
+            lower += [is_built, np.full(len(chargers), -np.inf), np.zeros(len(standing))]
+            upper += [is_built, np.zeros(len(chargers)), np.full(len(standing), np.inf)]
         shape = len(asset), len(part.program.cost)
-        of_open.append(_picking(np.arange(len(asset)), part.first_site + station, shape))
-        of_held.append(_held(problem, period, asset))
+        entries = np.arange(len(asset)), part.first_site + station
+        of_open.append(sparse.csr_array((times, entries), shape=shape))
+        of_held.append(_held(problem, period, asset).sign())  # units, whatever their size
     bounds = (np.concatenate([np.zeros(0), *side]) for side in (lower, upper))
     return sparse.block_diag(of_open), sparse.vstack(of_held), next(bounds), next(bounds)

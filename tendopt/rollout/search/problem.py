@@ -76,15 +76,23 @@ class RolloutProblem(Generic[Period]):
         least, sites = np.zeros(len(used)), np.zeros(len(self.assets))
         if isinstance(problem, SitingProblem):
             is_open = problem.stations_of(plan)
-            least = problem.sites.least_bought * problem.at_rows(is_open, 0)
+            least = self._least_held(period, problem) * problem.at_rows(is_open, 0)
             sites = self.of_stations(is_open & ~problem.sites.is_built)
         unit_cost = np.where(np.isinf(supply.penalty), 0, np.inf)
         if rents is not None:
             unit_cost = self.at_rows(period, rents.rent[:, period] / self.weights[period], np.inf)
         units = replace(supply, unit_cost=unit_cost).cover(used, least=least)[0]
+        # Units of several sizes need not add up to a whole number.
+        is_even = self.at_rows(period, self.assets.is_even[:, period], True)
+        units = np.where(is_even, units, np.clip(supply.shortage(used), least, units))
         fractions = np.maximum(used - supply.amount, 0)
         whole, divisible = self.of_rows(period, units), self.of_rows(period, fractions)
         return np.where(self.assets.is_whole, whole, divisible) + sites
+
+    def _least_held(self, period: int, problem: SitingProblem) -> Floats:
+        """By row: what an open site holds at the least, with one charger of the smallest kind."""
+        smallest = self.at_rows(period, self.assets.smallest[:, period], 1.0)
+        return problem.sites.least_bought * smallest
 
     def all_needs(self, plans: Any, rents: Rents | None = None) -> Floats:
         return np.column_stack([self.needs(p, plan, rents) for p, plan in enumerate(plans)])
@@ -97,7 +105,7 @@ class RolloutProblem(Generic[Period]):
         if not isinstance(problem, SitingProblem):
             return problem
         is_built = problem.sites.is_built | self.at_stations(problem, held > 0, False)
-        least = problem.sites.least_bought * (amount < 1)
+        least = problem.sites.least_bought * self.at_rows(period, held == 0, True)
         return replace(problem, sites=replace(problem.sites, is_built=is_built, least_bought=least))
 
     def within(self, period: int, held: Floats) -> Period:
@@ -124,19 +132,24 @@ class RolloutProblem(Generic[Period]):
         """A period's problem in which it may hold any asset at this rent, in present dollars.
 
         Tenders are paid for as they are used, owned or not, and their rows no longer limit anything.
+        Units of several sizes may be rented in fractions, or the bound would not be one.
         """
         problem, is_whole = self.periods[period], self.assets.is_whole
         yearly = rent / self.weights[period]
         is_tenders = self.at_rows(period, ~is_whole, False)
         prices = self.tender_prices(period, rent)
+        is_uneven = is_whole & ~self.assets.is_even[:, period]
+        in_fractions = self.at_rows(period, np.where(is_uneven, yearly, np.inf), np.inf)
         supply = Supply(
             problem.supply.amount,
-            np.where(is_tenders, 0, problem.supply.penalty),
+            np.where(is_tenders, 0, np.minimum(problem.supply.penalty, in_fractions)),
             self.at_rows(period, np.where(is_whole, yearly, np.inf), np.inf),
         )
         if not isinstance(problem, SitingProblem):
             return replace(problem, cost=problem.priced(prices), supply=supply)
-        rented = replace(problem, fleet_terms=_with_uses_priced(problem, prices), supply=supply)
+        sites = replace(problem.sites, least_bought=self._least_held(period, problem))
+        terms = _with_uses_priced(problem, prices)
+        rented = replace(problem, fleet_terms=terms, sites=sites, supply=supply)
         return with_site_costs(rented, self.at_stations(problem, yearly, np.inf))
 
     def bound_from(self, rents: Rents, bounds: Any) -> float:
@@ -148,12 +161,17 @@ class RolloutProblem(Generic[Period]):
         return total
 
     def cost_of(self, programme: Programme) -> float:
-        """Its present cost; infinite if it breaks a hard limit or a budget."""
+        """Its present cost; infinite if it breaks a hard limit or a budget, or buys for a missing site."""
         held, investment = (
             self.assets.held(programme.bought),
             self.assets.investment(programme.bought),
         )
-        yearly = [self.within(p, held[:, p]).cost_of(one) for p, one in enumerate(programme.plans)]
+        periods = [self.within(p, some) for p, some in enumerate(held.T)]
+        for one, new in zip(periods, programme.bought.T, strict=True):
+            at = self.assets.stands_at[(new > 0) & (self.assets.stands_at != NONE)]
+            if isinstance(one, SitingProblem) and not one.sites.is_built[at].all():
+                return np.inf
+        yearly = [one.cost_of(plan) for one, plan in zip(periods, programme.plans, strict=True)]
         has_one = np.isfinite(self.budget.amount)
         overspent = self.budget.take(has_one).charges(investment[has_one]).sum()
         return float(

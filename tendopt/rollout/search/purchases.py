@@ -36,7 +36,7 @@ def completed(problem: RolloutProblem[Any], plans: Sequence[Any], gap: float) ->
         is_no_dearer = assets.cost_of(in_time) <= assets.cost_of(bought) * (1 + 1e-12)
         is_free = ~assets.price.any(axis=1)
         for late in (is_no_dearer, is_no_dearer & is_free):
-            candidates.append(np.where(late[:, None], in_time, bought))
+            candidates.append(assets.with_sites_in_time(np.where(late[:, None], in_time, bought)))
         candidates.append(bought)
     programmes = [Programme(tuple(plans), one) for one in candidates]
     costs = np.array([problem.cost_of(one) for one in programmes])

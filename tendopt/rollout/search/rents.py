@@ -59,7 +59,7 @@ class Rents:
         return self.assets.cost + self.budget_price * self.assets.price
 
     def _earned(self, rent: Floats) -> Floats:
-        return np.where(self.assets.serves, rent[:, None, :], 0).sum(axis=2)
+        return (np.where(self.assets.serves, rent[:, None, :], 0) * self.assets.size).sum(axis=2)
 
     def valid(self) -> Self:
         """With the rents scaled down wherever a purchase would earn more than it costs."""
@@ -76,6 +76,7 @@ class Rents:
         rent, cost = self.valid().rent.copy(), self._full_cost()
         for period in reversed(range(rent.shape[1])):
             spare = np.where(self.assets.serves[:, :, period], cost - self._earned(rent), np.inf)
+            spare /= self.assets.size[:, :, period]
             rent[which, period] += np.maximum(spare.min(axis=1), 0)[which]
         return replace(self, rent=rent)
 

@@ -70,6 +70,20 @@ def stages(problem: Sited, incumbent: Incumbent) -> Iterator[None]:
             yield
 
 
+def thrifty_plans(problem: Sited, deadline: float) -> list[Trips] | None:
+    """At budget prices that outweigh every cost. None for a problem that is solved exactly at once."""
+    if sum(map(about_how_many_legs, problem.periods)) <= TUNING.direct_mip_legs:
+        return None
+    rents = Rents.first(problem.assets, problem.budget)
+    # Money can be spent early for a later need, but not late for an early one.
+    urgency = np.linspace(TUNING.thrifty_urgency, 1, len(problem.periods))
+    price = (
+        TUNING.elastic_weight * rents.budget_scale * urgency * np.isfinite(problem.budget.amount)
+    )
+    incumbent = Incumbent(TUNING.thrifty_gap, deadline)
+    return _backward(problem, rents.with_budget_price(price), incumbent, TUNING.thrifty_stages)
+
+
 def _find_plans(
     problem: Sited, ascent: JointAscent, incumbent: Incumbent, number: int, markup: Floats
 ) -> Floats:

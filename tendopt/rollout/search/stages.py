@@ -18,6 +18,15 @@ def stages(problem: RolloutProblem[Any], incumbent: Incumbent) -> Iterator[None]
     return sited.stages(problem, incumbent)
 
 
+def thrifty_plans(problem: RolloutProblem[Any], deadline: float) -> list[Any] | None:
+    """Plans that invest little, whatever they cost to run. None where the search itself does better."""
+    if not (problem.has_budgets and isinstance(problem.periods[0], SitingProblem)):
+        return None
+    from tendopt.rollout.search import sited
+
+    return sited.thrifty_plans(problem, deadline)
+
+
 def search_briefly(
     problem: RolloutProblem[Any], gap: float, deadline: float, stage_count: int
 ) -> SearchResult:

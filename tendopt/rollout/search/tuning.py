@@ -34,6 +34,11 @@ class Tuning:
         The stages for a period that is planned alone, and for a search with limits eased.
     elastic_weight
         Passing an eased limit by all of its size costs this many times the whole plan.
+    thrifty_urgency, thrifty_gap, thrifty_stages
+        For plans that invest little: what a dollar counts as in the first period against the last,
+        and the gap and stages of each period's search.
+    bisections
+        The halvings of the range in which the least easing of a target lies.
     """
 
     direct_mip_moves: int = 400
@@ -58,6 +63,10 @@ class Tuning:
     stepwise_stages: int = 2
     elastic_stages: int = 1
     elastic_weight: float = 1e3
+    thrifty_urgency: float = 1.2
+    thrifty_gap: float = 0.01
+    thrifty_stages: int = 2
+    bisections: int = 7
 
 
 TUNING = Tuning()

@@ -9,7 +9,7 @@ import numpy as np
 
 from tendopt.arrays import Bools, Floats
 from tendopt.search.incumbent import Incumbent, SearchResult
-from tendopt.search.infeasibility import Conflict
+from tendopt.search.infeasibility import Conflict, are_least
 from tendopt.search.tuning import TUNING
 from tendopt.siting.search import tuning
 from tendopt.siting.search.pricing import Pricer
@@ -35,7 +35,7 @@ def search_or_diagnose(
             if nearest.solution is not None:
                 _offer_with_costs(problem, incumbent, nearest.solution)
                 together = _excess(problem, nearest)
-                report(Conflict(together > 0, together, unknown))
+                report(Conflict(together > 0, together, unknown, are_least(nearest)))
     if incumbent.best.infeasible:
         _diagnose(problem, min(deadline, time.time() + 2 * TUNING.diagnosis_seconds), report)
 
@@ -54,13 +54,15 @@ def _diagnose(problem: SitingProblem, deadline: float, report: Callable[[Conflic
     involved = together > 0
     if hard.sum() <= TUNING.most_tried_alone and nearest.prices is not None:
         involved |= hard & (nearest.prices > 0)
-    report(Conflict(involved, together, alone))
+    is_least = are_least(nearest)
+    report(Conflict(involved, together, alone, is_least))
     if 1 < hard.sum() <= TUNING.most_tried_alone:
         for row in np.flatnonzero(hard):
             alone = alone.copy()
             eased = _least_excess(problem, np.arange(len(hard)) == row, deadline)
             alone[row] = _excess(problem, eased)[row]
-            report(Conflict(involved | np.isfinite(alone), together, alone))
+            is_least &= are_least(eased)
+            report(Conflict(involved | np.isfinite(alone), together, alone, is_least))
 
 
 def _least_excess(problem: SitingProblem, eased: Bools, deadline: float) -> SearchResult:

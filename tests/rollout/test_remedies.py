@@ -1,0 +1,32 @@
+"""A remedy is near the least change, or says that it may not be."""
+
+import math
+
+import pandas as pd
+import pytest
+
+from tendopt import Fleet, Rollout
+from tendopt.rollout.explain import no_rollout
+from tendopt.rollout.search import diagnosis
+from tendopt.rollout.search.tuning import TUNING
+from tendopt.search.incumbent import SearchResult
+from tests.rollout.lane import MARKET
+
+
+def test_bisection_finds_what_the_budgets_allow_where_the_elastic_search_finds_nothing(monkeypatch):
+    monkeypatch.setitem(vars(TUNING), "direct_mip_legs", 0)
+    monkeypatch.setattr(diagnosis, "search_briefly", lambda *_: SearchResult())
+    # With one stop, each of five lanes takes 1.8 tenders. They share three sites. All cost $1 million.
+    markets = pd.concat([MARKET] * 5).assign(market=list("abcde"), origin="A", destination="C")
+    links = pd.DataFrame({"from": ["A", "B"], "to": ["B", "C"], "miles": 100})
+    fleet = Fleet(
+        markets, {"tender_price": 1e6}, links=links, siting={"site_cost": 1}, allow_diesel=True
+    )
+    periods = {2030: {"budget": 4.6e6, "site_price": 1e6}, 2035: {"fleet.min_electrified_share": 1}}
+    definition = Rollout(fleet, periods, end_year=2040)._definition
+
+    found = diagnosis.cures(definition.problem, definition.targets, math.inf)
+    error = no_rollout(definition, list({cure.kind: cure for cure, _ in found}.values()))
+    # Five lanes cost $12 million. The two budgets cover three, for $8.4 million, and not four.
+    assert error.conflicts.needed_together.tolist() == pytest.approx([12e6 - 4.6e6, 3 / 5])
+    assert str(error).count("only a change that works") == 2
