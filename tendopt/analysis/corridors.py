@@ -13,8 +13,6 @@ from tendopt.network.network import Network
 from tendopt.network.traffic import Passages, stretches_of
 from tendopt.search.supply import priced_quantity
 
-SLIVER_MILES = 50.0
-
 
 def line_tables(network: Network, choice: Choice, needs: Needs) -> Tables:
     """The tables `links` and `corridors`, if the markets are routed on links.

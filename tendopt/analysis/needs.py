@@ -50,7 +50,7 @@ def needs_of(choice: Choice) -> Needs:
 
 def _whole_chargers(choice: Choice, needed: float) -> int:
     if plan := choice.sited_plan:
-        return sum(map(rounded_up, plan.sites["chargers_needed"]))
+        return int(plan.sites["whole_chargers_needed"].sum())
     return rounded_up(needed)
 
 

@@ -84,10 +84,6 @@ def _via(faults: Faults, places: Places) -> tuple[Ints, Ends]:
     """Each place to pass through, in order, and its market."""
     none = np.zeros(0, dtype=np.int64)
     if (column := column_like(faults.table, "via")) is None:
-        if places.is_rail and (alike := column_like(faults.table, r"(.*[\W_])?via([\W_\d].*)?")):
-            warn(
-                f'{faults.table.source}: column "{alike}" steers no route; if it should, call it "via"'
-            )
         return none, Ends([], [], none)
     cells = faults.table.text(column).reset_index(drop=True).dropna()
     parts = cells.str.split(re.compile(r"[;|\n]")).explode().astype("str").str.strip()

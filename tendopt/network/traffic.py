@@ -13,6 +13,7 @@ from tendopt.solvers import sparse
 
 THROUGH_SHARE = 0.5  # of the tons on each of two links, for them to be one line
 SHORT_MILES = 100.0  # a stretch under this is joined to a neighbour if it can be
+SLIVER_MILES = 50.0  # and one still under this becomes a spur of a stretch that it touches
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,8 @@ def stretches_of(passages: Passages, tons: Floats) -> Stretches:
 
     A stretch runs on through a station where most of the tons on both links do, so it passes minor
     junctions and ends at major junctions and terminals. Then each short stretch is joined to the
-    neighbour with which it shares most tons, where that one ends there too.
+    neighbour with which it shares most tons, where that one ends there too. A sliver that is left
+    becomes a spur of that neighbour wherever they meet, so only a line of its own stays that short.
     """
     graph, carried, turns = passages.graph, passages.carried(tons), passages.turns(tons)
     heavier = np.maximum(carried[turns["one"]], carried[turns["other"]])
@@ -123,7 +125,20 @@ def stretches_of(passages: Passages, tons: Floats) -> Stretches:
     of_link = np.full(len(carried), -1)
     of_link[used] = pd.factorize(_joined(joints, len(carried))[used])[0]
     ends = sorted((of_link[link], station) for link, station in loose)
-    return Stretches(of_link, np.array([end for _, end in ends], dtype=np.int64).reshape(-1, 2))
+    stations = np.array([end for _, end in ends], dtype=np.int64).reshape(-1, 2)
+    return _without_slivers(Stretches(of_link, stations), graph, turns)
+
+
+def _without_slivers(stretches: Stretches, graph: Graph, turns: pd.DataFrame) -> Stretches:
+    """Each sliver as a part of the stretch with which it shares most tons. That one keeps its ends."""
+    miles, host = stretches.total(graph.miles), np.arange(len(stretches.ends))
+    for pair in stretches.of_link[turns[["one", "other"]].to_numpy()]:
+        shorter, longer = sorted(host[pair], key=miles.__getitem__)
+        if shorter != longer and miles[shorter] < SLIVER_MILES:
+            host[host == shorter] = longer
+            miles[longer] += miles[shorter]
+    kept, number = np.unique(host, return_inverse=True)
+    return Stretches(np.append(number, -1)[stretches.of_link], stretches.ends[kept])
 
 
 def _joined(joints: list[tuple[int, int]], link_count: int) -> Ints:

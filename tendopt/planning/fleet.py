@@ -163,7 +163,7 @@ class Fleet:
         if routes:
             routes.warn_of_unplaced("fleet.unplaced")
         self._planner = planner_for(market_table, routes, checked, sites, own, fuels)
-        self._definition, self._own = self._planner.definition, own
+        self._definition = self._planner.definition
         self._settings: dict[str, Any] = {"fleet": checked, "siting": sites, "technologies": fuels}
         tables = Changeable(parameters=market_table.parameters, **self._settings)
         own_stations = routes.stations if routes and stations is not None else None
@@ -370,6 +370,6 @@ class Fleet:
         return f"<Fleet: {'; '.join(parts)}; gap {100 * fleet.settings.gap:g}%>"
 
 
-def parts_of(fleet: Fleet) -> tuple[Definition, list[Limit], dict[str, Any]]:
-    """A fleet's checked inputs, the user's own limits, and its tables as a scenario would have them."""
-    return fleet._definition, fleet._own, fleet._settings  # noqa: SLF001
+def parts_of(fleet: Fleet) -> tuple[Definition, Given]:
+    """A fleet's checked inputs, and what it was given."""
+    return fleet._definition, fleet._given  # noqa: SLF001

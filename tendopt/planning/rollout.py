@@ -9,15 +9,17 @@ from typing import Any
 
 from tendopt.assumptions.arguments import checked_methods
 from tendopt.assumptions.settings import parse
+from tendopt.assumptions.unused.verdicts import warn_of
 from tendopt.errors import counted
 from tendopt.files.read import Source
 from tendopt.fleet.settings import FleetSettings, LimitSettings
+from tendopt.planning import unused
 from tendopt.planning.fleet import Fleet, parts_of
 from tendopt.planning.planner import plan_rollout, rollout_model
 from tendopt.rollout.definition import define_rollout
 from tendopt.rollout.hand_plan import audit_by_hand
 from tendopt.rollout.plan import RolloutPlan, basis_of
-from tendopt.rollout.settings import Changeable, RolloutSettings
+from tendopt.rollout.settings import Changeable, RolloutSettings, periods_of
 from tendopt.solvers.clock import Clock
 
 
@@ -65,7 +67,11 @@ class Rollout:
         rollout = parse(
             RolloutSettings, {"periods": periods, "end_year": end_year}, under="rollout"
         )
-        definition, own, settings = parts_of(fleet)
+        definition, of_fleet = parts_of(fleet)
+        own = of_fleet.own_limits
+        settings = {
+            name: getattr(of_fleet.tables, name) for name in ("fleet", "siting", "technologies")
+        }
         markets = definition.market_table
         # As keys of [fleet], the user's own limits can be changed by a period like any other.
         keys = LimitSettings.model_fields
@@ -80,6 +86,9 @@ class Rollout:
         tables: dict[str, Any] = settings | {"fleet": with_limits}
         base = Changeable(parameters=markets.parameters, **tables)
         self._definition = define_rollout(markets, definition.network, base, rollout)
+        said = unused.verdicts(of_fleet)  # by the fleet, as for a single year
+        found = unused.verdicts(replace(of_fleet, tables=base, periods=periods_of(rollout, base)))
+        warn_of({key: why for key, why in found.items() if not said.get(key)})
         self._settings = {**settings, "parameters": markets.parameters, "rollout": rollout}
 
     def solve(self, model: Any = None, *, solver: str = "highs") -> RolloutPlan:

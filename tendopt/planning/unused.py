@@ -1,14 +1,19 @@
 """What a fleet or a roll-out reads, and so which of its keys and columns have no effect."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from tendopt.assumptions.columns import LINKS
+from tendopt.assumptions.parameters import ABOUT, defaults
+from tendopt.assumptions.settings import flat, nested
 from tendopt.assumptions.table import Table
+from tendopt.assumptions.technologies import KNOWN
 from tendopt.assumptions.unused import columns
 from tendopt.assumptions.unused.markets import of_settings
-from tendopt.assumptions.unused.parameters import PRICE_A_SITE, READ_BY_ROLLOUTS
+from tendopt.assumptions.unused.parameters import PRICE_A_SITE, READ_BY_ROLLOUTS, Sources
 from tendopt.assumptions.unused.verdicts import (
     Reads,
     Verdicts,
@@ -17,6 +22,7 @@ from tendopt.assumptions.unused.verdicts import (
     is_filled,
     verdict,
 )
+from tendopt.errors import warn
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.uses import USES
 from tendopt.fleet.settings import CAPS
@@ -24,6 +30,7 @@ from tendopt.network.places import place_columns
 from tendopt.rollout.settings import Changeable, PeriodSettings
 
 ADD_FLEET = "add a [fleet] table, which may be empty (fleet={} in Python)"
+_WEIGHS_THE_PERIODS = "parameters.discount_rate"
 _USE_OF_KEY = CAPS | {"chargers": "chargers", "charger_cost": "chargers", "berths": "berths"}
 
 
@@ -75,18 +82,62 @@ class Given:
 def verdicts(given: Given) -> Verdicts:
     """A warning for each thing given that this run does not use, and "" for each that it does."""
     reads = _reads(given)
-    each = [
-        of_settings(given.markets, one.parameters, one.technologies, reads)
-        for one in given.every_table
-    ]
-    later = in_any(each)
-    found = {key: later[key] and why for key, why in each[0].items()}
-    for at, period in enumerate(given.periods, start=1):
-        found |= _of_period(period, in_any(each[at:]))
+    runs = [period.tables for period in given.periods] or [given.tables]
+    each = [of_settings(given.markets, one.parameters, one.technologies, reads) for one in runs]
+    found = each[0]
+    if given.periods:
+        base = of_settings(given.markets, given.tables.parameters, given.tables.technologies, reads)
+        found = {key: why for key, why in in_any(each).items() if key in base}
+        found |= _replaced_at_once(given.tables, given.periods[0])
+        for at, period in enumerate(given.periods):
+            found |= _of_period(given.markets, period, in_any(each[at:]))
     return columns.of_markets(given.markets, reads) | found | _of_network(given, reads)
 
 
-def _of_period(period: PeriodSettings, from_then_on: Verdicts) -> Verdicts:
+def _replaced_at_once(base: Changeable, first: PeriodSettings) -> Verdicts:
+    """What the first period replaces holds in no period, since the others start from that one."""
+    filled_in = flat(
+        {"parameters": defaults().model_dump(exclude=set(ABOUT)), "technologies": KNOWN}
+    )
+    own = flat(first.changes.model_dump())
+    return {
+        key: f'key "{key}" has no effect, whether it is set, swept or in a variant: the first '
+        f'period, from {first.year}, replaces it; change "{first.key}.{key}" instead, or remove that'
+        for key, value in flat(base.model_dump(exclude_unset=True)).items()
+        if key in own and key != _WEIGHS_THE_PERIODS
+        if not any(_are_equal(value, other) for other in (None, filled_in.get(key), own[key]))
+    }
+
+
+def _are_equal(one: Any, other: Any) -> bool:
+    return np.array_equal(np.asarray(one, object), np.asarray(other, object))
+
+
+def warn_of_later_periods(keys: Collection[str], periods: Mapping[Any, Any], given_by: str) -> None:
+    """For values that a case varies: each holds only until a period sets its own.
+
+    Parameters
+    ----------
+    keys
+        Dotted keys of the scenario.
+    periods
+        The roll-out's, as they were typed.
+    given_by
+        What gave the values, such as "the sweep".
+    """
+    typed = {year: flat(nested(own)) for year, own in periods.items() if isinstance(own, Mapping)}
+    for key in keys:
+        setting = [year for year, own in typed.items() if key in own]
+        # A period's value that was changed along with the base's is meant.
+        left = [year for year in setting if f"rollout.periods.{year}.{key}" not in keys]
+        if left and setting[0] != next(iter(typed)) and key != _WEIGHS_THE_PERIODS:
+            warn(
+                f"{key} from {given_by} does not reach the period from {left[0]}, which sets its "
+                f'own, or those after it; to reach them, change "rollout.periods.{left[0]}.{key}" too'
+            )
+
+
+def _of_period(markets: Table, period: PeriodSettings, from_then_on: Verdicts) -> Verdicts:
     """A period's change holds in the later periods too, so any of them may use it."""
     changes, tables = period.changes, period.tables
     found = {}
@@ -94,6 +145,13 @@ def _of_period(period: PeriodSettings, from_then_on: Verdicts) -> Verdicts:
         table, name, *_ = [*key.split("."), ""]
         if table in ("parameters", "technologies") and name in getattr(changes, table):
             found[key] = why and f": {why.removeprefix('setting ')}"
+    if "tender_price" in changes.parameters and "tender_rate" not in changes.parameters:
+        cause = Sources(markets, tables.parameters).overriding("tender_price")
+        if cause and not tables.technologies:
+            found["parameters.tender_price"] = (
+                f" changes only the investment, since the tenders' cost comes from {cause}; give "
+                "the period its tender_rate too"
+            )
     if changes.site_price is not None:
         found["site_price"] = " has no effect without [siting]; leave it out" * (not tables.siting)
     if changes.charger_price is not None:
@@ -172,10 +230,6 @@ def _of_network(given: Given, reads: Reads) -> Verdicts:
     if (stations := given.stations) is None:
         return found
     unenforced = "" if given.has_fleet else f"is not enforced without [fleet]; {ADD_FLEET}"
-    if given.is_builtin:  # the shipped stations have both coordinates
-        stations = replace(
-            stations, frame=stations.frame.drop(columns=["latitude", "longitude"], errors="ignore")
-        )
     technologies, siting = given.every_table[-1].technologies, given.tables.siting
     found |= columns.of_stations(stations, technologies, siting is not None, unenforced)
     found |= verdict(stations, "chargers", unenforced)

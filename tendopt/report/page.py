@@ -11,6 +11,7 @@ import jinja2
 import pandas as pd
 
 from tendopt.assumptions.arguments import checked
+from tendopt.errors import warn
 from tendopt.files.atomic import atomic
 from tendopt.fleet.plan import Plan
 from tendopt.report import rows, vega
@@ -48,6 +49,8 @@ def write_report(
     >>> tendopt.write_report(tendopt.size(tendopt.example()), "report.html")
     """
     html = _page(as_study(study))
+    if Path(path).suffix.lower() not in (".html", ".htm", ""):
+        warn(f"{path} will hold an HTML page, whatever its name says; end the name in .html")
     with atomic(Path(path)) as scratch:
         scratch.write_text(html, encoding="utf-8")
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.derived import service_hours
+from tendopt.assumptions.derived import price_of, service_hours
 from tendopt.assumptions.technologies import Alternative
 from tendopt.errors import InputError, warn
 from tendopt.fleet.explain import limit_name
 from tendopt.rollout.chargers import counts, worth
-from tendopt.rollout.period import Period, discounted_years, tender_rate
+from tendopt.rollout.period import Period, tender_rate
 
 TENDERS, SITE, CHARGERS = "tenders", "site", "chargers"
 LABELS = ["item", "technology", "station"]
@@ -166,12 +166,7 @@ def _tenders(periods: Sequence[Period], names: list[str], number: int) -> _Entry
 
 def _price(period: Period, yearly_cost: Floats, given: float | None) -> Floats:
     """Unless it is given, the present value of the yearly cost over the horizon."""
-    p = period.fleet.market_table.parameters
-    price = (
-        yearly_cost * discounted_years(0, p.horizon_years, p.discount_rate)
-        if given is None
-        else given
-    )
+    price = price_of(yearly_cost, period.fleet.market_table.parameters) if given is None else given
     return np.where(np.isfinite(yearly_cost), price, 0.0)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
+from tendopt.assumptions.derived import discounted_years
 from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import collecting_warnings, warn
 from tendopt.fleet.definition import Definition
@@ -17,8 +18,7 @@ from tendopt.network.network import Network
 from tendopt.rollout.catalogue import NONE, Catalogue, catalogue_of
 from tendopt.rollout.chargers import with_old_chargers
 from tendopt.rollout.free_gains import warn_of_free_gains
-from tendopt.rollout.overridden import warn_of_base
-from tendopt.rollout.period import Period, define_period, discounted_years
+from tendopt.rollout.period import Period, define_period
 from tendopt.rollout.search.assets import Assets
 from tendopt.rollout.search.problem import RolloutProblem, with_site_costs
 from tendopt.rollout.settings import Changeable, RolloutSettings, periods_of
@@ -151,7 +151,6 @@ def define_rollout(
             )
             for one in periods_of(rollout, base)
         )
-        warn_of_base(base, market_table, periods[0])
         warn_of_free_gains(periods)
         periods = with_old_chargers(periods)
         catalogue = catalogue_of(periods)

@@ -10,6 +10,8 @@ from tendopt.arrays import Floats, Ints
 from tendopt.assumptions.columns import PLAN, PURCHASES, STOPS, YEAR, Kind
 from tendopt.assumptions.names import find
 from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.assumptions.unused.columns import of_further_columns
+from tendopt.assumptions.unused.verdicts import warn_of
 from tendopt.errors import InputError, listing, suggest
 from tendopt.files.read import Source, read
 from tendopt.fleet.allowance import NOISE
@@ -120,6 +122,7 @@ def _purchases(definition: RolloutDefinition, table: Table) -> Floats:
     if not len(table):
         return bought
     require_columns(table, ["year", "item", "quantity"])
+    warn_of(of_further_columns(table, PURCHASES, ["price", "investment", "yearly_cost"]))
     period = _periods(definition, faults := Faults(table))
     quantity = faults.check_numbers(PURCHASES.columns[-1], required=True)
     asset = _assets(definition.catalogue, faults)

@@ -226,6 +226,7 @@ def _sites_table(charging: Charging, is_open: Bools, bought: Floats) -> pd.DataF
         "energy_mwh": charging.by_station(charging.energy_mwh),
         "chargers": np.where(row >= 0, has, needed),
         "chargers_needed": needed,
+        "whole_chargers_needed": np.ceil(needed.round(6)),
         "chargers_bought": bought_here,
         "berths_needed": charging.named_use("berths"),
         "market_count": np.bincount(pairs[:, 0], minlength=len(is_open)),

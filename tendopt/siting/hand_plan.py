@@ -60,7 +60,7 @@ def _open_sites(sited: SitedFleet, given: Any) -> Bools:
         _warn_of_edited_costs(sited, table, at)
     else:
         warn_of(of_further_columns(table, SITES))
-    if not len(table):
+    if not len(table) and "market_count" not in table:
         warn(f"{table.source} has no rows, so the audit opens no site; list the stations to open")
     is_open = np.ones(len(table), dtype=bool)
     if "open" in table:

@@ -9,7 +9,7 @@ from tendopt.assumptions.parameters import Parameters
 from tendopt.assumptions.settings import Settings, flat, nested
 from tendopt.errors import InputError, listing, warn
 from tendopt.fleet.settings import FleetSettings
-from tendopt.rollout.overridden import warn_of_later_periods
+from tendopt.planning.unused import warn_of_later_periods
 from tendopt.siting.settings import SitingSettings
 from tendopt.studies.cases import changed, periods_in
 from tendopt.studies.settings import MarketsSettings, ScenarioSettings

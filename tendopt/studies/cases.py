@@ -11,7 +11,7 @@ from typing import Any
 
 from tendopt.assumptions.settings import flat, merged, nested, parse
 from tendopt.errors import InputError, first_faults, warn
-from tendopt.rollout.overridden import warn_of_later_periods
+from tendopt.planning.unused import warn_of_later_periods
 from tendopt.studies.folder_names import earlier_name, folder_name, plain_name
 from tendopt.studies.settings import SOURCES, CaseSettings, ScenarioSettings
 

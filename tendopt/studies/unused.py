@@ -28,11 +28,12 @@ def _given(job: Job) -> Given:
     tables = {role: source.table for role, source in job.inputs.items()}
     on_batteries = any(analysis.on_batteries for analysis, _ in settings.analyses)
     changeable = {name: getattr(settings, name) for name in Changeable.model_fields}
+    changeable["fleet"] = settings.fleet or FleetSettings()
     return Given(
         tables["markets"],
         tables["stations"] if settings.network.stations else None,
         tables.get("links"),
-        Changeable.model_construct(**changeable | {"fleet": settings.fleet or FleetSettings()}),
+        Changeable.model_construct(**changeable),
         periods=settings.periods,
         is_builtin=settings.network.builtin is not None,
         has_fleet=settings.fleet is not None,

@@ -187,6 +187,7 @@ def test_bad_limits_and_plans(make, message):
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*the coordinates put")  # of a few sample stations
 def test_reference_problems(data, name, settings, bound):
     """The LP bounds and the best plans known are the figures that came with the two reference
     problems, before this search was written. They take each limit with no tolerance."""

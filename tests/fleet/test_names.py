@@ -100,6 +100,7 @@ def test_a_flow_is_weighed_by_its_derived_values(value):
     per_car = np.array([reference[f"commodities.{c}.tons_per_car"] for c in FLOWS.commodity])
     weights = {"annual_cars": FLOWS.tons / per_car, "diesel_gallons": sized.diesel_gallons}
     flows = FLOWS if value in weights else FLOWS.assign(**{value: [60, 70]})
+    flows = flows.assign(locomotives=2) if value == "train_cars" else flows
     by_name = Limit("name", {"trains": value}, 1e15)
     by_function = Limit("function", lambda options: options.trains_per_year * options[value], 1e15)
     plan = Fleet(flows, limits=[by_name, by_function]).solve()
@@ -161,13 +162,13 @@ def test_among_markets_a_commodity_is_only_a_label():
     assert used(frame, where={"commodity": "coal"}) == pytest.approx(430)
 
 
-def test_a_fleet_warns_of_idle_columns():
+def test_a_fleet_warns_of_unused_columns():
     links = pd.DataFrame({"from": ["A"], "to": "B", "miles": 300})
     routed = LANES.assign(origin="A", destination="B", station="A")
     with pytest.warns(TendoptWarning, match='"station" places no market'):
         Fleet(routed, links=links)
     Fleet(routed, links=links, limits=[Limit("cap", "trains", 1, where={"station": "A"})])
-    stations = pd.DataFrame({"station": ["A"], "swapping_chargers": 1, "spare_chargers": 1})
+    stations = pd.DataFrame({"station": ["A"], "swapping_chargers": 1})
     with pytest.warns(TendoptWarning, match='"swapping_chargers" is not enforced'):
         Fleet(routed, stations=stations)
     assert len(Fleet(routed, stations=stations, technologies=["swapping"]).audit(1).limits) == 1

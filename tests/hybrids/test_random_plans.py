@@ -13,6 +13,11 @@ import pytest
 import tendopt
 from tests.hybrids.cases import random_fleet, random_sites
 
+# A random case may well give something that it does not use.
+pytestmark = pytest.mark.filterwarnings(
+    'ignore:.*column "stops" is not used', "ignore:.* so the audit opens no site"
+)
+
 
 def fleet_of(case):
     limits = [tendopt.Limit(**keywords) for keywords in case.arguments["limits"]]

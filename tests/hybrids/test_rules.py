@@ -36,7 +36,7 @@ def test_a_technology_that_makes_no_sense_is_refused(technologies, message):
 
 
 def test_a_technology_that_is_merely_named_hybrid_is_a_battery():
-    row = tendopt.compare(MARKET, {"hybrid": {"stop_hours": 1}}).iloc[0]
+    row = tendopt.compare(MARKET.drop(columns="stop_hours"), {"hybrid": {"stop_hours": 1}}).iloc[0]
     m = oracle.MARKET | {"stop_hours": 1}
     assert row.total_cost == pytest.approx(oracle.cost(m, oracle.best_count(m)))
     assert (row.electric_share, row.gallons_burnt) == (1, 0)

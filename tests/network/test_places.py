@@ -292,5 +292,5 @@ def test_headers_and_signs_as_spreadsheets_have_them(tmp_path):
     placed = quiet_run(tmp_path / "flows.xlsx").table("markets")
     assert placed.origin_station.item() == "Kansas City, MO"
     assert placed.route_miles.item() > 600  # straight to Chicago is about 450
-    with pytest.warns(TendoptWarning, match='"Route via" steers no route'):
+    with pytest.warns(TendoptWarning, match='"Route via" .* steers no route'):
         fleet(flows(("BEA 099", "BEA 064"), **{"Route via": "Omaha, NE"}))

@@ -23,7 +23,7 @@ from tests.oracle import ROOT
 
 # A fleet alone has no use for a tender's price or the horizon beside its rate, but a roll-out has.
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:setting .* is overridden by the parameter tender_rate"
+    "ignore:setting .* is overridden by the parameter tender_rate", "ignore:.*are outlived"
 )
 
 TENDERS = 22_160 / 2_190
@@ -167,6 +167,7 @@ def test_the_assumptions_show_each_change(phased):
     assert changes.headers == ["Name", "2030–2034", "2035–2044", "Unit"]
     assert changes.rows == [
         ["budget", "25,000,000", "", "$"],
+        ["site_price", "5,000,000", "", "$"],
         ["fleet.min_electrified_share", "0.04", "1", ""],
     ]
 

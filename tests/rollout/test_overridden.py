@@ -8,7 +8,9 @@ import pytest
 from tendopt import Scenario, TendoptWarning
 from tests.rollout.lane import MARKET, lane
 
-pytestmark = pytest.mark.filterwarnings("ignore:setting discount_rate")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:setting discount_rate", 'ignore:.*"stop_hours" is not used'
+)
 
 PRICE = "parameters.diesel_price"
 IN_THE_FIRST = f'"{PRICE}" has no effect.*"rollout.periods.2030.{PRICE}"'
@@ -41,7 +43,9 @@ def test_what_was_not_given_or_is_still_used_is_not_named():
 
 
 def test_a_rate_in_the_first_period_overrides_what_it_is_derived_from():
-    with pytest.warns(TendoptWarning, match="periods.2030.*locomotive_annual_cost changes nothing"):
+    with pytest.warns(
+        TendoptWarning, match="locomotive_annual_cost changes nothing.*locomotive_rate"
+    ):
         Scenario(
             MARKET.drop(columns="locomotive_rate"),
             parameters={"locomotive_annual_cost": 1},

@@ -49,7 +49,8 @@ def test_a_site_that_exists_is_free_and_one_that_is_ruled_out_is_not_used():
     existing = STATIONS.assign(site_cost=[0, None, 0, None, 0])
     assert fleet(1_000_000, stations=existing).solve().total_cost == pytest.approx(ON_THREE)
     without_mesa = STATIONS.assign(candidate=["yes", "FALSE", None, "true", "1"])
-    plan = fleet(1_000_000, stations=without_mesa).solve()
+    with pytest.warns(tendopt.TendoptWarning, match="1 unmarked station may be"):
+        plan = fleet(1_000_000, stations=without_mesa).solve()
     assert plan.total_cost == pytest.approx(ON_THREE + 3_000_000)
 
 

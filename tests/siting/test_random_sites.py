@@ -11,6 +11,11 @@ import pytest
 import tendopt
 from tests.siting.brute import random_case
 
+# A random case may well give something that it does not use.
+pytestmark = pytest.mark.filterwarnings(
+    'ignore:key "siting.site_cost" has no effect', "ignore:.* so the audit opens no site"
+)
+
 
 def fleet_of(case, **more):
     limits = [tendopt.Limit(**keywords) for keywords in case.arguments["limits"]]

@@ -8,7 +8,11 @@ import tendopt
 from tendopt.studies.as_study import as_study
 
 FLOWS = tendopt.synthetic_markets(8)
-CHANGES = {"charger_mw": 1, "locomotive_price": 1e6, "commodities.Coal.tons_per_car": 100}
+CHANGES = {
+    "charger_mw": 1,
+    "locomotive_price": 1e6,
+    f"commodities.{FLOWS.commodity[0]}.tons_per_car": 100,
+}
 FIGURES = ["status", "total_cost", "capital", "chargers_needed", "cost_per_tonne_avoided"]
 MARKUP = "<img src=x>"
 

@@ -30,6 +30,7 @@ RESULT_NAMES = {column.name for column in (*RESULTS, *FURTHER_RESULTS)}
 _WRITTEN = {
     "markets": "waybills origin_station destination_station reason case variant year_given",
     "stations": "state energy_mwh chargers_needed berths_needed case variant",
+    "sites": "state latitude longitude",
     "links": "tons electrified_tons corridor_rank case variant",
 }
 # A header that ends in one of these words, or starts with "label" or "note", names a label.
@@ -46,6 +47,7 @@ _STARTS_AS_A_NUMBER = re.compile(r"\s*[-+$€£]?\s*\.?\d")
 _MEANT = {  # by kind of table: words in a header, and the cure. The first that fits is given
     "markets": {
         r"^via$": "give a network with links, or remove it",
+        r"\bvia\b": 'it steers no route unless you call it "via"',
         r"(trains?|trips?) (per|a|each)|frequency": "give the traffic as tons or annual_cars",
         r"speed|mph|transit": "give the whole trip's time as base_hours",
         r"loco|engine": "for a whole train, give its train_cars and locomotives",
@@ -121,9 +123,6 @@ def of_stations(
         else:
             continue
         judged.append(column)
-    for one, other in (("latitude", "longitude"), ("longitude", "latitude")):
-        alone = f'draws no map without "{other}"; add that column'
-        found |= verdict(table, one, "" if other in table else alone)
     return found | of_further_columns(table, STATIONS, judged)
 
 

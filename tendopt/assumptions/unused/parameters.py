@@ -150,7 +150,8 @@ def of_overridden_columns(
     sources: Sources, reads: Reads, technologies: Mapping[str, Technology]
 ) -> Verdicts:
     """The verdicts on the markets' columns that only some runs read."""
-    table, found = sources.table, {}
+    table = sources.table
+    found: Verdicts = {}
     with_tenders = [sources.on(one) for one in technologies.values() if one.has_tenders]
     for column in sorted(_TENDER_RATES):
         is_unread = bool(technologies) and all(column in one.refreshed for one in with_tenders)

@@ -91,7 +91,7 @@ def cases(study: Results, measure: str = "total_cost") -> Any:
     tips = style.tips(case="Case", **{measure: (axis, ",.2~f")})
     colour = style.colours("fuel", ["Plans", ALL_DIESEL], [style.BATTERY, style.DIESEL])
     chart = style.bars(shown, "case", alt.X(f"{measure}:Q", **value_axis), tips)
-    chart = alt.layer(chart.encode(colour.legend(None)), *_figures(chart, shown, measure))
+    chart = alt.layer(chart.encode(colour.legend(None)), _figures(chart, shown, measure))
     if are_alike:
         sentence = f"{name} is much the same in every case: {large(frame[measure].max())} {_UNITS[measure]}."
         chart = style.better_in_words(chart, sentence)
@@ -100,16 +100,16 @@ def cases(study: Results, measure: str = "total_cost") -> Any:
     return style.finish(chart, study, f"{name} by case", subtitle, height)
 
 
-def _figures(bars: Any, shown: pd.DataFrame, measure: str) -> list[Any]:
+def _figures(bars: Any, shown: pd.DataFrame, measure: str) -> Any:
     """Each bar's figure: inside a long bar, and beyond the end of a short one."""
     is_long = f"datum.{measure} > {0.55 * shown[measure].max()}"
-    places = ((is_long, "right", -4, "white"), (f"!({is_long})", "left", 4, style.INK))
-    return [
-        bars.transform_filter(which)
-        .mark_text(align=align, dx=dx, color=colour, fontSize=11, fontWeight="bold")
-        .encode(text=alt.Text("figure:N"))
-        for which, align, dx, colour in places
-    ]
+    return bars.mark_text(
+        align=alt.ExprRef(f"{is_long} ? 'right' : 'left'"),
+        dx=alt.ExprRef(f"{is_long} ? -4 : 4"),
+        color=alt.ExprRef(f"{is_long} ? 'white' : '{style.INK}'"),
+        fontSize=11,
+        fontWeight="bold",
+    ).encode(text=alt.Text("figure:N"))
 
 
 def _lines(frame: pd.DataFrame, key: str, measure: str, y: dict[str, Any]) -> tuple[Any, str]:

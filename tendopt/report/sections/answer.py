@@ -196,4 +196,6 @@ def _data_notes(study: Study) -> tuple[list[str], list[str]]:
         ]
 
     lost = [f"{loss}; see unplaced.csv." for loss in losses(study.cases)]
-    return energy_cautions(study) + lost + named(cautions), named(on_the_paper)
+    # The names of the columns at fault are for the analyst, who finds them among the checks.
+    energy = [f"{text.rsplit(' Check ', 1)[0]} See the checks." for text in energy_cautions(study)]
+    return energy + lost + named(cautions), named(on_the_paper)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tendopt.analysis.corridors import SLIVER_MILES
+from tendopt.network.traffic import SLIVER_MILES
 from tendopt.report.blocks import Columns, Section
 from tendopt.report.charts.corridors import corridor_map
 from tendopt.report.listings import Column, listing_of

@@ -18,7 +18,9 @@ from tests.oracle import FIXTURES, ROOT
 LANES = pd.read_csv(FIXTURES / "format_1" / "markets.csv").assign(origin="A", destination="B")
 FLOW = pd.DataFrame({"commodity": ["Coal"], "tons": 1e5, "miles": 900, "region": "Western"})
 LINKS = pd.DataFrame({"from": ["A"], "to": ["B"], "miles": [300]})
-LONG_LINK = "the range is shorter than a link"  # which is true of these markets, and no idle input
+LONG_LINK = (
+    "the range is shorter than a link"  # which is true of these markets, and no unused input
+)
 BIOFUEL = {"price": 4, "co2_kg_per_unit": 4}  # synthetic
 
 
@@ -44,13 +46,13 @@ def test_station_limits_need_a_fleet_and_the_cure_works():
     assert Scenario(LANES, network=scarce, fleet={}).run().cases.status.item() == "infeasible"
 
 
-IDLE = {
+UNUSED = {
     '"berths" is not enforced': {"network": network(berths=9)},
     '"chargers" is not enforced': {"network": network(berths=9, chargers=9), "queues": {}},
     'rename it "chargers"': {"network": network(battery_chargers=9), "fleet": {}},
     "technologies.hydrogen": {"network": network(hydrogen_berths=9), "fleet": {}},
     '"network" has no effect': {"network": network()},
-    'no map without "longitude"': {"network": network(latitude=1), "fleet": {}},
+    "give both the latitude and the longitude": {"network": network(latitude=1), "fleet": {}},
     '"station" places no market': {
         "markets": LANES.assign(station="A"),
         "network": network(),
@@ -91,9 +93,9 @@ IDLE = {
 }
 
 
-@pytest.mark.parametrize("message", IDLE)
+@pytest.mark.parametrize("message", UNUSED)
 def test_one_warning(message):
-    found = warnings_of(lambda: Scenario(**{"markets": LANES} | IDLE[message]).run())
+    found = warnings_of(lambda: Scenario(**{"markets": LANES} | UNUSED[message]).run())
     assert [message in warning for warning in found] == [True], found
 
 
@@ -101,7 +103,7 @@ def test_one_warning(message):
     "tables",
     [
         {"network": network(chargers=9), "variants": {"x": {"fleet.allow_diesel": True}}},
-        {"network": network(planned_chargers=9, chargers=None), "fleet": {}},
+        {"network": network(label_planned_chargers=9, chargers=None), "fleet": {}},
         {"markets": LANES.drop(columns="miles"), "network": network()},
         {"markets": LANES.assign(station="A", owner="x")},
         {"parameters": {"charger_mw": 1}, "variants": {"x": {"parameters.stop_hours": 1}}},
@@ -120,7 +122,7 @@ def test_one_warning(message):
         {  # the technology's tender_rate is derived afresh
             "markets": LANES.assign(tender_rate=50),
             "parameters": {"discount_rate": 0.1},
-            "technologies": {"x": {"tender_price": 1e6}},
+            "technologies": {"battery": {}, "x": {"tender_price": 1e6}},
         },
     ],
 )
@@ -131,7 +133,7 @@ def test_no_false_alarm(tables):
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "scenarios").glob("*.toml")), ids=lambda p: p.stem)
-def test_shipped_scenarios_have_no_idle_key(path):
+def test_shipped_scenarios_have_no_unused_key(path):
     setup = Setup.load(path, None)
     inputs = Inputs(setup.folder, setup.aside, {})
     run = Run(setup.cases, inputs, {}, Method(), None)
@@ -197,5 +199,5 @@ def test_a_limit_on_gallons_where_none_can_be_burnt():
 
 def test_a_regions_figure_where_every_flow_names_a_railroad():
     flows, changed = tendopt.synthetic_markets(3), {"regions.Western.cars_per_locomotive": 60}
-    with pytest.warns(tendopt.TendoptWarning, match="regions changes nothing"):
+    with pytest.warns(tendopt.TendoptWarning, match="Western.cars_per_locomotive changes nothing"):
         assert tendopt.size(flows, changed).total_cost.equals(tendopt.size(flows).total_cost)
