@@ -1,5 +1,7 @@
+import json
 import shutil
 
+import pandas as pd
 import pytest
 
 import tendopt
@@ -44,3 +46,34 @@ def test_a_newer_result_is_refused(tmp_path):
     index.write_text(index.read_text().replace('"format": 1', '"format": 99'))
     with pytest.raises(tendopt.InputError, match="upgrade"):
         tendopt.Study.load(index.parent)
+
+
+# The corridor by hand: on five sites, and over 15 years.
+@pytest.mark.parametrize(
+    ("name", "key", "cost", "said"),
+    [
+        ("sites", "total_cost", 9_028_000, "Build 5 charging sites"),
+        ("rollout", "investment", 25e6 + 22_160 / 2_190 * 1e6, "Invest $35.12 million"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*are outlived")
+def test_release_e34c12b_opens_whole(name, key, cost, said, tmp_path):
+    folder = FIXTURES / "e34c12b" / name
+    stored = json.loads((folder / "result" / "summary.json").read_text())
+    then = tendopt.Study.load(folder / "result")
+    now = tendopt.Scenario.load(folder / "scenario.toml").run()
+    assert stored[key] == pytest.approx(cost) == now.summary()[key]
+    assert is_within(stored, then.summary())
+    assert set(stored) - {"tables"} <= set(now.summary())
+    for table in stored["tables"]:
+        assert len(then.table(table)) == len(pd.read_csv(folder / "result" / f"{table}.csv"))
+        assert set(then.table(table)) <= set(now.table(table))
+    tendopt.write_report(then, tmp_path / "report.html")
+    assert said in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def is_within(then, now):
+    """Whether every key is still there with its value, at any depth."""
+    if not isinstance(then, dict):
+        return then == now
+    return all(key in now and is_within(value, now[key]) for key, value in then.items())
