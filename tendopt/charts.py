@@ -13,7 +13,7 @@ Examples
 'Cost by number of tenders: coal'
 """
 
-from tendopt.assumptions.arguments import checked
+from tendopt.inputs.arguments import checked
 from tendopt.report.charts import analyses as analysis_charts
 from tendopt.report.charts import breakeven as breakeven_charts
 from tendopt.report.charts import cases as case_charts

@@ -15,9 +15,9 @@ import pytest
 import typer
 
 import tendopt
-from tendopt.assumptions.columns import FURTHER_RESULTS, INPUTS, RESULTS, SITE_COLUMNS
 from tendopt.cli.app import app
 from tendopt.fleet.settings import FleetSettings
+from tendopt.inputs.columns import FURTHER_RESULTS, INPUTS, RESULTS, SITE_COLUMNS
 from tendopt.rollout.settings import PeriodChanges, RolloutSettings
 from tendopt.siting.settings import SitingSettings
 from tendopt.studies.settings import MarketsSettings, NetworkSettings, ScenarioSettings

@@ -1,1 +1,1 @@
-"""Questions beyond the cheapest plan: break-even, other fuels, uncertainty and queues."""
+"""Questions asked of a plan or of markets: break-even, corridors, other fuels and uncertainty."""

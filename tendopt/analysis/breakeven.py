@@ -10,27 +10,27 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from tendopt.analysis.figures import Tables
 from tendopt.arrays import Floats
-from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.derived import column_defaults
-from tendopt.assumptions.market_table import MarketTable, refuse_carbon_change
-from tendopt.assumptions.parameters import (
+from tendopt.checking.settings import Settings, parse
+from tendopt.errors import InputError, require_known, warn
+from tendopt.files.read import Source
+from tendopt.inputs.arguments import checked
+from tendopt.inputs.derived import column_defaults
+from tendopt.inputs.market_table import MarketTable, refuse_carbon_change
+from tendopt.inputs.parameters import (
     ABOUT,
     Parameters,
     ParametersLike,
     as_parameters,
     valid_range,
 )
-from tendopt.assumptions.physics import warn_of_varying
-from tendopt.assumptions.settings import Settings, parse
-from tendopt.assumptions.unused.parameters import READ_BY_LIMITS, why_overridden
-from tendopt.errors import InputError, require_known, warn
-from tendopt.files.read import Source
-from tendopt.formulations.results import optimal_table
-from tendopt.formulations.sizing import load
+from tendopt.inputs.physics import warn_of_varying
+from tendopt.inputs.unused.parameters import READ_BY_LIMITS, why_overridden
 from tendopt.model.closed_form import least_cost
 from tendopt.model.outcome import on_diesel
+from tendopt.results.figures import Tables
+from tendopt.sizing.closed_form import load
+from tendopt.sizing.table import optimal_table
 
 STEPS = 30  # values tried on each side of today's, to bracket a crossing
 HALVINGS = 64

@@ -7,15 +7,15 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
-from tendopt.analysis.choice import Choice
-from tendopt.analysis.figures import Tables
 from tendopt.arrays import Floats
-from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.columns import MARKETS
-from tendopt.assumptions.market_table import MarketTable, as_market_table
-from tendopt.assumptions.own_limits import require_an_option
-from tendopt.assumptions.parameters import ParametersLike, as_parameters
-from tendopt.assumptions.technologies import (
+from tendopt.files.read import Source, read
+from tendopt.fleet.options import Options, chosen_table
+from tendopt.inputs.arguments import checked
+from tendopt.inputs.columns import MARKETS
+from tendopt.inputs.market_table import MarketTable, as_market_table
+from tendopt.inputs.own_limits import require_an_option
+from tendopt.inputs.parameters import ParametersLike, as_parameters
+from tendopt.inputs.technologies import (
     Alternatives,
     Technologies,
     TechnologiesLike,
@@ -23,12 +23,12 @@ from tendopt.assumptions.technologies import (
     as_technologies,
     warn_of_uneven_stops,
 )
-from tendopt.assumptions.unused.markets import warn_of_inputs
-from tendopt.files.read import Source, read
-from tendopt.fleet.options import Options, chosen_table
+from tendopt.inputs.unused.markets import warn_of_inputs
 from tendopt.model.closed_form import least_cost
 from tendopt.model.markets import Markets, blocks, in_time_without_stops
 from tendopt.model.outcome import FUEL_COLUMNS, Outcome, fuel_columns, on_diesel, outcome
+from tendopt.results.choice import Choice
+from tendopt.results.figures import Tables
 
 _FIGURES = ["tenders", *(field.name for field in fields(Outcome)), *FUEL_COLUMNS]
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from tendopt.analysis.choice import Choice
-from tendopt.analysis.figures import Needs, Tables
-from tendopt.analysis.needs import carbon_costs
 from tendopt.arrays import Floats
 from tendopt.fleet.plan import basis_of
 from tendopt.network.graph import Graph
 from tendopt.network.network import Network
 from tendopt.network.traffic import Passages, stretches_of
+from tendopt.results.choice import Choice
+from tendopt.results.figures import Needs, Tables
+from tendopt.results.needs import carbon_costs
 from tendopt.search.supply import priced_quantity
 
 

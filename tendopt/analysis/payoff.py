@@ -14,18 +14,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tendopt.analysis.choice import Choice
 from tendopt.analysis.comparison import cheapest_choice, cheapest_options
-from tendopt.analysis.figures import Needs
-from tendopt.analysis.needs import freight_delay, needs_of
 from tendopt.analysis.payoff_notes import obstacle, partial_reach, share_at_common_price
 from tendopt.arrays import Floats
-from tendopt.assumptions.derived import column_defaults
-from tendopt.assumptions.parameters import ABOUT, valid_range
-from tendopt.assumptions.technologies import Alternatives, Technology, alternatives
 from tendopt.errors import InfeasibleError
 from tendopt.fleet.options import Options
+from tendopt.inputs.derived import column_defaults
+from tendopt.inputs.parameters import ABOUT, valid_range
+from tendopt.inputs.technologies import Alternatives, Technology, alternatives
 from tendopt.model.outcome import on_diesel, outcome
+from tendopt.results.choice import Choice
+from tendopt.results.figures import Needs
+from tendopt.results.needs import freight_delay, needs_of
 
 PARAMETERS = ("diesel_price", "carbon_price", "electricity_price", "tender_price", "stop_hours")
 NOT_CASH = ("carbon_price",)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tendopt.analysis.choice import Choice
 from tendopt.arrays import Floats
-from tendopt.assumptions.technologies import Technology
 from tendopt.errors import listing
 from tendopt.fleet.plan import basis_of
+from tendopt.inputs.technologies import Technology
+from tendopt.results.choice import Choice
 
 # The market column that takes each parameter's place, and the words for it.
 _OUTRIGHT = {

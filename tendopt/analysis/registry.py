@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from tendopt.analysis import breakeven, comparison
-from tendopt.analysis.figures import Tables
-from tendopt.analysis.queues.settings import QueueSettings
 from tendopt.analysis.uncertainty import outlook
 from tendopt.analysis.uncertainty.distributions import UncertaintySettings
-from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.technologies import Technologies
+from tendopt.inputs.market_table import MarketTable
+from tendopt.inputs.technologies import Technologies
+from tendopt.queueing.settings import QueueSettings
+from tendopt.results.figures import Tables
 
 
 @dataclass(frozen=True)

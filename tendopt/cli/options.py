@@ -9,7 +9,7 @@ import typer
 from tendopt.errors import InputError, listing, warn
 
 if TYPE_CHECKING:
-    from tendopt.assumptions.parameters import Parameters
+    from tendopt.inputs.parameters import Parameters
 
 File = Annotated[
     Path | None, typer.Argument(metavar="FILE", help="A table of flows or of markets.")
@@ -58,7 +58,7 @@ def reading(
     decimal: str | None = None, encoding: str | None = None, limits: list[str] | None = None
 ) -> dict[str, Any]:
     """The options for reading files that were given, checked."""
-    from tendopt.assumptions.settings import parse
+    from tendopt.checking.settings import parse
     from tendopt.files.options import Reading
 
     given = {
@@ -78,9 +78,9 @@ def warn_of_flag(option: str, why: str) -> None:
 
 
 def chosen_parameters(assignments: list[str] | None, file: Path | None) -> "Parameters":
-    from tendopt.assumptions.parameters import Parameters, as_parameters
-    from tendopt.assumptions.settings import merged, nested, parse
+    from tendopt.checking.settings import merged, nested, parse
     from tendopt.files.toml import read_toml
+    from tendopt.inputs.parameters import Parameters, as_parameters
 
     stored: dict[str, Any] = {}
     if file:

@@ -9,14 +9,14 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
-from tendopt.assumptions.catalog import SET_BY_USER
-from tendopt.assumptions.market_table import MarketTable, tenders_are_per
-from tendopt.assumptions.parameters import ABOUT, ASSUMPTION
-from tendopt.assumptions.physics import energy_use, mismatch_in_words
 from tendopt.errors import MAX_FAULTS, counted
+from tendopt.inputs.catalog import SET_BY_USER
+from tendopt.inputs.market_table import MarketTable, tenders_are_per
+from tendopt.inputs.parameters import ABOUT, ASSUMPTION
+from tendopt.inputs.physics import energy_use, mismatch_in_words
 
 if TYPE_CHECKING:
-    from tendopt.formulations.crosscheck import Check
+    from tendopt.sizing.crosscheck import Check
 
 MOST_ROWS = 40
 

@@ -8,8 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.analysis.placement import losses
-from tendopt.analysis.summaries import binding
 from tendopt.cli.show import MOST_ROWS, number, table
 from tendopt.errors import MAX_FAULTS
 from tendopt.fleet.explain import amount
@@ -20,9 +18,11 @@ from tendopt.report.sections.decision import comparison, energy_cautions, lead_a
 from tendopt.report.sections.programme import BUDGET, binding_by_year, co2_cuts
 from tendopt.report.sections.verdict import what_would_make_it_pay
 from tendopt.report.words import capitalised, period_names
+from tendopt.results.placement import losses
+from tendopt.results.stored.case import EXIT_STATUS, Result
+from tendopt.results.summaries import binding
 from tendopt.siting.settings import DEFAULT_GAP
 from tendopt.studies.period_view import has_rollout, periods_of
-from tendopt.studies.stored.result import EXIT_STATUS, Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 MOST_LIMITS = 8

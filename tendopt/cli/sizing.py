@@ -48,8 +48,8 @@ def size(
     from tendopt.cli import show
     from tendopt.cli.source import source_of
     from tendopt.files.write import write_table
-    from tendopt.formulations import sizing
-    from tendopt.formulations.results import optimal_table
+    from tendopt.sizing import closed_form as sizing
+    from tendopt.sizing.table import optimal_table
 
     for flag, text in {"--market": market, "--tenders": tenders}.items():
         if text == "":
@@ -105,7 +105,7 @@ def size(
 
 
 def _warn_of_own_limits(given: set[str]) -> None:
-    from tendopt.assumptions.columns import MARKET_LIMITS
+    from tendopt.inputs.columns import MARKET_LIMITS
 
     for name in (column.name for column in MARKET_LIMITS if column.name in given):
         warn(
@@ -131,11 +131,11 @@ def check(
     limits: shared.Limits = None,
 ) -> None:
     """Compare the closed form with CVXPY and a MIP, market by market."""
-    worker.start_early("tendopt.formulations.secants", "highspy")
+    worker.start_early("tendopt.sizing.secants", "highspy")
     from tendopt.cli import show
     from tendopt.cli.source import source_of
     from tendopt.files.write import write_table
-    from tendopt.formulations import crosscheck
+    from tendopt.sizing import crosscheck
 
     shared.check_output(output, file, parameters_file)
     chosen = shared.chosen_parameters(assignments, parameters_file)
@@ -162,8 +162,8 @@ def parameters(
     ] = False,
 ) -> None:
     """Show each parameter's value, unit, range and source."""
-    from tendopt.assumptions import catalog
     from tendopt.cli import show
+    from tendopt.inputs import catalog
 
     chosen = shared.chosen_parameters(assignments, parameters_file)
     show.parameters(catalog.parameters(chosen, tables=True), every_entry=tables)

@@ -7,14 +7,14 @@ import pandas as pd
 import typer
 
 from tendopt._progress import progress
-from tendopt.assumptions.columns import MARKETS
-from tendopt.assumptions.unused.reading import why_unused
 from tendopt.cli.options import warn_of_flag
 from tendopt.datasets import examples
 from tendopt.errors import InputError
 from tendopt.files.options import Reading
 from tendopt.files.read import Source, read
-from tendopt.formulations.sizing import with_counts
+from tendopt.inputs.columns import MARKETS
+from tendopt.inputs.unused.reading import why_unused
+from tendopt.sizing.closed_form import with_counts
 
 
 def source_of(

@@ -78,12 +78,12 @@ def run(
     if not (audited or scheduler):
         _start_solver_early(scenario)
     from tendopt.cli import show_study
+    from tendopt.files.paths import AnchoredPath
+    from tendopt.results.stored.case import REPORT
     from tendopt.studies.extension import ModelFile
     from tendopt.studies.job import Method
     from tendopt.studies.parallel import dask_cluster
-    from tendopt.studies.paths import AnchoredPath
     from tendopt.studies.setup import Setup
-    from tendopt.studies.stored.result import REPORT
 
     if model and audited:
         flag = next(iter(audited))
@@ -135,7 +135,7 @@ def _start_solver_early(scenario: Path) -> None:
         elif b"fleet" in text or b"rollout" in text:
             worker.start_early("tendopt.search.infeasibility", "scipy.optimize", "highspy")
         elif b"cross_check" in text:
-            worker.start_early("tendopt.formulations.secants", "highspy")
+            worker.start_early("tendopt.sizing.secants", "highspy")
 
 
 def _prepare_report() -> None:

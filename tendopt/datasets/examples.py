@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.columns import MARKETS
 from tendopt.errors import InputError, suggest
 from tendopt.files.read import read
+from tendopt.inputs.arguments import checked
+from tendopt.inputs.columns import MARKETS
 
 DATA = Path(__file__).parent / "data"
 NOTES = {

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.arguments import checked
 from tendopt.datasets.examples import DATA
+from tendopt.inputs.arguments import checked
 
 NAME = "north_america"
 

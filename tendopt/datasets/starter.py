@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from tendopt.assumptions.arguments import checked
 from tendopt.errors import InputError
 from tendopt.files.atomic import atomic
+from tendopt.inputs.arguments import checked
 
 _PACKAGE = Path(__file__).parent.parent
 _FOLDERS = ("scenarios", "models")

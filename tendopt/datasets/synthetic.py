@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats
-from tendopt.assumptions.arguments import checked
 from tendopt.datasets import rail
 from tendopt.datasets.examples import DATA
 from tendopt.errors import InputError
+from tendopt.inputs.arguments import checked
 
 LABEL = "synthetic"
 MARKETS_NOTE = "The markets are synthetic: made up to be plausible, and no railroad's traffic."

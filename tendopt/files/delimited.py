@@ -16,13 +16,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from tendopt.assumptions.columns import Kind
 from tendopt.errors import MAX_FAULTS, InputError, counted, first_faults
 from tendopt.files import encoding
 from tendopt.files.escape import unescaped
 from tendopt.files.headers import MOST_TITLE_ROWS, header_row, recognised
 from tendopt.files.options import Reading
 from tendopt.files.raw import Raw, note_title
+from tendopt.inputs.columns import Kind
 
 DELIMITERS = ",;\t|"
 

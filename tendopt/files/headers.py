@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from tendopt.assumptions.columns import Kind
-from tendopt.assumptions.table import Column
-from tendopt.assumptions.unused.columns import near_name
+from tendopt.checking.table import Column
 from tendopt.errors import InputError, first_faults, warn
 from tendopt.files.units import as_customary, is_unit_of
+from tendopt.inputs.columns import Kind
+from tendopt.inputs.unused.columns import near_name
 
 MOST_TITLE_ROWS = 30
 

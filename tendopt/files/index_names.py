@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from tendopt.assumptions.columns import Kind
 from tendopt.files.headers import match, recognised
+from tendopt.inputs.columns import Kind
 
 _ROW_NAMES = {"markets": "market", "plan": "market", "stations": "station"}
 

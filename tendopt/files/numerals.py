@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tendopt.arrays import Bools, Floats
-from tendopt.assumptions.table import Cell, IfRequired
+from tendopt.checking.table import Cell, IfRequired
 from tendopt.errors import MAX_FAULTS, warn
 from tendopt.files.raw import MERGED, UNCOMPUTED, explain_error
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import PositiveFloat, PositiveInt
 
-from tendopt.assumptions.settings import Settings
+from tendopt.checking.settings import Settings
 from tendopt.errors import InputError
 
 

@@ -8,16 +8,16 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.columns import KINDS, MARKET_REQUIRED, Kind
-from tendopt.assumptions.settings import parse
-from tendopt.assumptions.table import Faults, Table
+from tendopt.checking.settings import parse
+from tendopt.checking.table import Faults, Table
 from tendopt.errors import InputError, require_known
 from tendopt.files.delimited import read_delimited
 from tendopt.files.options import Reading
 from tendopt.files.raw import EXCEL, PARQUET, Raw, file_type
 from tendopt.files.tidy import tidy
 from tendopt.files.units_row import with_units_in_headers
+from tendopt.inputs.arguments import checked
+from tendopt.inputs.columns import KINDS, MARKET_REQUIRED, Kind
 
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str] | Table
 

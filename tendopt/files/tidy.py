@@ -11,8 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tendopt.assumptions.columns import UNITS, Kind
-from tendopt.assumptions.table import Cell, Table
+from tendopt.checking.table import Cell, Table
 from tendopt.errors import MAX_FAULTS
 from tendopt.files.headers import resolve
 from tendopt.files.index_names import with_index_columns
@@ -21,6 +20,7 @@ from tendopt.files.options import Reading
 from tendopt.files.raw import ERROR_CELLS, Raw, explain_error
 from tendopt.files.totals import without_totals
 from tendopt.files.units_row import without_units_row
+from tendopt.inputs.columns import UNITS, Kind
 
 # A number that comes back the same when written: no leading zero, no exponent, no padding.
 _FAITHFUL = r"^-?(0|[1-9]\d{0,14})(\.(0|\d*[1-9]))?$"

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from tendopt.assumptions.settings import MOST_DEPTH, require_shallow, too_deep
+from tendopt.checking.settings import MOST_DEPTH, require_shallow, too_deep
 from tendopt.errors import InputError
 from tendopt.files import encoding
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.columns import MARKET_REQUIRED, Kind
-from tendopt.assumptions.table import Table
+from tendopt.checking.table import Table
 from tendopt.errors import listing, warn
 from tendopt.files.raw import UNCOMPUTED, explain_error
+from tendopt.inputs.columns import MARKET_REQUIRED, Kind
 
 SUSPECT, BEYOND_CHANCE = 3, 5  # how many columns must all add up to warn, and to drop the row
 WITH_A_HINT = 2  # to drop a row with a name such as "Total coal"

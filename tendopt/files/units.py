@@ -2,7 +2,7 @@
 
 import re
 
-from tendopt.assumptions.table import Column
+from tendopt.checking.table import Column
 
 MILES_PER_KM = 1 / 1.609344
 TONS_PER_TONNE = 1000 / 907.18474

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.columns import Kind
-from tendopt.assumptions.table import Column
+from tendopt.checking.table import Column
 from tendopt.errors import InputError, first_faults, warn
 from tendopt.files.headers import Match
 from tendopt.files.raw import ERROR_CELLS, Raw
 from tendopt.files.units import as_customary, is_unit_of
+from tendopt.inputs.columns import Kind
 
 _NOTHING = re.compile(r"[-–—./\s]*|n/?a|none|nan|null", re.IGNORECASE)
 _DASHES = re.compile(r"[()\[\]\s]*[-–—][-–—()\[\]\s]*")

@@ -15,13 +15,13 @@ import pandas as pd
 
 from tendopt._progress import progress
 from tendopt.arrays import Ints
-from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.reference import TABLES
-from tendopt.assumptions.settings import parse
+from tendopt.checking.settings import parse
 from tendopt.errors import MAX_FAULTS, InputError, first_faults, listing, warn
 from tendopt.files.options import Reading
 from tendopt.files.waybill_areas import area_names
 from tendopt.files.waybill_records import blocks_of
+from tendopt.inputs.arguments import checked
+from tendopt.inputs.reference import TABLES
 
 # Commodity groups by STCC prefix; the longest wins, and the rest are Others. This is not the table
 # of the paper's authors, and docs/waybill.md says which rows are unconfirmed.

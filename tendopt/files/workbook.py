@@ -12,13 +12,13 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from tendopt._version import __version__
-from tendopt.assumptions import catalog
-from tendopt.assumptions.columns import FURTHER_RESULTS, INPUTS, RESULTS, UNITS
-from tendopt.assumptions.market_table import tenders_are_per
-from tendopt.assumptions.parameters import ParametersLike
-from tendopt.assumptions.table import Column
+from tendopt.checking.table import Column
 from tendopt.errors import InputError
 from tendopt.files.toml import FORMAT
+from tendopt.inputs import catalog
+from tendopt.inputs.columns import FURTHER_RESULTS, INPUTS, RESULTS, UNITS
+from tendopt.inputs.market_table import tenders_are_per
+from tendopt.inputs.parameters import ParametersLike
 
 Row = tuple[Any, ...]
 

@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.parameters import ParametersLike
 from tendopt.errors import InputError
 from tendopt.files.atomic import atomic
 from tendopt.files.escape import escaped
+from tendopt.inputs.arguments import checked
+from tendopt.inputs.parameters import ParametersLike
 
 EXTENSIONS = (".csv", ".tsv", ".xlsx", ".parquet")
 _ROWS_A_BLOCK = 4_000

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats
-from tendopt.assumptions.names import aligned, as_ids, name_text
+from tendopt.checking.names import aligned, as_ids, name_text
 from tendopt.errors import InputError
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import limit_name

@@ -10,23 +10,23 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats, Ints
-from tendopt.assumptions.columns import MARKETS, STATIONS, Kind
-from tendopt.assumptions.market_table import MarketTable, as_market_table
-from tendopt.assumptions.own_limits import require_an_option
-from tendopt.assumptions.parameters import Parameters
-from tendopt.assumptions.physics import warn_of_contradictions
-from tendopt.assumptions.technologies import (
-    Alternatives,
-    Technology,
-    alternatives,
-    warn_of_uneven_stops,
-)
 from tendopt.files.read import Source, read
 from tendopt.fleet.allowance import Allowance
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import Rows, rows_of
 from tendopt.fleet.options import Options, list_options
 from tendopt.fleet.settings import CUT, FleetSettings, diesel_tonnes, limits_of
+from tendopt.inputs.columns import MARKETS, STATIONS, Kind
+from tendopt.inputs.market_table import MarketTable, as_market_table
+from tendopt.inputs.own_limits import require_an_option
+from tendopt.inputs.parameters import Parameters
+from tendopt.inputs.physics import warn_of_contradictions
+from tendopt.inputs.technologies import (
+    Alternatives,
+    Technology,
+    alternatives,
+    warn_of_uneven_stops,
+)
 from tendopt.network.network import Network, network
 from tendopt.search.blocks import FactoredBlock, Groups
 from tendopt.search.problem import Problem

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats
-from tendopt.assumptions.advice import NOISE, as_typed, offered
-from tendopt.assumptions.table import LARGEST
+from tendopt.checking.advice import NOISE, as_typed, offered
+from tendopt.checking.table import LARGEST
 from tendopt.errors import MAX_FAULTS, InfeasibleError, InputError, counted
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.settings import CUT

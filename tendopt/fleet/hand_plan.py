@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats, Ints
-from tendopt.assumptions.columns import PLAN
-from tendopt.assumptions.names import find
-from tendopt.assumptions.table import Faults, Table, require_columns
-from tendopt.assumptions.technologies import OptionKind
-from tendopt.assumptions.unused.columns import of_further_columns
-from tendopt.assumptions.unused.verdicts import Verdicts, verdict, warn_of
+from tendopt.checking.names import find
+from tendopt.checking.table import Faults, Table, require_columns
 from tendopt.errors import InputError, listing, suggest
 from tendopt.files.read import read
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.options import Options
-from tendopt.formulations.sizing import checked_counts
+from tendopt.inputs.columns import PLAN
+from tendopt.inputs.technologies import OptionKind
+from tendopt.inputs.unused.columns import of_further_columns
+from tendopt.inputs.unused.verdicts import Verdicts, verdict, warn_of
 from tendopt.model.markets import floor, room
+from tendopt.sizing.closed_form import checked_counts
 
 
 def planned_options(definition: Definition, given: Any) -> Options:

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.columns import MARKET_OPTIONAL, MARKET_REQUIRED
-from tendopt.assumptions.market_table import MOST_LISTED_IN_ALL, listable_bounds
-from tendopt.assumptions.technologies import Alternative, Alternatives, OptionKind
 from tendopt.errors import InputError
 from tendopt.fleet.limits.market_values import demand_columns, market_values
-from tendopt.formulations.results import table_at
+from tendopt.inputs.columns import MARKET_OPTIONAL, MARKET_REQUIRED
+from tendopt.inputs.market_table import MOST_LISTED_IN_ALL, listable_bounds
+from tendopt.inputs.technologies import Alternative, Alternatives, OptionKind
 from tendopt.model.hybrid import most_stops
 from tendopt.model.markets import blocks, in_time_without_stops, list_counts
 from tendopt.model.outcome import FUEL_COLUMNS, Outcome, fuel_columns, outcome
+from tendopt.sizing.table import table_at
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ import pandas as pd
 
 from tendopt.arrays import Floats
 from tendopt.errors import InputError, SolverError, counted, listing
+from tendopt.files import notebook
 from tendopt.fleet.allowance import paid
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import violation
 from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.options import Options, chosen_table
-from tendopt.formulations import display
 from tendopt.network.network import Network
 
 EXACT = 1e-9  # a gap this small is rounding
@@ -169,14 +169,14 @@ def _as_html(plan: Plan, basis: Basis) -> str:
     said = [
         f"This plan needs {tenders:,.1f} tenders and {locomotives:,.1f} locomotives, which cost "
         f"${capital:,.0f} to buy. Its average load is that of {chargers:,.1f} chargers{sites}.",
-        display.against_diesel(basis.markets, plan.total_cost),
+        notebook.against_diesel(basis.markets, plan.total_cost),
     ]
     if plan.violations:
         said.insert(0, f"This plan does not fit: {listing(plan.violations, 5)}.")
     elif not basis.audited:
         said.append(f"No plan costs less than ${plan.bound:,.0f}, a gap of {plan.gap:.2%}.")
     unit = basis.chosen.alternatives.as_given.tenders_per
-    return display.boxed(display.paragraphs(said), display.markets_table(basis.markets, unit))
+    return notebook.boxed(notebook.paragraphs(said), notebook.markets_table(basis.markets, unit))
 
 
 def basis_of(plan: Plan) -> Basis:

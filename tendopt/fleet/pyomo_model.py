@@ -12,7 +12,6 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from tendopt.arrays import Floats, Ints
-from tendopt.assumptions.technologies import OptionKind
 from tendopt.errors import InputError, require_known
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits import uses
@@ -20,6 +19,7 @@ from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import rows_of
 from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan, audit
+from tendopt.inputs.technologies import OptionKind
 from tendopt.solvers.named import linear_sum
 
 

@@ -8,12 +8,12 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.arguments import checked_methods
 from tendopt.errors import InputError, require_known
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits import uses
 from tendopt.fleet.limits.rows import Rows
-from tendopt.formulations.relaxation import Relaxation
+from tendopt.inputs.arguments import checked_methods
+from tendopt.sizing.relaxation import Relaxation
 
 
 @checked_methods

@@ -8,13 +8,13 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
-from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.settings import Settings
-from tendopt.assumptions.table import LARGEST
-from tendopt.assumptions.technologies import Technology
+from tendopt.checking.settings import Settings
+from tendopt.checking.table import LARGEST
 from tendopt.errors import InputError, suggest, warn
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.uses import SHARE
+from tendopt.inputs.market_table import MarketTable
+from tendopt.inputs.technologies import Technology
 from tendopt.model.outcome import on_diesel
 from tendopt.network.network import Network
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats
-from tendopt.assumptions.table import Table
+from tendopt.checking.table import Table
 from tendopt.errors import counted, listing, warn
 from tendopt.network.gazetteer import lacks_state
 from tendopt.network.routing import ONE_STATION

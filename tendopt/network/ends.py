@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.names import find
-from tendopt.assumptions.table import Faults, Table
+from tendopt.checking.names import find
+from tendopt.checking.table import Faults, Table
 from tendopt.errors import counted, warn
 from tendopt.files.numerals import says_nothing
 from tendopt.network import gazetteer

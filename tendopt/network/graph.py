@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from tendopt import sparse
 from tendopt.arrays import Floats, Ints
 from tendopt.model.markets import blocks
 from tendopt.network.routes import Routes
-from tendopt.solvers import sparse
 
 ORIGINS_AT_ONCE = 256  # bounds the matrix of distances on a large network
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from tendopt.arrays import Bools
-from tendopt.assumptions.table import Table
+from tendopt.checking.table import Table
 from tendopt.datasets import rail
 from tendopt.errors import MAX_FAULTS, warn
 from tendopt.network.gazetteer import SAME_TOWN_MILES, Town

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.columns import STATIONS, Kind
-from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt import sparse
+from tendopt.checking.table import Faults, Table, require_columns
 from tendopt.datasets import rail
 from tendopt.errors import InputError, listing, warn
 from tendopt.files.read import Source
+from tendopt.inputs.columns import STATIONS, Kind
 from tendopt.network import account, tables
 from tendopt.network.graph import Graph
 from tendopt.network.places import Places
 from tendopt.network.routes import Routes
 from tendopt.network.routing import route
 from tendopt.network.station_points import warn_of_short_links, with_checked_points
-from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)

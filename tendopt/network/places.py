@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.names import find
-from tendopt.assumptions.table import Table
+from tendopt.checking.names import find
+from tendopt.checking.table import Table
 from tendopt.datasets import rail
 from tendopt.errors import suggest
 from tendopt.files.waybill_areas import area_towns

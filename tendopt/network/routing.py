@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Ints
-from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.checking.table import Faults, Table, require_columns
 from tendopt.errors import warn
 from tendopt.files.numerals import says_nothing
 from tendopt.network.ends import Ends, ends_of, warn_of_shared_names

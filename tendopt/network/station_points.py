@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats
-from tendopt.assumptions.table import Table
+from tendopt.checking.table import Table
 from tendopt.datasets import rail
 from tendopt.errors import listing, warn
 from tendopt.network.geography import AXES, ELSEWHERE_MILES, in_north_america, straight_miles

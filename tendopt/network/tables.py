@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.columns import LINKS, Kind
-from tendopt.assumptions.names import as_ids, find
-from tendopt.assumptions.table import Faults, Table, require_columns
+from tendopt.checking.names import as_ids, find
+from tendopt.checking.table import Faults, Table, require_columns
 from tendopt.datasets import rail
 from tendopt.errors import suggest
 from tendopt.files.read import Source, read
+from tendopt.inputs.columns import LINKS, Kind
 from tendopt.network.gazetteer import SAME_TOWN_MILES, town_of
 from tendopt.network.geography import in_north_america, nearest, straight_miles
 from tendopt.network.namesakes import warn_of_namesakes

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from tendopt import sparse
 from tendopt.arrays import Floats, Ints
 from tendopt.network.graph import Graph
 from tendopt.network.routes import Routes
-from tendopt.solvers import sparse
 
 THROUGH_SHARE = 0.5  # of the tons on each of two links, for them to be one line
 SHORT_MILES = 100.0  # a stretch under this is joined to a neighbour if it can be

@@ -2,7 +2,7 @@
 
 import re
 
-from tendopt.assumptions.parameters import ABOUT
+from tendopt.inputs.parameters import ABOUT
 from tendopt.report.words import dollars, percent
 
 # Any other key reads well enough with spaces for its underscores.

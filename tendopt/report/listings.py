@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools
-from tendopt.assumptions.names import as_text
+from tendopt.checking.names import as_text
 from tendopt.report.packing import packed
 
 MOST_ROWS = 25_000  # of one case

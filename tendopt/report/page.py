@@ -10,10 +10,10 @@ import altair as alt
 import jinja2
 import pandas as pd
 
-from tendopt.assumptions.arguments import checked
 from tendopt.errors import warn
 from tendopt.files.atomic import atomic
 from tendopt.fleet.plan import Plan
+from tendopt.inputs.arguments import checked
 from tendopt.report import rows, vega
 from tendopt.report.credits import credits_of
 from tendopt.report.packing import packed

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.market_table import tenders_are_per
 from tendopt.errors import counted
 from tendopt.files.waybill_areas import area_names
+from tendopt.inputs.market_table import tenders_are_per
+from tendopt.results.stored.case import Result
 from tendopt.studies.period_view import span_of
-from tendopt.studies.stored.result import Result
 
 NEW, EARLIER, EXISTING = "New site", "Built earlier", "Existing site"
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.advice import as_typed, offered
+from tendopt.checking.advice import as_typed, offered
 from tendopt.fleet import plan as fleet_plan
 from tendopt.fleet.allowance import LEEWAY
 from tendopt.fleet.limits.rows import uses_of

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.derived import price_of, service_hours
-from tendopt.assumptions.technologies import Alternative
 from tendopt.errors import InputError, warn
 from tendopt.fleet.explain import limit_name
+from tendopt.inputs.derived import price_of, service_hours
+from tendopt.inputs.technologies import Alternative
 from tendopt.rollout.chargers import counts, worth
 from tendopt.rollout.period import Period, tender_rate
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
-from tendopt.assumptions.derived import discounted_years
-from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import collecting_warnings, warn
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import rows_of
 from tendopt.fleet.settings import FleetSettings
+from tendopt.inputs.derived import discounted_years
+from tendopt.inputs.market_table import MarketTable
 from tendopt.network.network import Network
 from tendopt.rollout.catalogue import NONE, Catalogue, catalogue_of
 from tendopt.rollout.chargers import with_old_chargers

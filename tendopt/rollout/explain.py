@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.advice import as_typed, offered
+from tendopt.checking.advice import as_typed, offered
 from tendopt.errors import MAX_FAULTS, InfeasibleError
 from tendopt.fleet.explain import NOT_THE_LEAST, eased_limit, limit_name
 from tendopt.rollout.definition import RolloutDefinition

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tendopt.assumptions.technologies import Alternative
 from tendopt.errors import warn
+from tendopt.inputs.technologies import Alternative
 from tendopt.rollout.chargers import counts, powers
 from tendopt.rollout.period import Period
 

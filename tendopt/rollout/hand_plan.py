@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats, Ints
-from tendopt.assumptions.columns import PLAN, PURCHASES, STOPS, YEAR, Kind
-from tendopt.assumptions.names import find
-from tendopt.assumptions.table import Faults, Table, require_columns
-from tendopt.assumptions.unused.columns import of_further_columns
-from tendopt.assumptions.unused.verdicts import warn_of
+from tendopt.checking.names import find
+from tendopt.checking.table import Faults, Table, require_columns
 from tendopt.errors import InputError, listing, suggest
 from tendopt.files.read import Source, read
 from tendopt.fleet.allowance import NOISE
 from tendopt.fleet.hand_plan import planned_options
+from tendopt.inputs.columns import PLAN, PURCHASES, STOPS, YEAR, Kind
+from tendopt.inputs.unused.columns import of_further_columns
+from tendopt.inputs.unused.verdicts import warn_of
 from tendopt.rollout.accounts import holdings_in
 from tendopt.rollout.audit import Running, audit, tenders_in_use
 from tendopt.rollout.catalogue import NONE, TENDERS, Catalogue

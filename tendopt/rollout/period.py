@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from tendopt.assumptions.market_table import MarketTable, as_market_table
-from tendopt.assumptions.technologies import Alternative, Alternatives
 from tendopt.errors import InfeasibleError, InputError
 from tendopt.fleet.definition import Definition, define
+from tendopt.inputs.market_table import MarketTable, as_market_table
+from tendopt.inputs.technologies import Alternative, Alternatives
 from tendopt.network.network import Network
 from tendopt.rollout.settings import PeriodSettings
 from tendopt.siting.definition import SitedFleet, define_siting

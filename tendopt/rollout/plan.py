@@ -9,8 +9,8 @@ import pandas as pd
 
 from tendopt.arrays import Floats
 from tendopt.errors import InputError, SolverError, listing
+from tendopt.files import notebook
 from tendopt.fleet.plan import EXACT, Plan
-from tendopt.formulations import display
 
 _PERIOD_HEADS = {  # what a notebook shows: each column's heading and number format
     "year": ("From", "d"),
@@ -140,8 +140,8 @@ class RolloutPlan:
         ]
         if self.violations:
             said.insert(0, f"This roll-out does not fit: {listing(self.violations, 5)}.")
-        table = display.table(self.periods, _PERIOD_HEADS, "periods")
-        return display.boxed(display.paragraphs(said), table)
+        table = notebook.table(self.periods, _PERIOD_HEADS, "periods")
+        return notebook.boxed(notebook.paragraphs(said), table)
 
 
 def basis_of(plan: RolloutPlan) -> RolloutBasis:

@@ -7,11 +7,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_serializer, model_validator
 
-from tendopt.assumptions.parameters import Parameters, defaults
-from tendopt.assumptions.settings import Settings, flat, merged, nested, parse
-from tendopt.assumptions.technologies import Technologies
+from tendopt.checking.settings import Settings, flat, merged, nested, parse
 from tendopt.errors import InputError
 from tendopt.fleet.settings import Amount, FleetSettings
+from tendopt.inputs.parameters import Parameters, defaults
+from tendopt.inputs.technologies import Technologies
 from tendopt.siting.settings import SitingSettings
 
 LAST_YEAR = 9999

@@ -6,8 +6,8 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)

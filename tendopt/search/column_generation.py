@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats
 from tendopt.search.blocks import Groups
 from tendopt.search.master import LpSolution, NoLpSolution, solve_master
 from tendopt.search.problem import Problem
 from tendopt.search.tuning import Tuning
-from tendopt.solvers import sparse
 
 
 def solve_lp(problem: Problem, deadline: float, tuning: Tuning) -> LpSolution:

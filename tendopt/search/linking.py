@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Floats
 from tendopt.search.problem import Problem
 from tendopt.search.restricted import Links
 from tendopt.search.subgradient import PriceWalk
 from tendopt.search.tuning import Tuning
-from tendopt.solvers import sparse
 
 LEAST_SHARE = 1e-4  # of what a share started with, so that it can come back
 

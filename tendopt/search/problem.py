@@ -5,10 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.blocks import Block, Groups
 from tendopt.search.supply import Supply
-from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)

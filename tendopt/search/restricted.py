@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.problem import Problem
 from tendopt.search.supply import ROUNDING
-from tendopt.solvers import sparse
 from tendopt.solvers.program import Program
 from tendopt.solvers.slacks import relax_vast, tighten
 

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from tendopt.arrays import Floats
-from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.table import Table
-from tendopt.assumptions.technologies import Technology
-from tendopt.assumptions.unused.verdicts import has_values
+from tendopt.checking.table import Table
 from tendopt.errors import InputError, listing, warn
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.limits.market_values import function_values
 from tendopt.fleet.limits.rows import Rows
 from tendopt.fleet.options import Options, option_frame
+from tendopt.inputs.market_table import MarketTable
+from tendopt.inputs.technologies import Technology
+from tendopt.inputs.unused.verdicts import has_values
 from tendopt.network.network import Network
 from tendopt.network.routes import Routes
 from tendopt.siting.stations import Stations

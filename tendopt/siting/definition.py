@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.technologies import Technology
 from tendopt.fleet.definition import Definition, define
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.rows import Rows
 from tendopt.fleet.settings import FleetSettings
+from tendopt.inputs.market_table import MarketTable
+from tendopt.inputs.technologies import Technology
 from tendopt.network.network import Network
 from tendopt.network.routes import Routes
 from tendopt.siting import compatibility

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Ints
-from tendopt.assumptions.columns import SITES, STOPS, Kind
-from tendopt.assumptions.names import find
-from tendopt.assumptions.table import Faults, Table, require_columns
-from tendopt.assumptions.unused.columns import of_further_columns
-from tendopt.assumptions.unused.verdicts import warn_of
-from tendopt.assumptions.yes_no import booleans
+from tendopt.checking.names import find
+from tendopt.checking.table import Faults, Table, require_columns
+from tendopt.checking.yes_no import booleans
 from tendopt.errors import InputError, suggest, warn
 from tendopt.files.read import Source, read
 from tendopt.fleet.hand_plan import planned_options
 from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan
+from tendopt.inputs.columns import SITES, STOPS, Kind
+from tendopt.inputs.unused.columns import of_further_columns
+from tendopt.inputs.unused.verdicts import warn_of
 from tendopt.network.tables import is_rail_network, positions, respelt
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.audit import Charging, audit

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from tendopt.assumptions.settings import Settings
+from tendopt.checking.settings import Settings
 from tendopt.fleet.settings import Amount
 
 DEFAULT_GAP = 0.0075  # a national problem reaches it within a minute

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
-from tendopt.assumptions.table import Faults, Table
-from tendopt.assumptions.unused.verdicts import has_values
-from tendopt.assumptions.yes_no import booleans
+from tendopt.checking.table import Faults, Table
+from tendopt.checking.yes_no import booleans
 from tendopt.errors import InputError, counted, warn
 from tendopt.fleet.definition import Definition
+from tendopt.inputs.unused.verdicts import has_values
 from tendopt.siting.settings import SitingSettings
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Floats, Ints
-from tendopt.assumptions.advice import offered
+from tendopt.checking.advice import offered
 from tendopt.errors import MAX_FAULTS, InfeasibleError, counted, first_faults, warn
 from tendopt.fleet.options import Options
 from tendopt.model.markets import floor, room, stops_in_time

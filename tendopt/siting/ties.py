@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from tendopt.arrays import Bools
-from tendopt.assumptions.technologies import OptionKind
 from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan
+from tendopt.inputs.technologies import OptionKind
 from tendopt.siting.audit import Charging, audit
 
 SAME = 1e-12  # relative

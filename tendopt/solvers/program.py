@@ -6,8 +6,8 @@ from typing import Any, Literal, Protocol, Self
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.solvers import sparse
 
 HIGHS = "highs"  # the default solver's name
 Status = Literal["optimal", "infeasible", "unbounded", "stopped", "failed"]

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Floats
 from tendopt.errors import InputError
-from tendopt.solvers import sparse
 from tendopt.solvers.program import Program, SolveResult, largest_in_rows
 
 

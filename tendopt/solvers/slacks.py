@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Ints
-from tendopt.solvers import sparse
 from tendopt.solvers.program import Program
 
 MOST_WHOLE_UNITS = 1e6  # beyond this, one unit is under the solver's tolerance on its row

@@ -7,34 +7,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tendopt.analysis import checks, summaries
-from tendopt.analysis.choice import Choice
-from tendopt.analysis.figures import CaseFigures, Tables
-from tendopt.analysis.placement import account_of
-from tendopt.assumptions.columns import MARKETS, RESULTS
-from tendopt.assumptions.market_table import MarketTable, as_market_table
-from tendopt.assumptions.parameters import as_parameters
-from tendopt.assumptions.table import Table
+from tendopt.checking.table import Table
 from tendopt.errors import InputError, collecting_warnings, listing
 from tendopt.files.read import read
 from tendopt.fleet.plan import Plan, basis_of
 from tendopt.fleet.settings import FleetSettings
-from tendopt.formulations.results import table_at
-from tendopt.formulations.sizing import checked_counts
+from tendopt.inputs.columns import MARKETS, RESULTS
+from tendopt.inputs.market_table import MarketTable, as_market_table
+from tendopt.inputs.parameters import as_parameters
 from tendopt.model.closed_form import least_cost
 from tendopt.network.network import Network
+from tendopt.results import checks, summaries
+from tendopt.results.choice import Choice
+from tendopt.results.deferred import DeferredTables
+from tendopt.results.figures import CaseFigures, Tables
+from tendopt.results.placement import account_of
+from tendopt.results.stored.case import Result
+from tendopt.results.stored.hashes import frame_hash
 from tendopt.rollout import plan as rollout_plan
 from tendopt.rollout.plan import RolloutPlan
-from tendopt.studies import outcomes
+from tendopt.sizing.closed_form import checked_counts
+from tendopt.sizing.table import table_at
+from tendopt.studies import describe as outcomes
 from tendopt.studies.case import described, summary_of
 from tendopt.studies.cases import Case
-from tendopt.studies.deferred import DeferredTables
 from tendopt.studies.inputs import Input
 from tendopt.studies.job import Job, Method
 from tendopt.studies.rollout import described_rollout
 from tendopt.studies.settings import CaseSettings, MarketsSettings
-from tendopt.studies.stored.hashes import frame_hash
-from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, of_one
 
 _SIZE_AGAIN = "pass it through tendopt.size(table, parameters) again, and give that result"

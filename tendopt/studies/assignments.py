@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from tendopt.assumptions.parameters import Parameters
-from tendopt.assumptions.settings import Settings, flat, nested
+from tendopt.api.unused import warn_of_later_periods
+from tendopt.checking.settings import Settings, flat, nested
 from tendopt.errors import InputError, listing, warn
 from tendopt.fleet.settings import FleetSettings
-from tendopt.planning.unused import warn_of_later_periods
+from tendopt.inputs.parameters import Parameters
 from tendopt.siting.settings import SitingSettings
 from tendopt.studies.cases import changed, periods_in
 from tendopt.studies.settings import MarketsSettings, ScenarioSettings

@@ -7,41 +7,41 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.analysis import checks, summaries
-from tendopt.analysis.choice import Choice
 from tendopt.analysis.comparison import cheapest_choice
-from tendopt.analysis.figures import CaseFigures, Tables
-from tendopt.analysis.needs import needs_of
-from tendopt.analysis.placement import account_of
-from tendopt.analysis.queues.case import Own, with_queues
-from tendopt.assumptions.derived import column_defaults
-from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.own_limits import require_an_option
-from tendopt.assumptions.parameters import ABOUT, DERIVED
-from tendopt.assumptions.physics import warn_of_contradictions
-from tendopt.assumptions.technologies import alternatives, warn_of_uneven_stops
+from tendopt.api.planner import Planner, plan_rollout, planner_for, rollout_model
 from tendopt.datasets import examples, synthetic
 from tendopt.errors import InfeasibleError, InputError, TendoptError, collecting_warnings
 from tendopt.files.toml import FORMAT
 from tendopt.fleet.definition import routed_markets
 from tendopt.fleet.plan import Plan
 from tendopt.fleet.settings import FleetSettings
-from tendopt.formulations.results import optimal_table
+from tendopt.inputs.derived import column_defaults
+from tendopt.inputs.market_table import MarketTable
+from tendopt.inputs.own_limits import require_an_option
+from tendopt.inputs.parameters import ABOUT, DERIVED
+from tendopt.inputs.physics import warn_of_contradictions
+from tendopt.inputs.technologies import alternatives, warn_of_uneven_stops
 from tendopt.network.network import Network
 from tendopt.network.tables import laid_over
-from tendopt.planning.planner import Planner, plan_rollout, planner_for, rollout_model
+from tendopt.results import checks, summaries
+from tendopt.results.choice import Choice
+from tendopt.results.deferred import DeferredTables, Entries
+from tendopt.results.figures import CaseFigures, Tables
+from tendopt.results.needs import needs_of
+from tendopt.results.placement import account_of
+from tendopt.results.stored.case import Result
+from tendopt.results.stored.summary import flattened
 from tendopt.rollout.definition import define_rollout
 from tendopt.rollout.hand_plan import audit_by_hand
 from tendopt.siting.stretches import warn_of_long_links
+from tendopt.sizing.table import optimal_table
 from tendopt.solvers.clock import Clock, OutOfTime
-from tendopt.studies import outcomes
-from tendopt.studies.deferred import DeferredTables, Entries
+from tendopt.studies import describe as outcomes
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.job import Job, Method
+from tendopt.studies.queues import Own, with_queues
 from tendopt.studies.rollout import described_rollout
 from tendopt.studies.settings import CaseSettings
-from tendopt.studies.stored.result import Result
-from tendopt.studies.stored.summary import flattened
 
 
 def run_case(job: Job, record_errors: bool = True) -> Result:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from tendopt.assumptions.settings import flat, merged, nested, parse
+from tendopt.api.unused import warn_of_later_periods
+from tendopt.checking.settings import flat, merged, nested, parse
 from tendopt.errors import InputError, first_faults, warn
-from tendopt.planning.unused import warn_of_later_periods
 from tendopt.studies.folder_names import earlier_name, folder_name, plain_name
 from tendopt.studies.settings import SOURCES, CaseSettings, ScenarioSettings
 

@@ -9,8 +9,8 @@ from types import ModuleType
 from typing import Any, Self
 
 from tendopt.errors import InputError
-from tendopt.studies.paths import AnchoredPath
-from tendopt.studies.stored.hashes import bytes_hash
+from tendopt.files.paths import AnchoredPath
+from tendopt.results.stored.hashes import bytes_hash
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.table import Table
+from tendopt.checking.table import Table
 from tendopt.errors import InputError
+from tendopt.inputs.market_table import MarketTable
 from tendopt.studies.settings import CaseSettings
 
 _SUPPLY = re.compile(r".*\blimits\..+\.supply")

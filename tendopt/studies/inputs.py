@@ -8,18 +8,18 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.columns import KINDS, PURCHASES, SITES, STOPS, Kind
-from tendopt.assumptions.table import Table
+from tendopt.checking.table import Table
 from tendopt.datasets import examples, rail, synthetic
 from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.options import Reading
+from tendopt.files.paths import AnchoredPath
 from tendopt.files.read import read
+from tendopt.inputs.columns import KINDS, PURCHASES, SITES, STOPS, Kind
+from tendopt.results.stored.as_found import stamp_of
+from tendopt.results.stored.hashes import file_hash, frame_hash
 from tendopt.rollout.hand_plan import YEARLY_PLAN, YEARLY_STOPS
 from tendopt.studies.given import SetAside
-from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.settings import CaseSettings
-from tendopt.studies.stored.as_found import stamp_of
-from tendopt.studies.stored.hashes import file_hash, frame_hash
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from importlib.metadata import version
 from typing import Any
 
 from tendopt._version import __version__
+from tendopt.files.paths import AnchoredPath
 from tendopt.studies.cases import Case
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.inputs import Input
-from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.settings import CaseSettings
 
 

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 
 from tendopt._progress import silence
 from tendopt.errors import InputError
+from tendopt.results.stored.case import Result
 from tendopt.solvers.worker import end_all
 from tendopt.studies.case import failed, run_case
 from tendopt.studies.job import Job
-from tendopt.studies.stored.result import Result
 
 SOLVES_SLOWLY = 100  # markets, from which a fleet is worth a core of its own
 ASSUMED_WORKERS = 32  # at least, in an executor of the user's, which does not say how many it has

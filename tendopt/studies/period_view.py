@@ -5,10 +5,10 @@ from functools import partial
 
 import pandas as pd
 
-from tendopt.analysis.figures import RolloutFigures
 from tendopt.errors import InputError, listing
-from tendopt.studies.deferred import DeferredTables, Entries
-from tendopt.studies.stored.result import Result
+from tendopt.results.deferred import DeferredTables, Entries
+from tendopt.results.figures import RolloutFigures
+from tendopt.results.stored.case import Result
 from tendopt.studies.study import Study, viewed
 
 _SPAN = "period_span"  # the key that marks a summary as one period's

@@ -5,18 +5,19 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.analysis import checks, comparison
-from tendopt.analysis.figures import CaseFigures, RolloutFigures, Tables
-from tendopt.analysis.needs import needs_of
-from tendopt.analysis.over_periods import over_periods
+from tendopt.analysis import comparison
 from tendopt.errors import first_faults
 from tendopt.fleet.plan import Plan
 from tendopt.fleet.plan import basis_of as basis_of_period
+from tendopt.results import checks
+from tendopt.results.deferred import DeferredTables
+from tendopt.results.figures import CaseFigures, RolloutFigures, Tables
+from tendopt.results.needs import needs_of
+from tendopt.results.over_periods import over_periods
+from tendopt.results.stored.summary import flattened
 from tendopt.rollout.plan import RolloutPlan, basis_of, by_year
-from tendopt.studies import outcomes
-from tendopt.studies.deferred import DeferredTables
+from tendopt.studies import describe as outcomes
 from tendopt.studies.job import Job
-from tendopt.studies.stored.summary import flattened
 
 
 def described_rollout(job: Job, plan: RolloutPlan) -> tuple[CaseFigures, Tables]:

@@ -9,23 +9,23 @@ from functools import cached_property
 from typing import Any
 
 from tendopt._progress import progress
-from tendopt.assumptions.physics import ENERGY
-from tendopt.assumptions.settings import parse
+from tendopt.checking.settings import parse
 from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.atomic import refuse_to_replace
+from tendopt.files.paths import AnchoredPath
 from tendopt.fleet.settings import FleetSettings
+from tendopt.inputs.physics import ENERGY
+from tendopt.results.stored import case as stored
+from tendopt.results.stored.case import Result
+from tendopt.results.stored.folder import Folder, note_leftovers
+from tendopt.results.stored.hashes import summary_hash
 from tendopt.siting.stretches import LONG_LINK
 from tendopt.studies import parallel, unused
 from tendopt.studies.case import failed, run_case
 from tendopt.studies.cases import Case, Cases
 from tendopt.studies.inputs import Inputs, anchored_in
 from tendopt.studies.job import Job, Method
-from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.settings import CaseSettings
-from tendopt.studies.stored import result as stored
-from tendopt.studies.stored.folder import Folder, note_leftovers
-from tendopt.studies.stored.hashes import summary_hash
-from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, cases_row, cases_table, of_one
 
 _FILE_TYPES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq", ".json"}

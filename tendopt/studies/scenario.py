@@ -10,14 +10,14 @@ from typing import Any, Self
 
 import pandas as pd
 
-from tendopt.analysis.placement import losses
-from tendopt.assumptions.arguments import checked_methods
-from tendopt.assumptions.settings import nested, plain, require_shallow
+from tendopt.checking.settings import nested, plain, require_shallow
 from tendopt.errors import warn
+from tendopt.files.paths import AnchoredPath
+from tendopt.inputs.arguments import checked_methods
+from tendopt.results.placement import losses
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.given import SetAside
 from tendopt.studies.job import Method
-from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.setup import Setup
 from tendopt.studies.study import Study
 

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, create_model, model_validator
 
-from tendopt.analysis.queues.settings import QueueSettings
 from tendopt.analysis.registry import ANALYSES, Analysis
-from tendopt.assumptions.columns import Kind, stations_for
-from tendopt.assumptions.parameters import Parameters, defaults
-from tendopt.assumptions.settings import Settings
-from tendopt.assumptions.technologies import Technologies
+from tendopt.checking.settings import Settings
 from tendopt.files.options import Reading
 from tendopt.fleet.settings import FleetSettings
+from tendopt.inputs.columns import Kind, stations_for
+from tendopt.inputs.parameters import Parameters, defaults
+from tendopt.inputs.technologies import Technologies
+from tendopt.queueing.settings import QueueSettings
 from tendopt.rollout.settings import Changeable, PeriodSettings, RolloutSettings, periods_of
 from tendopt.siting.settings import DEFAULT_GAP, SitingSettings
 

@@ -10,15 +10,15 @@ from typing import Any, Self
 
 import pandas as pd
 
-from tendopt.assumptions.settings import parse
+from tendopt.checking.settings import parse
 from tendopt.errors import counted, listing, warn
+from tendopt.files.paths import AnchoredPath
 from tendopt.files.toml import read_toml
 from tendopt.studies.assignments import assigned
 from tendopt.studies.cases import Cases, changed, list_cases
 from tendopt.studies.given import SetAside
 from tendopt.studies.inputs import Inputs, anchored_in, hash_if_readable
 from tendopt.studies.job import Method
-from tendopt.studies.paths import AnchoredPath
 from tendopt.studies.runner import Run, run_many, run_one
 from tendopt.studies.settings import CaseSettings
 from tendopt.studies.study import Study

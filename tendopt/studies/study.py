@@ -11,15 +11,15 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.assumptions.arguments import checked_methods
 from tendopt.errors import InputError, suggest
-from tendopt.formulations import display
+from tendopt.files import notebook
+from tendopt.files.paths import AnchoredPath
+from tendopt.inputs.arguments import checked_methods
+from tendopt.results.stored import case as stored
+from tendopt.results.stored.as_found import AsFound
+from tendopt.results.stored.case import Result
+from tendopt.results.stored.folder import Folder
 from tendopt.studies.cases import MOST_DETAILED
-from tendopt.studies.paths import AnchoredPath
-from tendopt.studies.stored import result as stored
-from tendopt.studies.stored.as_found import AsFound
-from tendopt.studies.stored.folder import Folder
-from tendopt.studies.stored.result import Result
 
 _CASE_HEADS = {  # what a notebook shows: each column's heading and number format
     "case": ("Case", ""),
@@ -215,8 +215,8 @@ class Study(_WithCopiedCases):
         return f"<Study {self.title!r}: {statuses}>"
 
     def _repr_html_(self) -> str:
-        cases = display.table(self._cases, _CASE_HEADS, "cases")
-        return display.boxed(display.paragraphs([self.title]), cases)
+        cases = notebook.table(self._cases, _CASE_HEADS, "cases")
+        return notebook.boxed(notebook.paragraphs([self.title]), cases)
 
 
 def result_of(study: Study, case: str | None = None) -> Result:

@@ -1,10 +1,10 @@
 """The keys and columns of a case that have no effect in it, each with its cause and its cure."""
 
-from tendopt.assumptions.unused.reading import why_unused
-from tendopt.assumptions.unused.verdicts import Verdicts, has_values
+from tendopt.api import unused
+from tendopt.api.unused import ADD_FLEET, Given
 from tendopt.fleet.settings import FleetSettings
-from tendopt.planning import unused
-from tendopt.planning.unused import ADD_FLEET, Given
+from tendopt.inputs.unused.reading import why_unused
+from tendopt.inputs.unused.verdicts import Verdicts, has_values
 from tendopt.rollout.settings import Changeable
 from tendopt.studies.job import Job
 

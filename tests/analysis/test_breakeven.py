@@ -4,7 +4,7 @@ import pytest
 
 import tendopt
 from tendopt.analysis import breakeven
-from tendopt.assumptions.parameters import ABOUT, LIMIT
+from tendopt.inputs.parameters import ABOUT, LIMIT
 from tests.oracle import market
 
 FLOWS = tendopt.synthetic_markets(5, seed=3)

@@ -11,9 +11,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 import tendopt
-from tendopt.assumptions.columns import MARKETS
 from tendopt.datasets import rail
 from tendopt.files.read import read
+from tendopt.inputs.columns import MARKETS
 from tendopt.network.network import network
 from tests.benchmarks.timing import best_of, python, show
 

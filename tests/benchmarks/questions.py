@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 import tendopt
-from tendopt.analysis.queues.erlang import mean_wait
-from tests.analysis import small_queues
-from tests.analysis.simulation import simulated_wait
+from tendopt.queueing.erlang import mean_wait
 from tests.benchmarks.timing import best_of, class1, python, show
+from tests.queueing import small_queues
+from tests.queueing.simulation import simulated_wait
 
 FORECASTS = {
     "charger_mw": {"distribution": "triangular", "low": 1, "mode": 3, "high": 8},
@@ -76,7 +76,7 @@ def queues():
         for with_fleet in (False, True):
             for objective in ("equilibrium", "total_cost"):
                 queues_against_enumeration(objective, objective, with_fleet)
-            with mock.patch("tendopt.analysis.queues.tuning.TREE_MARKETS", 0):
+            with mock.patch("tendopt.queueing.tuning.TREE_MARKETS", 0):
                 queues_against_enumeration("the heuristic alone", "total_cost", with_fleet)
         large_queues()
 

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import tendopt
-from tendopt.studies.stored import result
+from tendopt.results.stored import case as result
 
 CORRIDOR = ("run", "scenarios/corridor.toml", "-o", "out", "--no-report")
 

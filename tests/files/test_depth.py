@@ -4,7 +4,7 @@ import pytest
 
 import tendopt
 from tendopt import InputError
-from tendopt.assumptions.settings import flat, merged, nested, plain
+from tendopt.checking.settings import flat, merged, nested, plain
 from tendopt.files.toml import read_toml
 
 KEY = ".".join(["a"] * 100_000)

@@ -9,8 +9,8 @@ import pytest
 
 import tendopt
 from tendopt import InputError, TendoptWarning
-from tendopt.assumptions.columns import KINDS
 from tendopt.files.read import read
+from tendopt.inputs.columns import KINDS
 
 FLOWS = pd.DataFrame(
     {"commodity": "Coal", "railroad": "UP", "tons": [100, 100, 200], "miles": [50, 50, 100]}

@@ -10,9 +10,9 @@ import pytest
 
 import tendopt
 from tendopt import Fleet, InfeasibleError, Limit, TendoptWarning
-from tendopt.assumptions.columns import MARKETS
 from tendopt.files.read import read
 from tendopt.fleet.explain import no_plan
+from tendopt.inputs.columns import MARKETS
 from tendopt.search.incumbent import SearchResult
 from tendopt.search.infeasibility import Conflict, are_least
 from tests import oracle

@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 from tendopt import InputError
-from tendopt.assumptions.columns import MARKETS, SITES, STATIONS
 from tendopt.datasets import rail
 from tendopt.errors import collecting_warnings
 from tendopt.files.read import read
+from tendopt.inputs.columns import MARKETS, SITES, STATIONS
 from tendopt.network import tables
 from tendopt.network.namesakes import namesakes
 from tendopt.network.network import network

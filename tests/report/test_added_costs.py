@@ -7,7 +7,7 @@ from tendopt import Scenario
 from tendopt.report.sections.body import sections
 from tendopt.report.sections.decision import decision
 from tendopt.report.words import added_costs
-from tendopt.studies.stored.result import Result
+from tendopt.results.stored.case import Result
 from tests.oracle import FIXTURES
 
 RATES = {"stop_hours": 2, "refill_price": 2000, "capital_costs": False}

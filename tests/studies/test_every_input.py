@@ -15,11 +15,11 @@ import pandas as pd
 import pytest
 
 from tendopt import InputError, Scenario
-from tendopt.analysis.queues.settings import QueueSettings
-from tendopt.assumptions.columns import INPUTS, LINKS, NAMES, stations_for
-from tendopt.assumptions.parameters import ABOUT, defaults
-from tendopt.assumptions.technologies import Technology
 from tendopt.fleet.settings import FleetSettings
+from tendopt.inputs.columns import INPUTS, LINKS, NAMES, stations_for
+from tendopt.inputs.parameters import ABOUT, defaults
+from tendopt.inputs.technologies import Technology
+from tendopt.queueing.settings import QueueSettings
 from tendopt.siting.settings import SitingSettings
 
 EVERY_PAIR = bool(os.environ.get("TENDOPT_EVERY_PAIR"))

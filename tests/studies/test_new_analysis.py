@@ -11,7 +11,7 @@ TOY = """
 from dataclasses import dataclass
 import pandas as pd
 from tendopt.analysis.registry import ANALYSES, Analysis
-from tendopt.assumptions.settings import Settings
+from tendopt.checking.settings import Settings
 
 class TollSettings(Settings):
     per_mile: float

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from tendopt.arrays import Floats
-from tendopt.assumptions.parameters import ABOUT, Parameters, valid_range
-from tendopt.assumptions.settings import Settings, parse
+from tendopt.checking.settings import Settings, parse
 from tendopt.errors import require_known
+from tendopt.inputs.parameters import ABOUT, Parameters, valid_range
 
 REPLICATES = 8  # independent scramblings, whose spread gives the sampling error
 

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from tendopt._progress import progress
-from tendopt.analysis.figures import Tables
 from tendopt.analysis.uncertainty.distributions import (
     REPLICATES,
     UncertaintySettings,
@@ -18,18 +17,19 @@ from tendopt.analysis.uncertainty.distributions import (
 )
 from tendopt.analysis.uncertainty.samples import in_samples, no_count
 from tendopt.arrays import Floats, Ints
-from tendopt.assumptions.arguments import checked
-from tendopt.assumptions.market_table import MOST_LISTED, MarketTable, refuse_carbon_change
-from tendopt.assumptions.parameters import ParametersLike
-from tendopt.assumptions.physics import warn_of_varying
-from tendopt.assumptions.settings import parse
-from tendopt.assumptions.unused.parameters import READ_BY_LIMITS, why_overridden
+from tendopt.checking.settings import parse
 from tendopt.errors import InputError, warn
 from tendopt.files.read import Source
-from tendopt.formulations.sizing import load
+from tendopt.inputs.arguments import checked
+from tendopt.inputs.market_table import MOST_LISTED, MarketTable, refuse_carbon_change
+from tendopt.inputs.parameters import ParametersLike
+from tendopt.inputs.physics import warn_of_varying
+from tendopt.inputs.unused.parameters import READ_BY_LIMITS, why_overridden
 from tendopt.model.closed_form import least_cost
 from tendopt.model.markets import Markets, ceil, integer_bounds
 from tendopt.model.outcome import on_diesel, with_tenders
+from tendopt.results.figures import Tables
+from tendopt.sizing.closed_form import load
 
 CRITERIA = {"expected": "expected_cost", "cvar": "cvar_cost", "regret": "regret_cost"}
 

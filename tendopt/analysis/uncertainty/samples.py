@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
-from tendopt.assumptions.flows import Flows
-from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import InfeasibleError
+from tendopt.inputs.flows import Flows
+from tendopt.inputs.market_table import MarketTable
 from tendopt.model.markets import Markets, blocks
 
 BLOCK = 1 << 15  # market-samples

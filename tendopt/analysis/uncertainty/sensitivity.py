@@ -13,7 +13,7 @@ from tendopt.analysis.uncertainty.distributions import (
 )
 from tendopt.analysis.uncertainty.samples import in_samples, no_count
 from tendopt.arrays import Floats, Ints
-from tendopt.assumptions.market_table import MarketTable
+from tendopt.inputs.market_table import MarketTable
 from tendopt.model.closed_form import least_cost
 from tendopt.model.outcome import on_diesel
 

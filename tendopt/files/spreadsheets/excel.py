@@ -13,7 +13,6 @@ from xml.etree import ElementTree
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
-from tendopt.assumptions.columns import Kind
 from tendopt.errors import InputError, counted, listing, suggest, warn
 from tendopt.files.headers import MOST_TITLE_ROWS, header_row, recognised
 from tendopt.files.options import Reading
@@ -24,6 +23,7 @@ from tendopt.files.spreadsheets.survey import Survey, protected, sheet_source
 from tendopt.files.spreadsheets.xls import survey_xls
 from tendopt.files.spreadsheets.xlsx import survey_sheet
 from tendopt.files.spreadsheets.xlsx_parts import find_parts, repacked
+from tendopt.inputs.columns import Kind
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, struct.error, ElementTree.ParseError),

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.arguments import checked_methods
-from tendopt.assumptions.names import as_id, name_text
-from tendopt.assumptions.table import LARGEST
+from tendopt.checking.names import as_id, name_text
+from tendopt.checking.table import LARGEST
 from tendopt.errors import InputError, suggest
 from tendopt.fleet.limits.uses import USES
+from tendopt.inputs.arguments import checked_methods
 
 
 @checked_methods

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from tendopt.arrays import Bools, Floats
-from tendopt.assumptions.columns import MARKET_LIMITS, MARKET_OPTIONAL, MARKET_REQUIRED
-from tendopt.assumptions.flows import DEFAULT_REGION
-from tendopt.assumptions.market_table import MarketTable
-from tendopt.assumptions.names import as_id, as_ids
-from tendopt.assumptions.reference import commodity_group, name_key
+from tendopt.checking.names import as_id, as_ids
 from tendopt.errors import suggest, warn
 from tendopt.fleet.limits.limit import Limit
-from tendopt.formulations.results import fixed_columns
+from tendopt.inputs.columns import MARKET_LIMITS, MARKET_OPTIONAL, MARKET_REQUIRED
+from tendopt.inputs.flows import DEFAULT_REGION
+from tendopt.inputs.market_table import MarketTable
+from tendopt.inputs.reference import commodity_group, name_key
+from tendopt.sizing.table import fixed_columns
 
 
 def market_values(market_table: MarketTable) -> dict[str, Floats]:

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.names import find
-from tendopt.assumptions.technologies import Alternative, Alternatives
+from tendopt.checking.names import find
 from tendopt.errors import suggest
 from tendopt.fleet.limits import uses
 from tendopt.fleet.limits.limit import Limit
 from tendopt.fleet.limits.market_values import function_values, members_of, weight_of
 from tendopt.fleet.options import Options, option_frame
+from tendopt.inputs.technologies import Alternative, Alternatives
 from tendopt.network.network import Network
-from tendopt.solvers import sparse
 
 
 @dataclass(frozen=True)

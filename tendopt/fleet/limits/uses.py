@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.assumptions.derived import service_hours
-from tendopt.assumptions.market_table import MarketTable
 from tendopt.errors import InputError
+from tendopt.inputs.derived import service_hours
+from tendopt.inputs.market_table import MarketTable
 from tendopt.model.closed_form import CostCurve
 from tendopt.model.markets import HOURS_PER_YEAR, Markets
 from tendopt.model.outcome import electric_share, fuel_factor, stops_of

@@ -6,7 +6,7 @@ from typing import Any
 
 import altair as alt
 
-from tendopt.assumptions.technologies import DIESEL
+from tendopt.inputs.technologies import DIESEL
 from tendopt.report.charts import style
 from tendopt.report.charts.style import DOLLARS, MONEY, ROW_HEIGHT, NothingToShow, Results
 from tendopt.report.words import and_list

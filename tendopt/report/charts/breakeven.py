@@ -8,7 +8,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.parameters import ABOUT
+from tendopt.inputs.parameters import ABOUT
 from tendopt.report.charts import style
 from tendopt.report.charts.style import ROW_HEIGHT, NothingToShow, Results
 from tendopt.report.keys import key_name

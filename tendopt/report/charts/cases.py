@@ -9,7 +9,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from tendopt.assumptions.parameters import ABOUT
+from tendopt.inputs.parameters import ABOUT
 from tendopt.report.charts import style
 from tendopt.report.charts.style import NothingToShow, Results
 from tendopt.report.keys import case_name, key_name

@@ -9,7 +9,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from tendopt.assumptions.names import as_text, find
+from tendopt.checking.names import as_text, find
 from tendopt.errors import InputError, counted, suggest
 from tendopt.report.charts import style
 from tendopt.report.charts.style import Results

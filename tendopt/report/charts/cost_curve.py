@@ -7,11 +7,11 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from tendopt.analysis.summaries import EVERY
-from tendopt.assumptions.names import as_text, find
+from tendopt.checking.names import as_text, find
 from tendopt.errors import InputError, suggest
 from tendopt.report.charts import style
 from tendopt.report.charts.style import COSTS, DOLLARS, MONEY, Results
+from tendopt.results.summaries import EVERY
 
 
 def cost_curve(study: Results, market: str | None = None, case: str | None = None) -> Any:

@@ -7,11 +7,11 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from tendopt.analysis.summaries import ALL
 from tendopt.errors import InputError
 from tendopt.report.charts import style
 from tendopt.report.charts.style import COSTS, ROW_HEIGHT, NothingToShow, Results
 from tendopt.report.keys import case_name
+from tendopt.results.summaries import ALL
 from tendopt.studies.period_view import span_of
 from tendopt.studies.study import detailed_cases, result_of
 

@@ -2,11 +2,9 @@
 
 import pandas as pd
 
-from tendopt.analysis.figures import Needs, rounded_up
-from tendopt.analysis.summaries import ALL
-from tendopt.assumptions.names import as_text
-from tendopt.assumptions.technologies import DIESEL
+from tendopt.checking.names import as_text
 from tendopt.errors import counted
+from tendopt.inputs.technologies import DIESEL
 from tendopt.report.words import (
     NEW,
     and_list,
@@ -18,7 +16,9 @@ from tendopt.report.words import (
     tenders_per,
     with_area_names,
 )
-from tendopt.studies.stored.result import Result
+from tendopt.results.figures import Needs, rounded_up
+from tendopt.results.stored.case import Result
+from tendopt.results.summaries import ALL
 
 MOST_NAMED = 6  # markets or sites; more than these are counted instead
 MOST_GROUPS = 4  # different numbers of tenders among the commodities, each with its names

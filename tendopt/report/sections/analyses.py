@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from tendopt.analysis.figures import CaseFigures
 from tendopt.analysis.registry import ANALYSES
 from tendopt.errors import counted
 from tendopt.report.blocks import Section
@@ -15,6 +14,7 @@ from tendopt.report.charts import uncertainty as uncertainty_charts
 from tendopt.report.charts.style import tenders_title
 from tendopt.report.sections.action import hybrid_count, on_the_battery
 from tendopt.report.sections.scope import titled
+from tendopt.results.figures import CaseFigures
 from tendopt.studies.period_view import span_of
 from tendopt.studies.study import Study, result_of
 

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tendopt.analysis.figures import rounded_up
-from tendopt.analysis.placement import losses
 from tendopt.datasets.examples import NOTES
 from tendopt.errors import listing
 from tendopt.report.blocks import Columns, Grid, grid_of
@@ -16,9 +14,11 @@ from tendopt.report.sections.decision import energy_cautions, lead_and_rest, lea
 from tendopt.report.sections.programme import co2_cuts, tender_count
 from tendopt.report.sections.verdict import besides_cash
 from tendopt.report.words import and_list, cut_in_words, dollars, large, percent, tenders_per
+from tendopt.results.figures import rounded_up
+from tendopt.results.placement import losses
+from tendopt.results.stored.case import Result
 from tendopt.siting.stretches import LONG_LINK
 from tendopt.studies.period_view import has_rollout, periods_of
-from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 MOST_COMPARED = 8  # cases on the first screen

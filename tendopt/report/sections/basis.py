@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from tendopt.analysis.registry import ANALYSES
-from tendopt.assumptions.parameters import ABOUT, ASSUMPTION, LIMIT, defaults
-from tendopt.assumptions.reference import TABLES
-from tendopt.assumptions.settings import flat
+from tendopt.checking.settings import flat
+from tendopt.inputs.parameters import ABOUT, ASSUMPTION, LIMIT, defaults
+from tendopt.inputs.reference import TABLES
 from tendopt.report.blocks import Section
 from tendopt.report.sections.action import hybrid_count
 from tendopt.report.sections.decision import lead_case

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from tendopt.analysis.summaries import ALL, MOST_CURVES
 from tendopt.report.blocks import Section
 from tendopt.report.charts import markets as market_charts
 from tendopt.report.charts.cost_curve import cost_curve
@@ -17,6 +16,7 @@ from tendopt.report.sections.periods import periods_section
 from tendopt.report.sections.scope import in_full
 from tendopt.report.sections.siting import charge_section, sites_section
 from tendopt.report.words import count_or_diesel, labelled
+from tendopt.results.summaries import ALL, MOST_CURVES
 from tendopt.studies.period_view import in_one_period
 from tendopt.studies.study import Study, result_of
 

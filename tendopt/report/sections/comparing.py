@@ -16,8 +16,8 @@ from tendopt.report.words import (
     period_name,
     tenders_per,
 )
+from tendopt.results.stored.case import Result
 from tendopt.studies.period_view import has_rollout
-from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 ALL_DIESEL = "All diesel"

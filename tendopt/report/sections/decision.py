@@ -11,7 +11,7 @@ from tendopt.report.sections.comparing import (
     plans_compared,
 )
 from tendopt.report.words import added_costs, dollars_a_year, is_audit, percent, tenders_per
-from tendopt.studies.stored.result import Result
+from tendopt.results.stored.case import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 __all__ = ["comparison", "decision", "energy_cautions", "lead_and_rest", "lead_case"]

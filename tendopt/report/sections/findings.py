@@ -5,7 +5,7 @@ from tendopt.analysis.uncertainty.outlook import UncertaintyFigures
 from tendopt.errors import counted
 from tendopt.report.keys import key_name, key_value
 from tendopt.report.words import dollars
-from tendopt.studies.stored.result import Result
+from tendopt.results.stored.case import Result
 
 
 def of_breakeven(result: Result) -> str:

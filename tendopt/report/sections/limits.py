@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from tendopt.analysis.summaries import binding
 from tendopt.fleet.explain import amount
 from tendopt.report.blocks import Columns, Format, Section
 from tendopt.report.charts.fleet import limit_prices
@@ -17,8 +16,9 @@ from tendopt.report.words import (
     labelled,
     tenders_per,
 )
+from tendopt.results.stored.case import Result
+from tendopt.results.summaries import binding
 from tendopt.studies.period_view import one_period, years_of
-from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, result_of
 
 MOST_ROWS = 10

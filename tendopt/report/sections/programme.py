@@ -4,8 +4,6 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.analysis.figures import rounded_up
-from tendopt.analysis.summaries import binding
 from tendopt.errors import counted
 from tendopt.report.keys import key_name
 from tendopt.report.sections import action, verdict
@@ -18,9 +16,11 @@ from tendopt.report.words import (
     percent,
     period_name,
 )
+from tendopt.results.figures import rounded_up
+from tendopt.results.stored.case import Result
+from tendopt.results.summaries import binding
 from tendopt.rollout.catalogue import CHARGERS, SITE, TENDERS
 from tendopt.studies.period_view import one_period, periods_of
-from tendopt.studies.stored.result import Result
 
 MOST_PERIODS = 4  # that get a sentence each, so that all fit on a phone's first screen
 BUDGET = "budget"

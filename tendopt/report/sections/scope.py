@@ -3,8 +3,8 @@
 from tendopt.report.charts.style import cases_with
 from tendopt.report.keys import case_name
 from tendopt.report.words import period_names
+from tendopt.results.stored.case import Result
 from tendopt.studies.period_view import has_rollout, one_period, periods_of, years_of
-from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, result_of
 
 MOST_IN_FULL = 4  # cases whose own charts are shown

@@ -20,8 +20,8 @@ from tendopt.report.words import (
     labelled,
     more_or_less,
 )
+from tendopt.results.stored.case import Result
 from tendopt.studies.period_view import periods_of
-from tendopt.studies.stored.result import Result
 from tendopt.studies.study import Study, result_of
 
 MOST_TRIPS = 40  # of each case, in the chooser

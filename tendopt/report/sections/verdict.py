@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.analysis.summaries import binding
 from tendopt.report.keys import key_name, key_value
 from tendopt.report.words import (
     and_list,
@@ -18,7 +17,8 @@ from tendopt.report.words import (
     more_or_less,
     percent,
 )
-from tendopt.studies.stored.result import Result
+from tendopt.results.stored.case import Result
+from tendopt.results.summaries import binding
 
 _AT_BEST = {
     "electricity_price": "free electricity",

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.supply import priced_quantity
-from tendopt.solvers import sparse
 
 NONE = -1  # in place of a row or a station
 

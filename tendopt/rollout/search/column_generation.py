@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats
 from tendopt.rollout.search.master import (
     Box,
@@ -20,7 +21,6 @@ from tendopt.search.column_generation import estimate_prices, improving_options,
 from tendopt.search.master import NoLpSolution
 from tendopt.search.problem import Problem
 from tendopt.search.tuning import TUNING
-from tendopt.solvers import sparse
 
 MOST_ROUNDS = 60
 ROUGH_GAP = 2e-5  # to which the rough LP is solved

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Floats
 from tendopt.rollout.search.assets import NONE
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.siting.search.problem import SitingProblem
-from tendopt.solvers import sparse
 from tendopt.solvers.program import Program
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Floats
 from tendopt.rollout.search.assets import Assets
 from tendopt.rollout.search.joined import Part, joined
@@ -13,7 +14,7 @@ from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.rents import Rents
 from tendopt.search.incumbent import Incumbent
 from tendopt.siting.search.problem import SitingProblem
-from tendopt.solvers import highs, sparse
+from tendopt.solvers import highs
 from tendopt.solvers.program import Program, SolveOptions
 
 MOST_NODES = 500

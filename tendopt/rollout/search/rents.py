@@ -10,10 +10,11 @@ from typing import Self
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats
 from tendopt.rollout.search.assets import Assets
 from tendopt.search.supply import Supply
-from tendopt.solvers import highs, sparse
+from tendopt.solvers import highs
 from tendopt.solvers.program import Program, SolveOptions
 
 FIRST_BUDGET_PRICE = 0.2  # as a share of the present cost that a dollar of purchases brings

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.blocks import Groups
 from tendopt.search.supply import ROUNDING, Supply
-from tendopt.solvers import sparse
 
 
 class Lines(NamedTuple):
