@@ -15,6 +15,8 @@ from tendopt.inputs.market_table import MarketTable
 from tendopt.inputs.technologies import Technologies
 from tendopt.queueing.settings import QueueSettings
 from tendopt.results.figures import Tables
+from tendopt.results.result import Result
+from tendopt.results.stored.summary import part_of
 
 
 @dataclass(frozen=True)
@@ -71,3 +73,9 @@ ANALYSES = [
     # Queues change the plan itself, so they are solved with it and have nothing to run afterwards.
     Analysis("queues", QueueSettings, ("queues",)),
 ]
+
+
+def found_by(key: str, result: Result) -> Any:
+    """The figures of that analysis in this result; None if it was not run."""
+    kind = next(analysis.figures for analysis in ANALYSES if analysis.key == key)
+    return part_of(kind, result.figures.further) if kind else None

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from tendopt.analysis.registry import found_by
 from tendopt.cli.show import MOST_ROWS, number, table
 from tendopt.errors import MAX_FAULTS
 from tendopt.fleet.explain import amount
@@ -15,14 +16,13 @@ from tendopt.fleet.settings import FleetSettings
 from tendopt.report.keys import case_name, key_name
 from tendopt.report.sections.comparing import present_costs_compare
 from tendopt.report.sections.decision import comparison, energy_cautions, lead_and_rest
-from tendopt.report.sections.programme import BUDGET, binding_by_year, co2_cuts
-from tendopt.report.sections.verdict import what_would_make_it_pay
+from tendopt.report.sections.programme import co2_cuts
+from tendopt.report.sections.verdict import BUDGET, binding_limits, what_would_make_it_pay
 from tendopt.report.words import capitalised, period_names
 from tendopt.results.placement import losses
-from tendopt.results.stored.case import EXIT_STATUS, Result
-from tendopt.results.summaries import binding
+from tendopt.results.result import Result
+from tendopt.results.stored.case import EXIT_STATUS
 from tendopt.siting.settings import DEFAULT_GAP
-from tendopt.studies.period_view import has_rollout, periods_of
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 MOST_LIMITS = 8
@@ -67,19 +67,19 @@ def study(results: Study) -> None:
         rollouts = (
             case for case in detailed_cases(results) if result_of(results, case).figures.rollout
         )
-        if has_rollout(results) and (case := next(rollouts, None)):
+        if case := next(rollouts, None):
             _paragraphs([f"The roll-out “{case_name(case)}”, by period:"])
             _rollout(result_of(results, case))
     elif first.figures.rollout:
         _paragraphs(rest)
         _rollout(first)
     elif first.figures.totals:
-        is_said = "breakeven" in first.figures.analyses
+        is_said = found_by("breakeven", first)
         _paragraphs([*rest, "" if is_said else what_would_make_it_pay(first)])
-        _comparison(comparison(results).replace({"case": {first.summary["case"]: "This plan"}}), 1)
-        _binding_limits(first)
+        _comparison(comparison(results).replace({"case": {first.case: "This plan"}}), 1)
+        _limits(binding_limits(first), MOST_LIMITS)
     sys.stdout.flush()
-    if note := first.summary["note"]:
+    if note := first.provenance.note:
         print(f"Note: {note}", file=sys.stderr)
     if "message" in cases:
         for case in cases.dropna(subset="message").head(MAX_FAULTS).itertuples():
@@ -102,7 +102,7 @@ def _paragraphs(texts: Iterable[str]) -> None:
 
 def note_unused_search(results: Study, flag: str) -> None:
     """An audit is run on the scenario that is solved too, so these keys are no mistake."""
-    settings = results.summary()["settings"]
+    settings = result_of(results).provenance.settings
     fleet = settings.get("fleet") or {}
     usual = FleetSettings(gap=DEFAULT_GAP) if settings.get("siting") else FleetSettings()
     for key in ("gap", "time_limit_seconds"):
@@ -146,7 +146,7 @@ def _comparison(rows: pd.DataFrame, case_count: int, by_present_cost: bool = Fal
 
 def _rollout(result: Result) -> None:
     """A row for each period, and the limits that bind in each."""
-    periods = periods_of(result)
+    periods = result.accounts()
     periods["extra_cost"] = periods["total_cost"] - periods["diesel_total_cost"]
     periods["co2_cut"] = co2_cuts(periods)
     unused = [name for name in ("sites_built", "chargers_bought") if not periods[name].any()]
@@ -161,15 +161,10 @@ def _rollout(result: Result) -> None:
     headers = ["Period", *(header for header, _ in columns.values())]
     table(headers, zip(period_names(periods), *cells, strict=True))
 
-    limits = binding_by_year(result)
+    limits = binding_limits(result)
     _limits(limits, max(MOST_LIMITS, len(periods)))
     if limits.loc[limits["limit"] == BUDGET, "price"].count():
         _paragraphs(["A budget's shadow price is the present cost that one more dollar saves."])
-
-
-def _binding_limits(result: Result) -> None:
-    if result.figures.fleet and "limits" in result.tables:
-        _limits(binding(result.tables["limits"]), MOST_LIMITS)
 
 
 def _limits(limits: pd.DataFrame, most: int) -> None:

@@ -21,7 +21,7 @@ from tendopt.report.sections import answer, basis
 from tendopt.report.sections.body import sections
 from tendopt.rollout.plan import RolloutPlan
 from tendopt.studies.as_study import as_study
-from tendopt.studies.study import Study
+from tendopt.studies.study import Study, result_of
 
 
 @checked
@@ -74,7 +74,7 @@ def _page(study: Study) -> str:
         title=study.title,
         opening=answer.opening(study),
         sections=parts,
-        versions=study.summary()["versions"],
+        versions=result_of(study).provenance.versions,
         credits=credits,
         notices=notices,
         datasets=packed(datasets),

@@ -10,8 +10,7 @@ import pandas as pd
 from tendopt.errors import counted
 from tendopt.files.waybill_areas import area_names
 from tendopt.inputs.market_table import tenders_are_per
-from tendopt.results.stored.case import Result
-from tendopt.studies.period_view import span_of
+from tendopt.results.result import Result
 
 NEW, EARLIER, EXISTING = "New site", "Built earlier", "Existing site"
 
@@ -59,7 +58,7 @@ def period_names(periods: pd.DataFrame) -> list[str]:
 
 def carbon_price(result: Result) -> str:
     """Such as "$125 a tonne", or a roll-out's "$50 to $200 a tonne"; nothing if there is none."""
-    settings = result.summary["settings"]
+    settings = result.provenance.settings
     prices = [settings["parameters"]["carbon_price"]]
     periods = (settings.get("rollout") or {}).get("periods", {})
     for changes in periods.values():
@@ -98,14 +97,10 @@ def kinds_of_site(sites: pd.DataFrame) -> Any:
 
 def kinds_in_period(sites: pd.DataFrame, result: Result) -> Any:
     """As `kinds_of_site`, but in one period of a roll-out only the sites that it builds are new."""
-    kinds, span = kinds_of_site(sites), span_of(result)
+    kinds, span = kinds_of_site(sites), result.span
     if span is None:
         return kinds
     return np.where((kinds == NEW) & (sites["year_built"] < span[0]), EARLIER, kinds)
-
-
-def is_audit(result: Result) -> bool:
-    return bool({"plan", "sites", "stops"} & set(result.summary["inputs"]))
 
 
 def added_costs(result: Result, money: Callable[[float], str]) -> list[str]:
@@ -114,9 +109,9 @@ def added_costs(result: Result, money: Callable[[float], str]) -> list[str]:
     if fleet is None or total_cost is None:
         return []
     causes = ["the sites", "the limits"] if result.figures.siting else ["the limits"]
-    if is_audit(result):
+    if result.provenance.is_audit:
         causes = ["this plan's choices"]
-    elif "model" in result.summary["inputs"]:
+    elif result.provenance.has_own_model:
         causes.append("your model's changes")
     # The `cost_of_limits` of an early stored result includes the user's own terms.
     extra = fleet.extra_cost or 0.0

@@ -1,4 +1,7 @@
-"""The figures of one case. A part that does not apply to the case is None."""
+"""The figures of one case. A part that does not apply to the case is None.
+
+Each field and property is a key of `summary.json`. A field that defaults to None has no key when it is.
+"""
 
 import math
 from collections.abc import Mapping
@@ -80,7 +83,6 @@ class Needs:
     locomotives_needed: float
     capital: float
     chargers_needed: float
-    chargers_bought: float | None
     cost_per_tonne_avoided: float | None
     tenders_per: str
     carbon_cost: float
@@ -88,6 +90,7 @@ class Needs:
     extra_cash_cost: float
     extra_delay_cost: float
     extra_carbon_cost: float
+    chargers_bought: float | None = None
     hybrid_market_count: int | None = None
     hybrid_electric_share: float | None = None
     hybrid_gallons: float | None = None
@@ -145,8 +148,6 @@ class RolloutFigures:
     ----------
     periods
         The rows of its table of that name.
-    period_figures
-        By year, what a summary of that period alone would hold.
     """
 
     present_cost: float
@@ -156,7 +157,6 @@ class RolloutFigures:
     saved_by_planning_ahead: float | None
     stepwise_fails_in: int | None
     periods: list[dict[str, Any]]
-    period_figures: dict[str, dict[str, Any]]
 
     @property
     def present_cost_over_diesel(self) -> float:
@@ -191,7 +191,7 @@ class UnplacedShares:
 
 
 @dataclass(frozen=True)
-class CaseFigures:
+class Figures:
     """What a case found. One with no plan has no `total_cost` and no `totals`."""
 
     status: str
@@ -210,7 +210,7 @@ class CaseFigures:
     time_limit_reached: bool | None = None
     checks: list[Check] | None = None
     methods_agree: bool | None = None
-    analyses: Mapping[str, Any] = field(default_factory=dict)  # each one's figures, by its key
+    further: Mapping[str, Any] = field(default_factory=dict)  # the analyses', by their keys
 
     @property
     def cost_over_diesel(self) -> float | None:

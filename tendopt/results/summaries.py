@@ -12,7 +12,7 @@ from tendopt.inputs.technologies import DIESEL
 from tendopt.model.closed_form import optimum
 from tendopt.model.markets import integer_bounds
 from tendopt.model.outcome import COSTS
-from tendopt.results.figures import CaseFigures, Totals
+from tendopt.results.figures import Figures, Totals
 from tendopt.sizing.closed_form import by_count, counts_around
 
 ALL = "All"
@@ -23,7 +23,7 @@ _QUARTERS = np.array([0.25, 0.5, 0.75])
 _SUMS = (*COSTS, "energy_mwh", "co2_tonnes", "diesel_total_cost", "diesel_co2_tonnes")
 
 
-def totals(markets: pd.DataFrame, status: str) -> CaseFigures:
+def totals(markets: pd.DataFrame, status: str) -> Figures:
     """The figures that a table of sized markets gives by itself."""
     tenders, cost = markets["tenders"].to_numpy(), markets["total_cost"].to_numpy()
     electric = tenders > 0
@@ -35,7 +35,7 @@ def totals(markets: pd.DataFrame, status: str) -> CaseFigures:
         cheaper_than_diesel_count=int(np.count_nonzero(cheaper)),
         mean_tenders=float(tenders[electric].mean()) if electric.any() else None,
     )
-    return CaseFigures(status, float(cost.sum()), sums)
+    return Figures(status, float(cost.sum()), sums)
 
 
 def _on_diesel(markets: pd.DataFrame) -> Any:

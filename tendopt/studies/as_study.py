@@ -16,24 +16,19 @@ from tendopt.inputs.columns import MARKETS, RESULTS
 from tendopt.inputs.market_table import MarketTable, as_market_table
 from tendopt.inputs.parameters import as_parameters
 from tendopt.model.closed_form import least_cost
-from tendopt.network.network import Network
 from tendopt.results import checks, summaries
 from tendopt.results.choice import Choice
-from tendopt.results.deferred import DeferredTables
-from tendopt.results.figures import CaseFigures, Tables
 from tendopt.results.placement import account_of
-from tendopt.results.stored.case import Result
+from tendopt.results.result import Result
 from tendopt.results.stored.hashes import frame_hash
 from tendopt.rollout import plan as rollout_plan
 from tendopt.rollout.plan import RolloutPlan
 from tendopt.sizing.closed_form import checked_counts
 from tendopt.sizing.table import table_at
-from tendopt.studies import describe as outcomes
-from tendopt.studies.case import described, summary_of
-from tendopt.studies.cases import Case
+from tendopt.studies import describe
+from tendopt.studies.describe import Wanted
 from tendopt.studies.inputs import Input
-from tendopt.studies.job import Job, Method
-from tendopt.studies.rollout import described_rollout
+from tendopt.studies.provenance import provenance_of
 from tendopt.studies.settings import CaseSettings, MarketsSettings
 from tendopt.studies.study import Study, of_one
 
@@ -59,51 +54,29 @@ def as_study(thing: Study | Plan | RolloutPlan | pd.DataFrame) -> Study:
     """
     if isinstance(thing, Study):
         return thing
-    if isinstance(thing, RolloutPlan):
-        return _of_rollout(thing)
-    return _of_plan(thing) if isinstance(thing, Plan) else _of_table(thing)
+    return of_one(_of_table(thing) if isinstance(thing, pd.DataFrame) else _of_plan(thing))
 
 
-def _of_plan(plan: Plan) -> Study:
-    basis = basis_of(plan)
-    figures, tables, choice = outcomes.of_plan(
-        plan, basis.settings.get("fleet", FleetSettings()).gap
-    )
-    job = _job_of(choice.market_table, basis.network, basis.settings, basis.audited, choice.markets)
-    title = "Audit of a plan" if basis.audited else "Fleet plan"
-    return _study(title, job, figures, tables, choice, basis.network)
+def _of_plan(plan: Plan | RolloutPlan) -> Result:
+    if isinstance(plan, RolloutPlan):
+        made: Any = rollout_plan.basis_of(plan)
+        first, titles = basis_of(made.plans[0]), ("Roll-out", "Audit of a roll-out")
+    else:
+        made = first = basis_of(plan)
+        titles = ("Fleet plan", "Audit of a plan")
+    markets, network = first.chosen.alternatives.as_given, first.network
+    wanted = Wanted(_settings(markets, {"fleet": FleetSettings(), **made.settings}))
+    inputs = {"markets": markets.table, **({"stations": network.stations} if network else {})}
+    if made.audited:
+        given = first.markets[["market", "tenders"]]
+        inputs["plan"] = Table(given, "the audited plan", range(len(given)))
+    described = describe.of_rollout if isinstance(plan, RolloutPlan) else describe.of_plan
+    unplaced, account = account_of(network)
+    result = described(wanted, plan).extended({**account}, unplaced=unplaced)  # type: ignore[arg-type]
+    return _titled(result, titles[made.audited], wanted.settings, inputs)
 
 
-def _of_rollout(plan: RolloutPlan) -> Study:
-    basis = rollout_plan.basis_of(plan)
-    first = basis_of(basis.plans[0])
-    markets = first.chosen.alternatives.as_given
-    job = _job_of(markets, first.network, basis.settings, basis.audited, first.markets)
-    figures, tables = described_rollout(job, plan)
-    unplaced, account = account_of(first.network)
-    title = "Audit of a roll-out" if basis.audited else "Roll-out"
-    return _one_case(title, job, replace(figures, unplaced=unplaced), tables | account)
-
-
-def _job_of(
-    market_table: MarketTable,
-    network: Network | None,
-    settings: Mapping[str, Any],
-    audited: bool,
-    markets: pd.DataFrame,
-) -> Job:
-    """What a scenario would have run to get a plan with these markets."""
-    job = _job(market_table, {"fleet": FleetSettings(), **settings})
-    inputs = dict(job.inputs)
-    if network:
-        inputs["stations"] = _input(network.stations)
-    if audited:
-        given = markets[["market", "tenders"]]
-        inputs["plan"] = _input(Table(given, "the audited plan", range(len(given))))
-    return replace(job, inputs=inputs)
-
-
-def _of_table(frame: pd.DataFrame) -> Study:
+def _of_table(frame: pd.DataFrame) -> Result:
     with collecting_warnings():  # they were given when the table was sized
         market_table = _markets_behind(frame)
         tenders = checked_counts(market_table, frame["tenders"].to_numpy())
@@ -113,8 +86,9 @@ def _of_table(frame: pd.DataFrame) -> Study:
     choice = Choice.of_table(market_table, markets, sized_alone=is_best)
     figures = summaries.totals(markets, "optimal" if is_best else "feasible")
     ran = [checks.neighbours(market_table, markets)] if is_best else []
-    title = "Tenders for each market"
-    return _study(title, _job(market_table, {}), replace(figures, checks=ran), {}, choice, None)
+    settings = _settings(market_table, {})
+    result = describe.of_choice(Wanted(settings), choice, None, replace(figures, checks=ran))
+    return _titled(result, "Tenders for each market", settings, {"markets": market_table.table})
 
 
 def _markets_behind(frame: pd.DataFrame) -> MarketTable:
@@ -154,31 +128,18 @@ def _input(table: Table) -> Input:
     return Input(table, table.source, sha256, ())
 
 
-def _job(market_table: MarketTable, tables: Mapping[str, Any]) -> Job:
+def _settings(market_table: MarketTable, tables: Mapping[str, Any]) -> CaseSettings:
+    """The scenario that would give the same result, which the report lists as its assumptions."""
     source = MarketsSettings(
         file=market_table.table.source, whole_stops=bool(market_table.whole_stops)
     )
     checked = {"parameters": market_table.parameters, **tables}
-    settings = CaseSettings(markets=source).model_copy(update=checked)
-    case = Case("base", "base", "base", {}, detailed=True)
-    return Job(case, settings, {"markets": _input(market_table.table)}, Method())
+    return CaseSettings(markets=source).model_copy(update=checked)
 
 
-def _study(
-    title: str,
-    job: Job,
-    figures: CaseFigures,
-    tables: Tables,
-    choice: Choice,
-    network: Network | None,
-) -> Study:
-    unplaced, account = account_of(network)
-    figures, usual = described(job, replace(figures, unplaced=unplaced), choice, network)
-    return _one_case(title, job, figures, DeferredTables(usual | tables | account))
-
-
-def _one_case(
-    title: str, job: Job, figures: CaseFigures, tables: Mapping[str, pd.DataFrame]
-) -> Study:
-    summary = summary_of(job, figures, []) | {"title": title, "notes": ""}
-    return of_one(Result(summary, {name: table.copy() for name, table in tables.items()}))
+def _titled(
+    result: Result, title: str, settings: CaseSettings, inputs: Mapping[str, Table]
+) -> Result:
+    provenance = provenance_of(settings, {role: _input(table) for role, table in inputs.items()})
+    tables = {name: table.copy() for name, table in result.tables.items()}
+    return replace(result, tables=tables, provenance=provenance, title=title)

@@ -1,19 +1,17 @@
-"""All that one case needs in order to run, and the record of it that its result keeps."""
+"""All that one case needs in order to run."""
 
-import hashlib
-import json
-import platform
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from importlib.metadata import version
+from functools import cached_property
 from typing import Any
 
-from tendopt._version import __version__
 from tendopt.files.paths import AnchoredPath
+from tendopt.results.result import Provenance
 from tendopt.studies.cases import Case
+from tendopt.studies.describe import Wanted
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.inputs import Input
+from tendopt.studies.provenance import provenance_of
 from tendopt.studies.settings import CaseSettings
 
 
@@ -40,24 +38,15 @@ class Job:
     warnings: tuple[str, ...] = ()  # those known before it runs, such as of unused keys
 
     @cached_property
-    def record(self) -> dict[str, Any]:
-        """What the result stores about how it was made."""
-        inputs = {role: {"name": i.name, "sha256": i.sha256} for role, i in self.inputs.items()}
-        if isinstance(model := self.method.model, ModelFile):
-            inputs["model"] = {"name": model.anchored.typed.name, "sha256": model.sha256}
-        elif model:  # what a function does cannot be hashed
-            inputs["model"] = {"name": getattr(model, "__name__", "a function"), "sha256": ""}
-        made = {"settings": self.settings.model_dump(), "inputs": inputs, "versions": _versions()}
-        text = json.dumps(
-            [made, self.case.name, self.case.detailed, self.method.tables, self.warnings],
-            sort_keys=True,
-        )
-        return made | {"fingerprint": hashlib.sha256(text.encode()).hexdigest()[:16]}
+    def provenance(self) -> Provenance:
+        model = None
+        if isinstance(own := self.method.model, ModelFile):
+            model = {"name": own.anchored.typed.name, "sha256": own.sha256}
+        elif own:  # what a function does cannot be hashed
+            model = {"name": getattr(own, "__name__", "a function"), "sha256": ""}
+        also = [self.case.name, self.case.detailed, self.method.tables, self.warnings]
+        return provenance_of(self.settings, self.inputs, model, also)
 
-
-@cache
-def _versions() -> dict[str, str]:
-    libraries = {
-        name: version(name) for name in ("numpy", "pandas", "scipy", "highspy", "pyomo", "cvxpy")
-    }
-    return {"tendopt": __version__, "python": platform.python_version(), **libraries}
+    @property
+    def wanted(self) -> Wanted:
+        return Wanted(self.settings, self.method.tables, self.case.detailed)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from tendopt._progress import silence
 from tendopt.errors import InputError
-from tendopt.results.stored.case import Result
+from tendopt.results.result import Result
 from tendopt.solvers.worker import end_all
 from tendopt.studies.case import failed, run_case
 from tendopt.studies.job import Job

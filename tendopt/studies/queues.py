@@ -16,7 +16,7 @@ from tendopt.queueing.tables import market_results, overload_message, station_re
 from tendopt.queueing.traffic import queue_network
 from tendopt.results import checks, summaries
 from tendopt.results.choice import Choice
-from tendopt.results.figures import CaseFigures, Check, Tables, Waiting
+from tendopt.results.figures import Check, Figures, Tables, Waiting
 from tendopt.solvers.clock import Clock
 
 Own = Literal["plan", "model"]
@@ -28,7 +28,7 @@ def with_queues(
     settings: QueueSettings,
     fleet: tuple[Definition, Callable[[Definition], Plan], Clock] | None,
     own: Own | None = None,
-) -> tuple[CaseFigures, Tables, Choice | None]:
+) -> tuple[Figures, Tables, Choice | None]:
     """There is no choice if a station is overloaded. `own`: the user's plan or model is used."""
     network = queue_network(market_table, routes, settings)
     queued = QueuedFleet(*fleet) if fleet else None
@@ -40,7 +40,7 @@ def with_queues(
         tables = {"queues": stations}
         if counts.no_plan and counts.no_plan.conflicts is not None:
             tables["conflicts"] = counts.no_plan.conflicts
-        figures = CaseFigures("infeasible", message=message, waiting=Waiting(settled=False))
+        figures = Figures("infeasible", message=message, waiting=Waiting(settled=False))
         return figures, tables, None
 
     markets = market_results(network, counts.tenders)
@@ -69,7 +69,7 @@ def with_queues(
     return replace(figures, total_cost=cost, waiting=waiting, checks=ran), tables, choice
 
 
-def _verdict(counts: Counts, figures: CaseFigures) -> Check:
+def _verdict(counts: Counts, figures: Figures) -> Check:
     if counts.bound is None:
         verdict = "Every market has" if counts.settled else "Not every market has"
         detail = f"{verdict} its best number of tenders at these waits. Another plan may cost less."

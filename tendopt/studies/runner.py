@@ -9,16 +9,16 @@ from functools import cached_property
 from typing import Any
 
 from tendopt._progress import progress
+from tendopt.analysis.registry import ANALYSES
 from tendopt.checking.settings import parse
 from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.atomic import refuse_to_replace
 from tendopt.files.paths import AnchoredPath
 from tendopt.fleet.settings import FleetSettings
 from tendopt.inputs.physics import ENERGY
+from tendopt.results.result import Result
 from tendopt.results.stored import case as stored
-from tendopt.results.stored.case import Result
 from tendopt.results.stored.folder import Folder, note_leftovers
-from tendopt.results.stored.hashes import summary_hash
 from tendopt.siting.stretches import LONG_LINK
 from tendopt.studies import parallel, unused
 from tendopt.studies.case import failed, run_case
@@ -47,6 +47,9 @@ class Run:
         if self._unused:
             warnings += [why for key, why in self._verdicts(job).items() if key in self._unused]
         return replace(job, settings=settings, warnings=tuple(warnings))
+
+    def headed(self, result: Result) -> Result:
+        return replace(result, title=self.heading["title"], notes=self.heading["notes"])
 
     def _bare_job(self, case: Case) -> Job:
         settings = parse(CaseSettings, case.settings)
@@ -96,18 +99,21 @@ class Run:
             )
         files = [anchored_in(self.inputs.folder, file) for file in self.cases.files]
         paths = [anchored.path for anchored in (*files, *others) if anchored]
-        inside = {path.resolve().parent for path in paths if path.name in stored.OUTPUTS}
+        tables = [*stored.TABLES, *(name for analysis in ANALYSES for name in analysis.tables)]
+        outputs = [stored.SUMMARY, stored.INDEX, stored.CASES, stored.REPORT]
+        outputs += [f"{name}.csv" for name in tables]
+        inside = {path.resolve().parent for path in paths if path.name in outputs}
         with self.output.opened() as output:
             of_cases = [output / case.folder for case in self.placed_cases()] if inside else []
             for folder in (output, *(f for f in of_cases if f.resolve() in inside)):
-                for name in stored.OUTPUTS:
+                for name in outputs:
                     refuse_to_replace(folder / name, paths)
 
 
 def run_one(run: Run) -> Study:
     result = run_case(run.job(next(iter(run.cases))), record_errors=False)
-    result = result.updated(run.heading)
-    for message in result.summary["warnings"]:
+    result = run.headed(result)
+    for message in result.provenance.warnings:
         warn(message)
     if run.output:
         stored.store(result, run.output)
@@ -151,25 +157,27 @@ class _Ledger:
     hashes: dict[str, str] = field(default_factory=dict)  # of the stored summaries
     warned: set[str] = field(default_factory=set)
 
-    def record(self, case: Case, result: Result, reused: bool = False) -> None:
-        run, result = self.run, result.updated(self.run.heading)
-        summary = result.summary
-        if reused:
-            self.hashes[case.name] = summary_hash(summary)
+    def record(self, case: Case, result: Result, stamp: str = "") -> None:
+        """`stamp` is the hash of a summary that an earlier run stored."""
+        run, result = self.run, self.run.headed(result)
+        if stamp:
+            self.hashes[case.name] = stamp
         elif run.output:
             self.hashes[case.name] = stored.store(result, run.output / case.folder)
         elif run.method.tables or case.detailed:
             self.kept[case.name] = result
-        varied = {key: _setting(summary["settings"], case, key) for key in run.cases.varied_keys}
-        self.rows[case.name] = cases_row(summary, case.variant, varied) | {"folder": case.folder}
-        for message in summary["warnings"]:
+        varied = {
+            key: _setting(result.provenance.settings, case, key) for key in run.cases.varied_keys
+        }
+        self.rows[case.name] = cases_row(result, case.variant, varied) | {"folder": case.folder}
+        for message in result.provenance.warnings:
             # Each case has its own figures in these, and the first case's will do here.
             kind = next((words for words in (LONG_LINK, ENERGY) if words in message), message)
             if kind not in self.warned:
                 self.warned.add(kind)
                 warn(message)
         self.update_progress(advance=1)
-        if summary.get("interrupted") and not reused:
+        if result.figures.interrupted and not stamp:
             raise KeyboardInterrupt
 
     def study(self) -> Study:
@@ -188,13 +196,14 @@ def _jobs_to_run(run: Run, ledger: _Ledger, base: CaseSettings, resume: bool) ->
             job = run.job(case)
         except InputError as error:
             result = failed(Job(case, base, {}, run.method), error)
-            ledger.record(case, result.updated({"settings": dict(case.settings)}))
+            as_typed = replace(result.provenance, settings=dict(case.settings))
+            ledger.record(case, replace(result, provenance=as_typed))
             continue
         earlier = None
         if run.output and resume:
-            earlier = stored.finished(run.output / case.folder, job.record["fingerprint"])
+            earlier = stored.finished(run.output / case.folder, job.provenance.fingerprint)
         if earlier:
-            ledger.record(case, earlier, reused=True)
+            ledger.record(case, *earlier)
         else:
             yield job
 

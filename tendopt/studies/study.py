@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +15,12 @@ from tendopt.errors import InputError, suggest
 from tendopt.files import notebook
 from tendopt.files.paths import AnchoredPath
 from tendopt.inputs.arguments import checked_methods
+from tendopt.results.figures import RolloutFigures
+from tendopt.results.result import Result
 from tendopt.results.stored import case as stored
 from tendopt.results.stored.as_found import AsFound
-from tendopt.results.stored.case import Result
 from tendopt.results.stored.folder import Folder
+from tendopt.results.stored.summary import summary_of
 from tendopt.studies.cases import MOST_DETAILED
 
 _CASE_HEADS = {  # what a notebook shows: each column's heading and number format
@@ -113,7 +115,7 @@ class Study(_WithCopiedCases):
         if (anchored.path / stored.INDEX).exists():
             opened = Folder.open(anchored, found)
             return Study(opened.cases(), opened.index["title"], opened.index["notes"], opened)
-        return of_one(stored.load(anchored, found))
+        return of_one(stored.load(anchored, found)[0])
 
     def summary(self, case: str | None = None) -> dict[str, Any]:
         """Give a case's `summary.json`.
@@ -139,7 +141,7 @@ class Study(_WithCopiedCases):
         >>> tendopt.Scenario({"synthetic": 5}).run().summary()["market_count"]
         5
         """
-        return copy.deepcopy(self._result(case).summary)
+        return copy.deepcopy(summary_of(self._result(case)))
 
     def table(self, name: str = "markets", case: str | None = None) -> pd.DataFrame:
         """Give one case's table, or every case's as one tidy table.
@@ -205,7 +207,7 @@ class Study(_WithCopiedCases):
             )
         result = self._folder.result(row.iloc[0])
         # A reused case has the heading of its first run.
-        result = result.updated({"title": self.title, "notes": self.notes})
+        result = replace(result, title=self.title, notes=self.notes)
         if case in detailed_cases(self):  # a report asks for these again and again
             self._results[case] = result
         return result
@@ -237,9 +239,20 @@ class _View(Study):
         return self._results[case]
 
 
-def viewed(study: Study, cases: pd.DataFrame, view: Callable[[Result], Result]) -> Study:
-    """The study with this table of cases, and with each result passed through `view` when it is read."""
-    return _View(cases, study.title, study.notes, _source=lambda case: view(result_of(study, case)))
+def has_rollout(study: Study) -> bool:
+    """Whether any case is a roll-out with a plan."""
+    return "present_cost" in study._cases  # noqa: SLF001
+
+
+def in_one_period(study: Study, year: int | None = None) -> Study:
+    """The study with each case in its last period, or that of `year`. Its `cases` keep their averages."""
+    if not has_rollout(study):
+        return study
+    over_time = [field.name for field in fields(RolloutFigures)] + list(vars(RolloutFigures))
+    cases = study.cases.drop(columns=over_time, errors="ignore")
+    return _View(
+        cases, study.title, study.notes, _source=lambda case: result_of(study, case).period(year)
+    )
 
 
 def detailed_cases(study: Study) -> list[str]:
@@ -251,16 +264,14 @@ def detailed_cases(study: Study) -> list[str]:
 _NOT_FIGURES = ("format", "case", "title", "notes", "note", "interrupted")
 
 
-def cases_row(
-    summary: Mapping[str, Any], variant: str, varied: Mapping[str, Any]
-) -> dict[str, Any]:
+def cases_row(result: Result, variant: str, varied: Mapping[str, Any]) -> dict[str, Any]:
     """A case's row of `cases.csv`."""
     figures = {
         key: value
-        for key, value in summary.items()
+        for key, value in summary_of(result).items()
         if key not in _NOT_FIGURES and not isinstance(value, dict | list)
     }
-    return {"case": summary["case"], "variant": variant, **varied, **figures}
+    return {"case": result.case, "variant": variant, **varied, **figures}
 
 
 def cases_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
@@ -277,6 +288,5 @@ def cases_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 
 def of_one(result: Result) -> Study:
-    summary = result.summary
-    cases = cases_table([cases_row(summary, summary["case"], {})])
-    return Study(cases, summary["title"], summary["notes"], None, {summary["case"]: result})
+    cases = cases_table([cases_row(result, result.case, {})])
+    return Study(cases, result.title, result.notes, None, {result.case: result})

@@ -7,7 +7,7 @@ from tendopt import Scenario
 from tendopt.report.sections.body import sections
 from tendopt.report.sections.decision import decision
 from tendopt.report.words import added_costs
-from tendopt.results.stored.case import Result
+from tendopt.results.stored.summary import result_from
 from tests.oracle import FIXTURES
 
 RATES = {"stop_hours": 2, "refill_price": 2000, "capital_costs": False}
@@ -37,5 +37,5 @@ def test_a_hand_plan_that_costs_less():
         "unconstrained_cost": 10,
         "changed_count": 2,
     }
-    said = added_costs(Result(summary, {}), "${:.0f}".format)
+    said = added_costs(result_from(summary, {}), "${:.0f}".format)
     assert said == ["This plan's choices save $3, and change the choice for 2 markets."]

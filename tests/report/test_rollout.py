@@ -16,8 +16,8 @@ from tendopt import Scenario, Study, charts
 from tendopt.report.sections import basis, programme
 from tendopt.report.sections.body import sections
 from tendopt.report.sections.decision import comparison, decision
+from tendopt.results.stored.summary import result_from
 from tendopt.studies.as_study import as_study
-from tendopt.studies.period_view import one_period
 from tendopt.studies.study import result_of
 from tests.oracle import ROOT
 
@@ -100,16 +100,16 @@ def test_the_decision(phased):
     ],
 )
 def test_a_saving_is_not_oversold(phased, figures, words):
-    assert words in programme.planning_ahead(result_of(phased).updated(figures))
+    assert words in programme.planning_ahead(result_from(phased.summary() | figures, {}))
 
 
 def test_a_period_reads_like_a_single_year(phased):
-    first = one_period(result_of(phased), 2034)
+    first = result_of(phased).period(2034)
     assert first.figures.rollout is None
     assert first.figures.needs.tenders_needed == pytest.approx(60 * 17 * 3 / 2190)
     assert first.tables["markets"].tenders.tolist() == [0, 3]
     assert first.tables["sites"].station.tolist() == ["Ridge"]
-    assert one_period(result_of(phased)).figures.total_cost == pytest.approx(10_136_000)
+    assert result_of(phased).period().figures.total_cost == pytest.approx(10_136_000)
 
 
 def test_the_charts_of_the_programme(phased):

@@ -10,7 +10,7 @@ import pandas as pd
 TOY = """
 from dataclasses import dataclass
 import pandas as pd
-from tendopt.analysis.registry import ANALYSES, Analysis
+from tendopt.analysis.registry import ANALYSES, Analysis, found_by
 from tendopt.checking.settings import Settings
 
 class TollSettings(Settings):
@@ -35,7 +35,7 @@ from tendopt.report.sections.analyses import SECTIONS
 from tendopt.studies.study import result_of
 
 def fill(section, study, case):
-    section.text.append(f"Tolls come to {result_of(study, case).figures.analyses['toll'].total_toll}.")
+    section.text.append(f"Tolls come to {found_by('toll', result_of(study, case)).total_toll}.")
 
 SECTIONS["toll"] = ("Tolls", fill)
 

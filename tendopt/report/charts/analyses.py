@@ -10,6 +10,7 @@ from tendopt.inputs.technologies import DIESEL
 from tendopt.report.charts import style
 from tendopt.report.charts.style import DOLLARS, MONEY, ROW_HEIGHT, NothingToShow, Results
 from tendopt.report.words import and_list
+from tendopt.studies.study import result_of
 
 MOST_BARS = 15
 
@@ -64,7 +65,7 @@ def technologies(study: Results, case: str | None = None, measure: str = "total_
     notes = ["With no shared limits."]
     if not shared.all():
         notes.append("Over the markets that all can serve.")
-    if "placeholders" in study.summary(case)["note"]:
+    if "placeholders" in result_of(study, case).provenance.note:
         notes.append("Some figures are placeholders.")
     title = f"{name}, with every market on one technology"
     return style.finish(chart, study, title, " ".join(notes), ROW_HEIGHT * len(frame))

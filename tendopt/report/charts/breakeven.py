@@ -14,7 +14,7 @@ from tendopt.report.charts.style import ROW_HEIGHT, NothingToShow, Results
 from tendopt.report.keys import key_name
 from tendopt.report.words import capitalised, dollars, large
 from tendopt.studies.as_study import as_study
-from tendopt.studies.study import Study
+from tendopt.studies.study import Study, result_of
 
 MOST_STEPS = 300
 AVOIDS, EMITS = "Batteries avoid CO2", "Batteries emit more"
@@ -23,7 +23,7 @@ AVOIDS, EMITS = "Batteries avoid CO2", "Batteries emit more"
 def _axis(study: Study, case: str | None, key: str) -> tuple[str, str]:
     """The parameter that this key of `[breakeven]` names, and the title of its axis."""
     case = case or style.cases_with(study, "breakeven")[0]
-    name = study.summary(case)["settings"]["breakeven"][key]
+    name = result_of(study, case).provenance.settings["breakeven"][key]
     return name, f"{capitalised(key_name(name))}, {ABOUT[name].unit}"
 
 

@@ -27,8 +27,7 @@ from tendopt.report.words import (
     period_name,
 )
 from tendopt.studies.as_study import as_study
-from tendopt.studies.period_view import in_one_period, one_period, span_of, years_of
-from tendopt.studies.study import Study, result_of
+from tendopt.studies.study import Study, in_one_period, result_of
 
 _BELOW = {"orient": "bottom", "direction": "horizontal", "padding": 10, "titleLimit": 300}
 _EMPTY_TO_FULL = ["#FFF3C4", style.CHARGING, "#A32C00"]
@@ -77,13 +76,13 @@ def station_map(
     """
     study = as_study(study)
     case = case or next(iter(style.cases_with(study, "stations")), None)
-    years = years_of(result_of(study, case))
+    years = result_of(study, case).years
     if not years:
         if year is not None:
             raise InputError("year is for a roll-out, and this case is none; leave it out")
         content = _content(study, case, limit)
         return _drawn(study, content, _Scales.of([content]))
-    span = span_of(one_period(result_of(study, case), year))
+    span = result_of(study, case).period(year).span
     assert span is not None
     contents = _contents_by_year(study, case, years, limit)
     return _drawn(study, contents[span[0]], _Scales.of(list(contents.values())))
@@ -189,7 +188,7 @@ def _heading(
     study: Study, case: str | None, station_count: int, link_count: int
 ) -> tuple[str, str]:
     result = result_of(study, case)
-    figures, span, notes = result.figures, span_of(result), []
+    figures, span, notes = result.figures, result.span, []
     when = f" in {period_name(*span)}" if span else ""
     title = f"Traffic and charging{when}"
     if figures.siting:

@@ -12,7 +12,6 @@ from tendopt.report.charts import style
 from tendopt.report.charts.style import COSTS, ROW_HEIGHT, NothingToShow, Results
 from tendopt.report.keys import case_name
 from tendopt.results.summaries import ALL
-from tendopt.studies.period_view import span_of
 from tendopt.studies.study import detailed_cases, result_of
 
 MEASURES = {
@@ -157,7 +156,7 @@ def cost_shares(study: Results, case: str | None = None) -> Any:
     )
     height = ROW_HEIGHT * frame["commodity"].nunique()
     subtitle = "Over the markets with tenders."
-    if span_of(result_of(study, case or style.cases_with(study, "statistics")[0])):
+    if result_of(study, case or style.cases_with(study, "statistics")[0]).span:
         subtitle += " Owning the tenders is left out, since no one market pays for that."
     if len(present) == 1:
         sentence = f"The markets with tenders have one kind of cost: {present[0].lower()}."
@@ -219,6 +218,6 @@ def against_diesel(study: Results, case: str | None = None, measure: str = "tota
     has_shared_costs = figures.siting or (figures.fleet and figures.fleet.purchase_cost)
     is_partial = has_shared_costs and measure == "total_cost"
     subtitle = "The markets' own costs, without sites and bought capacity." if is_partial else ""
-    if measure == "total_cost" and span_of(result_of(study, case)):
+    if measure == "total_cost" and result_of(study, case).span:
         subtitle = "The markets' own costs, without the tenders, sites and capacity that are owned."
     return style.finish(chart, study, f"{name} against diesel", subtitle, 30 * len(frame))

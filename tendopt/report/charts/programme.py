@@ -10,10 +10,9 @@ import pandas as pd
 from tendopt.report.charts import style
 from tendopt.report.charts.style import MONEY, NothingToShow, Results
 from tendopt.report.words import period_names
-from tendopt.results.stored.case import Result
+from tendopt.results.result import Result
 from tendopt.rollout.catalogue import CHARGERS, SITE, TENDERS
 from tendopt.studies.as_study import as_study
-from tendopt.studies.period_view import periods_of
 from tendopt.studies.study import detailed_cases, result_of
 
 MEASURES = {"investment": ("Investment", "Dollars")} | style.TOTALS
@@ -72,7 +71,7 @@ def programme(study: Results, case: str | None = None, measure: str = "investmen
         raise NothingToShow(
             "this chart needs a roll-out with a plan; add [rollout] to the scenario"
         )
-    periods = periods_of(result)
+    periods = result.accounts()
     periods["period"] = period_names(periods)
     if measure != "investment":
         chart, subtitle = (

@@ -16,8 +16,7 @@ from tendopt.fleet.plan import Plan
 from tendopt.report.words import period_name, tenders_per
 from tendopt.rollout.plan import RolloutPlan
 from tendopt.studies.as_study import as_study
-from tendopt.studies.period_view import has_rollout, in_one_period, span_of
-from tendopt.studies.study import Study, detailed_cases, result_of
+from tendopt.studies.study import Study, detailed_cases, has_rollout, in_one_period, result_of
 
 Results: TypeAlias = Study | Plan | RolloutPlan | pd.DataFrame  # what `as_study` takes
 
@@ -87,7 +86,7 @@ def single_year(results: Results) -> Study:
 def period_note(study: Study) -> str:
     """What must be said of a study from `single_year`; nothing if it had no roll-out."""
     results = [result_of(study, case) for case in detailed_cases(study)]
-    spans = {span_of(result) for result in results if result.figures.totals}
+    spans = {result.span for result in results if result.figures.totals}
     if not any(spans):
         return ""
     if len(spans) == 1 and (span := spans.pop()):
@@ -232,7 +231,7 @@ def finish(
     """
     if note := period_note(study):
         subtitle += f" {note}"
-    if "synthetic" in result_of(study).summary["note"]:
+    if "synthetic" in result_of(study).provenance.note:
         subtitle += " Synthetic data."
     lines = textwrap.wrap(subtitle.strip(), 100 * width // WIDTH)
     heading = alt.Title(

@@ -9,7 +9,6 @@ from tendopt.report.words import (
     NEW,
     and_list,
     dollars,
-    is_audit,
     kinds_of_site,
     large,
     percent,
@@ -17,7 +16,7 @@ from tendopt.report.words import (
     with_area_names,
 )
 from tendopt.results.figures import Needs, rounded_up
-from tendopt.results.stored.case import Result
+from tendopt.results.result import Result
 from tendopt.results.summaries import ALL
 
 MOST_NAMED = 6  # markets or sites; more than these are counted instead
@@ -65,7 +64,7 @@ def as_audited(result: Result, sentence: str) -> str:
     """The first sentence of a plan, after the audit's verdict if the plan was given."""
     if result.figures.status == "infeasible":
         return f"The plan that was given breaks a limit, so it cannot be run. It says: {sentence}"
-    if is_audit(result):
+    if result.provenance.is_audit:
         return f"The plan that was given can be run. It says: {sentence}"
     return sentence
 
@@ -85,7 +84,7 @@ def what_to_run(result: Result) -> list[str]:
     typical = _typical(result)
     if "technology" in result.columns("markets"):
         shares = _by_technology(result.tables["markets"])
-    elif result.summary["settings"].get("technologies"):  # the run kept no tables
+    elif result.provenance.settings.get("technologies"):  # the run kept no tables
         verb = "off diesel, wholly or in part" if hybrid_count(result) else "off diesel"
         shares = f"Take {count - on_diesel:,} of {counted(count, 'market')} {verb}."
     elif 0 < count - on_diesel <= MOST_NAMED and "markets" in result.tables:

@@ -14,8 +14,7 @@ from tendopt.report.charts import uncertainty as uncertainty_charts
 from tendopt.report.charts.style import tenders_title
 from tendopt.report.sections.action import hybrid_count, on_the_battery
 from tendopt.report.sections.scope import titled
-from tendopt.results.figures import CaseFigures
-from tendopt.studies.period_view import span_of
+from tendopt.results.figures import Figures
 from tendopt.studies.study import Study, result_of
 
 
@@ -80,7 +79,7 @@ def _technologies(section: Section, study: Study, case: str) -> None:
             f"{on_the_battery(result) or 'No market takes a hybrid in this case.'} No saving from "
             "regenerative braking is counted."
         )
-    if span_of(result):
+    if result.span:
         section.text.append(
             "The charts charge for tenders by the hour, at this period's prices. The table leaves "
             "out the tenders, which the roll-out owns."
@@ -88,7 +87,7 @@ def _technologies(section: Section, study: Study, case: str) -> None:
     section.grid("What the markets run on in this case", chosen.reset_index(), columns)
 
 
-def _queue_method(figures: CaseFigures) -> str:
+def _queue_method(figures: Figures) -> str:
     if figures.total_cost is None:
         return "These numbers of tenders overload a station, so they are no plan."
     if figures.status == "optimal":

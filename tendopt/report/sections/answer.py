@@ -11,15 +11,14 @@ from tendopt.report.blocks import Columns, Grid, grid_of
 from tendopt.report.keys import case_name, key_name
 from tendopt.report.sections.comparing import FAILED, comparison, present_costs_compare
 from tendopt.report.sections.decision import energy_cautions, lead_and_rest, lead_case
-from tendopt.report.sections.programme import co2_cuts, tender_count
+from tendopt.report.sections.programme import tender_count
 from tendopt.report.sections.verdict import besides_cash
 from tendopt.report.words import and_list, cut_in_words, dollars, large, percent, tenders_per
 from tendopt.results.figures import rounded_up
 from tendopt.results.placement import losses
-from tendopt.results.stored.case import Result
+from tendopt.results.result import Result
 from tendopt.siting.stretches import LONG_LINK
-from tendopt.studies.period_view import has_rollout, periods_of
-from tendopt.studies.study import Study, detailed_cases, result_of
+from tendopt.studies.study import Study, detailed_cases, has_rollout, result_of
 
 MOST_COMPARED = 8  # cases on the first screen
 _A_TONNE = "a tonne of CO2 saved, before any carbon price"
@@ -53,16 +52,22 @@ def _tiles(result: Result) -> list[tuple[str, str]]:
     figures, totals, needs = result.figures, result.figures.totals, result.figures.needs
     if figures.total_cost is None or totals is None:
         return []
-    if figures.rollout:
-        return _rollout_tiles(result)
-    shown = []
-    if figures.siting:
-        shown.append((f"{figures.siting.site_count:,}", "charging sites open"))
-    if needs and needs.tenders_needed:
-        shown += [(f"{needs.whole_tenders_needed:,}", "tenders to buy"), _capital_tile(result)]
-    shown.append(_diesel_tile(result, figures.cost_over_diesel or 0, "a year {} than diesel"))
-    if (cut := totals.co2_cut) is not None:
-        shown.append((percent(abs(cut)), f"{'more' if cut < 0 else 'less'} CO2 than diesel"))
+    shown, last = [], result.period()
+    if rollout := figures.rollout:  # it is judged over all its years
+        extra, words = rollout.present_cost_over_diesel, "{} than diesel in present cost"
+        shown.append((dollars(rollout.investment), "to invest, without locomotives"))
+    else:
+        extra, words = figures.cost_over_diesel or 0, "a year {} than diesel"
+        if figures.siting:
+            shown.append((f"{figures.siting.site_count:,}", "charging sites open"))
+        if needs and needs.tenders_needed:
+            shown += [(f"{needs.whole_tenders_needed:,}", "tenders to buy"), _capital_tile(result)]
+    shown.append(_diesel_tile(result, extra, words))
+    if last.figures.totals and (cut := last.figures.totals.co2_cut) is not None:
+        when = f" from {last.span.year}" if last.span else ""
+        shown.append(
+            (percent(abs(cut)), f"{'more' if round(cut, 9) < 0 else 'less'} CO2 than diesel{when}")
+        )
     if needs and needs.cost_per_tonne_avoided is not None:
         shown.append((dollars(needs.cost_per_tonne_avoided), _A_TONNE))
     return shown
@@ -85,21 +90,6 @@ def _diesel_tile(result: Result, extra: float, words: str) -> tuple[str, str]:
     if counts := besides_cash(result):
         meaning += f", with {counts}"
     return dollars(abs(extra)), meaning
-
-
-def _rollout_tiles(result: Result) -> list[tuple[str, str]]:
-    rollout, needs, periods = result.figures.rollout, result.figures.needs, periods_of(result)
-    assert rollout is not None
-    shown = [
-        (dollars(rollout.investment), "to invest, without locomotives"),
-        _diesel_tile(result, rollout.present_cost_over_diesel, "{} than diesel in present cost"),
-    ]
-    if pd.notna(cut := co2_cuts(periods).iloc[-1]):
-        than = f"{'more' if cut < 0 else 'less'} CO2 than diesel from {periods['year'].iloc[-1]}"
-        shown.append((percent(abs(cut)), than))
-    if needs and needs.cost_per_tonne_avoided is not None:
-        shown.append((dollars(needs.cost_per_tonne_avoided), _A_TONNE))
-    return shown
 
 
 def comparison_columns(study: Study) -> Columns:
@@ -177,14 +167,14 @@ def _data_notes(study: Study) -> tuple[list[str], list[str]]:
     on_the_paper: dict[str, list[str]] = {}
     cases = detailed_cases(study)
     for case in cases:
-        note = result_of(study, case).summary["note"]
+        note = result_of(study, case).provenance.note
         for text in NOTES.values():
             if text in note:
                 on_the_paper.setdefault(text, []).append(case)
                 note = note.replace(text, "").strip()
         cautions.setdefault(_without_keys(note), []).append(case)
     for case in cases:
-        if any(LONG_LINK in warning for warning in result_of(study, case).summary["warnings"]):
+        if any(LONG_LINK in warning for warning in result_of(study, case).provenance.warnings):
             cautions.setdefault(CANNOT_STOP, []).append(case)
 
     def named(notes: dict[str, list[str]]) -> list[str]:

@@ -1,6 +1,6 @@
 """The end of the report: what it assumes, and how it was checked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
@@ -15,8 +15,8 @@ from tendopt.report.sections.action import hybrid_count
 from tendopt.report.sections.decision import lead_case
 from tendopt.report.sections.scope import MOST_IN_FULL, label_of
 from tendopt.report.words import labelled, period_name, tenders_per
-from tendopt.studies.period_view import has_rollout
-from tendopt.studies.study import Study, detailed_cases, result_of
+from tendopt.results.result import Provenance
+from tendopt.studies.study import Study, detailed_cases, has_rollout, result_of
 
 OURS = "this scenario"
 _AMOUNTS = dict.fromkeys(("budget", "site_price", "charger_price"), "$")
@@ -32,8 +32,8 @@ def shown(value: Any) -> str:
 
 
 def assumptions(study: Study) -> Section:
-    summary = study.summary(lead_case(study))
-    settings = summary["settings"]
+    lead = result_of(study, lead_case(study))
+    settings = lead.provenance.settings
     is_whole = settings["markets"]["whole_stops"] or settings.get("siting")
     rule = "whole numbers" if is_whole else "fractions, as in the paper"
     section = Section("Assumptions")
@@ -42,7 +42,7 @@ def assumptions(study: Study) -> Section:
         "of the markets table wins over the parameter of its name. Tenders, locomotives and chargers "
         "are worked out in fractions and rounded up here; their price is that of the fractions."
     )
-    if tenders_per(result_of(study, lead_case(study))) == "locomotive":
+    if tenders_per(lead) == "locomotive":
         section.text.append(
             "The markets are flows, so tenders are counted per locomotive, and a “train” in a table "
             "is one locomotive's share of a train. The tons per car are planning assumptions unless "
@@ -74,7 +74,7 @@ def assumptions(study: Study) -> Section:
     rollouts = [
         case
         for case in detailed_cases(study)
-        if result_of(study, case).summary["settings"].get("rollout")
+        if result_of(study, case).provenance.settings.get("rollout")
     ]
     if rollouts:
         section.text.append(
@@ -86,18 +86,18 @@ def assumptions(study: Study) -> Section:
             "The other tables below give the settings from before the first period's changes."
         )
     for case in rollouts[:MOST_IN_FULL]:
-        changes = _period_changes(result_of(study, case).summary["settings"]["rollout"])
+        changes = _period_changes(result_of(study, case).provenance.settings["rollout"])
         heads: Any = {name: (name, str if name[0].isdigit() else None) for name in changes}
         section.grid(
             labelled("What each period changes", label_of(study, case)), changes, heads, 100
         )
-    section.text += [f"Warning: {warning}" for warning in summary["warnings"]]
+    section.text += [f"Warning: {warning}" for warning in lead.provenance.warnings]
 
-    rows = [*_parameter_rows(summary), *_setting_rows(settings)]
+    rows = [*_parameter_rows(lead.provenance), *_setting_rows(settings)]
     table = pd.DataFrame(rows, columns=["name", "value", "unit", "source", "meaning"])
     columns: Any = {name: (name.capitalize(), str if name == "value" else None) for name in table}
     ours = table["source"] == OURS
-    label = f"case “{summary['case']}”" if len(study.cases) > 1 else ""
+    label = f"case “{lead.case}”" if len(study.cases) > 1 else ""
     section.grid(
         labelled("Set by this scenario", label), table[ours].drop(columns="source"), columns, 100
     )
@@ -140,10 +140,10 @@ def _period_changes(rollout: dict[str, Any]) -> pd.DataFrame:
     return table.assign(Unit=[units.get(name, "") for name in names])
 
 
-def _parameter_rows(summary: dict[str, Any]) -> Iterator[Row]:
-    given, usual = summary["settings"]["parameters"], defaults().model_dump()
+def _parameter_rows(made: Provenance) -> Iterator[Row]:
+    given, usual = made.settings["parameters"], defaults().model_dump()
     for name, about in ABOUT.items():
-        value = summary["derived"].get(name, given.get(name))
+        value = made.derived.get(name, given.get(name))
         source = about.source if given.get(name) == usual[name] else OURS
         if source == ASSUMPTION:
             source = "our assumption"
@@ -155,7 +155,7 @@ def _parameter_rows(summary: dict[str, Any]) -> Iterator[Row]:
             yield key, shown(value), "", OURS, ""
 
 
-def _setting_rows(settings: dict[str, Any]) -> Iterator[Row]:
+def _setting_rows(settings: Mapping[str, Any]) -> Iterator[Row]:
     """The keys of the fleet, of siting and of the analyses."""
     tables = ["fleet", "siting", *(analysis.key for analysis in ANALYSES)]
     keys = flat({table: settings.get(table) or {} for table in tables})
@@ -190,14 +190,13 @@ def checks(study: Study) -> Section:
             "which is the present cost over the discounted number of years."
         )
     section.grid("Checks that were run", pd.DataFrame(rows), columns, 50)
-    summary = study.summary(lead_case(study))
     rows = [
         {
             "Table": role,
             "Source": PurePath(read["name"]).name,
             "SHA-256 begins": read["sha256"][:16],
         }
-        for role, read in summary["inputs"].items()
+        for role, read in result_of(study, lead_case(study)).provenance.inputs.items()
     ]
     inputs = pd.DataFrame(rows)
     section.grid("Inputs", inputs, {name: (name, None) for name in inputs})

@@ -17,8 +17,7 @@ from tendopt.report.sections.scope import in_full
 from tendopt.report.sections.siting import charge_section, sites_section
 from tendopt.report.words import count_or_diesel, labelled
 from tendopt.results.summaries import ALL, MOST_CURVES
-from tendopt.studies.period_view import in_one_period
-from tendopt.studies.study import Study, result_of
+from tendopt.studies.study import Study, in_one_period, result_of
 
 
 def sections(study: Study) -> Iterator[Section]:

@@ -9,8 +9,7 @@ from tendopt.report.sections.answer import MOST_COMPARED, comparison_columns, na
 from tendopt.report.sections.comparing import present_costs_compare
 from tendopt.report.sections.decision import lead_case
 from tendopt.report.sections.scope import MOST_IN_FULL
-from tendopt.studies.period_view import has_rollout
-from tendopt.studies.study import Study
+from tendopt.studies.study import Study, has_rollout
 
 MOST_ROWS = 40
 

@@ -11,14 +11,12 @@ from tendopt.report.words import (
     and_list,
     dollars,
     dollars_a_year,
-    is_audit,
     more_or_less,
     period_name,
     tenders_per,
 )
-from tendopt.results.stored.case import Result
-from tendopt.studies.period_view import has_rollout
-from tendopt.studies.study import Study, detailed_cases, result_of
+from tendopt.results.result import Result
+from tendopt.studies.study import Study, detailed_cases, has_rollout, result_of
 
 ALL_DIESEL = "All diesel"
 FAILED = {"infeasible": "no feasible plan", "timeout": "no plan found in time", "error": "an error"}
@@ -63,7 +61,7 @@ def comparison(study: Study) -> pd.DataFrame:
             investment=cases["investment"],
             years=_years(cases),
         )
-    if is_audit(result_of(study)):  # nothing was searched, so its bound says little
+    if result_of(study).provenance.is_audit:  # nothing was searched, so its bound says little
         table = table.drop(columns="gap", errors="ignore")
     return pd.concat([table, diesel_rows(cases)], ignore_index=True)
 

@@ -1,5 +1,6 @@
 """The decision in plain words, which opens the report. The terminal prints the same sentences."""
 
+from tendopt.analysis.registry import found_by
 from tendopt.errors import counted
 from tendopt.report.keys import case_name
 from tendopt.report.sections import action, findings, programme, verdict
@@ -10,8 +11,8 @@ from tendopt.report.sections.comparing import (
     hybrids_compared,
     plans_compared,
 )
-from tendopt.report.words import added_costs, dollars_a_year, is_audit, percent, tenders_per
-from tendopt.results.stored.case import Result
+from tendopt.report.words import added_costs, dollars_a_year, percent, tenders_per
+from tendopt.results.result import Result
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 __all__ = ["comparison", "decision", "energy_cautions", "lead_and_rest", "lead_case"]
@@ -68,7 +69,7 @@ def lead_and_rest(study: Study) -> tuple[list[str], list[str]]:
 
     in_case, plans = f"In the case “{case_name(case)}”", plans_compared(study)
     asked[:1] = [_after(in_case, paragraph) for paragraph in asked[:1]]
-    is_said = plans and not (is_audit(result) or action.is_too_long_to_name(result))
+    is_said = plans and not (result.provenance.is_audit or action.is_too_long_to_name(result))
     first, *more = details if is_said else [headline, *details]
     compared = [*filter(None, [plans, hybrids_compared(study)]), *costs_compared(study)]
     return [*asked, *compared], [_after(in_case, first), *more]
@@ -97,7 +98,7 @@ def _plan(result: Result) -> list[str]:
         [findings.of_queues(result), _longest_wait(result)],
         _limits_and_proof(result),
     ]
-    if "uncertainty" in result.figures.analyses and result.figures.fleet:
+    if found_by("uncertainty", result) and result.figures.fleet:
         alone = "The study of uncertainty sizes each market alone, with no sites or shared limits."
         paragraphs.append([alone, _spread(result)])
     return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
@@ -125,12 +126,12 @@ def _longest_wait(result: Result) -> str:
 
 def _answers_to_analyses(result: Result) -> list[str]:
     said = []
-    if "breakeven" in result.figures.analyses:
-        parameter = result.summary["settings"]["breakeven"]["parameter"]
+    if found_by("breakeven", result):
+        parameter = result.provenance.settings["breakeven"]["parameter"]
         whole = verdict.breakeven_of(result, parameter)
         others = verdict.what_would_make_it_pay(result, besides=parameter if whole else "")
         said += [whole, f"{findings.of_breakeven(result)} {others}"]
-    if "uncertainty" in result.figures.analyses and not result.figures.fleet:
+    if found_by("uncertainty", result) and not result.figures.fleet:
         said += [_commitment(result), _spread(result)]
     return [paragraph.strip() for paragraph in said if paragraph]
 

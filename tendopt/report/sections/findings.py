@@ -1,18 +1,19 @@
 """What a case's analyses found, in a sentence or two each."""
 
 from tendopt.analysis.breakeven import BreakevenFigures
+from tendopt.analysis.registry import found_by
 from tendopt.analysis.uncertainty.outlook import UncertaintyFigures
 from tendopt.errors import counted
 from tendopt.report.keys import key_name, key_value
 from tendopt.report.words import dollars
-from tendopt.results.stored.case import Result
+from tendopt.results.result import Result
 
 
 def of_breakeven(result: Result) -> str:
-    found: BreakevenFigures | None = result.figures.analyses.get("breakeven")
+    found: BreakevenFigures | None = found_by("breakeven", result)
     if not (found and result.figures.totals):
         return ""
-    name = result.summary["settings"]["breakeven"]["parameter"]
+    name = result.provenance.settings["breakeven"]["parameter"]
     markets = counted(result.figures.totals.market_count, "market")
     text = f"By the {key_name(name)} alone, {found.breakeven_count:,} of {markets} can match diesel"
     if found.breakeven_count and found.median_breakeven is not None:
@@ -21,7 +22,7 @@ def of_breakeven(result: Result) -> str:
 
 
 def of_uncertainty(result: Result) -> str:
-    found: UncertaintyFigures | None = result.figures.analyses.get("uncertainty")
+    found: UncertaintyFigures | None = found_by("uncertainty", result)
     if not found:
         return ""
     return (

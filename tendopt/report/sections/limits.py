@@ -6,7 +6,7 @@ from tendopt.fleet.explain import amount
 from tendopt.report.blocks import Columns, Format, Section
 from tendopt.report.charts.fleet import limit_prices
 from tendopt.report.keys import key_name
-from tendopt.report.sections import programme, verdict
+from tendopt.report.sections import verdict
 from tendopt.report.sections.scope import in_full
 from tendopt.report.words import (
     added_costs,
@@ -16,9 +16,7 @@ from tendopt.report.words import (
     labelled,
     tenders_per,
 )
-from tendopt.results.stored.case import Result
-from tendopt.results.summaries import binding
-from tendopt.studies.period_view import one_period, years_of
+from tendopt.results.result import Result
 from tendopt.studies.study import Study, result_of
 
 MOST_ROWS = 10
@@ -30,26 +28,11 @@ def limits_section(study: Study) -> Section:
         result = result_of(study, case)
         if not result.figures.fleet:  # a plan with queues has no shadow prices
             continue
-        every, is_first = result.tables["limits"], not section
-        if result.figures.rollout:
-            limits = programme.binding_by_year(result)
-            has_prices |= len(limits) > 0
-            has_budgets |= programme.BUDGET in set(limits["limit"])
-            _add_rollout(section, study, case, label, limits)
-            continue
-        if every.empty and result.figures.siting:  # its own section says what the sites add
-            continue
-        said = [verdict.limits_that_matter(result), *added_costs(result, dollars_a_year)]
-        text = " ".join(filter(None, said))
-        section.text.append(f"{capitalised(label)}: {text}" if label else text)
-        section.chart(limit_prices, study, case, of=label)
-
-        limits = binding(every)
+        limits = verdict.binding_limits(result)
         has_prices |= len(limits) > 0
-        named = limits.assign(limit=limits["limit"].map(key_name).map(capitalised))
-        caption = labelled("Limits that bind", label)
-        section.grid(caption, named, _limit_columns(limits), MOST_ROWS, folded=not is_first)
-        _add_changed(section, result, "", label, is_first)
+        has_budgets |= bool(result.by_period) and verdict.BUDGET in set(limits["limit"])
+        if _has_news(result, limits):
+            _add_case(section, study, case, label, limits)
     if has_prices:
         section.text.append("A shadow price is what one more unit saves in a year, at the margin.")
     if has_budgets:
@@ -57,33 +40,40 @@ def limits_section(study: Study) -> Section:
     return section
 
 
-def _add_rollout(
-    section: Section, study: Study, case: str, label: str, limits: pd.DataFrame
-) -> None:
+def _has_news(result: Result, limits: pd.DataFrame) -> bool:
+    """What the periods and the sites add is said in their own sections."""
+    if result.by_period:
+        return not limits.empty
+    return not (result.figures.siting and result.tables["limits"].empty)
+
+
+def _add_case(section: Section, study: Study, case: str, label: str, limits: pd.DataFrame) -> None:
     """`limits` are those that bind, in every period."""
-    result, is_first = result_of(study, case), not section
-    if limits.empty:
-        return
-    if text := programme.limits_that_matter(result):
+    result, folded = result_of(study, case), bool(section)
+    said, columns, most, when = (
+        [verdict.limits_that_matter(result)],
+        _limit_columns(limits),
+        MOST_ROWS,
+        "",
+    )
+    if years := result.years:
+        most, when = max(2 * MOST_ROWS, len(years)), f" in the last period, from {years[-1]}"
+        limits = pd.concat([limits[:most].sort_values("year", kind="stable"), limits[most:]])
+        columns = {"year": ("From", None), **columns, "price": ("Shadow price, $", ",.2f")}
+    else:
+        said += added_costs(result, dollars_a_year)
+    if text := " ".join(filter(None, said)):
         section.text.append(f"{capitalised(label)}: {text}" if label else text)
     section.chart(limit_prices, study, case, of=label)
-    years = years_of(result)
-    most = max(2 * MOST_ROWS, len(years))
-    limits = pd.concat([limits[:most].sort_values("year", kind="stable"), limits[most:]])
     named = limits.assign(limit=limits["limit"].map(key_name).map(capitalised))
-    columns: Columns = {"year": ("From", None), **_limit_columns(limits)}
-    columns["price"] = ("Shadow price, $", ",.2f")
-    section.grid(labelled("Limits that bind", label), named, columns, most, folded=not is_first)
-    _add_changed(
-        section, one_period(result), f" in the last period, from {years[-1]}", label, is_first
-    )
+    section.grid(labelled("Limits that bind", label), named, columns, most, folded)
 
-
-def _add_changed(section: Section, result: Result, when: str, label: str, is_first: bool) -> None:
-    columns = _market_columns(result.columns("markets"), tenders_per(result))
+    last = result.period()
+    columns = _market_columns(last.columns("markets"), tenders_per(last))
     caption = labelled(f"Markets that changed{when}, largest added cost first", label)
-    changed = _changed(result.tables["markets"], list(columns))
-    section.grid(caption, changed, columns, MOST_ROWS, folded=not is_first)
+    section.grid(
+        caption, _changed(last.tables["markets"], list(columns)), columns, MOST_ROWS, folded
+    )
 
 
 def _limit_columns(limits: pd.DataFrame) -> Columns:

@@ -4,7 +4,6 @@ import numpy as np
 
 from tendopt.report.blocks import Section
 from tendopt.report.charts.map import maps_by_year, station_map
-from tendopt.studies.period_view import one_period, years_of
 from tendopt.studies.study import Study, result_of
 
 MOST_LINKS = 60_000  # over all the years and cases that are drawn, which keeps the page in 5 MB
@@ -14,10 +13,10 @@ def add_maps(section: Section, study: Study, shown: list[tuple[str, str]]) -> No
     """`shown` holds each case with its label."""
     for position, (case, label) in enumerate(shown):
         wide, result = position == 0 or len(shown) == 2, result_of(study, case)
-        if len(years := years_of(result)) < 2:
+        if len(years := result.years) < 2:
             section.chart(station_map, study, case, of=label, wide=wide)
             continue
-        links = len(one_period(result).tables.get("links", ()))
+        links = len(result.period().tables.get("links", ()))
         room = max(MOST_LINKS // (len(shown) * max(links, 1)), 2)
         if len(years) > room:
             section.text.append(f"A map has room for {room} of the {len(years)} periods.")

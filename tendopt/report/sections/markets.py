@@ -8,9 +8,8 @@ from tendopt.report.listings import Column, listing_of
 from tendopt.report.sections.action import hybrid_count
 from tendopt.report.sections.scope import chooser_of, each_period
 from tendopt.report.words import tenders_per, with_area_names
-from tendopt.results.stored.case import Result
-from tendopt.studies.period_view import has_rollout
-from tendopt.studies.study import Study, result_of
+from tendopt.results.result import Result
+from tendopt.studies.study import Study, has_rollout, result_of
 
 MOST_BYTES = 2_000_000  # which leaves room for the rest of the page in 5 MB
 MOST_ROWS_IN_ALL = 125_000  # further cases are not read beyond this, which keeps drawing quick

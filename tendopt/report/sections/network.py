@@ -9,7 +9,6 @@ from tendopt.report.listings import Column, listing_of
 from tendopt.report.sections.maps import add_maps
 from tendopt.report.sections.scope import chooser_of, each_period, in_full
 from tendopt.report.words import capitalised, dollars, large
-from tendopt.studies.period_view import one_period
 from tendopt.studies.study import Study, result_of
 
 MOST_BYTES = 250_000  # of each of the two long tables
@@ -115,7 +114,7 @@ def _advice(first: pd.Series, busiest: pd.Series) -> str:
 
 
 def _add_account(section: Section, study: Study, case: str) -> None:
-    tables = one_period(result_of(study, case)).tables  # the routes are the same in every period
+    tables = result_of(study, case).period().tables  # the routes are the same in every period
     if "unplaced" in tables:
         unplaced = tables["unplaced"]
         if "tons" in unplaced:

@@ -9,7 +9,6 @@ from tendopt.report.listings import Column, listing_of
 from tendopt.report.sections.programme import co2_cuts, planning_ahead, tender_count
 from tendopt.report.sections.scope import MOST_IN_FULL, label_of
 from tendopt.report.words import capitalised, cut_in_words, dollars, labelled, percent, period_names
-from tendopt.studies.period_view import periods_of
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 MOST_BYTES = 250_000
@@ -45,7 +44,7 @@ def periods_section(study: Study) -> Section:
         result, label = result_of(study, case), label_of(study, case)
         if label and (said := planning_ahead(result)):
             section.text.append(f"{capitalised(label)}: {said}")
-        table = _by_period(periods_of(result))
+        table = _by_period(result.accounts())
         section.grid(labelled("By period", label), table, _PERIODS, len(table))
         for measure in programme_charts.MEASURES:
             section.chart(programme_charts.programme, study, case, measure, of=label)

@@ -10,27 +10,22 @@ from tendopt.report.sections import action, verdict
 from tendopt.report.words import (
     and_list,
     dollars,
-    is_audit,
     large,
     more_or_less,
     percent,
     period_name,
 )
 from tendopt.results.figures import rounded_up
-from tendopt.results.stored.case import Result
-from tendopt.results.summaries import binding
+from tendopt.results.result import Result
 from tendopt.rollout.catalogue import CHARGERS, SITE, TENDERS
-from tendopt.studies.period_view import one_period, periods_of
 
 MOST_PERIODS = 4  # that get a sentence each, so that all fit on a phone's first screen
-BUDGET = "budget"
-_SPENT = 0.999  # the share of a budget from which it counts as used up
 _IDLE = 0.005  # tenders, below which none counts as idle
 
 
 def lead_and_rest(result: Result) -> tuple[list[str], list[str]]:
     """The programme and what it is worth; then the paragraphs that can wait."""
-    periods = periods_of(result)
+    periods = result.accounts()
     lead = [
         _headline(result, periods),
         *_steps(result, periods),
@@ -41,7 +36,7 @@ def lead_and_rest(result: Result) -> tuple[list[str], list[str]]:
     rest = [
         _at_the_end(result, periods),
         _what_is_counted(periods),
-        f"{limits_that_matter(result)} {verdict.proof(result)}".strip(),
+        f"{verdict.limits_that_matter(result)} {verdict.proof(result)}".strip(),
     ]
     return list(filter(None, lead)), list(filter(None, rest))
 
@@ -76,9 +71,8 @@ def _headline(result: Result, periods: pd.DataFrame) -> str:
 
 
 def _is_all_diesel(result: Result) -> bool:
-    assert result.figures.rollout is not None
-    each = result.figures.rollout.period_figures.values()
-    return all(one["diesel_market_count"] == one["market_count"] for one in each)
+    each = (period.figures.totals for period in result.periods)
+    return all(one and one.diesel_market_count == one.market_count for one in each)
 
 
 def _steps(result: Result, periods: pd.DataFrame) -> list[str]:
@@ -187,7 +181,7 @@ def planning_ahead(result: Result) -> str:
             f"Planning one period at a time would fail in {rollout.stepwise_fails_in}: after the "
             "earlier periods' choices, no plan would meet its limits."
         )
-    is_searched = not (is_audit(result) or "model" in result.summary["inputs"])
+    is_searched = not (result.provenance.is_audit or result.provenance.has_own_model)
     if len(rollout.periods) == 1 or not is_searched or _is_all_diesel(result):
         return ""
     if (saved := rollout.saved_by_planning_ahead) is None:
@@ -195,7 +189,7 @@ def planning_ahead(result: Result) -> str:
     if not round(saved):
         return "No saving was found from planning ahead, over planning one period at a time."
     # Both searches may stop at the gap that was asked for, so a smaller saving may be chance.
-    gap = max(figures.gap or 0, result.summary["settings"]["fleet"]["gap"])
+    gap = max(figures.gap or 0, result.provenance.settings["fleet"]["gap"])
     if saved <= gap * abs(rollout.present_cost):
         return (
             f"Planning one period at a time came to {dollars(saved)} more, which is within the "
@@ -208,7 +202,7 @@ def planning_ahead(result: Result) -> str:
 def _at_the_end(result: Result, periods: pd.DataFrame) -> str:
     if _is_all_diesel(result):
         return ""
-    last, year = one_period(result), periods["year"].iloc[-1]
+    last, year = result.period(), periods["year"].iloc[-1]
     text = " ".join(action.what_to_run(last))
     text = f"From {year}, {text[0].lower()}{text[1:]}"
     saved = periods["diesel_co2_tonnes"].iloc[-1] - periods["co2_tonnes"].iloc[-1]
@@ -240,42 +234,9 @@ def _what_is_counted(periods: pd.DataFrame) -> str:
     )
 
 
-def binding_by_year(result: Result) -> pd.DataFrame:
-    """Each period's binding limits, after its budget if that is used up or has a shadow price.
-
-    The first of every period come before the second of any, so a list that is cut covers all years.
-    """
-    periods = periods_of(result)
-    is_spent = (periods["investment"] >= _SPENT * periods["budget"]) & (periods["budget"] > 0)
-    budgets = periods[is_spent | (periods["budget_shadow_price"] > 0)]
-    names = {"budget": "supply", "investment": "used", "budget_shadow_price": "price"}
-    rows = budgets[["year", *names]].rename(columns=names)
-    rows = rows.assign(limit=BUDGET, station="", bought=0, excess=0.0, unit="dollars")
-    if "limits" in result.tables:
-        rows = pd.concat([rows, binding(result.tables["limits"])], ignore_index=True)
-    rows["place"] = rows.groupby("year").cumcount()
-    return rows.sort_values(["place", "year"]).drop(columns="place")
-
-
-def limits_that_matter(result: Result) -> str:
-    if result.figures.status == "infeasible" or is_audit(result) or "limits" not in result.tables:
-        return ""
-    names, period_count = [], len(periods_of(result))
-    for limit, rows in binding_by_year(result).groupby("limit", sort=False):
-        stations, years = rows["station"].unique(), sorted(rows["year"].unique())
-        name = f"the {key_name(str(limit))}"
-        if len(stations) > 1:
-            name += f" at {len(stations):,} stations"
-        elif stations[0]:
-            name += f" at {stations[0]}"
-        when = "every period" if len(years) == period_count > 1 else and_list(years)
-        names.append(f"{name} in {when}")
-    return f"The plan is shaped by {and_list(names, 5)}." if names else ""
-
-
 def what_would_do(result: Result) -> str:
     """For a roll-out with no plan: the limits and years whose change would give it one."""
-    if not result.summary["settings"].get("rollout") or "conflicts" not in result.tables:
+    if not result.provenance.settings.get("rollout") or "conflicts" not in result.tables:
         return ""
     remedies = []
     for _, rows in result.tables["conflicts"].groupby("remedy"):

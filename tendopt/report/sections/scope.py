@@ -2,10 +2,9 @@
 
 from tendopt.report.charts.style import cases_with
 from tendopt.report.keys import case_name
-from tendopt.report.words import period_names
-from tendopt.results.stored.case import Result
-from tendopt.studies.period_view import has_rollout, one_period, periods_of, years_of
-from tendopt.studies.study import Study, result_of
+from tendopt.report.words import period_name
+from tendopt.results.result import Result
+from tendopt.studies.study import Study, has_rollout, result_of
 
 MOST_IN_FULL = 4  # cases whose own charts are shown
 
@@ -24,15 +23,12 @@ def in_full(study: Study, table: str) -> list[tuple[str, str]]:
 
 
 def each_period(study: Study, case: str) -> dict[str, Result]:
-    """By its label, each period of a roll-out, the last first; or else the case itself."""
-    result, label = result_of(study, case), label_of(study, case)
-    if not result.figures.rollout:
-        return {label: result}
-    names = period_names(periods_of(result))
-    pairs = reversed(list(zip(names, years_of(result), strict=True)))
-    return {
-        titled(label, name) if label else name: one_period(result, year) for name, year in pairs
-    }
+    """By its label, each period of the case, the last first."""
+    label, found = label_of(study, case), {}
+    for period in reversed(result_of(study, case).periods):
+        years = period_name(*period.span) if period.span else ""
+        found[": ".join(filter(None, [label, years]))] = period
+    return found
 
 
 def chooser_of(study: Study) -> str:

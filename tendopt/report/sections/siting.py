@@ -20,8 +20,7 @@ from tendopt.report.words import (
     labelled,
     more_or_less,
 )
-from tendopt.results.stored.case import Result
-from tendopt.studies.period_view import periods_of
+from tendopt.results.result import Result
 from tendopt.studies.study import Study, result_of
 
 MOST_TRIPS = 40  # of each case, in the chooser
@@ -44,11 +43,7 @@ def sites_section(study: Study) -> Section:
     shown = in_full(study, "sites")
     for case, label in shown:
         result = result_of(study, case)
-        said = (
-            _built(result)
-            if result.figures.rollout
-            else _cost_over_sizing(result, result.tables["sites"])
-        )
+        said = _built(result)
         section.text.append(f"{capitalised(label)}: {said}" if label else said)
         for name, period in each_period(study, case).items():
             if len(sites := period.tables["sites"]):
@@ -56,7 +51,7 @@ def sites_section(study: Study) -> Section:
     add_maps(section, study, shown)
     if not frames:
         return section
-    if not all(result_of(study, case).figures.rollout for case, _ in shown):
+    if any("sizing alone" in text for text in section.text):
         section.text.append(
             "Sizing alone lets each market with tenders stop anywhere, for whole stops, with its own "
             "best number of tenders."
@@ -85,31 +80,20 @@ def _with_kinds(sites: pd.DataFrame, result: Result) -> pd.DataFrame:
 
 
 def _built(result: Result) -> str:
-    periods = periods_of(result)
-    last, built = periods.iloc[-1], periods["sites_built"].sum()
-    if not last["site_count"]:
-        return "No site is open in any period."
-    opened = counted(built, "new site")
-    if existing := last["site_count"] - built:
-        opened += f" and {counted(existing, 'existing site')}"
-    cost = dollars_a_year(last["site_cost"])
-    return (
-        f"{opened} by {last['year']:.0f}, for {cost} from then on. A site that is built stays open."
-    )
-
-
-def _cost_over_sizing(result: Result, sites: pd.DataFrame) -> str:
-    siting = result.figures.siting
+    last = result.period()
+    sites, siting = last.tables["sites"], last.figures.siting
     if siting is None or sites.empty:
-        return "No site is open."
+        return "No site is open in any period." if last.span else "No site is open."
     existing = int((kinds_of_site(sites) == EXISTING).sum())
     opened = counted(len(sites) - existing, "new site")
     if existing:
         opened += f" and {counted(existing, 'existing site')}"
+    cost = dollars_a_year(siting.site_cost)
+    if last.span:
+        return f"{opened} by {last.span.year}, for {cost} from then on. A site that is built stays open."
     return (
-        f"{opened}, for {dollars_a_year(siting.site_cost)}. The plan costs "
-        f"{more_or_less(siting.cost_of_siting)} than sizing alone, which comes to "
-        f"{dollars(siting.sizing_cost)}."
+        f"{opened}, for {cost}. The plan costs {more_or_less(siting.cost_of_siting)} than sizing "
+        f"alone, which comes to {dollars(siting.sizing_cost)}."
     )
 
 

@@ -12,14 +12,15 @@ from tendopt.report.words import (
     carbon_price,
     dollars,
     dollars_a_year,
-    is_audit,
     large,
     more_or_less,
     percent,
 )
-from tendopt.results.stored.case import Result
+from tendopt.results.result import Result
 from tendopt.results.summaries import binding
 
+BUDGET = "budget"
+_SPENT = 0.999  # the share of a budget from which it counts as used up
 _AT_BEST = {
     "electricity_price": "free electricity",
     "tender_price": "tenders at no purchase price",
@@ -94,25 +95,47 @@ def cost_of_siting(result: Result) -> str:
     return f"{text}, at the general price of energy." if siting.cost_of_siting < 0 else f"{text}."
 
 
+def binding_limits(result: Result) -> pd.DataFrame:
+    """The limits that bind, those with most money at stake first.
+
+    A period's budget comes before its limits, if it is used up or has a shadow price. The first of
+    every period come before the second of any, so a list that is cut covers all years.
+    """
+    parts = [binding(result.tables["limits"])] if "limits" in result.tables else []
+    if not result.by_period:
+        return parts[0] if parts and result.figures.fleet else pd.DataFrame(columns=["limit"])
+    periods = result.accounts()
+    is_spent = (periods["investment"] >= _SPENT * periods["budget"]) & (periods["budget"] > 0)
+    budgets = periods[is_spent | (periods["budget_shadow_price"] > 0)]
+    names = {"budget": "supply", "investment": "used", "budget_shadow_price": "price"}
+    rows = budgets[["year", *names]].rename(columns=names)
+    rows = rows.assign(limit=BUDGET, station="", bought=0, excess=0.0, unit="dollars")
+    rows = pd.concat([rows, *parts], ignore_index=True)
+    rows["place"] = rows.groupby("year").cumcount()
+    return rows.sort_values(["place", "year"]).drop(columns="place")
+
+
 def limits_that_matter(result: Result) -> str:
-    """The binding limits, those with most money at stake first."""
     if not result.figures.fleet or "limits" not in result.tables:
         return ""
-    if result.figures.status == "infeasible":
+    if result.figures.status == "infeasible" or (result.by_period and result.provenance.is_audit):
         return ""
-    every = result.tables["limits"]
-    limits, names = binding(every), []
+    every, limits, names = result.tables["limits"], binding_limits(result), []
     for limit, rows in limits.groupby("limit", sort=False):
-        stations = rows.loc[rows["station"] != "", "station"].tolist()
+        stations = rows.loc[rows["station"] != "", "station"].unique()
         name = f"the {key_name(limit)}"
-        if len(stations) > 1:
-            name += f" at {len(stations):,} stations (above all {stations[0]})"
-        elif stations:
-            name += f" at {stations[0]}"
+        if len(stations):
+            name += f" at {len(stations):,} stations" if len(stations) > 1 else f" at {stations[0]}"
+        if "year" in rows:
+            years = sorted(rows["year"].unique())
+            is_always = len(years) == len(result.periods) > 1
+            name += f" in {'every period' if is_always else and_list(years)}"
+        elif len(stations) > 1:
+            name += f" (above all {stations[0]})"
         names.append(name)
     said = [f"The plan is shaped by {and_list(names, 5)}."] if names else []
     at_stations = every[(every["station"] != "") & (every["supply"] > 0)]
-    for limit in ("chargers", "berths"):
+    for limit in () if result.by_period else ("chargers", "berths"):
         rows = at_stations[at_stations["limit"] == limit]
         is_named = limit in set(limits["limit"]) or rows["bought"].any()
         if not is_named and 0 < (fullest := (rows["used"] / rows["supply"]).max()) < 1:
@@ -131,7 +154,7 @@ def proof(result: Result) -> str:
         return f"The time limit ended the search, so another plan may be up to {most} cheaper."
     if figures.status == "optimal":
         return f"No other plan that is allowed is more than {most} cheaper."
-    if is_audit(result):
+    if result.provenance.is_audit:
         return "An audit does not search: solve the scenario to learn whether a plan is cheaper."
     return f"The search stopped early, so another plan may be up to {most} cheaper."
 

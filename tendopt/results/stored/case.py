@@ -1,4 +1,4 @@
-"""One case's result, in memory and in its folder."""
+"""One case's result in its folder."""
 
 import json
 import math
@@ -7,30 +7,28 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from tendopt.analysis.registry import ANALYSES
 from tendopt.errors import InputError, warn
 from tendopt.files.atomic import clear_write_errors, scratch_beside
 from tendopt.files.paths import AnchoredPath
 from tendopt.files.stored import column_types, read_stored
 from tendopt.files.toml import check_format
 from tendopt.files.write import write_csv
-from tendopt.results.figures import CaseFigures
+from tendopt.results.result import Result
 from tendopt.results.stored.as_found import AsFound
 from tendopt.results.stored.hashes import as_written, file_hash, summary_hash
-from tendopt.results.stored.summary import figures_of
+from tendopt.results.stored.summary import result_from, summary_of
 
 SUMMARY = "summary.json"
 INDEX = "study.json"
 CASES = "cases.csv"
 REPORT = "report.html"
-TABLES = (
+TABLES = (  # beside those of the analyses
     "markets",
     "limits",
     "sites",
@@ -47,33 +45,9 @@ TABLES = (
     "counts",
     "statistics",
     "commodities",
-    *(name for analysis in ANALYSES for name in analysis.tables),
 )
-OUTPUTS = (SUMMARY, INDEX, CASES, REPORT, *(f"{name}.csv" for name in TABLES))
 
 EXIT_STATUS = {"optimal": 0, "feasible": 0, "error": 2, "infeasible": 3, "timeout": 4}
-
-
-@dataclass(frozen=True)
-class Result:
-    """One case's result. `summary` is the form in which it is stored; read `figures` instead."""
-
-    summary: dict[str, Any]
-    tables: Mapping[str, pd.DataFrame]
-
-    @cached_property
-    def figures(self) -> CaseFigures:
-        return figures_of(self.summary)
-
-    def columns(self, table: str) -> list[str]:
-        """A table's columns, without reading its file. There are none if it was not kept."""
-        if table in self.summary.get("tables", {}):
-            return list(self.summary["tables"][table]["types"])
-        return list(self.tables.get(table, []))
-
-    def updated(self, keys: Mapping[str, Any]) -> "Result":
-        """The result with these keys of its summary set, such as the title."""
-        return Result({**self.summary, **keys}, self.tables)
 
 
 @dataclass(frozen=True)
@@ -189,7 +163,7 @@ def store(result: Result, anchored: AnchoredPath) -> str:
             for name, table in result.tables.items():
                 write_csv(table, file := stage / f"{name}.csv")
                 listed[name] = {"sha256": file_hash(file), "types": column_types(table)}
-            text = as_json(result.summary | {"tables": listed})
+            text = as_json(summary_of(result) | {"tables": listed})
             (stage / SUMMARY).write_text(text)
             clear(folder)
             # The summary comes last, since it marks the result as complete.
@@ -205,27 +179,36 @@ def clear(folder: Path) -> None:
     files = [INDEX, CASES, REPORT] if (folder / INDEX).exists() else []
     with suppress(InputError):
         listed = read_json(folder / SUMMARY).get("tables", {})
-        files += [SUMMARY, REPORT, *(f"{name}.csv" for name in TABLES if name in listed)]
+        ours = [name for name in listed if name in TABLES or _is_as_stored(folder, name, listed)]
+        files += [SUMMARY, REPORT, *(f"{name}.csv" for name in ours)]
     for file in files:
         (folder / file).unlink(missing_ok=True)
 
 
-def load(folder: AnchoredPath, found: AsFound | None = None) -> Result:
+def _is_as_stored(folder: Path, name: str, listed: Mapping[str, Any]) -> bool:
+    with suppress(OSError, KeyError, TypeError):
+        return name.isidentifier() and file_hash(folder / f"{name}.csv") == listed[name]["sha256"]
+    return False
+
+
+def load(folder: AnchoredPath, found: AsFound | None = None) -> tuple[Result, str]:
+    """The stored result, and the hash of its summary."""
     with folder.opened() as path:
         summary = read_json(path / SUMMARY)
-    listed = summary.get("tables", {})
-    return Result(summary, _StoredTables(folder, listed, summary_hash(summary), found))
+    tables = _StoredTables(folder, summary.get("tables", {}), summary_hash(summary), found)
+    try:
+        return result_from(summary, tables), tables.stamp
+    except (KeyError, TypeError):
+        raise edited(folder / SUMMARY) from None
 
 
-def finished(folder: AnchoredPath, fingerprint: str) -> Result | None:
-    """The stored result, if it is of these very inputs, is whole, and ran to its end."""
-    with suppress(InputError, OSError, KeyError):
-        result = load(folder)
-        if result.figures.status in ("error", "timeout") or result.figures.interrupted:
-            return None
-        if result.summary["fingerprint"] != fingerprint:
-            return None
-        listed = result.summary["tables"]
-        if all(file_hash(folder.path / f"{name}.csv") == listed[name]["sha256"] for name in listed):
-            return result
+def finished(folder: AnchoredPath, fingerprint: str) -> tuple[Result, str] | None:
+    """As `load`, if the result is of these very inputs, is whole, and ran to its end."""
+    with suppress(InputError):
+        result, stamp = load(folder)
+        listed = getattr(result.tables, "listed", {})
+        ended = result.figures.status not in ("error", "timeout") and not result.figures.interrupted
+        is_same = result.provenance.fingerprint == fingerprint
+        if ended and is_same and all(_is_as_stored(folder.path, name, listed) for name in listed):
+            return result, stamp
     return None

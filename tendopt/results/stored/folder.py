@@ -14,10 +14,11 @@ from tendopt.files.paths import AnchoredPath
 from tendopt.files.stored import column_types
 from tendopt.files.toml import FORMAT
 from tendopt.files.write import write_csv
+from tendopt.results.result import Result
 from tendopt.results.stored import case as stored
 from tendopt.results.stored.as_found import AsFound
-from tendopt.results.stored.case import Result
-from tendopt.results.stored.hashes import file_hash, summary_hash
+from tendopt.results.stored.hashes import file_hash
+from tendopt.results.stored.summary import summary_of
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,12 @@ class Folder:
         anchored = self.anchored / Path(row["folder"]).name
         if not (anchored.path / stored.SUMMARY).exists():
             raise stored.gone(anchored / stored.SUMMARY)
-        result = stored.load(anchored, self.found)
-        if self._is_ours(result.summary, row):
+        result, stamp = stored.load(anchored, self.found)
+        if self._is_ours(result, stamp, row):
             return result
         if self._replaced():
             raise stored.replaced(self.anchored)
-        if result.summary.get("fingerprint") != row["fingerprint"]:
+        if result.provenance.fingerprint != row["fingerprint"]:
             raise InputError(
                 f"{anchored} holds the result of a later run, which was cut short, is still going or "
                 "was given this very folder; run the scenario again"
@@ -86,12 +87,12 @@ class Folder:
             "did not finish; run the scenario again"
         )
 
-    def _is_ours(self, summary: Mapping[str, Any], row: Mapping[str, Any]) -> bool:
+    def _is_ours(self, result: Result, stamp: str, row: Mapping[str, Any]) -> bool:
         if "summaries" in self.index:
-            return summary_hash(summary) == self.index["summaries"].get(row["case"])
+            return stamp == self.index["summaries"].get(row["case"])
         # An early index has no hashes, but its cases table has each case's figures.
         known = [key for key in ("fingerprint", "status", "total_cost") if pd.notna(row[key])]
-        return all(summary.get(key) == row[key] for key in known)
+        return all(summary_of(result)[key] == row[key] for key in known)
 
     def _replaced(self) -> bool:
         with suppress(InputError):
