@@ -10,6 +10,7 @@ import networkx as nx
 
 from scripts.rail_network import tables
 from scripts.rail_network.bridges import BRIDGES
+from scripts.rail_network.heights import add_heights
 from scripts.rail_network.naming import name_stations
 from scripts.rail_network.outlines import outlines, read_regions
 from scripts.rail_network.rail_towns import JUNCTIONS, RAIL_TOWNS
@@ -54,6 +55,7 @@ def build() -> dict[str, bytes]:
     areas = tables.read_areas()
     network = reduce(build_track(towns, areas), gazetteer)
     name_stations(network, list(towns.values()), read_regions())
+    add_heights(network)
     return {
         "stations.csv": tables.stations_table(network).encode(),
         "links.csv": tables.links_table(network).encode(),

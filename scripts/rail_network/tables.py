@@ -36,10 +36,15 @@ def read_areas() -> list[Area]:
 def stations_table(network: Track) -> str:
     """The text of stations.csv."""
     rows = [
-        (station["name"], station["state"], *(f"{degrees:.4f}" for degrees in station["point"]))
+        (
+            station["name"],
+            station["state"],
+            *(f"{degrees:.4f}" for degrees in station["point"]),
+            round(station["feet"]),
+        )
         for _, station in network.nodes(data=True)
     ]
-    return _csv(["station", "state", "latitude", "longitude"], sorted(rows))
+    return _csv(["station", "state", "latitude", "longitude", "elevation_ft"], sorted(rows))
 
 
 def links_table(network: Track) -> str:

@@ -64,7 +64,7 @@ def rail_network() -> tuple[pd.DataFrame, pd.DataFrame]:
     Returns
     -------
     stations : DataFrame
-        `station`, `state`, `latitude` and `longitude`.
+        `station`, `state`, `latitude`, `longitude` and `elevation_ft`.
     links : DataFrame
         `from`, `to`, `miles`, and `source`, which is "tendopt" where we have bridged a gap.
 
