@@ -1,10 +1,11 @@
 """Matching names, so that one means the same wherever it comes from.
 
 The ID 7 is the same as an integer, as the float that a column with gaps holds, and as text.
-"007" is another name.
+"007" is another name. An accent may be part of its letter or follow it, as macOS writes it.
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -35,12 +36,14 @@ def as_text(names: pd.Series) -> pd.Series:
 
 def as_id(name: Any) -> str:
     """The key on which a name is matched: as `name_text`, and the text "7.0" is "7" too."""
-    return re.sub(_WHOLE_FLOAT, r"\1", name_text(name))
+    return re.sub(_WHOLE_FLOAT, r"\1", unicodedata.normalize("NFC", name_text(name)))
 
 
 def as_ids(names: pd.Series) -> pd.Series:
     """`as_id` of each name."""
-    return as_text(names).str.strip().str.replace(_WHOLE_FLOAT, r"\1", regex=True)
+    return (
+        as_text(names).str.strip().str.normalize("NFC").str.replace(_WHOLE_FLOAT, r"\1", regex=True)
+    )
 
 
 def find(wanted: Iterable[Any], known: Iterable[Any]) -> Ints:

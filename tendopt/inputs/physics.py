@@ -24,6 +24,8 @@ OTHER_TENDER = 1.15  # from the default tender's energy, so that a range may be 
 LARGE = 1.25  # from a commodity's reference figure
 FAR = 2.0  # from any reference figure, so that a slip is likelier than a choice
 MOST_LOADS = 3.0  # usual loads that one locomotive could haul
+MOST_TONS_A_CAR = 250.0  # beyond even an articulated intermodal car
+BEST_RATIO = 2.75  # to diesel's efficiency, which is about 36%
 TOP_MPH = 80.0  # no freight train in North America may run faster
 
 ENERGY = "energy for a ton-mile"  # in each warning whose figures differ from case to case
@@ -119,9 +121,8 @@ def warn_of_contradictions(
     market_table: MarketTable, technologies: Mapping[str, Technology]
 ) -> None:
     """Warn of each given value that the values beside it contradict, with the size of the error."""
-    for technology in technologies.values():  # it scales the range to its tender, not to its load
-        for name in sorted({"locomotives", "min_load_tons"} & set(technology.parameters)):
-            warn_of_varying(market_table, name, technology.parameters[name])
+    for name, technology in technologies.items():
+        _warn_of_technology(market_table, name, technology)
     _warn_of_held_price(market_table)
     if market_table.flows is None:
         _warn_of_held_range(market_table)
@@ -130,6 +131,7 @@ def warn_of_contradictions(
         use = energy_use(market_table)
         if (is_far := use.mismatch > FAR).any():
             warn(f"{market_table.table.source}: {mismatch_in_words(market_table, use, is_far)}")
+    _warn_of_car_load(market_table)
     _warn_of_tender_weight(market_table)
     _warn_of_speed(market_table)
     _warn_of_locomotives(market_table)
@@ -209,7 +211,7 @@ def _warn_of_held_range(market_table: MarketTable) -> None:
     )
 
 
-def _warn_of_held_price(market_table: MarketTable) -> None:
+def _warn_of_held_price(market_table: MarketTable, where: str = "") -> None:
     """A larger tender for the same price a refill would get its energy for less."""
     p = market_table.parameters
     if derived.refill_mwh(p) == derived.refill_mwh(defaults()):
@@ -221,10 +223,50 @@ def _warn_of_held_price(market_table: MarketTable) -> None:
     if market_table.gives_refill_price() and is_off.any():
         row = int(abs(paid - usual).argmax())
         warn(
-            f"{market_table.table.source}: refill_price is given, and does not follow the "
+            f"{where or market_table.table.source}: refill_price is given, and does not follow the "
             f"{kwh:,.0f} kWh of a refill. So the {ENERGY} is priced at ${paid[row]:.3f} a kWh with "
             f"carbon, where the parameters give ${usual:.3f}. Check it, or give electricity_price "
             "in its place"
+        )
+
+
+def _warn_of_technology(market_table: MarketTable, name: str, technology: Technology) -> None:
+    p, own = market_table.parameters, technology.parameters
+    for key in sorted({"locomotives", "min_load_tons"} & set(own)):  # its range follows no load
+        warn_of_varying(market_table, key, own[key])
+    if "refill_price" in own:
+        _warn_of_held_price(market_table.varied(technology.changes()), f'technology "{name}"')
+    if own.get("carbon_price", p.carbon_price) != p.carbon_price:
+        warn(
+            f'technology "{name}" pays ${own["carbon_price"]:g} a tonne for carbon, and diesel '
+            f"${p.carbon_price:g}, so their costs do not compare, and no break-even price of carbon "
+            "holds; set carbon_price among the main parameters alone"
+        )
+    ratio = technology.efficiency_ratio or 1.0
+    if not technology.has_tenders:
+        work = technology.changes()["diesel_btu_per_gallon"] / p.diesel_btu_per_gallon
+        if max(work, ratio, 1 / ratio) > LARGE:
+            warn(
+                f'technology "{name}": a gallon does {work:.2g} times the work of a gallon of diesel, '
+                f"at {ratio:g} times its efficiency, in the same engine. Its cost and CO2 follow; "
+                "check btu_per_unit and efficiency_ratio"
+            )
+    elif ratio > BEST_RATIO:
+        warn(
+            f'technology "{name}": {ratio:g} times the efficiency of diesel is over 100%, so its '
+            f"{ENERGY} is too low; check efficiency_ratio"
+        )
+
+
+def _warn_of_car_load(market_table: MarketTable) -> None:
+    assert market_table.flows is not None
+    load, table = market_table.flows.tons_per_car, market_table.table
+    if (is_off := load > MOST_TONS_A_CAR).any():
+        given = (name for name in ("tons_per_car", "cars", "annual_cars") if name in table)
+        row, place = _worst(market_table, load, is_off, next(given, "commodity"))
+        warn(
+            f"{place}: that makes {load[row]:,.0f} tons a car, which no car carries, so far too little "
+            'freight is delayed. "cars" is the loaded cars a year; those of one train are "train_cars"'
         )
 
 

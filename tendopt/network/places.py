@@ -12,7 +12,7 @@ from tendopt.arrays import Bools, Floats, Ints
 from tendopt.checking.names import find
 from tendopt.checking.table import Table
 from tendopt.datasets import rail
-from tendopt.errors import suggest
+from tendopt.errors import suggest, warn
 from tendopt.files.waybill_areas import area_towns
 from tendopt.network import gazetteer
 from tendopt.network.gazetteer import Town
@@ -138,6 +138,11 @@ class Places:
         if key_of(text).startswith("withheld") or (area := gazetteer.area_of(text)) == "BEA 000":
             return Match(reason=WITHHELD)
         if area:
+            if towns := gazetteer.towns_named(text):
+                warn(
+                    f'"{text}" is taken as the waybill area of that name; if you mean a town, such '
+                    f"as {towns[0].name}, add its state"
+                )
             return self._area(area)
         if (town := gazetteer.town_of(text)) is None:
             return Match(fault=partial(gazetteer.why_no_town, text))

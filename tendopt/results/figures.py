@@ -74,6 +74,8 @@ class Needs:
         diesel that they burn. None unless a technology is a hybrid.
     whole_chargers_needed
         Rounded up at each site, since sites cannot share a charger; with no sites, only in all.
+    diesel_locomotives_needed
+        What the markets with tenders would need on diesel.
     tender_capital, charging_capital
         The tenders' part of `capital`, and the price of the sites and the chargers that are bought.
         None for a roll-out, which has its `investment`.
@@ -94,9 +96,12 @@ class Needs:
     hybrid_market_count: int | None = None
     hybrid_electric_share: float | None = None
     hybrid_gallons: float | None = None
-    whole_chargers_needed: int | None = None  # results of the first releases lack these three
+    whole_chargers_needed: int | None = (
+        None  # results of the first releases lack these and the rest
+    )
     tender_capital: float | None = None
     charging_capital: float | None = None
+    diesel_locomotives_needed: float | None = None
 
     @property
     def whole_tenders_needed(self) -> int:

@@ -9,7 +9,7 @@ from tendopt.fleet.limits.rows import uses_of
 from tendopt.fleet.limits.uses import ton_miles
 from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan, basis_of
-from tendopt.inputs.derived import price_of
+from tendopt.inputs.derived import price_of, service_hours
 from tendopt.model.outcome import stops_of
 from tendopt.results.choice import Choice
 from tendopt.results.figures import Needs, rounded_up
@@ -44,6 +44,7 @@ def needs_of(choice: Choice) -> Needs:
         whole_chargers_needed=_whole_chargers(choice, float(used["chargers"].sum())),
         tender_capital=float(used["tenders"] @ _tender_prices(choice.options)),
         charging_capital=_charging_capital(choice),
+        diesel_locomotives_needed=_diesel_locomotives(choice),
         **_of_hybrids(choice),
     )
 
@@ -52,6 +53,13 @@ def _whole_chargers(choice: Choice, needed: float) -> int:
     if plan := choice.sited_plan:
         return int(plan.sites["whole_chargers_needed"].sum())
     return rounded_up(needed)
+
+
+def _diesel_locomotives(choice: Choice) -> float:
+    table = choice.market_table
+    hours = choice.column("diesel_trains_per_year") * table.markets.base_hours
+    needed = hours * table.markets.locomotives / service_hours(table.parameters)
+    return float(needed[choice.options.tenders > 0].sum())
 
 
 def _tender_prices(chosen: Options) -> Floats:

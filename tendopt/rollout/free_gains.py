@@ -10,7 +10,13 @@ from tendopt.inputs.technologies import Alternative
 from tendopt.rollout.chargers import counts, powers
 from tendopt.rollout.period import Period
 
-_OF_A_TENDER = ("battery_mwh", "tender_tons", "charging_depth", "battery_efficiency")
+_OF_A_TENDER = (
+    "battery_mwh",
+    "tender_tons",
+    "charging_depth",
+    "battery_efficiency",
+    "efficiency_ratio",
+)
 
 
 def warn_of_free_gains(periods: Sequence[Period]) -> None:

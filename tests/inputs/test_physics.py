@@ -161,3 +161,42 @@ def test_the_commands_print_a_large_mismatch(cli):
         file.write('format = 1\nmarkets.file = "m.csv"\n')
     assert "0.1 times the nearest figure" in cli("size", "m.csv").out
     assert cli("run", "s.toml", "-o", "out", "--no-report").out.startswith("The energy for a ton")
+
+
+FUEL = {"price": 4, "co2_kg_per_unit": 4}  # synthetic
+
+
+@pytest.mark.parametrize(
+    ("technology", "words"),
+    [
+        ({"parameters": {"battery_mwh": 28, "refill_price": 2240}}, "priced at $0.100 a kWh"),
+        ({"parameters": {"carbon_price": 0}}, "pays $0 a tonne for carbon, and diesel $125"),
+        (FUEL | {"btu_per_unit": 1_294_880, "efficiency_ratio": 1}, "10 times the work"),
+        (FUEL | {"btu_per_unit": 60_000, "efficiency_ratio": 2.44}, "2.44 times its efficiency"),
+    ],
+)
+def test_a_technology_that_gets_something_for_nothing(technology, words):
+    assert words in said_and_result(lambda: tendopt.compare(COAL, {"x": technology}))[0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"cars": 100}, "76,000 tons a car"),
+        ({"Year": [2030, 2035]}, "all its 2 values are added together"),
+        ({"Unit": "tonnes"}, '"Unit" is only a label'),
+        ({"Lane ID": [2, 1]}, "numbered by row"),
+    ],
+)
+def test_a_column_that_would_be_misread(columns, words):
+    flows = pd.concat([COAL, COAL], ignore_index=True).assign(**columns)
+    assert words in said_and_result(lambda: tendopt.size(flows))[0]
+
+
+def test_diesel_needs_fewer_locomotives():
+    summary = Scenario(COAL).run().summary()
+    row = tendopt.size(COAL).iloc[0]
+    base_hours = row.trip_hours - row.stops * 11.2 / 3
+    assert summary["diesel_locomotives_needed"] == pytest.approx(
+        7.6e6 / (117 * 22.1) * base_hours / 2190
+    )

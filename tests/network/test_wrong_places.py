@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tendopt import InputError
+from tendopt import InputError, Scenario
 from tendopt.datasets import rail
 from tendopt.errors import collecting_warnings
 from tendopt.files.read import read
@@ -245,3 +245,11 @@ def test_wrong_points_on_a_network_of_ones_own(perth, message):
     assert message in placed("Perth", (stations, links), "Northam")[1]
     grid = stations.assign(latitude=0, longitude=[0, 1])
     assert placed("Perth", (grid, links), "Northam")[1] == ""
+
+
+def test_a_province_that_is_also_a_town():
+    flow = {"origin": ["Ontario"], "destination": "Chicago, IL", "commodity": "Coal", "tons": 1e5}
+    markets = pd.DataFrame(flow).assign(region="Western")
+    with pytest.warns(UserWarning) as caught:
+        Scenario(markets, network={"builtin": "north_america"}).run()
+    assert any("such as Ontario, CA" in str(one.message) for one in caught)

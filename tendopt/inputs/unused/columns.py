@@ -29,8 +29,8 @@ RESULT_NAMES = {column.name for column in (*RESULTS, *FURTHER_RESULTS)}
 # What our own commands write beside the columns that they read back.
 _WRITTEN = {
     "markets": "waybills origin_station destination_station reason case variant year_given",
-    "stations": "state energy_mwh chargers_needed berths_needed case variant",
-    "sites": "state latitude longitude",
+    "stations": "state elevation_ft energy_mwh chargers_needed berths_needed case variant",
+    "sites": "state elevation_ft latitude longitude",
     "links": "tons electrified_tons corridor_rank case variant",
 }
 # A header that ends in one of these words, or starts with "label" or "note", names a label.
@@ -41,14 +41,18 @@ _LABEL = re.compile(
 # A column of text beside the markets is a label, unless its header speaks of the railroad's work.
 _OF_THE_FIELD = re.compile(
     r"\b(via|route|orig|dest|from\b|to\b|state|province|train|loco|car\b|cars\b|tender|batter|diesel|"
-    r"fuel|electri|power|charg|hybrid|speed|weight|ton|mile|price|cost|status|active|includ|exclud)"
+    r"fuel|electri|power|charg|hybrid|speed|weight|ton|mile|price|cost|status|active|includ|exclud|"
+    r"unit|uom|period|basis|freq|currenc|per\b)"
 )
+_ALTERNATIVES = re.compile(r"((fiscal|forecast|calendar|data) )?(year|yr|fy|scenario)")
+_ROW_NAMES = re.compile(r"(lane|flow|route|service|od|row|market) (id|no|number|code|name|ref)")
 _STARTS_AS_A_NUMBER = re.compile(r"\s*[-+$€£]?\s*\.?\d")
 _MEANT = {  # by kind of table: words in a header, and the cure. The first that fits is given
     "markets": {
         r"^via$": "give a network with links, or remove it",
         r"\bvia\b": 'it steers no route unless you call it "via"',
         r"(trains?|trips?) (per|a|each)|frequency": "give the traffic as tons or annual_cars",
+        r"^(units?|uom|period|basis|per|currency)$": "give short tons a year, miles and dollars",
         r"speed|mph|transit": "give the whole trip's time as base_hours",
         r"loco|engine": "for a whole train, give its train_cars and locomotives",
     },
@@ -100,9 +104,25 @@ def of_markets(table: Table, reads: Reads) -> Verdicts:
             found |= verdict(table, column.name, why)
     if not reads.runs_own_code:
         found |= of_further_columns(table, MARKETS, {*reads.columns, *RESULT_NAMES})
+    for column in table.frame.columns:
+        if why := _why_no_mere_label(table, column):
+            found |= verdict(table, column, f"{why}, or {AS_A_LABEL}")
     for name in reads.columns:
         found |= verdict(table, name, "")
     return found
+
+
+def _why_no_mere_label(table: Table, column: str) -> str:
+    """For a label that the user may take to choose among the rows, or to name them."""
+    words = _words(str(column))
+    if _ALTERNATIVES.fullmatch(words) and (count := table.frame[column].nunique()) > 1:
+        return (
+            f"is not used, so the rows of all its {count:,} values are added together as one year's "
+            "traffic. Keep the rows of one, and let parameters.traffic_factor give any growth"
+        )
+    if "market" not in table and _ROW_NAMES.fullmatch(words) and table.frame[column].is_unique:
+        return 'does not name the markets, which are numbered by row; call it "market" if it should'
+    return ""
 
 
 def of_stations(

@@ -240,7 +240,8 @@ def _prices(result: Result, needs: Needs) -> str:
     if needs.chargers_bought is None:
         text += "; the chargers have no price of their own"
     new = dollars(needs.locomotive_capital)
-    return f"{text}. Diesel needs locomotives too; new ones would cost {new} more."
+    on_diesel = rounded_up(needs.diesel_locomotives_needed or 0)
+    return f"{text}. New locomotives would add {new}; on diesel, those markets need {on_diesel:,}."
 
 
 def chargers_needed(result: Result) -> str:

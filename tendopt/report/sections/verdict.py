@@ -206,6 +206,8 @@ def what_would_make_it_pay(result: Result, besides: str = "") -> str:
         return f"The plan pays already, and would only break even with {values}." if found else ""
     verb = "would also match" if besides else "would match"
     said = [f"The plan {verb} diesel with {values}."] if found else []
+    if any(lever.basis == "re-sized" for lever in found):
+        said.append("At each such value, the numbers of tenders are chosen afresh.")
     in_vain = [
         _AT_BEST[lever.parameter]
         for lever in others
