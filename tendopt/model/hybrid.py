@@ -1,6 +1,6 @@
 """Hybrids: a diesel locomotive that runs on its battery tenders first, and makes whole stops.
 
-docs/hybrids.md derives the candidates that are compared here.
+docs/model.md derives the candidates that are compared here.
 """
 
 from dataclasses import dataclass
