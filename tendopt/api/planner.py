@@ -42,7 +42,9 @@ class Planner:
         if model is None and solver.lower() == "highs":
             plan = self._search(clock)
         else:
-            plan = unsited.solve_model(self._formulation(), clock, model, solver, self._search)
+            from tendopt.fleet.edited import solve_model  # it imports Pyomo
+
+            plan = solve_model(self._formulation(), clock, model, solver, self._search)
         return replace(plan, time_limit_reached=clock.ran_out)
 
     def _search(self, clock: Clock) -> Plan:

@@ -27,7 +27,8 @@ from tendopt.inputs.technologies import (
     alternatives,
     warn_of_uneven_stops,
 )
-from tendopt.network.network import Network, network
+from tendopt.network.network import Network
+from tendopt.network.network import network as network_of
 from tendopt.search.blocks import FactoredBlock, Groups
 from tendopt.search.problem import Problem
 from tendopt.search.supply import Supply
@@ -163,16 +164,16 @@ def routed_markets(
     """Unless the markets must be `placed` at stations, the network only supplies missing miles."""
     table = read(markets, MARKETS)
     lacks_miles = links is not None and ("miles" not in table or table.frame["miles"].hasnans)
-    routes = network(table, stations, links, station_kind) if placed or lacks_miles else None
-    if routes is None or routes.routes is None:
-        return as_market_table(table, parameters, whole_stops), routes
-    market_table = as_market_table(routes.markets, parameters, whole_stops, routes.routes.miles)
-    return replace(market_table, matched=routes.matched), routes
+    network = network_of(table, stations, links, station_kind) if placed or lacks_miles else None
+    if network is None or network.routes is None:
+        return as_market_table(table, parameters, whole_stops), network
+    market_table = as_market_table(network.markets, parameters, whole_stops, network.routes.miles)
+    return replace(market_table, matched=network.matched), network
 
 
 def define(
     market_table: MarketTable,
-    routes: Network | None,
+    network: Network | None,
     settings: FleetSettings,
     own: list[Limit],
     technologies: Mapping[str, Technology],
@@ -180,11 +181,11 @@ def define(
 ) -> Definition:
     warn_of_uneven_stops(market_table, technologies)
     choices = alternatives(market_table, technologies)
-    limits = limits_of(settings, market_table, routes, own, technologies)
-    rows = tuple(rows_of(limit, choices, routes) for limit in limits)
+    limits = limits_of(settings, market_table, network, own, technologies)
+    rows = tuple(rows_of(limit, choices, network) for limit in limits)
     warn_of_contradictions(market_table, technologies)
     definition = Definition(
-        market_table, routes, settings, rows, choices, bool(technologies), is_sited
+        market_table, network, settings, rows, choices, bool(technologies), is_sited
     )
     served = np.bincount(definition.options.market, minlength=len(market_table.table))
     if not served.all():

@@ -1,5 +1,6 @@
 """A Pyomo model that the user has edited: which parts are still ours, and the plan that it holds."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,16 +12,52 @@ from scipy import sparse
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.errors import InfeasibleError, InputError, warn
 from tendopt.fleet.definition import Definition
-from tendopt.fleet.explain import no_plan
-from tendopt.fleet.plan import Plan
-from tendopt.fleet.pyomo_model import Formulation, fingerprint
-from tendopt.search.infeasibility import Conflict
+from tendopt.fleet.explain import wording
+from tendopt.fleet.plan import Plan, proven
+from tendopt.fleet.pyomo_model import Formulation, build_model, fingerprint
+from tendopt.search.edited import ModelSolve, extra_cost, objective_of
 from tendopt.search.local_search import improving_moves
 from tendopt.search.programs import EditedProblem
 from tendopt.search.supply import Supply
-from tendopt.solvers.pyomo_bridge import Compiled, compiled
+from tendopt.solvers.clock import Clock
+from tendopt.solvers.named import NamedSolver, solver_named
+from tendopt.solvers.pyomo_bridge import Compiled, NotLinear, compiled, solve_nonlinear
 
 NEARLY_WHOLE = 1e-6
+
+
+def solve_model(
+    formulation: Formulation,
+    clock: Clock,
+    model: Any,
+    solver_name: str,
+    as_defined: Callable[[Clock], Plan],
+) -> Plan:
+    """Solve the user's edit of the Pyomo model, or with None the model as it is built."""
+    definition, is_edited = formulation.definition, model is not None
+    solve = ModelSolve(solver_named(solver_name), definition.settings.gap, clock)
+    if is_edited:
+        check_variables(formulation, model)
+        objective_of(model)
+    else:
+        model = build_model(formulation)
+    try:
+        with solve.compiling():
+            linear = as_linear(formulation, model)
+    except InfeasibleError:  # a constraint that has no variable left in it
+        if is_edited:
+            raise
+        return as_defined(clock)
+    except NotLinear:
+        if not isinstance(solve.solver, NamedSolver):
+            raise
+        bound = solve_nonlinear(model, solve.solver, clock.deadline)
+        return proven(_audit_nonlinear(formulation, model), bound, None, solve.gap)
+
+    words = wording(linear.definition, is_edited)
+    result = solve.search(linear.problem, len(definition.options), words)
+    plan = linear.plan(result.solution)
+    return proven(plan, result.bound, linear.prices(result.prices), solve.gap)
 
 
 def check_variables(formulation: Formulation, model: Any) -> None:
@@ -29,14 +66,6 @@ def check_variables(formulation: Formulation, model: Any) -> None:
     for name in (*formulation.binaries, "bought", "excess"):
         if not isinstance(model.component(name), pyo.Var):
             raise InputError(f"the model has lost model.{name}; keep it, or fix its values")
-
-
-def check_objective(model: Any) -> None:
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1 or not objectives[0].is_minimizing():
-        raise InputError(
-            "the model must minimise one objective; add terms with model.objective.expr += ..."
-        )
 
 
 @dataclass(frozen=True)
@@ -164,7 +193,7 @@ def _has_our_coefficients(
     return (difference > 0).sum(axis=1) == 0
 
 
-def audit_nonlinear(formulation: Formulation, model: Any) -> Plan:
+def _audit_nonlinear(formulation: Formulation, model: Any) -> Plan:
     """With no coefficients to compare, a limit is ours if it has the expression that we built."""
     limits = getattr(model, "limit", {})
     is_ours = [
@@ -193,11 +222,10 @@ def _audited(formulation: Formulation, definition: Definition, model: Any, waive
         limits = plan.limits.assign(excess=np.maximum(plan.limits["excess"], excess))
         total_cost = plan.total_cost - plan.penalty_cost + claimed
         plan = replace(plan, limits=limits, penalty_cost=claimed, total_cost=total_cost)
-    objective = next(model.component_data_objects(pyo.Objective, active=True))
-    extra = float(pyo.value(objective)) - (plan.total_cost - plan.penalty_cost + claimed)
-    if abs(extra) <= 1e-11 * plan.total_cost:
+    our_cost = plan.total_cost - plan.penalty_cost + claimed
+    if not (extra := extra_cost(model, our_cost, rounding=1e-11 * plan.total_cost)):
         return plan
-    if not _adds_to_our_costs(model, objective.expr):
+    if not _adds_to_our_costs(model, objective_of(model).expr):
         warn(
             "the model's objective is not model.total_cost plus terms of your own, so the plan's "
             "total_cost and bound are that objective, and extra_cost is its difference from the cost"
@@ -242,11 +270,3 @@ def _adds_to_our_costs(model: Any, expression: Any) -> bool:
         return False
     name = expression.parent_component().local_name
     return name in ("total_cost", "cost") or _adds_to_our_costs(model, expression.expr)
-
-
-def no_plan_for(definition: Definition, conflict: Conflict | None, is_edited: bool) -> Exception:
-    if conflict is not None and not conflict.involved.any():
-        return InfeasibleError(
-            "No plan fits, whatever the shared limits; loosen the model's own constraints."
-        )
-    return no_plan(definition, conflict, is_edited)

@@ -1,5 +1,6 @@
 """Limits and their conflicts, in words, in the units that were typed."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Context
@@ -15,7 +16,8 @@ from tendopt.errors import MAX_FAULTS, InfeasibleError, InputError, counted
 from tendopt.fleet.definition import Definition
 from tendopt.fleet.settings import CUT
 from tendopt.model.markets import in_time_without_stops
-from tendopt.search.infeasibility import Conflict
+from tendopt.search.conflict import Conflict
+from tendopt.search.supervision import Wording
 
 CUT_UNIT = "of diesel's CO2"
 NOT_THE_LEAST = "That is only a change that works; a much smaller one may do too."
@@ -23,6 +25,32 @@ NOT_THE_LEAST = "That is only a change that works; a much smaller one may do too
 
 def limit_name(limit: str, station: str) -> str:
     return f"{limit} at {station}" if station else limit
+
+
+def conflict_lines(limits: Sequence[tuple[str, float, str]], count: int) -> list[str]:
+    """The lines in which every planner lists the limits of a conflict.
+
+    Parameters
+    ----------
+    limits
+        Each one's name, its figure as it was typed, and any advice. Only the first few are shown.
+    count
+        How many are in conflict in all.
+    """
+    lines = [
+        f"  {name} is {as_typed(figure)}" + (f"; {advice}" if advice else "")
+        for name, figure, advice in limits[:MAX_FAULTS]
+    ]
+    if hidden := count - len(lines):
+        lines.append(f"  and {hidden:,} more, listed in conflicts.csv or the error's conflicts")
+    return lines
+
+
+def conflict_error(lines: Sequence[str], conflicts: pd.DataFrame) -> InfeasibleError:
+    """The error with these lines and this table of conflicts."""
+    error = InfeasibleError("\n".join(lines))
+    error.conflicts = conflicts
+    return error
 
 
 def amount(value: float) -> str:
@@ -58,12 +86,12 @@ class _Typed:
         noise = None if self.diesel_tonnes is None or not figure else NOISE * abs(1 - figure)
         return offered(figure, self.direction, self.value, noise)
 
-    def cure(self, used: float) -> str:
+    def change(self, used: float) -> str:
         figure = self.of(used)
         if not 0 <= figure <= LARGEST:
             return "removing it"
-        change = offered(abs(figure - self.value), 1, 0, NOISE * max(figure, self.value))
-        return f"{self.rounded(figure)} ({change} {'more' if self.direction > 0 else 'less'})"
+        step = offered(abs(figure - self.value), 1, 0, NOISE * max(figure, self.value))
+        return f"{self.rounded(figure)} ({step} {'more' if self.direction > 0 else 'less'})"
 
 
 def _typed(definition: Definition, row: int) -> _Typed:
@@ -85,9 +113,18 @@ def violation(definition: Definition, row: int, used: float) -> str:
     return f"{typed.name}: the plan has {typed.rounded(figure)}, and the limit is {limit}"
 
 
-def nearest_plan(definition: Definition, conflict: Conflict | None) -> str:
+def wording(definition: Definition, edited: bool = False) -> Wording:
+    """How a fleet's conflict is worded, with siting or without. `edited` is as for `no_plan`."""
+    return Wording(
+        lambda conflicts: no_plan(definition, next(iter(conflicts), None), edited),
+        lambda conflicts: "".join(_nearest_plan(definition, one) for one in conflicts),
+        "No plan fits, whatever the shared limits",
+    )
+
+
+def _nearest_plan(definition: Definition, conflict: Conflict) -> str:
     """A sentence to add when no plan was found, if one that nearly fits was."""
-    if conflict is None or not (rows := np.flatnonzero(conflict.together > 0).tolist()):
+    if not (rows := np.flatnonzero(conflict.together > 0).tolist()):
         return ""
     used = _needed(definition, conflict.together)
     broken = [violation(definition, row, used[row]) for row in rows[:MAX_FAULTS]]
@@ -109,10 +146,9 @@ def no_plan(
     if conflict is None or not conflict.involved.any():
         return InfeasibleError("No plan fits. Allow more time, to learn which limits conflict.")
     rows = np.flatnonzero(conflict.involved)
-    lines = _conflict_lines(definition, conflict)
+    lines = _in_words(definition, conflict)
     if not edited and _diesel_would_do(definition):
         lines.append("Or try allow_diesel = true.")
-    error = InfeasibleError("\n".join(lines))
 
     typed = [_typed(definition, row) for row in rows.tolist()]
     table = definition.labels.iloc[rows][["limit", "station"]].reset_index(drop=True)
@@ -125,8 +161,7 @@ def no_plan(
             one.of(needed[row]) if more[row] else one.value
             for one, row in zip(typed, rows, strict=True)
         ]
-    error.conflicts = table.replace([np.inf, -np.inf], np.nan)
-    return error
+    return conflict_error(lines, table.replace([np.inf, -np.inf], np.nan))
 
 
 def _needed(definition: Definition, more: Floats) -> Floats:
@@ -146,7 +181,7 @@ def eased_limit(definition: Definition, row: int, more: float) -> dict[str, Any]
     figures = {
         "supply": typed.value + 0.0,
         "needed_together": typed.of(needed),
-        "cure": typed.cure(needed),
+        "change": typed.change(needed),
     }
     return definition.labels.iloc[row][["limit", "station"]].to_dict() | {
         "unit": typed.unit,
@@ -154,7 +189,7 @@ def eased_limit(definition: Definition, row: int, more: float) -> dict[str, Any]
     }
 
 
-def _conflict_lines(definition: Definition, conflict: Conflict) -> list[str]:
+def _in_words(definition: Definition, conflict: Conflict) -> list[str]:
     rows = np.flatnonzero(conflict.involved)
     has_together = bool(np.isfinite(conflict.together).all() and conflict.together.any())
     together = conflict.together if has_together else np.zeros(len(conflict.together))
@@ -169,23 +204,22 @@ def _conflict_lines(definition: Definition, conflict: Conflict) -> list[str]:
     jointly = has_together and not singly[rows].any()
     needed = _needed(definition, together if jointly else alone)
 
-    what = "These limits conflict:" if len(rows) > 1 else "This limit is too tight:"
-    lines = [f"No plan fits. {what}"]
+    limits = []
     for row in shown:
         typed = _typed(definition, row)
         if singly[row]:
-            advice = f"; {typed.cure(needed[row])} would do, with no other change"
+            advice = f"{typed.change(needed[row])} would do, with no other change"
         elif jointly and together[row]:
-            advice = f"; with the other changes, {typed.cure(needed[row])} would do"
+            advice = f"with the other changes, {typed.change(needed[row])} would do"
         elif np.isinf(alone[row]):
-            advice = "; easing it alone is not enough"
+            advice = "easing it alone is not enough"
         elif has_together and not together[row]:
-            advice = "; it can stay"
+            advice = "it can stay"
         else:
             advice = ""
-        lines.append(f"  {typed.name} is {as_typed(typed.value)}{advice}")
-    if hidden := len(rows) - len(shown):
-        lines.append(f"  and {hidden:,} more, listed in conflicts.csv or the error's conflicts")
+        limits.append((typed.name, typed.value, advice))
+    what = "These limits conflict:" if len(rows) > 1 else "This limit is too tight:"
+    lines = [f"No plan fits. {what}", *conflict_lines(limits, len(rows))]
     if jointly:
         lines.append("All of those changes together would do.")
     elif not singly[rows].any():

@@ -8,8 +8,14 @@ import pandas as pd
 from tendopt.arrays import Floats, Ints
 from tendopt.checking.advice import as_typed
 from tendopt.checking.table import LARGEST
-from tendopt.errors import MAX_FAULTS, InfeasibleError
-from tendopt.fleet.explain import CUT_UNIT, NOT_THE_LEAST, limit_name
+from tendopt.errors import InfeasibleError
+from tendopt.fleet.explain import (
+    CUT_UNIT,
+    NOT_THE_LEAST,
+    conflict_error,
+    conflict_lines,
+    limit_name,
+)
 from tendopt.fleet.settings import CUT
 from tendopt.queueing import tuning
 from tendopt.queueing.fleet import QueuedFleet, tenders_of, without_trip_limit
@@ -26,21 +32,15 @@ def no_plan(network: QueueNetwork, fleet: QueuedFleet | None) -> InfeasibleError
         changes = _changes(network, fleet)
     except OutOfTime:
         return InfeasibleError(f"{NO_PLAN} Raise time_limit_seconds, to learn what would do.")
-    lines = [f"{NO_PLAN} With these changes together, one does:"]
-    lines += [f"  {_in_words(row)}" for row in changes.head(MAX_FAULTS).itertuples()]
-    if len(changes) > MAX_FAULTS:
-        more = len(changes) - MAX_FAULTS
-        lines.append(f"  and {more:,} more, listed in conflicts.csv or the error's conflicts")
-    error = InfeasibleError("\n".join([*lines, NOT_THE_LEAST]))
-    error.conflicts = changes
-    return error
+    limits = [(limit_name(x.limit, x.station), x.supply, _advice(x)) for x in changes.itertuples()]
+    opening = f"{NO_PLAN} With these changes together, one does:"
+    return conflict_error([opening, *conflict_lines(limits, len(limits)), NOT_THE_LEAST], changes)
 
 
-def _in_words(row: pd.Series) -> str:
-    name = limit_name(row.limit, row.station)
+def _advice(row: pd.Series) -> str:
     if row.limit == CUT and row.needed_together < 0:
-        return f"{name} is {as_typed(row.supply)}; remove it"
-    return f"{name} is {as_typed(row.supply)}; {as_typed(row.needed_together)} would do"
+        return "remove it"
+    return f"{as_typed(row.needed_together)} would do"
 
 
 def _changes(network: QueueNetwork, fleet: QueuedFleet | None) -> pd.DataFrame:

@@ -51,6 +51,10 @@ class RolloutDefinition:
         return float(self.weights.sum())
 
     @property
+    def option_count(self) -> int:
+        return sum(len(period.fleet.options) for period in self.periods)
+
+    @property
     def budget(self) -> Supply:
         return Supply(self.budgets, *np.full((2, len(self.budgets)), np.inf))
 

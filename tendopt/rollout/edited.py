@@ -1,31 +1,28 @@
 """Solving a roll-out's Pyomo model, which the user may have edited, and auditing its solution."""
 
-from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from tendopt._progress import progress
-from tendopt.errors import InfeasibleError, InputError
+from tendopt.errors import InputError
 from tendopt.fleet import edited
 from tendopt.fleet.edited import LinearModel
 from tendopt.rollout.audit import Running, audit, tenders_in_use
 from tendopt.rollout.definition import RolloutDefinition
+from tendopt.rollout.explain import wording
 from tendopt.rollout.outlived import warn_of_outlived
 from tendopt.rollout.plan import RolloutPlan, proven, with_prices
 from tendopt.rollout.pyomo_model import build_model, fingerprint, formulation_of, purchase_keys
-from tendopt.rollout.search.diagnosis import Cure
 from tendopt.rollout.search.purchases import topped_up
-from tendopt.rollout.solve import require_ways, search
-from tendopt.search.infeasibility import Conflict
-from tendopt.search.programs import EditedProblem, search_program_or_diagnose
+from tendopt.rollout.solve import require_ways
+from tendopt.search.edited import ModelSolve, extra_cost, objective_of
+from tendopt.search.programs import EditedProblem
 from tendopt.search.supply import TOLERANCE
 from tendopt.siting.pyomo_model import SitedFormulation
 from tendopt.solvers.clock import Clock
-from tendopt.solvers.named import NamedSolver, solver_named
+from tendopt.solvers.named import solver_named
 from tendopt.solvers.pyomo_bridge import Compiled, compiled
 
 
@@ -34,9 +31,8 @@ def solve_model(
 ) -> RolloutPlan:
     """Solve the user's edit of the model, or with None the model as it is built."""
     require_ways(definition)
-    solver, gap = solver_named(solver_name), definition.settings.gap
-    is_named = isinstance(solver, NamedSolver)
-    with nullcontext() if is_named else clock.enforced(), progress("Compiling the model"):
+    solve = ModelSolve(solver_named(solver_name), definition.settings.gap, clock)
+    with solve.compiling():
         model = build_model(definition) if model is None else model
         form, blocks = _compiled(definition, model)
     budget_rows = form.rows_of(map(dict(model.within_budget.items()).get, definition.years))
@@ -60,20 +56,10 @@ def solve_model(
         ),
         np.concatenate([block.problem.slacks for block in blocks]),
     )
-    edges = np.cumsum([len(block.rows) for block in blocks])
-
-    def cures_in(news: Sequence[Conflict]) -> list[Cure]:
-        if news and not news[-1].involved.any():
-            raise InfeasibleError(
-                "No roll-out fits, whatever the budgets and limits; loosen the model's own constraints."
-            )
-        parts = [np.split(conflict.together, edges) for conflict in news[-1:]]
-        return [Cure(more[-1], more[:-1], news[-1].is_least) for more in parts]
-
-    job = (problem, solver, gap)
-    result, _ = search(definition, clock, search_program_or_diagnose, job, is_named, cures_in)
+    words = wording(definition, [len(block.rows) for block in blocks])
+    result = solve.search(problem, definition.option_count, words)
     form.load(result.solution)
-    plan = proven(_audited(definition, model, blocks), result.bound, gap)
+    plan = proven(_audited(definition, model, blocks), result.bound, solve.gap)
     warn_of_outlived(definition, plan)
     if result.prices is None:
         return plan
@@ -90,7 +76,7 @@ def _compiled(definition: RolloutDefinition, model: Any) -> tuple[Compiled, list
     for name in ("period", "buy_tenders", "build", "buy", "budget", "within_budget"):
         if model.component(name) is None:
             raise InputError(f"the model has lost model.{name}; keep it, or deactivate or fix it")
-    edited.check_objective(model)
+    objective_of(model)
     pairs = [(formulation_of(period), model.period[period.year]) for period in definition.periods]
     for formulation, block in pairs:
         edited.check_variables(formulation, block)
@@ -121,9 +107,8 @@ def _audited(definition: RolloutDefinition, model: Any, blocks: list[LinearModel
     is_nearly_met = assets.held(bought) >= needs * (1 - 1e-6) - 1e-9
     plan = audit(definition, runs, topped_up(assets, needs * is_nearly_met, bought))
 
-    objective = next(model.component_data_objects(pyo.Objective, active=True))
-    extra = float(pyo.value(objective)) - plan.present_cost
-    if abs(extra) <= 1e-8 * plan.present_cost:
+    # The purchases were topped up, so the objective is less exact than a fleet's.
+    if not (extra := extra_cost(model, plan.present_cost, rounding=1e-8 * plan.present_cost)):
         return plan
     present = plan.present_cost + extra
     return replace(

@@ -1,62 +1,76 @@
 """Why a roll-out has no plan: the period, and the budget or the limit that would do."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tendopt.checking.advice import as_typed, offered
-from tendopt.errors import MAX_FAULTS, InfeasibleError
-from tendopt.fleet.explain import NOT_THE_LEAST, eased_limit, limit_name
+from tendopt.checking.advice import offered
+from tendopt.errors import InfeasibleError
+from tendopt.fleet.explain import (
+    NOT_THE_LEAST,
+    conflict_error,
+    conflict_lines,
+    eased_limit,
+    limit_name,
+)
 from tendopt.rollout.definition import RolloutDefinition
-from tendopt.rollout.search.diagnosis import Cure
+from tendopt.search.conflict import Conflict
+from tendopt.search.supervision import Wording
 
 COLUMNS = ["remedy", "year", "limit", "station", "unit", "supply", "needed_together"]
+Change = dict[str, Any]  # a row of the table of conflicts, with the `change` in words
 
 
-def no_rollout(definition: RolloutDefinition, cures: Sequence[Cure]) -> InfeasibleError:
-    if not cures:
-        return InfeasibleError("No roll-out fits. Allow more time, to learn what would do.")
-    error = InfeasibleError(f"No roll-out fits.{what_would_do(definition, cures)}")
-    rows = [
-        {"remedy": n, **row}
-        for n, cure in enumerate(cures, 1)
-        for row in _changes(definition, cure)
-    ]
-    error.conflicts = pd.DataFrame(rows)[COLUMNS].replace([np.inf, -np.inf], np.nan)
-    return error
+def wording(definition: RolloutDefinition, row_counts: Sequence[int]) -> Wording:
+    """How a roll-out's conflicts are worded. Each has a remedy that is enough by itself.
+
+    Parameters
+    ----------
+    row_counts
+        By period. A conflict has so many rows for each, and then one for each budget.
+    """
+    changes_in = partial(_changes, definition, row_counts)
+
+    def what_would_do(conflicts: Sequence[Conflict]) -> str:
+        lines: list[str] = []
+        for conflict in conflicts:
+            limits = list(map(_in_words, changes_in(conflict)))
+            this = "this change" if len(limits) == 1 else "these changes together"
+            lines.append(f"Or make {this}:" if lines else f" To get one, make {this}:")
+            lines += conflict_lines(limits, len(limits))
+            if not conflict.is_least:
+                lines.append(f"  {NOT_THE_LEAST}")
+        return "\n".join(lines)
+
+    def no_rollout(conflicts: Sequence[Conflict]) -> InfeasibleError:
+        if not conflicts:
+            return InfeasibleError("No roll-out fits. Allow more time, to learn what would do.")
+        rows = [{"remedy": n, **x} for n, one in enumerate(conflicts, 1) for x in changes_in(one)]
+        table = pd.DataFrame(rows)[COLUMNS].replace([np.inf, -np.inf], np.nan)
+        return conflict_error([f"No roll-out fits.{what_would_do(conflicts)}"], table)
+
+    return Wording(no_rollout, what_would_do, "No roll-out fits, whatever the budgets and limits")
 
 
-def what_would_do(definition: RolloutDefinition, cures: Sequence[Cure]) -> str:
-    """Each cure is enough by itself."""
-    lines: list[str] = []
-    for cure in cures:
-        changes = _changes(definition, cure)
-        this = "this change" if len(changes) == 1 else "these changes together"
-        lines.append(f"\nOr make {this}:" if lines else f" To get one, make {this}:")
-        for one in changes[:MAX_FAULTS]:
-            name = limit_name(one["limit"], one["station"])
-            lines.append(
-                f"\n  in {one['year']}, {name} is {as_typed(one['supply'])}; {one['cure']} would do"
-            )
-        if hidden := len(changes[MAX_FAULTS:]):
-            lines.append(
-                f"\n  and {hidden:,} more, listed in conflicts.csv or the error's conflicts"
-            )
-        if not cure.is_least:
-            lines.append(f"\n  {NOT_THE_LEAST}")
-    return "".join(lines)
+def _in_words(one: Change) -> tuple[str, float, str]:
+    name = limit_name(one["limit"], one["station"])
+    return f"in {one['year']}, {name}", one["supply"], f"{one['change']} would do"
 
 
-def _changes(definition: RolloutDefinition, cure: Cure) -> list[dict[str, Any]]:
+def _changes(
+    definition: RolloutDefinition, row_counts: Sequence[int], conflict: Conflict
+) -> list[Change]:
+    *of_limits, of_budgets = np.split(conflict.together, np.cumsum(row_counts))
     changes = []
     for period, budget, more, limits in zip(
-        definition.periods, definition.budgets, cure.budget, cure.limits, strict=True
+        definition.periods, definition.budgets, of_budgets, of_limits, strict=True
     ):
         if more:
             words = f"{offered(budget + more, 1, budget)} ({offered(more, 1, 0)} more)"
-            figures = {"supply": budget, "needed_together": budget + more, "cure": words}
+            figures = {"supply": budget, "needed_together": budget + more, "change": words}
             changes.append(
                 {
                     "year": period.year,

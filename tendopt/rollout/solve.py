@@ -1,6 +1,5 @@
 """From a roll-out's inputs to an audited plan."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,18 +7,16 @@ import numpy as np
 
 from tendopt.arrays import Floats
 from tendopt.errors import InfeasibleError
-from tendopt.fleet.solve import TINY, watch_search
 from tendopt.rollout.audit import Running, audit
 from tendopt.rollout.definition import RolloutDefinition
-from tendopt.rollout.explain import no_rollout, what_would_do
+from tendopt.rollout.explain import wording
 from tendopt.rollout.outlived import warn_of_outlived
 from tendopt.rollout.period import in_period
 from tendopt.rollout.plan import RolloutPlan, proven, with_prices
 from tendopt.rollout.search import job
-from tendopt.rollout.search.diagnosis import Cure
 from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.stepwise import Stepwise
-from tendopt.search.incumbent import SearchResult
+from tendopt.search.supervision import run_search
 from tendopt.siting.audit import Charging
 from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.solve import compile_search
@@ -34,14 +31,16 @@ def solve(definition: RolloutDefinition, clock: Clock) -> RolloutPlan:
     problem, gap = definition.problem, definition.settings.gap
     if definition.periods[0].sited:
         has_rooms = any(period.has_rooms for period in problem.periods)
-        compile_search(clock, has_rooms, _is_tiny(definition))
-    result, news = search(definition, clock, job.search, (problem, definition.targets, gap))
+        compile_search(clock, has_rooms, definition.option_count)
+    work = job.search, (problem, definition.targets, gap)
+    words = wording(definition, problem.row_counts)
+    result, reports = run_search(clock, *work, definition.option_count, words)
 
     plan = _audited(definition, result.solution)
     plan = proven(plan, max(result.bound, plan.bound * definition.total_weight), gap)
     if result.prices is not None:
         plan = with_prices(plan, *_shadow_prices(problem, result.solution, result.prices))
-    for found in news:
+    for found in reports:
         if isinstance(found, Stepwise):
             plan = _with_stepwise(definition, plan, found)
     warn_of_outlived(definition, plan)
@@ -52,8 +51,7 @@ def _shadow_prices(
     problem: RolloutProblem[Any], programme: Programme, prices: Floats
 ) -> tuple[list[Floats], Floats]:
     """Of each period's limits, and of the budgets. A station's are 0 where no site is open."""
-    edges = np.cumsum([len(period.supply.amount) for period in problem.periods])
-    *of_limits, of_budgets = np.split(prices.copy(), edges)
+    *of_limits, of_budgets = np.split(prices.copy(), np.cumsum(problem.row_counts))
     for some, period, plan in zip(of_limits, problem.periods, programme.plans, strict=True):
         if isinstance(period, SitingProblem):
             some *= period.at_rows(period.stations_of(plan), 1)
@@ -67,29 +65,6 @@ def require_ways(definition: RolloutDefinition) -> None:
                 require_a_way(period.sited)
         except InfeasibleError as error:
             raise in_period(period.year, error) from None
-
-
-def search(
-    definition: RolloutDefinition,
-    clock: Clock,
-    work: Callable[..., None],
-    arguments: tuple[Any, ...],
-    keeps_own_time: bool = False,
-    cures_in: Callable[[Sequence[Any]], list[Cure]] | None = None,
-) -> tuple[SearchResult, list[Any]]:
-    """A search's result, which has a solution, and its other news. `cures_in` reads those, if it must."""
-    result, news = watch_search(clock, work, arguments, _is_tiny(definition), keeps_own_time)
-    if result.solution is not None:
-        return result, news
-    latest = {one.kind: one for one in news if isinstance(one, Cure)}
-    cures = cures_in(news) if cures_in else [latest[kind] for kind in sorted(latest)]
-    if result.infeasible:
-        raise no_rollout(definition, cures)
-    raise clock.no_plan_yet(what_would_do(definition, cures))
-
-
-def _is_tiny(definition: RolloutDefinition) -> bool:
-    return sum(len(period.fleet.options) for period in definition.periods) <= TINY
 
 
 def _audited(definition: RolloutDefinition, programme: Programme) -> RolloutPlan:

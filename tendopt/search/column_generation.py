@@ -7,6 +7,7 @@ import numpy as np
 from tendopt import sparse
 from tendopt.arrays import Bools, Floats
 from tendopt.search.blocks import Groups
+from tendopt.search.box_step import Box
 from tendopt.search.master import LpSolution, NoLpSolution, solve_master
 from tendopt.search.problem import Problem
 from tendopt.search.tuning import Tuning
@@ -24,30 +25,25 @@ def solve_lp(problem: Problem, deadline: float, tuning: Tuning) -> LpSolution:
 
 
 def generate_columns(problem: Problem, deadline: float, tuning: Tuning) -> LpSolution | None:
-    """Column generation with box-step stabilisation; None if it does not converge.
-
-    Each row may be exceeded at a little over its estimated price, which is the top of its box. That
-    keeps the small LP feasible and its prices near the truth; a huge penalty would throw them far
-    off and call in every column.
-    """
+    """Column generation with box-step stabilisation; None if it does not converge."""
     supply, groups = problem.supply, problem.groups
     prices, step = estimate_prices(problem)
-    box = 1.2 * prices + 0.3 * step
+    box = Box.around(prices, step)
     values = problem.priced(prices)
     allowed = nearly_best(problem, values, tuning.first_columns)
     for _ in range(tuning.column_rounds):
         if _proves_infeasible(problem, prices):
             raise NoLpSolution("infeasible")
-        boxed = replace(problem, supply=supply.with_penalty(np.minimum(supply.penalty, box)))
+        boxed = replace(problem, supply=box.softened(supply))
         found = solve_master(boxed, groups.argmin(values), allowed, deadline)
         prices, values = found.prices, problem.priced(found.prices)
 
         improving = improving_options(groups, values, allowed)
-        at_box = (prices >= box * (1 - 1e-9)) & (box < supply.top_price)
-        if not improving.any() and not at_box.any():
+        binds = box.binds(prices, supply)
+        if not improving.any() and not binds.any():
             return found
         allowed |= improving
-        box = np.where(at_box, 3 * box, box)
+        box = box.widened(binds)
     return None
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from tendopt.arrays import Bools, Floats
 from tendopt.search.context import Context, largest
+from tendopt.search.mips import solve_core_mip, solve_verified
 from tendopt.search.tuning import QUICK_MIP
-from tendopt.search.verified import solve_verified
 from tendopt.solvers import highs
-from tendopt.solvers.program import SolveOptions, SolveResult
+from tendopt.solvers.program import SolveOptions
 
 
 def core_of(context: Context, size: int) -> Bools:
@@ -36,21 +36,11 @@ def solve_core(context: Context, size: int) -> bool:
     core = core_of(context, size)
     mip = context.linked_mip(context.lp_choice if context.choice is None else context.choice, core)
     outside = context.lp_bound + context.reduced_cost[~core].min(initial=np.inf)
-
-    def callback(result: SolveResult) -> None:
-        if result.x is not None:
-            context.offer(mip.choice(result.x))
-        if result.status != "infeasible":
-            incumbent.raise_bound(min(result.bound, outside))
-        elif context.choice is None and outside < np.inf:
-            incumbent.raise_bound(outside)
-
-    options = SolveOptions(
-        incumbent.solver_gap, incumbent.deadline, incumbent.target, highs=QUICK_MIP
-    )
-    result = highs.solve(mip.program, options, callback)
-    callback(result)
-    return not result.bound > options.target
+    target = incumbent.target
+    result = solve_core_mip(mip.program, incumbent, lambda x: context.offer(mip.choice(x)), outside)
+    if result.status == "infeasible" and context.choice is None and outside < np.inf:
+        incumbent.raise_bound(outside)
+    return not result.bound > target
 
 
 def solve_partial_relaxation(context: Context, whole_moves: int) -> None:

@@ -1,36 +1,20 @@
-"""When no solution exists: which limits are in conflict, and how much more of them would do."""
+"""A fleet's job for a worker: the search, and the elastic relaxations that feed its diagnosis."""
 
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
 from tendopt.search.column_generation import solve_lp
+from tendopt.search.conflict import ELASTIC_GAP, Conflict, diagnose, irreducible_subsystem
 from tendopt.search.incumbent import SearchResult
 from tendopt.search.master import NoLpSolution
-from tendopt.search.problem import Problem
+from tendopt.search.problem import Problem, Solution
 from tendopt.search.run import search
 from tendopt.search.tuning import TUNING, Tuning
-
-NEAR = 0.02  # the gap of an elastic search within which its answer passes for the least
-
-
-@dataclass(frozen=True)
-class Conflict:
-    """One entry for each row of the problem. Each amount comes from a solution that we checked."""
-
-    involved: Bools
-    together: Floats  # more of these, all at once, would do
-    alone: Floats  # this much more of one row would do; infinite if none would, NaN if not known
-    is_least: bool = False  # whether each amount is proven to be near the least that would do
-
-
-def are_least(*elastic: SearchResult) -> bool:
-    """Whether each of these searches that found a solution has proven it to be near the best."""
-    return all(result.solution is None or result.within(NEAR) for result in elastic)
 
 
 def search_or_diagnose(
@@ -38,10 +22,10 @@ def search_or_diagnose(
 ) -> None:
     """A worker's job."""
     if search(problem, gap, deadline, report).infeasible:
-        diagnose(problem, deadline, report)
+        _diagnose(problem, deadline, report)
 
 
-def diagnose(
+def _diagnose(
     whole: Problem, deadline: float, report: Callable[[Conflict], None], tuning: Tuning = TUNING
 ) -> None:
     """Reports a first answer at once, and better ones as time allows."""
@@ -60,24 +44,19 @@ def diagnose(
         penalty = np.where(eased, 1 / size, np.inf)
         return replace(problem, supply=supply.with_penalty(penalty)).with_rows(rows)
 
-    searches: list[SearchResult] = []
+    def excess_of(solution: Solution) -> Floats:
+        return hard * supply.cover(problem.used(solution.choice))[1]
 
-    def least_excess(eased: Bools) -> Floats:
-        searches.append(result := search(elastic(hard, eased), 1e-3, step_deadline()))
-        if result.solution is None:
-            return np.full(len(hard), np.inf if result.infeasible else np.nan)
-        return hard * supply.cover(problem.used(result.solution.choice))[1]
+    def least_excess(eased: Bools) -> Conflict:
+        result = search(elastic(hard, eased), ELASTIC_GAP, step_deadline())
+        return Conflict.of_elastic(result, len(hard), excess_of)
 
     def is_infeasible(rows: Bools) -> bool:
         ends = step_deadline()
         return time.time() < ends and search(problem.with_rows(rows), 0, ends).infeasible
 
-    alone = np.full(len(hard), np.nan)
-    together = hard * supply.cover(usual)[1]
-    report(Conflict(together > 0, together, alone))
-    together = least_excess(hard)
-    involved = hopeless | (together > 0)
-    report(Conflict(involved, together, alone, are_least(*searches)))
+    report(Conflict.of_excess(hard * supply.cover(usual)[1]))
+    report(conflict := least_excess(hard).involving(hopeless))
 
     rest = hard & ~hopeless
     if not hopeless.any() or is_infeasible(rest):
@@ -87,14 +66,8 @@ def diagnose(
             priced[rest] = lp.prices > 0
             if priced.any() and is_infeasible(priced):
                 rest = priced
-        involved = involved | _irreducible_subsystem(rest, is_infeasible)
-        report(Conflict(involved, together, alone, are_least(*searches)))
-
-    if involved.sum() <= tuning.most_tried_alone:
-        for row in np.flatnonzero(involved):
-            alone = alone.copy()
-            alone[row] = least_excess(np.arange(len(hard)) == row)[row]
-            report(Conflict(involved, together, alone, are_least(*searches)))
+        conflict = conflict.involving(irreducible_subsystem(rest, is_infeasible))
+    diagnose(conflict, conflict.involved, least_excess, report, tuning)
 
 
 def _sizes(problem: Problem, usual: Floats) -> Floats:
@@ -103,17 +76,3 @@ def _sizes(problem: Problem, usual: Floats) -> Floats:
     most = np.concatenate([abs(b.extremes(problem.groups)[1]).sum(axis=1) for b in problem.blocks])
     size = np.where(size > 0, size, 1e-3 * most)
     return np.where(size > 0, size, 1.0)
-
-
-def _irreducible_subsystem(rows: Bools, is_infeasible: Callable[[Bools], bool]) -> Bools:
-    """A deletion filter: drop rows, many at a time and then singly, while the rest stay infeasible."""
-    step = int(rows.sum())
-    while step > 1:
-        step = (step + 1) // 2
-        members = np.flatnonzero(rows)
-        for start in range(0, len(members), step):
-            fewer = rows.copy()
-            fewer[members[start : start + step]] = False
-            if fewer.any() and is_infeasible(fewer):
-                rows = fewer
-    return rows

@@ -10,11 +10,11 @@ from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.errors import InputError
+from tendopt.search.conflict import ELASTIC_GAP, Conflict, diagnose
 from tendopt.search.incumbent import EXACT, Incumbent, SearchResult
-from tendopt.search.infeasibility import Conflict, are_least
+from tendopt.search.mips import solve_core_mip, solve_verified
 from tendopt.search.supply import ROUNDING, TOLERANCE
 from tendopt.search.tuning import TUNING
-from tendopt.search.verified import solve_verified
 from tendopt.solvers import highs
 from tendopt.solvers.program import UNBOUNDED, Program, SolveOptions, Solver, SolveResult
 from tendopt.solvers.slacks import relax_vast, tighten
@@ -162,45 +162,23 @@ def _solve_core(
         return
     reduced = (program.cost - program.matrix.T @ lp.duals) / np.sqrt(np.abs(program.cost) + 1e-30)
     far = unused & (reduced > np.partition(reduced[unused], size)[size])
-    options = SolveOptions(
-        incumbent.gap / 2, incumbent.deadline, incumbent.target, highs={"mip_max_nodes": 50}
-    )
-
-    def callback(result: SolveResult) -> None:
-        if result.x is not None:
-            offer(result.x)
-
-    callback(
-        highs.solve(replace(program, upper=np.where(far, 0, program.upper)), options, callback)
-    )
+    core = replace(program, upper=np.where(far, 0, program.upper))
+    solve_core_mip(core, incumbent, offer, -np.inf, incumbent.gap / 2, {"mip_max_nodes": 50})
 
 
 def _diagnose(problem: EditedProblem, deadline: float, report: Callable[[Conflict], None]) -> None:
     """If no limit is involved, the user's own constraints cannot be met."""
-    deadline = min(deadline, time.time() + TUNING.diagnosis_seconds)
+    ease = partial(_least_excess, problem, min(deadline, time.time() + TUNING.diagnosis_seconds))
     ours = problem.limits >= 0  # the user may have bounded the excess of a soft limit
-    alone = np.full(len(ours), np.nan)
-    together, priced, is_least = _least_excess(problem, ours, deadline)
-    if np.isinf(together).any() or not ours.any():
-        report(Conflict(np.zeros(len(ours), dtype=bool), together, alone))
-    if not np.isfinite(together).all() or not ours.any():
-        return
-    involved = (together > 0) | priced
-    report(Conflict(involved, together, alone, is_least))
-
-    if ours.sum() <= TUNING.most_tried_alone:
-        for limit in np.flatnonzero(ours):
-            alone = alone.copy()
-            excess, _, is_near = _least_excess(problem, np.arange(len(ours)) == limit, deadline)
-            alone[limit], is_least = excess[limit], is_least and is_near
-            report(Conflict(involved | np.isfinite(alone), together, alone, is_least))
+    conflict = ease(ours)
+    if np.isinf(conflict.together).any() or not ours.any():
+        report(replace(conflict, involved=np.zeros(len(ours), dtype=bool)))
+    elif np.isfinite(conflict.together).all():
+        diagnose(conflict, ours, ease, report)
 
 
-def _least_excess(
-    problem: EditedProblem, eased: Bools, deadline: float
-) -> tuple[Floats, Bools, bool]:
-    """By the elastic relaxation: how much more of these limits would do, which have a price, and
-    whether that is proven to be near the least."""
+def _least_excess(problem: EditedProblem, deadline: float, eased: Bools) -> Conflict:
+    """The elastic relaxation of these limits. One that has a price in it is involved too."""
     program, rows = problem.program, problem.limits[eased]
     sign = np.where(np.isfinite(program.row_upper[rows]), 1.0, -1.0)
     amount = np.where(sign > 0, program.row_upper[rows], -program.row_lower[rows])
@@ -220,13 +198,14 @@ def _least_excess(
     )
     slacks = np.append(problem.slacks, width + np.arange(count))
     relaxation = EditedProblem(elastic, problem.limits, problem.hard & ~eased, slacks)
-    result = search_program(relaxation, highs.solve, Incumbent(1e-3, deadline))
+    result = search_program(relaxation, highs.solve, Incumbent(ELASTIC_GAP, deadline))
 
-    excess, priced = np.zeros(len(eased)), np.zeros(len(eased), dtype=bool)
-    if result.solution is None:
-        return excess + (np.inf if result.infeasible else np.nan), priced, True
-    over = sign * (program.matrix @ result.solution[:width])[rows] - amount
-    excess[eased] = np.where(over > TOLERANCE * np.abs(amount), over, 0)
-    if result.prices is not None:
-        priced[eased] = result.prices[rows] > 0
-    return excess, priced, are_least(result)
+    def excess_of(x: Floats) -> Floats:
+        excess, over = np.zeros(len(eased)), sign * (program.matrix @ x[:width])[rows] - amount
+        excess[eased] = np.where(over > TOLERANCE * np.abs(amount), over, 0)
+        return excess
+
+    conflict = Conflict.of_elastic(result, len(eased), excess_of)
+    if result.prices is None:
+        return conflict
+    return conflict.involving(eased & (result.prices[problem.limits] > 0))

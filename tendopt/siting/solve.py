@@ -4,9 +4,9 @@ import time
 
 from tendopt._progress import progress
 from tendopt.arrays import Floats
-from tendopt.fleet.explain import no_plan
+from tendopt.fleet.explain import wording
 from tendopt.fleet.plan import Plan, proven
-from tendopt.fleet.solve import TINY, run_search
+from tendopt.search.supervision import TINY, run_search
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.audit import Charging
 from tendopt.siting.definition import SitedFleet
@@ -21,10 +21,8 @@ def solve(sited: SitedFleet, clock: Clock) -> Plan:
     """Solve within the clock's time, or raise `InfeasibleError` or `SolverError`."""
     fleet, gap = sited.fleet, sited.fleet.settings.gap
     problem = problem_of(sited, fleet.options)
-    compile_search(clock, problem.has_rooms, is_tiny=len(fleet.options) <= TINY)
-    result, conflict = run_search(fleet, clock, job.search, (problem, gap))
-    if result.infeasible:
-        raise no_plan(fleet, conflict)
+    compile_search(clock, problem.has_rooms, len(fleet.options))
+    result, _ = run_search(clock, job.search, (problem, gap), len(fleet.options), wording(fleet))
     trips = result.solution
     plan = audit_with_ties_broken(Charging(sited, fleet.options.take(trips.option), trips.entry))
     prices = result.prices
@@ -33,11 +31,11 @@ def solve(sited: SitedFleet, clock: Clock) -> Plan:
     return proven(plan, max(result.bound, plan.bound), prices, gap)
 
 
-def compile_search(clock: Clock, has_rooms: bool, is_tiny: bool) -> None:
+def compile_search(clock: Clock, has_rooms: bool, option_count: int) -> None:
     """Compiling happens once after an install, and is not counted against the time limit."""
     began = time.time()
     with progress("Loading the search (its first run compiles it)"), clock.interruptible():
-        if worker.call(job.prepare, has_rooms) or is_tiny:
+        if worker.call(job.prepare, has_rooms) or option_count <= TINY:
             clock.deadline += time.time() - began
     if clock.interrupted:
         raise clock.no_plan_yet()

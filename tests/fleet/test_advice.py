@@ -13,8 +13,8 @@ from tendopt import Fleet, InfeasibleError, Limit, TendoptWarning
 from tendopt.files.read import read
 from tendopt.fleet.explain import no_plan
 from tendopt.inputs.columns import MARKETS
+from tendopt.search.conflict import Conflict
 from tendopt.search.incumbent import SearchResult
-from tendopt.search.infeasibility import Conflict, are_least
 from tests import oracle
 from tests.fleet.brute import random_case, uses
 from tests.oracle import MARKET, market
@@ -205,8 +205,7 @@ def test_a_diagnosis_that_ran_out_of_time_offers_no_figure():
 
 @pytest.mark.parametrize(("bound", "is_hedged"), [(0.99, False), (0.5, True)])
 def test_a_figure_that_is_not_proven_near_the_least_says_so(bound, is_hedged):
-    more, is_least = np.array([2.0]), are_least(SearchResult("a plan", 1, bound))
-    conflict = Conflict(np.array([True]), more, more, is_least)
+    conflict = Conflict.of_elastic(SearchResult("a plan", 1, bound), 1, lambda _: np.array([2.0]))
     said = str(no_plan(Fleet(market(), chargers=0)._definition, conflict))
     assert ("only a change that works" in said) == is_hedged
 

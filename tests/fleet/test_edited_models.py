@@ -230,6 +230,6 @@ def test_another_solvers_false_verdict_is_refuted(monkeypatch, lie):
         one_tender_each = np.tile([1.0, 0, 0, 0], 3)
         return SolveResult("optimal", one_tender_each, FEWEST)
 
-    monkeypatch.setattr("tendopt.solvers.named.solver_named", lambda name: liar)
+    monkeypatch.setattr("tendopt.fleet.edited.solver_named", lambda name: liar)
     plan = fleet_with(750).solve(solver="liar")
     assert (plan.total_cost, plan.bound) == pytest.approx((CAPPED, CAPPED))

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from tendopt import Fleet, Rollout
-from tendopt.rollout.explain import no_rollout
+from tendopt.rollout.explain import wording
 from tendopt.rollout.search import diagnosis
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.search.incumbent import SearchResult
@@ -25,8 +25,10 @@ def test_bisection_finds_what_the_budgets_allow_where_the_elastic_search_finds_n
     periods = {2030: {"budget": 4.6e6, "site_price": 1e6}, 2035: {"fleet.min_electrified_share": 1}}
     definition = Rollout(fleet, periods, end_year=2040)._definition
 
-    found = diagnosis.cures(definition.problem, definition.targets, math.inf)
-    error = no_rollout(definition, list({cure.kind: cure for cure, _ in found}.values()))
+    found = diagnosis.remedies(definition.problem, definition.targets, math.inf)
+    error = wording(definition, definition.problem.row_counts).no_plan(
+        list({one.remedy: one for one, _ in found}.values())
+    )
     # Five lanes cost $12 million. The two budgets cover three, for $8.4 million, and not four.
     assert error.conflicts.needed_together.tolist() == pytest.approx([12e6 - 4.6e6, 3 / 5])
     assert str(error).count("only a change that works") == 2

@@ -7,7 +7,6 @@ import numpy as np
 from tendopt import sparse
 from tendopt.arrays import Bools, Floats
 from tendopt.rollout.search.master import (
-    Box,
     RolloutLp,
     lagrangian_bound,
     proves_infeasible,
@@ -17,6 +16,7 @@ from tendopt.rollout.search.master import (
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.rollout.search.rents import Rents
 from tendopt.search.blocks import Groups, SparseBlock
+from tendopt.search.box_step import Box
 from tendopt.search.column_generation import estimate_prices, improving_options, nearly_best
 from tendopt.search.master import NoLpSolution
 from tendopt.search.problem import Problem
@@ -40,38 +40,37 @@ def solve_lp(problem: RolloutProblem[Problem], rents: Rents, deadline: float) ->
 def _generate_columns(problem: RolloutProblem[Problem], rents: Rents, deadline: float) -> RolloutLp:
     """As for one period, from the options that are nearly best at estimated prices."""
     periods = problem.periods
-    prices, box = _estimate(problem, rents)
-    prices, box = _estimate(problem, _roughly(problem, prices, box, deadline))
+    prices, boxes = _estimate(problem, rents)
+    prices, boxes = _estimate(problem, _roughly(problem, prices, boxes, deadline))
     values = list(map(Problem.priced, periods, prices))
     allowed = [
         nearly_best(*pair, TUNING.first_columns) for pair in zip(periods, values, strict=True)
     ]
     for _ in range(MOST_ROUNDS):
         bases = [one.groups.argmin(some) for one, some in zip(periods, values, strict=True)]
-        lp = solve_boxed(problem, box, bases, allowed, deadline)
+        lp, wider = solve_boxed(problem, boxes, bases, allowed, deadline)
         if proves_infeasible(problem, lp):
             raise NoLpSolution("infeasible")
         values = list(map(Problem.priced, periods, lp.prices))
         new = list(map(improving_options, [one.groups for one in periods], values, allowed))
-        wider = box.widened(problem, lp)
-        if wider is box and not any(some.any() for some in new):
+        if wider is None and not any(some.any() for some in new):
             break
-        allowed, box = list(map(np.logical_or, allowed, new)), wider
+        allowed, boxes = list(map(np.logical_or, allowed, new)), wider or boxes
     return lp
 
 
-def _estimate(problem: RolloutProblem[Problem], rents: Rents) -> tuple[list[Floats], Box]:
-    """Each period's prices at these rents, and a box around them. What can be bought needs none."""
-    rents, found, tops = rents.filled(problem.assets.is_whole), [], []
+def _estimate(problem: RolloutProblem[Problem], rents: Rents) -> tuple[list[Floats], list[Box]]:
+    """Each period's prices at these rents, and the boxes. What can be bought needs none."""
+    rents, found, boxes = rents.filled(problem.assets.is_whole), [], []
     for period, rent in enumerate(rents.rent.T):
         prices, step = estimate_prices(problem.renting(period, rent))
         found.append(prices + problem.tender_prices(period, rent))
-        tops.append(np.where(problem.can_be_bought(period), np.inf, 1.2 * prices + 0.3 * step))
-    return found, Box(tops, 1.2 * rents.budget_price + rents.budget_scale)
+        boxes.append(Box.around(np.where(problem.can_be_bought(period), np.inf, prices), step))
+    return found, [*boxes, Box.around(rents.budget_price, rents.budget_scale, margin=1)]
 
 
 def _roughly(
-    problem: RolloutProblem[Problem], prices: list[Floats], box: Box, deadline: float
+    problem: RolloutProblem[Problem], prices: list[Floats], boxes: list[Box], deadline: float
 ) -> Rents:
     """The rents of a far smaller LP, in which a column is a whole period's choice (Dantzig-Wolfe).
 
@@ -91,19 +90,20 @@ def _roughly(
                 found.append(np.append(one.used(choice), one.cost[choice].sum()))
         small = replace(problem, periods=tuple(map(_of_columns, periods, columns)))
         everything = [np.ones(len(one.cost), dtype=bool) for one in small.periods]
-        lp = solve_boxed(
-            small, box, [one.cheapest() for one in small.periods], everything, deadline
+        lp, wider = solve_boxed(
+            small, boxes, [one.cheapest() for one in small.periods], everything, deadline
         )
         if proves_infeasible(problem, lp):
             raise NoLpSolution("infeasible")
         if (bound := lagrangian_bound(problem, lp)) > best_bound or best is None:
             best, best_bound = lp, bound
-        wider = box.widened(small, lp)
-        if wider is box and lagrangian_bound(small, lp) - best_bound <= ROUGH_GAP * abs(best_bound):
+        if wider is None and lagrangian_bound(small, lp) - best_bound <= ROUGH_GAP * abs(
+            best_bound
+        ):
             break
         # The LP's prices swing widely, so those half way to the best so far are tried too.
         trials = [lp.prices, [(a + b) / 2 for a, b in zip(lp.prices, best.prices, strict=True)]]
-        box = wider
+        boxes = wider or boxes
     assert best is not None
     return best.rents
 

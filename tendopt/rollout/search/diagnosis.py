@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,28 +12,13 @@ from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.purchases import completed
 from tendopt.rollout.search.stages import search_briefly, thrifty_plans
 from tendopt.rollout.search.tuning import TUNING
-from tendopt.search.infeasibility import are_least
+from tendopt.search.conflict import ELASTIC_GAP, NEAR, Conflict
 from tendopt.siting.search.problem import SitingProblem
 
-ELASTIC_GAP = 1e-3
 
-
-@dataclass(frozen=True)
-class Cure:
-    """How much more of each period's budget and limits would do, all together."""
-
-    budget: Floats
-    limits: Sequence[Floats]
-    is_least: bool = False  # whether it is proven that not much less would do
-    kind: int = 0  # a later cure of the same kind is a better one
-
-    def __bool__(self) -> bool:
-        return bool(self.budget.any() or any(more.any() for more in self.limits))
-
-
-def cures(
+def remedies(
     problem: RolloutProblem[Any], targets: Sequence[Bools], deadline: float
-) -> Iterator[tuple[Cure, Programme]]:
+) -> Iterator[tuple[Conflict, Programme]]:
     """Ease the budgets, the `targets` and the other limits in turn; if none will do, all at once."""
     hard = [problem.hard_rows(period) for period in range(len(problem.periods))]
     goals = [rows & is_target for rows, is_target in zip(hard, targets, strict=True)]
@@ -41,21 +26,23 @@ def cures(
     attempts = [(True, [np.zeros_like(rows) for rows in hard])] if problem.has_budgets else []
     attempts += [(False, rows) for rows in (goals, others) if any(map(np.any, rows))]
     best: dict[int, Programme] = {}
-    for kind, (budgets, rows) in enumerate(attempts):  # first, since an elastic search may be long
+    for remedy, (budgets, rows) in enumerate(
+        attempts
+    ):  # first, since an elastic search may be long
         for programme in _thrifty(problem, budgets, rows, deadline):
-            best[kind] = programme
-            yield replace(_cure(problem, programme), kind=kind), programme
-    for kind, (budgets, rows) in enumerate([*attempts, (True, hard)]):
+            best[remedy] = programme
+            yield Conflict.of_excess(_excess(problem, programme), remedy=remedy), programme
+    for remedy, (budgets, rows) in enumerate([*attempts, (True, hard)]):
         if best and rows is hard:
             return
         elastic = _elastic(problem, budgets, rows)
         result = search_briefly(elastic, ELASTIC_GAP, deadline, TUNING.elastic_stages)
-        if kind in best and (cost := elastic.cost_of(best[kind])) < result.cost:
-            result = replace(result, solution=best[kind], cost=cost)
+        if remedy in best and (cost := elastic.cost_of(best[remedy])) < result.cost:
+            result = replace(result, solution=best[remedy], cost=cost)
         if result.solution is not None:
-            best[kind] = result.solution
-            cure = replace(_cure(problem, best[kind]), is_least=are_least(result), kind=kind)
-            yield cure, best[kind]
+            best[remedy] = result.solution
+            excess = _excess(problem, best[remedy])
+            yield Conflict.of_excess(excess, result.within(NEAR), remedy), best[remedy]
 
 
 def _thrifty(
@@ -79,7 +66,7 @@ def _thrifty(
     if budgets or programme or not (programme := fitting(_without(problem, rows))):
         return
     yield programme
-    far, low, high = _cure(problem, programme).limits, 0.0, 1.0
+    far, low, high = _excess_of_limits(problem, programme), 0.0, 1.0
     for _ in range(TUNING.bisections):
         share = (low + high) / 2
         if found := fitting(_with_more(problem, [share * more for more in far])):
@@ -90,7 +77,7 @@ def _thrifty(
             low = share
     # All periods were eased alike, though some may need none of it.
     for period in range(len(far)):
-        more = list(_cure(problem, programme).limits)
+        more = _excess_of_limits(problem, programme)
         if more[period].any() and sum(some.any() for some in more) > 1:
             more[period] = 0 * more[period]
             if found := fitting(_with_more(problem, more)):
@@ -143,12 +130,17 @@ def _rough_cost(problem: RolloutProblem[Any]) -> float:
     return float(problem.weights @ yearly + assets) or 1.0
 
 
-def _cure(problem: RolloutProblem[Any], programme: Programme) -> Cure:
+def _excess_of_limits(problem: RolloutProblem[Any], programme: Programme) -> list[Floats]:
     held, limits = problem.assets.held(programme.bought), []
     for period, plan in enumerate(programme.plans):
         one = problem.holding(period, held[:, period])
         limits.append(one.supply.cover(one.used(plan))[1] * problem.hard_rows(period))
-    has_one, more = np.isfinite(problem.budget.amount), np.zeros(len(limits))
+    return limits
+
+
+def _excess(problem: RolloutProblem[Any], programme: Programme) -> Floats:
+    """Of each period's hard limits, and then of the budgets."""
+    has_one, more = np.isfinite(problem.budget.amount), np.zeros(len(problem.periods))
     investment = problem.assets.investment(programme.bought)
     more[has_one] = problem.budget.take(has_one).cover(investment[has_one])[1]
-    return Cure(more, limits)
+    return np.concatenate([*_excess_of_limits(problem, programme), more])

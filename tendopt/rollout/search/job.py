@@ -1,19 +1,18 @@
-"""A worker's job: the search, the plan made one period at a time, and cures while there is no plan."""
+"""A worker's job: the search, the plan made one period at a time, and remedies while there is no plan."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from tendopt.arrays import Bools, Ints
-from tendopt.rollout.search.diagnosis import Cure, cures
+from tendopt.rollout.search.diagnosis import remedies
 from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.purchases import offer
 from tendopt.rollout.search.stages import stages
 from tendopt.rollout.search.stepwise import Stepwise, stepwise
+from tendopt.search.conflict import Conflict
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.problem import Problem
-
-News = SearchResult | Stepwise | Cure | str
 
 
 def search(
@@ -21,7 +20,7 @@ def search(
     targets: Sequence[Bools],
     gap: float,
     deadline: float,
-    report: Callable[[News], None],
+    report: Callable[[SearchResult | Stepwise | Conflict | str], None],
 ) -> None:
     """`targets` marks each period's limits that are goals, and not capacities."""
     problem, restored = _without_dominated(problem)
@@ -38,11 +37,11 @@ def search(
             incumbent.accept(in_steps.programme, problem.cost_of(in_steps.programme))
         report(replace(in_steps, programme=restored(in_steps.programme)))
     if incumbent.best.solution is None:
-        for cure, programme in cures(problem, targets, deadline):
-            if not cure:  # nothing had to be eased after all
+        for conflict, programme in remedies(problem, targets, deadline):
+            if not conflict.involved.any():  # nothing had to be eased after all
                 offer(problem, incumbent, programme.plans)
                 break
-            report(cure)
+            report(conflict)
     while not incumbent.finished and next(phases, True) is None:
         pass
 

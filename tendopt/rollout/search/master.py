@@ -1,7 +1,6 @@
 """The master LP of a roll-out whose periods list their options."""
 
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from tendopt.arrays import Bools, Floats, Ints
 from tendopt.rollout.search.joined import Part, joined
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.rollout.search.rents import Rents
+from tendopt.search.box_step import Box
 from tendopt.search.master import LpSolution, NoLpSolution
 from tendopt.search.problem import Problem
 from tendopt.search.restricted import restricted_lp
@@ -64,41 +64,22 @@ def with_rents(
     return problem.at_rows(period, rents.rent[:, period] / problem.weights[period], prices)
 
 
-@dataclass(frozen=True)
-class Box:
-    """Box-step stabilisation: the prices at which each period's limits, and the budgets, may be passed."""
-
-    limits: list[Floats]
-    budget: Floats
-
-    def widened(self, problem: RolloutProblem[Problem], lp: RolloutLp) -> Self:
-        """Wherever the LP's price is at the top. The same box is returned if none is."""
-        tops, prices = [*self.limits, self.budget], [*lp.prices, lp.rents.budget_price]
-        penalties = [*(one.supply.penalty for one in problem.periods), problem.budget.penalty]
-        at_top = [
-            (price >= top * (1 - 1e-9)) & (top < penalty)
-            for top, price, penalty in zip(tops, prices, penalties, strict=True)
-        ]
-        if not any(some.any() for some in at_top):
-            return self
-        *limits, budget = (np.where(at, 3 * top, top) for at, top in zip(at_top, tops, strict=True))
-        return type(self)(limits, budget)
-
-
 def solve_boxed(
     problem: RolloutProblem[Problem],
-    box: Box,
+    boxes: list[Box],
     bases: list[Ints],
     allowed: list[Bools],
     deadline: float,
-) -> RolloutLp:
+) -> tuple[RolloutLp, list[Box] | None]:
+    supplies = [*(one.supply for one in problem.periods), problem.budget]
+    *softened, budget = map(Box.softened, boxes, supplies)
     periods = tuple(
-        replace(one, supply=one.supply.with_penalty(np.minimum(one.supply.penalty, top)))
-        for one, top in zip(problem.periods, box.limits, strict=True)
+        replace(one, supply=soft) for one, soft in zip(problem.periods, softened, strict=True)
     )
-    budget = problem.budget.with_penalty(np.minimum(problem.budget.penalty, box.budget))
     lp = solve_master(replace(problem, periods=periods, budget=budget), bases, allowed, deadline)
-    return replace(lp, rents=replace(lp.rents, budget=problem.budget))
+    binds = list(map(Box.binds, boxes, [*lp.prices, lp.rents.budget_price], supplies))
+    wider = list(map(Box.widened, boxes, binds)) if any(map(np.any, binds)) else None
+    return replace(lp, rents=replace(lp.rents, budget=problem.budget)), wider
 
 
 def proves_infeasible(problem: RolloutProblem[Problem], lp: RolloutLp) -> bool:

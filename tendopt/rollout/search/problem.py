@@ -45,6 +45,11 @@ class RolloutProblem(Generic[Period]):
         return self.assets.weights
 
     @property
+    def row_counts(self) -> list[int]:
+        """The number of limits in each period."""
+        return [len(period.supply.amount) for period in self.periods]
+
+    @property
     def has_budgets(self) -> bool:
         return bool(np.isfinite(self.budget.amount).any())
 

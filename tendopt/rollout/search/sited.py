@@ -31,7 +31,7 @@ from tendopt.rollout.search.tuning import TUNING
 from tendopt.rollout.search.unsited import within_lp
 from tendopt.search.incumbent import Incumbent
 from tendopt.search.master import NoLpSolution
-from tendopt.search.verified import solve_verified
+from tendopt.search.mips import solve_verified
 from tendopt.siting.search import run, tuning
 from tendopt.siting.search.assignment import PRICE_FACTORS, Pool
 from tendopt.siting.search.legs import Legs, about_how_many_legs, list_legs, path_model

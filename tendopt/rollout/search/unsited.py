@@ -27,13 +27,12 @@ from tendopt.search.context import Context
 from tendopt.search.cores import core_of
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.master import LpSolution, NoLpSolution
+from tendopt.search.mips import solve_core_mip, solve_verified
 from tendopt.search.problem import Problem
 from tendopt.search.restricted import Restricted, restricted_lp
 from tendopt.search.run import Effort, search
 from tendopt.search.supply import TOLERANCE
-from tendopt.search.verified import solve_verified
 from tendopt.solvers import highs
-from tendopt.solvers.program import SolveOptions, SolveResult
 
 Unsited = RolloutProblem[Problem]
 
@@ -179,14 +178,10 @@ def _solve_core(problem: Unsited, lp: RolloutLp, incumbent: Incumbent, size: int
     ]
     outside = lagrangian_bound(problem, lp) + (problem.weights * left_out).min()
 
-    def callback(result: SolveResult) -> None:
-        if result.x is not None:
-            offer(problem, incumbent, _choices(lps, whole, result.x))
-        if result.status in ("optimal", "stopped"):
-            incumbent.raise_bound(min(result.bound, outside))
+    def take(x: Floats) -> None:
+        offer(problem, incumbent, _choices(lps, whole, x))
 
-    effort = incumbent.solver_gap, incumbent.deadline, incumbent.target
-    callback(highs.solve(whole.program, SolveOptions(*effort, highs=tuning.QUICK_MIP), callback))
+    solve_core_mip(whole.program, incumbent, take, outside)
 
 
 def _solve_exactly(problem: Unsited, lp: RolloutLp, incumbent: Incumbent) -> None:

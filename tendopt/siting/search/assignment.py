@@ -10,6 +10,7 @@ from scipy import sparse
 
 from tendopt.arrays import Bools, Floats
 from tendopt.search.blocks import Groups, SparseBlock
+from tendopt.search.box_step import Box
 from tendopt.search.column_generation import solve_lp
 from tendopt.search.master import NoLpSolution
 from tendopt.search.problem import Problem
@@ -38,11 +39,9 @@ class Pool:
         self._is_free = np.ones(self.problem.market_count, dtype=bool)
         if packed is not None:
             self._add_trips(packed)
-            has_room = np.isinf(self.problem.supply.top_price) & (
-                self.problem.sites.station_of_row >= 0
-            )
             use = sparse.coo_array(self.problem.columns(packed)[:-1])
-            is_bulky = has_room[use.row] & (use.data > BULKY * self.problem.supply.amount[use.row])
+            is_large = use.data > BULKY * self.problem.supply.amount[use.row]
+            is_bulky = self.problem.is_room[use.row] & is_large
             self._is_free[use.col[is_bulky]] = False
 
     def add(self, prices: Floats) -> int:
@@ -62,8 +61,7 @@ class Pool:
     def open_more(self, prices: Floats) -> bool:
         """Open the sites that some market would pay for alone at these prices, if there are any."""
         problem, pricer = self.problem, self.pricer
-        toll = np.where(self.is_open, 0, np.where(problem.candidate, problem.sites.cost, np.inf))
-        pricer.solve(pricer.priced(prices, toll))
+        pricer.solve(pricer.priced(prices, problem.fixed_charges(self.is_open)))
         wanted = problem.stations_of(pricer.trips()) & ~self.is_open
         self.is_open = self.is_open | wanted
         return bool(wanted.any())
@@ -111,19 +109,18 @@ def assign(
 def _generate_columns(
     pool: Pool, prices: Floats, price_scale: Floats, rounds: int, deadline: float
 ) -> Floats:
-    """Returns the LP's prices. Each row may be passed at the top of a box, which grows if it is."""
-    box = 1.5 * prices + 0.5 * price_scale
+    """Fill the pool, with box-step stabilisation. Returns the LP's prices."""
+    box = Box.around(prices, price_scale, factor=1.5, margin=0.5)
     for _ in range(rounds):
         problem = pool.as_problem()
-        supply = problem.supply
-        boxed = replace(problem, supply=supply.with_penalty(np.minimum(supply.penalty, box)))
+        boxed = replace(problem, supply=box.softened(problem.supply))
         prices = solve_lp(boxed, deadline, TUNING).prices
-        at_box = (prices >= box * (1 - 1e-9)) & (box < supply.top_price)
+        binds = box.binds(prices, problem.supply)
         added = pool.add(prices)
-        if at_box.any() and (box[at_box] > 10 * price_scale[at_box]).any():
-            pool.open_more(np.where(at_box, prices, 0))
+        if (box.top > 10 * price_scale)[binds].any():  # these sites seem to lack the capacity
+            pool.open_more(np.where(binds, prices, 0))
             added += pool.add(prices)
-        if not at_box.any() and added <= len(problem.groups) // 200:
+        if not binds.any() and added <= len(problem.groups) // 200:
             break
-        box = np.where(at_box, 3 * box, box)
+        box = box.widened(binds)
     return prices

@@ -1,4 +1,4 @@
-"""When no plan is found: which limits are in the way, and how much more of them would do."""
+"""A sited fleet's job for a worker: the search, and the elastic relaxations that feed its diagnosis."""
 
 import itertools
 import time
@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
+from tendopt.search.conflict import ELASTIC_GAP, Conflict, diagnose
 from tendopt.search.incumbent import Incumbent, SearchResult
-from tendopt.search.infeasibility import Conflict, are_least
 from tendopt.search.tuning import TUNING
 from tendopt.siting.search import tuning
 from tendopt.siting.search.pricing import Pricer
@@ -28,14 +28,12 @@ def search_or_diagnose(
 ) -> None:
     """A worker's job. While there is no plan, it reports how close the nearest one comes."""
     incumbent, hard = Incumbent(gap, deadline, report), np.isinf(problem.supply.top_price)
-    unknown = np.full(len(hard), np.nan)
     for number in stages(problem, incumbent):
         if number + 1 == STAGES and incumbent.best.solution is None:
             nearest = _least_excess(problem, hard, deadline)
             if nearest.solution is not None:
                 _offer_with_costs(problem, incumbent, nearest.solution)
-                together = _excess(problem, nearest)
-                report(Conflict(together > 0, together, unknown, are_least(nearest)))
+                report(_conflict(problem, nearest))
     if incumbent.best.infeasible:
         _diagnose(problem, min(deadline, time.time() + 2 * TUNING.diagnosis_seconds), report)
 
@@ -50,19 +48,15 @@ def _offer_with_costs(problem: SitingProblem, incumbent: Incumbent, trips: Trips
 def _diagnose(problem: SitingProblem, deadline: float, report: Callable[[Conflict], None]) -> None:
     hard = np.isinf(problem.supply.top_price)
     nearest = _least_excess(problem, hard, deadline)
-    together, alone = _excess(problem, nearest), np.full(len(hard), np.nan)
-    involved = together > 0
+    conflict = _conflict(problem, nearest)
     if hard.sum() <= TUNING.most_tried_alone and nearest.prices is not None:
-        involved |= hard & (nearest.prices > 0)
-    is_least = are_least(nearest)
-    report(Conflict(involved, together, alone, is_least))
-    if 1 < hard.sum() <= TUNING.most_tried_alone:
-        for row in np.flatnonzero(hard):
-            alone = alone.copy()
-            eased = _least_excess(problem, np.arange(len(hard)) == row, deadline)
-            alone[row] = _excess(problem, eased)[row]
-            is_least &= are_least(eased)
-            report(Conflict(involved | np.isfinite(alone), together, alone, is_least))
+        conflict = conflict.involving(hard & (nearest.prices > 0))
+
+    def ease(rows: Bools) -> Conflict:
+        return _conflict(problem, _least_excess(problem, rows, deadline))
+
+    # A sole limit has been eased alone already.
+    diagnose(conflict, hard & (hard.sum() > 1), ease, report)
 
 
 def _least_excess(problem: SitingProblem, eased: Bools, deadline: float) -> SearchResult:
@@ -77,15 +71,14 @@ def _least_excess(problem: SitingProblem, eased: Bools, deadline: float) -> Sear
     penalty = np.where(is_hard, np.where(eased, 1 / size, np.inf), 0)
     free = replace(supply, penalty=penalty, unit_cost=np.full(len(size), np.inf))
     elastic = replace(problem, supply=free).without_costs()
-    incumbent = Incumbent(1e-3, deadline)
+    incumbent = Incumbent(ELASTIC_GAP, deadline)
     for _ in itertools.islice(stages(elastic, incumbent, ELASTIC), STAGES):
         pass
     return incumbent.best
 
 
-def _excess(problem: SitingProblem, nearest: SearchResult) -> Floats:
-    """By hard limit; infinite if no easing would do, and NaN if that is not known."""
-    if nearest.solution is None:
-        return np.full(problem.row_count, np.inf if nearest.infeasible else np.nan)
-    excess = problem.supply.cover(problem.used(nearest.solution))[1]
-    return np.isinf(problem.supply.top_price) * excess
+def _conflict(problem: SitingProblem, nearest: SearchResult) -> Conflict:
+    def excess_of(trips: Trips) -> Floats:
+        return np.isinf(problem.supply.top_price) * problem.supply.cover(problem.used(trips))[1]
+
+    return Conflict.of_elastic(nearest, problem.row_count, excess_of)

@@ -27,8 +27,7 @@ class Packing:
         problem, replies = self.problem, self.pricer.replies
         turn = self.near.passing[2] + 1.0
         for _ in range(ATTEMPTS):
-            toll = np.where(is_open, 0, np.where(problem.candidate, problem.sites.cost, np.inf))
-            priced = self.pricer.priced(prices, toll)
+            priced = self.pricer.priced(prices, problem.fixed_charges(is_open))
             # The limits' tolerance stays unused.
             self.priced = priced._replace(room=priced.room * (1 - 2e-8))
             replies.point_count[:] = 0
@@ -41,9 +40,9 @@ class Packing:
     def improve(self, prices: Floats, is_over: Callable[[], bool]) -> None:
         """Use up the room, and close each site whose markets can go elsewhere for less than its cost."""
         problem = self.problem
-        has_room = np.isinf(problem.supply.top_price) & (problem.sites.station_of_row >= 0)
         is_open = problem.stations_of(self.trips())
-        priced = self.pricer.priced(np.where(has_room, 0, prices), np.where(is_open, 0, np.inf))
+        other_prices = np.where(problem.is_room, 0, prices)
+        priced = self.pricer.priced(other_prices, np.where(is_open, 0, np.inf))
         self.priced = priced._replace(room=self.priced.room)
         site_cost = problem.sites.cost + np.append(prices, 0)[problem.sites.count_row]
         for _ in range(PASSES):

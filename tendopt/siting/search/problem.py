@@ -182,10 +182,14 @@ class SitingProblem:
         return bool(self.lines.is_hybrid.any())
 
     @cached_property
+    def is_room(self) -> Bools:
+        """By row: whether it is a station's limit that can be neither passed nor bought."""
+        return np.isinf(self.supply.top_price) & (self.sites.station_of_row >= 0)
+
+    @cached_property
     def room(self) -> Floats:
         """By station term and station: the most that one market can take of a hard limit."""
-        is_hard = np.isinf(self.supply.top_price) & (self.sites.station_of_row >= 0)
-        most = np.where(is_hard, self.supply.capacity * (1 + ROUNDING), np.inf)
+        most = np.where(self.is_room, self.supply.capacity * (1 + ROUNDING), np.inf)
         terms = self.station_terms
         return np.where(terms.rate > 0, np.append(most, np.inf)[terms.row], np.inf)
 
@@ -220,6 +224,10 @@ class SitingProblem:
         """The sites that are open in a plan with these trips."""
         visits = np.bincount(self.lines.station[trips.entry], minlength=len(self.sites.cost))
         return (visits > 0) | self.sites.is_built
+
+    def fixed_charges(self, is_open: Bools) -> Floats:
+        """By station: what a market would pay alone to charge there, if these sites are open."""
+        return np.where(is_open, 0, np.where(self.candidate, self.sites.cost, np.inf))
 
     def totals(self, trips: Trips) -> Floats:
         """What the trips together add to each row, the cost's included."""
