@@ -11,7 +11,7 @@ from tendopt.network.traffic import Passages, stretches_of
 from tendopt.results.choice import Choice
 from tendopt.results.figures import Needs, Tables
 from tendopt.results.needs import carbon_costs
-from tendopt.search.supply import priced_quantity
+from tendopt.search.capacity import priced_quantity
 
 
 def line_tables(network: Network, choice: Choice, needs: Needs) -> Tables:

@@ -65,7 +65,7 @@ class Planner:
         if prices is None and self.sited:
             return siting.bound(self.sited, None)
         values = np.minimum(
-            checked_prices(self.definition, prices), self.definition.supply.top_price
+            checked_prices(self.definition, prices), self.definition.capacity.top_price
         )
         return siting.bound(self.sited, values) if self.sited else bound_at(self.definition, values)
 

@@ -93,4 +93,4 @@ def bound_at(definition: Definition, prices: Floats) -> float:
         least = np.minimum(
             least, np.where(in_time_without_stops(m), reply(np.zeros(len(m))), np.inf)
         )
-    return float(least.sum() - problem.supply.worth(prices).sum())
+    return float(least.sum() - problem.capacity.value(prices).sum())

@@ -30,8 +30,8 @@ from tendopt.inputs.technologies import (
 from tendopt.network.network import Network
 from tendopt.network.network import network as network_of
 from tendopt.search.blocks import FactoredBlock, Groups
+from tendopt.search.capacity import Capacity
 from tendopt.search.problem import Problem
-from tendopt.search.supply import Supply
 
 
 class Given(NamedTuple):
@@ -111,9 +111,9 @@ class Definition:
         return [(rows.limit.name, station) for rows in self.rows for station in rows.stations]
 
     @cached_property
-    def supply(self) -> Supply:
+    def capacity(self) -> Capacity:
         """The allowance, for the search."""
-        return Supply(self.allowance.amount, self.allowance.penalty, self.allowance.unit_cost)
+        return Capacity(self.allowance.amount, self.allowance.penalty, self.allowance.unit_cost)
 
     @cached_property
     def blocks(self) -> tuple[FactoredBlock, ...]:
@@ -125,10 +125,10 @@ class Definition:
     @cached_property
     def problem(self) -> Problem:
         """The problem over every option, none pruned. Each market is a group."""
-        return Problem(Groups(self.options.market), self.costs, self.blocks, self.supply)
+        return Problem(Groups(self.options.market), self.costs, self.blocks, self.capacity)
 
     def with_amounts(self, amounts: Floats) -> "Definition":
-        """The fleet with other amounts in its `supply`."""
+        """The fleet with other amounts in its `capacity`."""
         if np.array_equal(amounts, self.allowance.amount):
             return self
         rows, settings = [], self.settings

@@ -15,10 +15,10 @@ from tendopt.fleet.definition import Definition
 from tendopt.fleet.explain import wording
 from tendopt.fleet.plan import Plan, proven
 from tendopt.fleet.pyomo_model import Formulation, build_model, fingerprint
+from tendopt.search.capacity import Capacity
 from tendopt.search.edited import ModelSolve, extra_cost, objective_of
 from tendopt.search.local_search import improving_moves
 from tendopt.search.programs import EditedProblem
-from tendopt.search.supply import Supply
 from tendopt.solvers.clock import Clock
 from tendopt.solvers.named import NamedSolver, solver_named
 from tendopt.solvers.pyomo_bridge import Compiled, NotLinear, compiled, solve_nonlinear
@@ -119,7 +119,7 @@ class LinearModel:
             return x
         matrix = sparse.vstack([program.matrix, -program.matrix], format="csc")
         sides = np.concatenate([program.row_upper, -program.row_lower])
-        supply = Supply(sides, *np.full((2, len(sides)), np.inf))
+        capacity = Capacity(sides, *np.full((2, len(sides)), np.inf))
         while True:
             current = np.full(len(groups), -1)
             taken = movable & (x[column] > 0.5)
@@ -129,7 +129,7 @@ class LinearModel:
             market, saving = groups.of[better], saving[better]
             old, new = current[market], column[better]
             changes = matrix[:, new] - matrix[:, old]
-            made = improving_moves(changes, saving, -saving, market, matrix @ x, supply)
+            made = improving_moves(changes, saving, -saving, market, matrix @ x, capacity)
             if not made:
                 return x
             x[old[made]], x[new[made]] = 0, 1
@@ -150,7 +150,7 @@ def as_linear(formulation: Formulation, model: Any, form: Compiled | None = None
         form = form or compiled(model, keep=ours)
     except InfeasibleError as error:
         raise InfeasibleError(f"No plan fits. {error}") from None
-    program, supply, signs = form.program, definition.supply, definition.signs
+    program, capacity, signs = form.program, definition.capacity, definition.signs
     limits = dict(getattr(model, "limit", {}).items())
     rows = form.rows_of(limits.get(key) for key in definition.row_keys)
     slacks = form.columns_of([*model.bought.values(), *model.excess.values()])
@@ -161,10 +161,10 @@ def as_linear(formulation: Formulation, model: Any, form: Compiled | None = None
     is_ours = np.isfinite(side) & np.isinf(other_side)
     is_ours &= _has_our_coefficients(formulation, ours, form, rows)[present]
     is_ours &= np.array([_is_one_sided(form.constraints[row]) for row in rows[present]], dtype=bool)
-    kept, amount = np.full(len(rows), -1), supply.amount.copy()
+    kept, amount = np.full(len(rows), -1), capacity.amount.copy()
     kept[present[is_ours]], amount[present[is_ours]] = rows[present[is_ours]], side[is_ours]
 
-    problem = EditedProblem(program, kept, np.isinf(supply.penalty), slacks[slacks >= 0])
+    problem = EditedProblem(program, kept, np.isinf(capacity.penalty), slacks[slacks >= 0])
     return LinearModel(formulation, definition.with_amounts(amount), model, form, problem, rows)
 
 
@@ -176,10 +176,10 @@ def _has_our_coefficients(
     formulation: Formulation, variables: list[Any], form: Compiled, rows: Ints
 ) -> Bools:
     definition = formulation.definition
-    supply, width = definition.supply, len(form.variables)
+    capacity, width = definition.capacity, len(form.variables)
     eased = -sparse.eye_array(len(rows), format="csc")
     parts = [formulation.matrix]
-    parts += [eased[:, np.isfinite(price)] for price in (supply.unit_cost, supply.penalty)]
+    parts += [eased[:, np.isfinite(price)] for price in (capacity.unit_cost, capacity.penalty)]
     built = sparse.coo_array(sparse.hstack(parts))
     if built.shape[1] != len(variables):
         return np.zeros(len(rows), dtype=bool)
@@ -208,7 +208,7 @@ def _audited(formulation: Formulation, definition: Definition, model: Any, waive
 
     A limit that is `waived` was switched off or rewritten, and has been checked as the user's own.
     """
-    keys, penalty = definition.row_keys, np.where(waived, 0.0, definition.supply.penalty)
+    keys, penalty = definition.row_keys, np.where(waived, 0.0, definition.capacity.penalty)
     chosen = definition.options.take(chosen_in(definition, model))
     bought, excess = (
         np.array([(var[key].value or 0.0) if key in var else 0.0 for key in keys])

@@ -166,10 +166,10 @@ def no_plan(
 
 def _needed(definition: Definition, more: Floats) -> Floats:
     """Each row's supply, in its use's unit, once it is eased by this much."""
-    supply = definition.supply.amount
-    eased = supply + more
+    capacity = definition.capacity.amount
+    eased = capacity + more
     # A floor far above what can be reached leaves the sum few true digits.
-    error = 2 * np.spacing(np.abs(supply))
+    error = 2 * np.spacing(np.abs(capacity))
     eased = np.where((eased != 0) & (error > 1e3 * NOISE * np.abs(eased)), eased + error, eased)
     return definition.signs * eased + 0.0
 
@@ -197,7 +197,7 @@ def _in_words(definition: Definition, conflict: Conflict) -> list[str]:
     if np.count_nonzero(together) == 1:
         alone = np.where((together > 0) & ~np.isfinite(alone), together, alone)
 
-    urgency = together[rows] / np.maximum(np.abs(definition.supply.amount[rows]), 1e-100)
+    urgency = together[rows] / np.maximum(np.abs(definition.capacity.amount[rows]), 1e-100)
     singly = np.isfinite(alone) & (alone > 0)
     shown = rows[np.lexsort((-urgency, ~singly[rows]))][:MAX_FAULTS]
     # The changes that go together are of use only if all are stated, so the two kinds are not mixed.
@@ -238,5 +238,5 @@ def _diesel_would_do(definition: Definition) -> bool:
     technology = np.where(can, definition.alternatives.diesel, fewest.technology)
     plan = replace(fewest, technology=technology, tenders=np.where(can, 0, fewest.tenders))
     with suppress(InputError):  # a limit's function may have no value for diesel
-        return bool(np.isfinite(definition.supply.charges(definition.used(plan))).all())
+        return bool(np.isfinite(definition.capacity.charges(definition.used(plan))).all())
     return False

@@ -163,12 +163,12 @@ class _UseRule:
 def fingerprint(formulation: Formulation) -> str:
     """What tells this fleet's model from another's."""
     definition = formulation.definition
-    options, supply = definition.options, definition.supply
+    options, capacity = definition.options, definition.capacity
     digest = hashlib.sha256(
         repr([definition.market_table.names.tolist(), definition.row_keys]).encode()
     )
     arrays = [options.market, options.technology, options.tenders, definition.problem.cost]
-    arrays += [supply.amount, supply.penalty, supply.unit_cost, *formulation.own_arrays()]
+    arrays += [capacity.amount, capacity.penalty, capacity.unit_cost, *formulation.own_arrays()]
     for block in definition.blocks:
         arrays += [block.use, block.shares.data, block.shares.indices, block.shares.indptr]
     for array in arrays:
@@ -179,16 +179,16 @@ def fingerprint(formulation: Formulation) -> str:
 def _add_limits(model: Any, formulation: Formulation, binaries: list[Any]) -> Any:
     """Adds `used`, `limit`, `bought` and `excess`, and returns what the last two cost."""
     definition = formulation.definition
-    supply, keys = definition.supply, definition.row_keys
-    unit_cost = {k: c for k, c in zip(keys, supply.unit_cost.tolist(), strict=True) if c < np.inf}
-    penalty = {k: c for k, c in zip(keys, supply.penalty.tolist(), strict=True) if c < np.inf}
+    capacity, keys = definition.capacity, definition.row_keys
+    unit_cost = {k: c for k, c in zip(keys, capacity.unit_cost.tolist(), strict=True) if c < np.inf}
+    penalty = {k: c for k, c in zip(keys, capacity.penalty.tolist(), strict=True) if c < np.inf}
     model.limits = pyo.Set(dimen=2, initialize=keys)
     model.bought = pyo.Var(list(unit_cost), domain=pyo.NonNegativeIntegers, initialize=0)
     model.excess = pyo.Var(list(penalty), domain=pyo.NonNegativeReals, initialize=0)
     model.used = pyo.Expression(model.limits)
     model.limit = pyo.Constraint(model.limits)
     matrix = formulation.matrix.tocsr()
-    sides = zip(keys, definition.signs.tolist(), supply.amount.tolist(), strict=True)
+    sides = zip(keys, definition.signs.tolist(), capacity.amount.tolist(), strict=True)
     for row, (key, sign, amount) in enumerate(sides):
         entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
         model.used[key] = linear_sum(sign * matrix.data[entries], matrix.indices[entries], binaries)

@@ -107,7 +107,7 @@ def _lacking(fleet: QueuedFleet, network: QueueNetwork, tenders: Floats) -> pd.D
         [use.shares.shape[0] for use in fleet.uses],
     )
     limits["used"] *= np.where(grows, tuning.ADVICE_MARGIN, 1)
-    broken = limits[np.isinf(fleet.definition.supply.penalty) & (limits["excess"] > 0)].copy()
+    broken = limits[np.isinf(fleet.definition.capacity.penalty) & (limits["excess"] > 0)].copy()
     is_minimum = broken["used"] < broken["supply"]
     is_cut = broken["limit"] == CUT
     if is_cut.any():

@@ -10,7 +10,7 @@ from tendopt.model.markets import blocks
 from tendopt.queueing import tuning
 from tendopt.queueing.erlang import mean_wait
 from tendopt.queueing.problem import BestChoice, QueueProblem
-from tendopt.search.supply import ROUNDING
+from tendopt.search.capacity import ROUNDING
 
 
 @dataclass(frozen=True)
@@ -125,6 +125,6 @@ class _Tree:
         fixed_waits = problem.along_routes(waits)[:, self.order[: fixed.shape[1]]]
         infeasible |= (fixed_waits > problem.longest_wait[fixed]).any(axis=1)
         bounds = cost[:, 0] + (hourly * (waits - self.unavoidable.station_waits)).sum(axis=1)
-        if problem.uses and problem.supply is not None:
-            bounds += problem.supply.charges(used)[:, self.bounding_rows].sum(axis=1)
+        if problem.uses and problem.capacity is not None:
+            bounds += problem.capacity.charges(used)[:, self.bounding_rows].sum(axis=1)
         return np.where(infeasible, np.inf, bounds)

@@ -18,7 +18,7 @@ from tendopt.queueing.traffic import QueueNetwork
 BestResponse = Callable[[MarketTable], Floats | None]
 
 
-class Unrest(NamedTuple):
+class Disequilibrium(NamedTuple):
     """How far a plan is from an equilibrium. An overload is worse than any number of the others."""
 
     overloaded: int  # stations
@@ -31,14 +31,14 @@ def alone(market_table: MarketTable) -> Floats | None:
     return None if np.isnan(tenders).any() else tenders
 
 
-def unrest(network: QueueNetwork, tenders: Floats, respond: BestResponse) -> Unrest:
+def disequilibrium(network: QueueNetwork, tenders: Floats, respond: BestResponse) -> Disequilibrium:
     """Compare a plan with the best response to the waits that it causes."""
     waits = network.waits(tenders)
     response, overloaded = respond(network.with_waits(waits)), np.isinf(waits)
     if response is None:
-        return Unrest(int(overloaded.sum()), len(tenders))
+        return Disequilibrium(int(overloaded.sum()), len(tenders))
     clear = (overloaded @ network.routes.shares) == 0
-    return Unrest(int(overloaded.sum()), int(((response != tenders) & clear).sum()))
+    return Disequilibrium(int(overloaded.sum()), int(((response != tenders) & clear).sum()))
 
 
 def nearest_equilibrium(
@@ -46,7 +46,7 @@ def nearest_equilibrium(
     respond: BestResponse,
     give_up: Callable[[Floats], bool] = lambda _: False,
 ) -> tuple[Floats | None, int]:
-    """The plan of least `unrest` that was met, if any, and how many markets would choose again.
+    """The plan of least `disequilibrium` that was met, if any, and how many markets would choose again.
 
     This is a damped fixed-point iteration. Markets respond to a guess of the waits, and the guess
     moves towards the waits that their response causes. Tenders are whole, so waits jump, and the
@@ -54,13 +54,13 @@ def nearest_equilibrium(
     """
     stations = len(network.berths)
     guess, step, last_change = np.zeros(stations), np.ones(stations), np.zeros(stations)
-    nearest, least, previous = None, Unrest(stations + 1, 0), np.zeros(0)
+    nearest, least, previous = None, Disequilibrium(stations + 1, 0), np.zeros(0)
     for _ in range(network.settings.max_rounds):
         tenders = respond(network.with_waits(guess))
         if tenders is None:
             break
         if not np.array_equal(tenders, previous):
-            previous, score = tenders, unrest(network, tenders, respond)
+            previous, score = tenders, disequilibrium(network, tenders, respond)
             if score < least:
                 nearest, least = tenders, score
         if nearest is not None and (least == (0, 0) or give_up(nearest)):

@@ -9,7 +9,7 @@ from tendopt.arrays import Floats, Ints
 from tendopt.queueing import tuning
 from tendopt.queueing.problem import BestChoice, QueueProblem
 from tendopt.queueing.traffic import Traffic
-from tendopt.search.supply import ROUNDING
+from tendopt.search.capacity import ROUNDING
 
 
 def waits_and_tolls(problem: QueueProblem, choice: Ints) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from tendopt.arrays import Floats
 from tendopt.errors import InfeasibleError, InputError, counted, warn
 from tendopt.model.markets import integer_bounds
 from tendopt.queueing.advice import no_plan
-from tendopt.queueing.equilibrium import alone, nearest_equilibrium, unrest
+from tendopt.queueing.equilibrium import alone, disequilibrium, nearest_equilibrium
 from tendopt.queueing.fleet import QueuedFleet
 from tendopt.queueing.total_cost import least_total_cost
 from tendopt.queueing.traffic import QueueNetwork
@@ -43,7 +43,7 @@ def choose_counts(network: QueueNetwork, fleet: QueuedFleet | None) -> Counts:
 
     found = least_total_cost(network, fleet, nearest)
     if found.tenders is not None:
-        unsettled = unrest(network, found.tenders, respond).unsettled
+        unsettled = disequilibrium(network, found.tenders, respond).unsettled
         if wants_equilibrium:
             return _as_equilibrium(found.tenders, unsettled)
         return Counts(found.tenders, not unsettled, found.bound, found.proven)

@@ -19,7 +19,7 @@ from tendopt.queueing.fleet import QueuedFleet, WaitingUse
 from tendopt.queueing.settings import QueueSettings
 from tendopt.queueing.traffic import QueueNetwork, Traffic
 from tendopt.search.blocks import Groups
-from tendopt.search.supply import ROUNDING, Supply
+from tendopt.search.capacity import ROUNDING, Capacity
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class QueueProblem:
     berths: Floats
     settings: QueueSettings
     uses: list[WaitingUse]  # of a fleet's limits
-    supply: Supply | None
+    capacity: Capacity | None
 
     @cached_property
     def groups(self) -> Groups:
@@ -100,9 +100,9 @@ class QueueProblem:
         overload = (overloaded * (1 + traffic.load - self.berths)).sum(axis=1)
         late = np.maximum(waits - self.longest_wait[choices], 0)
         violation = (late / (waits + 1)).sum(axis=1)
-        if self.uses and self.supply is not None:
+        if self.uses and self.capacity is not None:
             used = np.hstack([use.of(choices, waits) for use in self.uses])
-            charges, amount = self.supply.charges(used), self.supply.amount
+            charges, amount = self.capacity.charges(used), self.capacity.amount
             broken = np.isinf(charges)
             scale = np.where(broken, np.abs(used) + np.abs(amount), 1)
             violation += (broken * (used - amount) / scale).sum(axis=1)
@@ -136,7 +136,7 @@ def queue_problem(network: QueueNetwork, fleet: QueuedFleet | None) -> QueueProb
         berths=network.berths[queued],
         settings=network.settings,
         uses=fleet.uses if fleet else [],
-        supply=fleet.definition.supply if fleet else None,
+        capacity=fleet.definition.capacity if fleet else None,
     )
 
 

@@ -25,7 +25,7 @@ _WITH_TENDERS = ("tender_cost", "delay_cost", "total_cost")  # the columns that 
 
 
 @dataclass(frozen=True)
-class Running:
+class PeriodOperation:
     """How a period's trains run. `penalty` takes the place of the period's own, if it is given."""
 
     period: Period
@@ -42,7 +42,9 @@ class Running:
         return siting.audit(charging, is_open, self.penalty, bought)
 
 
-def audit(definition: RolloutDefinition, runs: Sequence[Running], bought: Floats) -> RolloutPlan:
+def audit(
+    definition: RolloutDefinition, runs: Sequence[PeriodOperation], bought: Floats
+) -> RolloutPlan:
     """`bought` is by asset and period."""
     plans, rows, violations = [], [], []
     for index, run in enumerate(runs):
@@ -96,7 +98,7 @@ def _bound_without_limits(definition: RolloutDefinition) -> float:
     return float(np.average(least, weights=definition.weights))
 
 
-def _period_plan(run: Running, holdings: Holdings, index: int) -> Plan:
+def _period_plan(run: PeriodOperation, holdings: Holdings, index: int) -> Plan:
     """The period's plan, which pays for what it owns and not for the hours of its tenders."""
     period, assets = run.period, holdings.catalogue
     row, is_site = assets.row[:, index], assets.station != NONE
@@ -162,7 +164,7 @@ def _without_sites(holdings: Holdings, new: Floats) -> list[str]:
     ]
 
 
-def _shortages(run: Running, plan: Plan, holdings: Holdings, index: int) -> list[str]:
+def _shortages(run: PeriodOperation, plan: Plan, holdings: Holdings, index: int) -> list[str]:
     catalogue, faults = holdings.catalogue, []
     for kind, used in enumerate(tenders_in_use(catalogue, plan)):
         if used > (owned := holdings.held[kind]) * (1 + LEEWAY):

@@ -22,7 +22,7 @@ from tendopt.rollout.period import Period, define_period
 from tendopt.rollout.search.assets import Assets
 from tendopt.rollout.search.problem import RolloutProblem, with_site_costs
 from tendopt.rollout.settings import Changeable, RolloutSettings, periods_of
-from tendopt.search.supply import Supply
+from tendopt.search.capacity import Capacity
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.definition import SitedFleet
 
@@ -55,8 +55,8 @@ class RolloutDefinition:
         return sum(len(period.fleet.options) for period in self.periods)
 
     @property
-    def budget(self) -> Supply:
-        return Supply(self.budgets, *np.full((2, len(self.budgets)), np.inf))
+    def budget(self) -> Capacity:
+        return Capacity(self.budgets, *np.full((2, len(self.budgets)), np.inf))
 
     @cached_property
     def assets(self) -> Assets:
@@ -118,11 +118,11 @@ class RolloutDefinition:
 
     def _problem_of(self, period: Period) -> Any:
         fleet = self._with_tender_rows(period)
-        supply = replace(fleet.supply, unit_cost=np.full(len(fleet.labels), np.inf))
+        capacity = replace(fleet.capacity, unit_cost=np.full(len(fleet.labels), np.inf))
         if period.sited is None:
-            return replace(fleet.problem, supply=supply)
+            return replace(fleet.problem, capacity=capacity)
         problem = replace(
-            problem_of(replace(period.sited, fleet=fleet), fleet.options), supply=supply
+            problem_of(replace(period.sited, fleet=fleet), fleet.options), capacity=capacity
         )
         return with_site_costs(problem, np.zeros(len(problem.sites.cost)))
 

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from tendopt.errors import InputError
 from tendopt.fleet import edited
 from tendopt.fleet.edited import LinearModel
-from tendopt.rollout.audit import Running, audit, tenders_in_use
+from tendopt.rollout.audit import PeriodOperation, audit, tenders_in_use
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.explain import wording
 from tendopt.rollout.outlived import warn_of_outlived
@@ -17,9 +17,9 @@ from tendopt.rollout.plan import RolloutPlan, proven, with_prices
 from tendopt.rollout.pyomo_model import build_model, fingerprint, formulation_of, purchase_keys
 from tendopt.rollout.search.purchases import topped_up
 from tendopt.rollout.solve import require_ways
+from tendopt.search.capacity import TOLERANCE
 from tendopt.search.edited import ModelSolve, extra_cost, objective_of
 from tendopt.search.programs import EditedProblem
-from tendopt.search.supply import TOLERANCE
 from tendopt.siting.pyomo_model import SitedFormulation
 from tendopt.solvers.clock import Clock
 from tendopt.solvers.named import solver_named
@@ -37,7 +37,7 @@ def solve_model(
         form, blocks = _compiled(definition, model)
     budget_rows = form.rows_of(map(dict(model.within_budget.items()).get, definition.years))
     periods = tuple(
-        period.with_fleet(period.fleet.with_amounts(block.definition.supply.amount))
+        period.with_fleet(period.fleet.with_amounts(block.definition.capacity.amount))
         for period, block in zip(definition.periods, blocks, strict=True)
     )
     budgets = [
@@ -88,14 +88,14 @@ def _audited(definition: RolloutDefinition, model: Any, blocks: list[LinearModel
     """Our costs and limits are recomputed, and the user's terms evaluated at the solution."""
     runs = []
     for period, block in zip(definition.periods, blocks, strict=True):
-        formulation, supply = block.formulation, period.fleet.supply
+        formulation, capacity = block.formulation, period.fleet.capacity
         options = period.fleet.options.take(edited.chosen_in(block.definition, block.model))
         points = (
             formulation.points(block.model) if isinstance(formulation, SitedFormulation) else None
         )
         # A limit that was switched off or rewritten has been checked as the user's own.
-        waived = np.where(block.problem.limits < 0, 0.0, supply.penalty)
-        runs.append(Running(period, options, points, waived))
+        waived = np.where(block.problem.limits < 0, 0.0, capacity.penalty)
+        runs.append(PeriodOperation(period, options, points, waived))
 
     assets = definition.assets
     bought = np.zeros(assets.price.shape)

@@ -17,7 +17,7 @@ from tendopt.inputs.columns import PLAN, PURCHASES, STOPS, YEAR, Kind
 from tendopt.inputs.unused.columns import of_further_columns
 from tendopt.inputs.unused.verdicts import warn_of
 from tendopt.rollout.accounts import holdings_in
-from tendopt.rollout.audit import Running, audit, tenders_in_use
+from tendopt.rollout.audit import PeriodOperation, audit, tenders_in_use
 from tendopt.rollout.catalogue import NONE, TENDERS, Catalogue
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.outlived import warn_of_outlived
@@ -55,7 +55,7 @@ def audit_by_hand(
         try:
             options = planned_options(period.fleet, plan)
             entries = points_of(period.sited, its_stops) if period.sited else None
-            runs.append(Running(period, options, entries))
+            runs.append(PeriodOperation(period, options, entries))
         except InputError as error:
             raise in_period(period.year, error) from None
 
@@ -71,7 +71,9 @@ def audit_by_hand(
     return audited
 
 
-def _lacking(definition: RolloutDefinition, run: Running, bought: Floats, index: int) -> Floats:
+def _lacking(
+    definition: RolloutDefinition, run: PeriodOperation, bought: Floats, index: int
+) -> Floats:
     """By asset: the least that this period must add to these purchases, of what is for sale."""
     catalogue, fleet, plan = definition.catalogue, run.period.fleet, run.audited()
     holdings, row = holdings_in(definition, bought, index), catalogue.row[:, index]

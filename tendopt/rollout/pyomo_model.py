@@ -95,7 +95,7 @@ def _add_period(
     own = single.build_model(formulation)
     own.del_component("objective")
     block.transfer_attributes_from(own)
-    penalty = dict(zip(period.fleet.row_keys, period.fleet.supply.penalty, strict=True))
+    penalty = dict(zip(period.fleet.row_keys, period.fleet.capacity.penalty, strict=True))
     cost = pyo.quicksum(block.cost.values())
     cost += pyo.quicksum(penalty[key] * excess for key, excess in block.excess.items())
     first_chargers = {}

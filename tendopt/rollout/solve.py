@@ -7,7 +7,7 @@ import numpy as np
 
 from tendopt.arrays import Floats
 from tendopt.errors import InfeasibleError
-from tendopt.rollout.audit import Running, audit
+from tendopt.rollout.audit import PeriodOperation, audit
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.explain import wording
 from tendopt.rollout.outlived import warn_of_outlived
@@ -69,9 +69,9 @@ def require_ways(definition: RolloutDefinition) -> None:
 
 def _audited(definition: RolloutDefinition, programme: Programme) -> RolloutPlan:
     runs = [
-        Running(period, period.fleet.options.take(plan.option), plan.entry)
+        PeriodOperation(period, period.fleet.options.take(plan.option), plan.entry)
         if period.sited
-        else Running(period, period.fleet.options.take(plan))
+        else PeriodOperation(period, period.fleet.options.take(plan))
         for period, plan in zip(definition.periods, programme.plans, strict=True)
     ]
     plan = audit(definition, runs, programme.bought)
@@ -83,7 +83,7 @@ def _audited(definition: RolloutDefinition, programme: Programme) -> RolloutPlan
     return other if is_as_good else plan
 
 
-def _on_batteries(run: Running) -> Running:
+def _on_batteries(run: PeriodOperation) -> PeriodOperation:
     if run.period.sited is None or run.points is None:
         return run
     return replace(run, options=on_batteries(Charging(run.period.sited, run.options, run.points)))

@@ -25,28 +25,32 @@ class Groups:
         return len(self.first)
 
     def least(self, values: Floats) -> Floats:
+        """By group, the least of `values`, which are by option."""
         return np.minimum.reduceat(values, self.first)
 
     def most(self, values: Floats) -> Floats:
+        """By group, the greatest of `values`, which are by option."""
         return np.maximum.reduceat(values, self.first)
 
     def total(self, values: Floats) -> Floats:
+        """By group, the sum of `values`, which are by option."""
         return np.add.reduceat(values, self.first)
 
     def argmin(self, values: Floats) -> Ints:
-        """Each group's first option of least value, give or take rounding."""
+        """By group, its first option with the least of `values` (by option), give or take rounding."""
         least = self.least(values)
         best = np.flatnonzero(values <= (least + 1e-13 * np.abs(least))[self.of])
         return best[np.diff(self.of[best], prepend=-1) > 0]
 
 
 class Block(Protocol):
-    """A matrix of rows by options."""
+    """A matrix of rows by options. The arguments are those of `Problem`, for this block's rows."""
 
     @property
-    def height(self) -> int: ...
+    def height(self) -> int:
+        """The number of rows."""
 
-    def priced(self, groups: Groups, prices: Floats) -> Floats:
+    def priced_use(self, groups: Groups, prices: Floats) -> Floats:
         """What each option uses, valued at the rows' prices."""
 
     def used(self, choice: Ints) -> Floats:
@@ -67,9 +71,11 @@ class Block(Protocol):
     def uses_no_less(self, rival: Ints) -> Bools:
         """Whether each option uses at least as much of every row as its rival in its group."""
 
-    def with_options(self, keep: Ints) -> Self: ...
+    def with_options(self, keep: Ints) -> Self:
+        """The block with only the options at these positions."""
 
-    def with_rows(self, keep: Ints) -> Self: ...
+    def with_rows(self, keep: Ints) -> Self:
+        """The block with only the rows at these positions."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +92,7 @@ class FactoredBlock:
     def height(self) -> int:
         return self.shares.shape[0]
 
-    def priced(self, groups: Groups, prices: Floats) -> Floats:
+    def priced_use(self, groups: Groups, prices: Floats) -> Floats:
         return (prices @ self.shares)[groups.of] * self.use
 
     def used(self, choice: Ints) -> Floats:
@@ -125,7 +131,7 @@ class SparseBlock:
     def height(self) -> int:
         return self.matrix.shape[0]
 
-    def priced(self, groups: Groups, prices: Floats) -> Floats:
+    def priced_use(self, groups: Groups, prices: Floats) -> Floats:
         return prices @ self.matrix
 
     def used(self, choice: Ints) -> Floats:

@@ -15,7 +15,7 @@ from typing import Self
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
-from tendopt.search.supply import Supply
+from tendopt.search.capacity import Capacity
 
 GROWTH = 3
 
@@ -41,21 +41,21 @@ class Box:
         """
         return cls(factor * prices + margin * scale)
 
-    def softened(self, supply: Supply) -> Supply:
+    def softened(self, capacity: Capacity) -> Capacity:
         """The same rows, each of which may be exceeded at the top of its box."""
-        return supply.with_penalty(np.minimum(supply.penalty, self.top))
+        return capacity.with_penalty(np.minimum(capacity.penalty, self.top))
 
-    def binds(self, prices: Floats, supply: Supply) -> Bools:
+    def binds(self, prices: Floats, capacity: Capacity) -> Bools:
         """By row, whether only the box holds its price down.
 
         Parameters
         ----------
         prices : (rows,)
             The duals of the softened LP, in dollars a unit.
-        supply
+        capacity
             The rows before they were softened.
         """
-        return (prices >= self.top * (1 - 1e-9)) & (self.top < supply.top_price)
+        return (prices >= self.top * (1 - 1e-9)) & (self.top < capacity.top_price)
 
     def widened(self, binds: Bools) -> Self:
         """A box that is larger at the rows where this one `binds`."""

@@ -1,4 +1,10 @@
-"""MIPs over a core of the options that are nearly best at the LP's prices, and at last over all."""
+"""MIPs over a core of the options that are nearly best at the LP's prices, and at last over all.
+
+References
+----------
+Puchinger, Raidl and Pferschy (2010), "The multidimensional knapsack problem: structure and
+algorithms".
+"""
 
 from dataclasses import replace
 
@@ -13,7 +19,18 @@ from tendopt.solvers.program import SolveOptions
 
 
 def core_of(context: Context, size: int) -> Bools:
-    """The LP's options, all those of the groups that it splits, and large moves of low reduced cost."""
+    """The LP's options, all those of the groups that it splits, and large moves of low reduced cost.
+
+    Parameters
+    ----------
+    size
+        The most options of the last kind.
+
+    Returns
+    -------
+    (options,)
+        Whether each is in the core.
+    """
     problem, lp, reduced = context.problem, context.lp, context.reduced_cost
     budget = max(context.incumbent.gap, 1e-4) * abs(context.lp_bound)
     allowance = budget / (np.count_nonzero(lp.prices) + 1) + 1e-30  # for each binding row
@@ -25,10 +42,14 @@ def core_of(context: Context, size: int) -> Bools:
 
 
 def solve_core(context: Context, size: int) -> bool:
-    """Returns whether a better solution may yet close the gap; if not, the bound has to rise.
+    """Improve the incumbent and the bound by a MIP over `core_of(context, size)`.
 
-    HiGHS's bound holds for the core alone. Any solution outside it costs at least the LP's bound
-    plus a reduced cost that was left out, so the lesser of the two holds for all.
+    Any solution outside the core costs at least the LP's bound plus a reduced cost that was left out.
+
+    Returns
+    -------
+    bool
+        Whether a better solution may yet close the gap. If not, the bound has to rise.
     """
     incumbent = context.incumbent
     if incumbent.finished:
@@ -47,6 +68,11 @@ def solve_partial_relaxation(context: Context, whole_moves: int) -> None:
     """Raise the bound with a relaxation in which only the largest moves are whole.
 
     Where a few huge groups keep the LP's bound low, this is far quicker than the whole MIP.
+
+    Parameters
+    ----------
+    whole_moves
+        How many moves stay whole: those that change the cost most.
     """
     incumbent = context.incumbent
     if incumbent.finished:

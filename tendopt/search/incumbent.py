@@ -35,6 +35,7 @@ class SearchResult:
 
     @property
     def infeasible(self) -> bool:
+        """Whether it is proven that no solution exists."""
         return self.solution is None and self.bound == np.inf
 
     @property
@@ -43,6 +44,7 @@ class SearchResult:
         return self.solution is None and not self.infeasible
 
     def within(self, gap: float) -> bool:
+        """Whether there is a solution, and the bound is within this share of its cost."""
         allowed = max(gap, EXACT) * abs(self.cost)
         return self.solution is not None and self.cost - self.bound <= allowed
 
@@ -64,6 +66,7 @@ class Incumbent:
 
     @property
     def finished(self) -> bool:
+        """Whether the gap is closed, no solution can exist, or time is up."""
         return self.best.within(self.gap) or self.best.infeasible or time.time() > self.deadline
 
     @property
@@ -80,15 +83,17 @@ class Incumbent:
         return 0.999 * self.gap
 
     def accept(self, solution: Any, cost: float) -> None:
+        """Keep a solution if its `cost`, in dollars and by our own arithmetic, is the least so far."""
         if cost < self.best.cost:
             self._update(solution=solution, cost=cost, bound=min(self.best.bound, cost))
 
     def raise_bound(self, bound: float) -> None:
-        """Take a bound on the solutions that could beat the incumbent."""
+        """Take a bound, in dollars, on the solutions that could beat the incumbent."""
         if (bound := min(bound, self.best.cost)) > self.best.bound:
             self._update(bound=bound)
 
     def set_prices(self, prices: Floats) -> None:
+        """Record the shadow prices, by row and in dollars a unit."""
         self._update(prices=prices)
 
     def _update(self, **changes: Any) -> None:

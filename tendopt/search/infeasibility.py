@@ -20,7 +20,17 @@ from tendopt.search.tuning import TUNING, Tuning
 def search_or_diagnose(
     problem: Problem, gap: float, deadline: float, report: Callable[[SearchResult | Conflict], None]
 ) -> None:
-    """A worker's job."""
+    """Search, and if no solution exists, find the limits in conflict.
+
+    Parameters
+    ----------
+    gap
+        The relative gap at which to stop.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    report
+        Hears each better `SearchResult`, and each better `Conflict`.
+    """
     if search(problem, gap, deadline, report).infeasible:
         _diagnose(problem, deadline, report)
 
@@ -30,9 +40,9 @@ def _diagnose(
 ) -> None:
     """Reports a first answer at once, and better ones as time allows."""
     deadline = min(deadline, time.time() + tuning.diagnosis_seconds)
-    problem, supply = replace(whole, cost=np.zeros(len(whole.cost))), whole.supply
-    hard = np.isinf(supply.top_price)
-    hopeless = hard & (supply.cover(problem.least_used())[1] > 0)
+    problem, capacity = replace(whole, cost=np.zeros(len(whole.cost))), whole.capacity
+    hard = np.isinf(capacity.top_price)
+    hopeless = hard & (capacity.purchases(problem.least_used())[1] > 0)
     usual = problem.used(whole.cheapest())
     size = _sizes(problem, usual)
 
@@ -42,10 +52,10 @@ def _diagnose(
     def elastic(rows: Bools, eased: Bools) -> Problem:
         """The elastic relaxation: the eased rows may be exceeded, as little as possible."""
         penalty = np.where(eased, 1 / size, np.inf)
-        return replace(problem, supply=supply.with_penalty(penalty)).with_rows(rows)
+        return replace(problem, capacity=capacity.with_penalty(penalty)).with_rows(rows)
 
     def excess_of(solution: Solution) -> Floats:
-        return hard * supply.cover(problem.used(solution.choice))[1]
+        return hard * capacity.purchases(problem.used(solution.choice))[1]
 
     def least_excess(eased: Bools) -> Conflict:
         result = search(elastic(hard, eased), ELASTIC_GAP, step_deadline())
@@ -55,7 +65,7 @@ def _diagnose(
         ends = step_deadline()
         return time.time() < ends and search(problem.with_rows(rows), 0, ends).infeasible
 
-    report(Conflict.of_excess(hard * supply.cover(usual)[1]))
+    report(Conflict.of_excess(hard * capacity.purchases(usual)[1]))
     report(conflict := least_excess(hard).involving(hopeless))
 
     rest = hard & ~hopeless
@@ -72,7 +82,7 @@ def _diagnose(
 
 def _sizes(problem: Problem, usual: Floats) -> Floats:
     """What an excess in each row is measured against, so that rows in any units compare."""
-    size = np.maximum(np.abs(problem.supply.amount), 1e-3 * np.abs(usual))
+    size = np.maximum(np.abs(problem.capacity.amount), 1e-3 * np.abs(usual))
     most = np.concatenate([abs(b.extremes(problem.groups)[1]).sum(axis=1) for b in problem.blocks])
     size = np.where(size > 0, size, 1e-3 * most)
     return np.where(size > 0, size, 1.0)

@@ -1,4 +1,10 @@
-"""Large neighbourhood search: small MIPs around the rows in which the incumbent wastes most."""
+"""Large neighbourhood search: small MIPs around the rows in which the incumbent wastes most.
+
+References
+----------
+Shaw (1998), "Using constraint programming and local search methods to solve vehicle routing
+problems".
+"""
 
 import numpy as np
 
@@ -37,12 +43,22 @@ def large_neighbourhood_search(context: Context, patience: int) -> None:
 def waste_by_row(context: Context, choice: Ints) -> Floats:
     """A choice's cost over the Lagrangian bound, by row.
 
-    That cost is exactly the worth of the capacity left unused, plus the reduced costs of the options
+    That cost is exactly the value of the capacity left unused, plus the reduced costs of the options
     taken. The latter are put down to the rows in which an option differs from the LP's.
+
+    Parameters
+    ----------
+    choice : (groups,)
+        The option that each group takes.
+
+    Returns
+    -------
+    (rows,)
+        In dollars.
     """
     problem, prices = context.problem, context.lp.prices
     used = problem.used(choice)
-    unused = problem.supply.charges(used) + problem.supply.worth(prices) - prices * used
+    unused = problem.capacity.charges(used) + problem.capacity.value(prices) - prices * used
     moved = np.flatnonzero(choice != context.lp_choice)
     shifts = abs(problem.changes(context.lp_choice[moved], choice[moved]))
     blamed = prices * (shifts @ (context.reduced_cost[choice[moved]] / (prices @ shifts + 1e-30)))

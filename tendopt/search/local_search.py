@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
+from tendopt.search.capacity import ROUNDING, Capacity
 from tendopt.search.problem import Problem
-from tendopt.search.supply import ROUNDING, Supply
 
 
 def _column_of_entries(changes: Any) -> Ints:
@@ -18,6 +18,26 @@ def repair(problem: Problem, choice: Ints, room: Floats, prices: Floats, passes:
     """Bring each row's use within `room`, by the moves that cost least for the excess they remove.
 
     It often fails where limits pull against each other, and is then given up quickly.
+
+    Parameters
+    ----------
+    choice : (groups,)
+        The option that each group takes.
+    room : (rows,)
+        The most that may be used, in each row's unit.
+    prices : (rows,)
+        In dollars a unit. They weigh one row's excess against another's.
+    passes
+        The most passes over the groups.
+
+    Returns
+    -------
+    (groups,)
+        The new choice, which may still not fit.
+
+    References
+    ----------
+    Senju and Toyoda (1968), "An approach to linear programming with 0-1 variables".
     """
     choice = choice.copy()
     sizes = np.maximum(np.abs(room), np.abs(problem.used(choice)))
@@ -66,7 +86,15 @@ def _repair_pass(problem: Problem, choice: Ints, new: Ints, left: Floats, weight
 
 
 def polish(problem: Problem, choice: Ints, reduced_cost: Floats) -> Ints:
-    """Move groups to cheaper options until none fits. The reduced costs say which go first."""
+    """Move groups to cheaper options until none fits, and return the new choice.
+
+    Parameters
+    ----------
+    choice : (groups,)
+        The option that each group takes.
+    reduced_cost : (options,)
+        In dollars. The move that adds least of it for each dollar saved goes first.
+    """
     choice, group = choice.copy(), problem.groups.of
     while True:
         new = np.flatnonzero(problem.cost < problem.cost[choice[group]])
@@ -78,7 +106,7 @@ def polish(problem: Problem, choice: Ints, reduced_cost: Floats) -> Ints:
             rank=(reduced_cost[new] - reduced_cost[old]) / saving,
             group=group[new],
             used=problem.used(choice),
-            supply=problem.supply,
+            capacity=problem.capacity,
         )
         if not taken:
             return choice
@@ -86,18 +114,33 @@ def polish(problem: Problem, choice: Ints, reduced_cost: Floats) -> Ints:
 
 
 def improving_moves(
-    changes: Any, saving: Floats, rank: Floats, group: Ints, used: Floats, supply: Supply
+    changes: Any, saving: Floats, rank: Floats, group: Ints, used: Floats, capacity: Capacity
 ) -> list[int]:
-    """Moves, one a group at most, that can be made together and each save more than they add."""
+    """Moves, one a group at most, that can be made together and each save more than they add.
+
+    Parameters
+    ----------
+    changes : sparse (rows, moves)
+        How each move changes each row's use. It is stored by columns.
+    saving, rank, group : (moves,)
+        The dollars that each saves, its turn (the least goes first), and its group.
+    used : (rows,)
+        Each row's use, in its own unit.
+
+    Returns
+    -------
+    list
+        The positions of the moves to make.
+    """
     used = used.copy()
-    all_hard = np.isinf(supply.top_price).all()
-    room = supply.amount + ROUNDING * np.abs(supply.amount)
+    all_hard = np.isinf(capacity.top_price).all()
+    room = capacity.amount + ROUNDING * np.abs(capacity.amount)
 
     def added_charges(entries: slice) -> Floats:
         rows, change = changes.indices[entries], changes.data[entries]
         if all_hard:  # the usual case, and several times quicker
             return np.where((change > 0) & (used[rows] + change > room[rows]), np.inf, 0)
-        part = supply.take(rows)
+        part = capacity.take(rows)
         with np.errstate(invalid="ignore"):
             return part.charges(used[rows] + change, strict=True) - part.charges(used[rows])
 

@@ -62,8 +62,19 @@ def solve_verified(
     """Solve until the incumbent is within its gap, and return the solver's last status.
 
     Within its tolerances a solver may call a point optimal that does not quite fit, or that costs a
-    little more than it says. `offer` must find the true worth of each point's `binaries`. The point
-    is then excluded by a no-good cut, and the solver goes on with the rest.
+    little more than it says. The point is then excluded by a no-good cut (Balas and Jeroslow, 1972),
+    and the solver goes on with the rest.
+
+    Parameters
+    ----------
+    binaries : (columns,)
+        The columns that settle a solution.
+    offer
+        Gets each point, of shape (columns,), and must find the true cost of its binaries.
+    start : (columns,)
+        A point that is known to fit, if there is one.
+    most_nodes
+        A limit on the nodes of branch and bound.
     """
 
     callback = _passing_on(incumbent, offer)

@@ -10,10 +10,10 @@ from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.errors import InputError
+from tendopt.search.capacity import ROUNDING, TOLERANCE
 from tendopt.search.conflict import ELASTIC_GAP, Conflict, diagnose
 from tendopt.search.incumbent import EXACT, Incumbent, SearchResult
 from tendopt.search.mips import solve_core_mip, solve_verified
-from tendopt.search.supply import ROUNDING, TOLERANCE
 from tendopt.search.tuning import TUNING
 from tendopt.solvers import highs
 from tendopt.solvers.program import UNBOUNDED, Program, SolveOptions, Solver, SolveResult
@@ -42,7 +42,7 @@ class EditedProblem:
     slacks: Ints
 
     def at_capacity(self) -> Program:
-        """The program with the tolerance of each hard limit, as `Supply.capacity` has it."""
+        """The program with the tolerance of each hard limit, as `Capacity.usable` has it."""
         rows = self.limits[(self.limits >= 0) & self.hard]
         lower, upper = self.program.row_lower.copy(), self.program.row_upper.copy()
         lower[rows] -= TOLERANCE * np.abs(lower[rows])
@@ -57,13 +57,29 @@ def search_program_or_diagnose(
     deadline: float,
     report: Callable[[SearchResult | Conflict], None],
 ) -> None:
-    """A worker's job."""
+    """A worker's job: search, and if no solution exists, find the limits in conflict.
+
+    Parameters
+    ----------
+    gap
+        The relative gap at which to stop.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    report
+        Hears each better `SearchResult`, and each better `Conflict`.
+    """
     if search_program(problem, solver, Incumbent(gap, deadline, report)).infeasible:
         _diagnose(problem, deadline, report)
 
 
 def search_program(problem: EditedProblem, solver: Solver, incumbent: Incumbent) -> SearchResult:
-    """The solution is a value for each column, and the prices are the LP's duals of all rows."""
+    """Improve the incumbent by the LP, another solver if one is named, a core, and branch and bound.
+
+    Returns
+    -------
+    SearchResult
+        With a value for each of the program's columns, and the LP's dual for each of its rows.
+    """
     program = problem.at_capacity()
     lp = highs.solve(program.relaxed(), SolveOptions(deadline=incumbent.deadline))
     if lp.duals is not None:

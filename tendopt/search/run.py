@@ -16,15 +16,15 @@ from enum import IntEnum
 import numpy as np
 
 from tendopt.arrays import Floats
+from tendopt.search.capacity import Capacity
 from tendopt.search.column_generation import solve_lp
 from tendopt.search.context import Context
 from tendopt.search.cores import solve_core, solve_exactly, solve_partial_relaxation
 from tendopt.search.incumbent import Incumbent, SearchResult
-from tendopt.search.linking import find_tolls, links_of, rounded_purchases
+from tendopt.search.linking import find_multipliers, linking_constraints, rounded_purchases
 from tendopt.search.lns import large_neighbourhood_search
 from tendopt.search.master import LpSolution, NoLpSolution
 from tendopt.search.problem import Problem
-from tendopt.search.supply import Supply
 from tendopt.search.tuning import TUNING, Tuning
 
 
@@ -44,7 +44,22 @@ def search(
     tuning: Tuning = TUNING,
     effort: Effort = Effort.EXHAUSTIVE,
 ) -> SearchResult:
-    """Search until the gap is proven or `time.time()` passes `deadline`."""
+    """Search until the gap is proven, or that no solution exists, or time is up.
+
+    Parameters
+    ----------
+    gap
+        The relative gap at which to stop.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    callback
+        Hears each improvement.
+
+    Returns
+    -------
+    SearchResult
+        Its solution, if it has one, is a `Solution`.
+    """
     if (obvious := without_search(problem)) is not None:
         if callback:
             callback(obvious)
@@ -74,28 +89,28 @@ def search(
 def without_search(problem: Problem) -> SearchResult | None:
     """The optimum, if each group's cheapest option fits as it is."""
     cheapest = problem.cheapest()
-    if problem.supply.charges(problem.used(cheapest)).any():
+    if problem.capacity.charges(problem.used(cheapest)).any():
         return None
-    cost, no_prices = problem.cost_of(cheapest), np.zeros(len(problem.supply.amount))
+    cost, no_prices = problem.cost_of(cheapest), np.zeros(len(problem.capacity.amount))
     return SearchResult(problem.completed(cheapest), cost, cost, no_prices)
 
 
 def relax(problem: Problem, incumbent: Incumbent, tuning: Tuning) -> Context | None:
     """Solve the LP and take its bound. Returns None if there is no solution, or no time."""
-    cheapest, least_used, supply = problem.cheapest(), problem.least_used(), problem.supply
+    cheapest, least_used, capacity = problem.cheapest(), problem.least_used(), problem.capacity
     incumbent.accept(problem.completed(cheapest), problem.cost_of(cheapest))
-    incumbent.raise_bound(float(problem.cost[cheapest].sum() + supply.charges(least_used).sum()))
+    incumbent.raise_bound(float(problem.cost[cheapest].sum() + capacity.charges(least_used).sum()))
     if incumbent.best.infeasible:
         return None
 
     # Units that every solution must buy are bought whole, which the LP alone would not do.
-    forced = np.where(np.isinf(supply.penalty), supply.cover(least_used)[0], 0)
+    forced = np.where(np.isinf(capacity.penalty), capacity.purchases(least_used)[0], 0)
     try:
         lp = solve_lp(problem, incumbent.deadline, tuning)
         incumbent.set_prices(lp.prices)
         incumbent.raise_bound(problem.lagrangian_bound(lp.prices))
         if forced.any():
-            problem = replace(problem, supply=replace(supply, least_bought=forced))
+            problem = replace(problem, capacity=replace(capacity, least_bought=forced))
             lp = solve_lp(problem, incumbent.deadline, tuning)
             incumbent.raise_bound(problem.lagrangian_bound(lp.prices))
     except NoLpSolution as failure:
@@ -111,21 +126,23 @@ def relax(problem: Problem, incumbent: Incumbent, tuning: Tuning) -> Context | N
 def _with_whole_purchases(context: Context) -> Context:
     """Raise the bound by linking constraints, and search within the purchases that they suggest."""
     problem, incumbent, tuning = context.problem, context.incumbent, context.tuning
-    if incumbent.finished or np.isinf(problem.supply.unit_cost).all():
+    if incumbent.finished or np.isinf(problem.capacity.unit_cost).all():
         return context
-    if not len((links := links_of(problem)).row):
+    if not len((constraints := linking_constraints(problem)).row):
         return context
-    tolls = find_tolls(problem, links, context.lp.prices, tuning, lambda: incumbent.finished)
+    multipliers = find_multipliers(
+        problem, constraints, context.lp.prices, tuning, lambda: incumbent.finished
+    )
     with suppress(NoLpSolution):
-        lp = solve_lp(tolls.charged(problem), incumbent.deadline, tuning)
-        if (linked := replace(context, lp=lp, tolls=tolls)).lp_bound > context.lp_bound:
+        lp = solve_lp(multipliers.charged(problem), incumbent.deadline, tuning)
+        if (linked := replace(context, lp=lp, multipliers=multipliers)).lp_bound > context.lp_bound:
             context = linked
             incumbent.raise_bound(context.lp_bound)
     tried: list[Floats] = []
     for threshold in tuning.purchase_thresholds:
-        rounded = rounded_purchases(problem, tolls, threshold)
-        if not any(np.array_equal(rounded.supply.least_bought, other) for other in tried):
-            tried.append(np.asarray(rounded.supply.least_bought))
+        rounded = rounded_purchases(problem, multipliers, threshold)
+        if not any(np.array_equal(rounded.capacity.least_bought, other) for other in tried):
+            tried.append(np.asarray(rounded.capacity.least_bought))
             with suppress(NoLpSolution):
                 _search_within(context, rounded)
     return context
@@ -133,16 +150,16 @@ def _with_whole_purchases(context: Context) -> Context:
 
 def _search_within(context: Context, rounded: Problem) -> None:
     """Round the remaining purchases up, and fill the capacity that they bring."""
-    incumbent, supply = context.incumbent, rounded.supply
+    incumbent, capacity = context.incumbent, rounded.capacity
     if incumbent.finished:
         return
     lp = solve_lp(rounded, incumbent.deadline, context.tuning)
     if rounded.lagrangian_bound(lp.prices) >= incumbent.best.cost:
         return
-    bought = supply.cover(rounded.used_by_shares(lp.shares), least=supply.least_bought)[0]
-    fixed = Supply(supply.amount + bought, supply.penalty, np.full(len(bought), np.inf))
+    bought = capacity.purchases(rounded.used_by_shares(lp.shares), least=capacity.least_bought)[0]
+    fixed = Capacity(capacity.amount + bought, capacity.penalty, np.full(len(bought), np.inf))
     how = incumbent.gap / 4, incumbent.deadline, None, context.tuning, Effort.QUICK
-    if found := search(replace(rounded, supply=fixed), *how).solution:
+    if found := search(replace(rounded, capacity=fixed), *how).solution:
         context.offer(found.choice)
 
 

@@ -20,11 +20,11 @@ class Tuning:
         The least number of columns with which column generation starts.
     repair_passes
         Passes over the groups to make a rounded LP solution fit.
-    toll_rounds, first_toll_step, last_toll_step, toll_price_step
+    linking_rounds, first_linking_step, last_linking_step, linking_price_step
         The subgradient method for linking constraints: its rounds, the step as it falls over them,
         and the prices' step as a share of that.
-    links_kept
-        How many linking constraints, those with the highest tolls, go into a MIP.
+    linking_kept
+        How many linking constraints, those with the highest multipliers, go into a MIP.
     purchase_thresholds
         Each is tried as the fraction of a unit from which the LP's purchase is rounded up.
     direct_mip_moves
@@ -60,11 +60,11 @@ class Tuning:
     column_rounds: int = 25
     first_columns: int = 2_000
     repair_passes: int = 3
-    toll_rounds: int = 400
-    first_toll_step: float = 0.8
-    last_toll_step: float = 0.03
-    toll_price_step: float = 0.1
-    links_kept: int = 3_000
+    linking_rounds: int = 400
+    first_linking_step: float = 0.8
+    last_linking_step: float = 0.03
+    linking_price_step: float = 0.1
+    linking_kept: int = 3_000
     purchase_thresholds: tuple[float, ...] = (0.5, 0.25, 0.1)
     direct_mip_moves: int = 150
     many_rows: int = 50

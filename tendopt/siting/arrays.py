@@ -9,18 +9,24 @@ from tendopt.fleet.limits.rows import Rows
 from tendopt.fleet.options import Options
 from tendopt.model.markets import floor, stops_in_time
 from tendopt.siting.definition import ROUNDING, SitedFleet
-from tendopt.siting.search.problem import FleetTerms, Lines, Sites, SitingProblem, StationTerms
+from tendopt.siting.search.problem import (
+    FleetTerms,
+    RouteArrays,
+    Sites,
+    SitingProblem,
+    StationTerms,
+)
 
 NO_LIMIT = 10**9  # stops
 
 
-def lines_of(sited: SitedFleet, options: Options) -> Lines:
+def route_arrays(sited: SitedFleet, options: Options) -> RouteArrays:
     def most_stops(technology: int, some: Options) -> Floats:
         markets = options.alternatives[technology].market_table.markets
         return markets.each(np.minimum(floor(stops_in_time(markets)), NO_LIMIT))[some.market]
 
     routes, is_hybrid = sited.routes, options.is_hybrid
-    return Lines(
+    return RouteArrays(
         start=routes.start.astype(np.int64),
         station=routes.station.astype(np.int64),
         milepost=routes.milepost,
@@ -34,7 +40,7 @@ def lines_of(sited: SitedFleet, options: Options) -> Lines:
 def problem_of(sited: SitedFleet, options: Options) -> SitingProblem:
     """Over these options, which are in the order of their markets."""
     terms = _Terms(sited, options)
-    station_of_row = np.full(len(sited.fleet.supply.amount), -1)
+    station_of_row = np.full(len(sited.fleet.capacity.amount), -1)
     terms.add_cost(len(station_of_row))
     for rows, at in sited.row_slices:
         if terms.add_limit(rows, at.start):
@@ -42,7 +48,9 @@ def problem_of(sited: SitedFleet, options: Options) -> SitingProblem:
     stations, every = sited.stations, np.ones(len(sited.names), dtype=bool)
     cost = np.where(stations.candidate, stations.site_cost, np.inf)
     sites = Sites(cost, sited.count_row, station_of_row, sited.least_bought(every), ~every)
-    return SitingProblem(lines_of(sited, options), *terms.stacked(), sites, sited.fleet.supply)
+    return SitingProblem(
+        route_arrays(sited, options), *terms.stacked(), sites, sited.fleet.capacity
+    )
 
 
 class _Terms:

@@ -23,11 +23,11 @@ def solve(sited: SitedFleet, clock: Clock) -> Plan:
     problem = problem_of(sited, fleet.options)
     compile_search(clock, problem.has_rooms, len(fleet.options))
     result, _ = run_search(clock, job.search, (problem, gap), len(fleet.options), wording(fleet))
-    trips = result.solution
-    plan = audit_with_ties_broken(Charging(sited, fleet.options.take(trips.option), trips.entry))
+    paths = result.solution
+    plan = audit_with_ties_broken(Charging(sited, fleet.options.take(paths.option), paths.entry))
     prices = result.prices
     if prices is not None:  # one more charger or berth is worth nothing where no site is open
-        prices = prices * problem.at_rows(problem.stations_of(trips), 1)
+        prices = prices * problem.at_rows(problem.stations_of(paths), 1)
     return proven(plan, max(result.bound, plan.bound), prices, gap)
 
 

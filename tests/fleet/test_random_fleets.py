@@ -103,9 +103,9 @@ def test_relaxation_then_bound_then_plan():
 
 def lp_optimum(problem, row=0, more=0.0):
     """Over every option, with no pruning and no duals."""
-    amount = problem.supply.amount.copy()
+    amount = problem.capacity.amount.copy()
     amount[row] += more
-    problem = replace(problem, supply=replace(problem.supply, amount=amount))
+    problem = replace(problem, capacity=replace(problem.capacity, amount=amount))
     lp = restricted_lp(problem, problem.groups.first, np.ones(len(problem.cost), bool))
     result = highs.solve(lp.program, SolveOptions())
     return result.bound if result.status == "optimal" else np.inf

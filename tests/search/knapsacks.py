@@ -6,8 +6,8 @@ import numpy as np
 from scipy import optimize, sparse
 
 from tendopt.search.blocks import FactoredBlock, Groups, SparseBlock
+from tendopt.search.capacity import Capacity
 from tendopt.search.problem import Problem
-from tendopt.search.supply import Supply
 
 
 def knapsack(seed, groups, rows, options=4, factored=True, tightness=0.5):
@@ -25,8 +25,8 @@ def knapsack(seed, groups, rows, options=4, factored=True, tightness=0.5):
         block = SparseBlock(sparse.csc_array(matrix))
     by_group = matrix.reshape(rows, groups, options)
     low, high = by_group[:, :, 0].sum(axis=1), by_group[:, :, -1].sum(axis=1)
-    supply = Supply(low + tightness * np.abs(high - low), *np.full((2, rows), np.inf))
-    return Problem(Groups(group), cost, (block,), supply), matrix
+    capacity = Capacity(low + tightness * np.abs(high - low), *np.full((2, rows), np.inf))
+    return Problem(Groups(group), cost, (block,), capacity), matrix
 
 
 def lp_optimum(problem, matrix):
@@ -34,11 +34,11 @@ def lp_optimum(problem, matrix):
         (np.ones(len(problem.cost)), (problem.groups.of, np.arange(len(problem.cost))))
     )
     ones = np.ones(one_each.shape[0])
-    return optimize.linprog(problem.cost, matrix, problem.supply.amount, one_each, ones).fun
+    return optimize.linprog(problem.cost, matrix, problem.capacity.amount, one_each, ones).fun
 
 
 def fits(problem, matrix, choice):
-    return bool((matrix[:, choice].sum(axis=1) <= problem.supply.amount * (1 + 1e-8)).all())
+    return bool((matrix[:, choice].sum(axis=1) <= problem.capacity.amount * (1 + 1e-8)).all())
 
 
 def enumerated_optimum(problem, matrix):

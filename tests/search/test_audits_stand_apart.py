@@ -11,7 +11,7 @@ import pytest
 
 from tendopt import Fleet, Rollout
 from tendopt.fleet.allowance import Allowance
-from tendopt.search.supply import Supply
+from tendopt.search.capacity import Capacity
 from tests.rollout.lane import MARKET
 
 SEARCHES = ("tendopt.search", "tendopt.siting.search", "tendopt.rollout.search")
@@ -82,5 +82,5 @@ def test_nor_imports_it(name):
 def test_both_reckon_a_limit_of_ten_alike(used, penalty, unit_cost, bought, excess):
     used, *terms = np.array([[used], [10.0], [penalty], [unit_cost]])
     units = Allowance(*terms).cheapest_units(used)
-    for found in (Supply(*terms).cover(used), (units, Allowance(*terms).excess(used, units))):
+    for found in (Capacity(*terms).purchases(used), (units, Allowance(*terms).excess(used, units))):
         assert np.concatenate(found) == pytest.approx([bought, excess])

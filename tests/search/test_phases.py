@@ -6,12 +6,12 @@ from scipy import sparse
 
 from tendopt.search import column_generation, run
 from tendopt.search.blocks import FactoredBlock, Groups
+from tendopt.search.capacity import Capacity
 from tendopt.search.cores import solve_core, solve_exactly, solve_partial_relaxation
 from tendopt.search.incumbent import Incumbent
 from tendopt.search.lns import large_neighbourhood_search, waste_by_row
 from tendopt.search.local_search import polish, repair
 from tendopt.search.problem import Problem
-from tendopt.search.supply import Supply
 from tendopt.search.tuning import Tuning
 from tests.search.knapsacks import enumerated_optimum, fits, knapsack, lp_optimum
 
@@ -50,13 +50,13 @@ def test_column_generation_reaches_the_lps_optimum_from_few_columns(monkeypatch,
 def two_groups(amount):
     """Each has a light option and a heavy one. Going light saves 2 units for $3, or for $8."""
     block = FactoredBlock(sparse.csc_array(np.ones((1, 2))), np.array([1.0, 3, 1, 3]))
-    supply = Supply(np.array([amount]), *np.full((2, 1), np.inf))
-    return Problem(Groups(np.array([0, 0, 1, 1])), np.array([13.0, 10, 18, 10]), (block,), supply)
+    capacity = Capacity(np.array([amount]), *np.full((2, 1), np.inf))
+    return Problem(Groups(np.array([0, 0, 1, 1])), np.array([13.0, 10, 18, 10]), (block,), capacity)
 
 
 def test_repair_makes_the_move_that_costs_least_for_its_relief():
     problem = two_groups(4.5)
-    repaired = repair(problem, np.array([1, 3]), problem.supply.amount, np.ones(1), passes=1)
+    repaired = repair(problem, np.array([1, 3]), problem.capacity.amount, np.ones(1), passes=1)
     assert repaired.tolist() == [0, 3]
 
 

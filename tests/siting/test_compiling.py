@@ -89,7 +89,7 @@ def test_a_numba_without_its_private_parts_still_compiles(cache, monkeypatch):
 
 def test_plain_functions_count_as_not_compiled(monkeypatch):
     """As NUMBA_DISABLE_JIT leaves them."""
-    for module in (warm_up.replies, warm_up.site_moves):
+    for module in (warm_up.subproblem, warm_up.site_moves):
         for name, function in list(vars(module).items()):
             if hasattr(function, "py_func"):
                 monkeypatch.setattr(module, name, function.py_func)

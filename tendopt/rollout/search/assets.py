@@ -8,7 +8,7 @@ import numpy as np
 
 from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.search.supply import priced_quantity
+from tendopt.search.capacity import priced_quantity
 
 NONE = -1  # in place of a row or a station
 
@@ -53,6 +53,7 @@ class Assets:
 
     @property
     def for_sale(self) -> Bools:
+        """Whether each can be bought in each period."""
         return np.isfinite(self.yearly_cost)
 
     @cached_property
@@ -89,11 +90,23 @@ class Assets:
         return sparse.csr_array((self.size[self.serves], entries), shape=(size, size))
 
     def held(self, bought: Floats) -> Floats:
-        """What the purchases add to each period's row."""
+        """What the purchases add to each period's row, by asset and period.
+
+        Parameters
+        ----------
+        bought : (assets, periods)
+            The units that are bought in each period.
+        """
         return np.einsum("aq,aqp->ap", bought, self.lasts * self.size)
 
     def with_sites_in_time(self, bought: Floats) -> Floats:
-        """These purchases, with each site built no later than the first thing that stands at it."""
+        """These purchases, with each site built no later than the first thing that stands at it.
+
+        Parameters
+        ----------
+        bought : (assets, periods)
+            The units that are bought in each period.
+        """
         is_site, is_there = self.station != NONE, bought.cumsum(axis=1) > 0
         stations = max(self.station.max(initial=0), self.stands_at.max(initial=0)) + 2
         is_wanted = np.zeros((stations, len(self.weights)), dtype=bool)
@@ -102,15 +115,23 @@ class Assets:
         return np.where(is_site[:, None], np.diff(stands, axis=1, prepend=0), bought)
 
     def investment(self, bought: Floats) -> Floats:
-        """By period."""
+        """By period, the dollars paid for `bought`, which is in units by asset and period."""
         return (bought * self.price).sum(axis=0)
 
     def cost_of(self, bought: Floats) -> Floats:
-        """By asset."""
+        """By asset, the present cost of `bought`, which is in units by asset and period."""
         return priced_quantity(self.cost, bought).sum(axis=1)
 
     def just_in_time(self, needs: Floats, bought: Floats | None = None) -> Floats:
-        """These purchases, and in each period what is still lacking."""
+        """These purchases, and in each period what is still lacking.
+
+        Parameters
+        ----------
+        needs : (assets, periods)
+            The units that each period must hold.
+        bought : (assets, periods)
+            The units that are bought in any case; by default none.
+        """
         bought = np.zeros(needs.shape) if bought is None else bought.copy()
         for period in range(len(self.weights)):
             lacking = needs[:, period] - self.held(bought)[:, period]
@@ -124,6 +145,7 @@ class Assets:
         return replace(self, yearly_cost=np.where(assets[:, None], self.yearly_cost, np.inf))
 
     def take(self, assets: Bools) -> Self:
+        """Only these assets. The mask is by asset."""
         by_asset = {name: getattr(self, name)[assets] for name in _BY_ASSET}
         return replace(self, **by_asset)
 

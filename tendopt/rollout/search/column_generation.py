@@ -1,4 +1,10 @@
-"""Solving a roll-out's LP, which if it is large is done from a few of its columns."""
+"""Solving a roll-out's LP, which if it is large is done from a few of its columns.
+
+References
+----------
+Dantzig and Wolfe (1960), "Decomposition principle for linear programs".
+Wentges (1997), "Weighted Dantzig-Wolfe decomposition for linear mixed-integer programming".
+"""
 
 from dataclasses import replace
 
@@ -13,8 +19,8 @@ from tendopt.rollout.search.master import (
     solve_boxed,
     solve_master,
 )
+from tendopt.rollout.search.multipliers import AssetMultipliers
 from tendopt.rollout.search.problem import RolloutProblem
-from tendopt.rollout.search.rents import Rents
 from tendopt.search.blocks import Groups, SparseBlock
 from tendopt.search.box_step import Box
 from tendopt.search.column_generation import estimate_prices, improving_options, nearly_best
@@ -27,22 +33,34 @@ ROUGH_GAP = 2e-5  # to which the rough LP is solved
 FEW_ROWS = 20  # in one limit; with more, the rough LP leaves its prices alone
 
 
-def solve_lp(problem: RolloutProblem[Problem], rents: Rents, deadline: float) -> RolloutLp:
-    """Raises `NoLpSolution`. The `rents` are where a large problem starts from."""
+def solve_lp(
+    problem: RolloutProblem[Problem], multipliers: AssetMultipliers, deadline: float
+) -> RolloutLp:
+    """Solve the LP over all periods. Raises `NoLpSolution`.
+
+    Parameters
+    ----------
+    multipliers
+        Where a large problem starts from.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    """
     periods = problem.periods
     is_large = sum(one.move_count for one in periods) > TUNING.direct_lp_moves * len(periods)
     if is_large and all(one.cost.any() for one in periods):
-        return _generate_columns(problem, rents, deadline)
+        return _generate_columns(problem, multipliers, deadline)
     everything = [np.ones(len(one.cost), dtype=bool) for one in periods]
     return solve_master(problem, [one.cheapest() for one in periods], everything, deadline)
 
 
-def _generate_columns(problem: RolloutProblem[Problem], rents: Rents, deadline: float) -> RolloutLp:
+def _generate_columns(
+    problem: RolloutProblem[Problem], multipliers: AssetMultipliers, deadline: float
+) -> RolloutLp:
     """As for one period, from the options that are nearly best at estimated prices."""
     periods = problem.periods
-    prices, boxes = _estimate(problem, rents)
+    prices, boxes = _estimate(problem, multipliers)
     prices, boxes = _estimate(problem, _roughly(problem, prices, boxes, deadline))
-    values = list(map(Problem.priced, periods, prices))
+    values = list(map(Problem.lagrangian_costs, periods, prices))
     allowed = [
         nearly_best(*pair, TUNING.first_columns) for pair in zip(periods, values, strict=True)
     ]
@@ -51,7 +69,7 @@ def _generate_columns(problem: RolloutProblem[Problem], rents: Rents, deadline: 
         lp, wider = solve_boxed(problem, boxes, bases, allowed, deadline)
         if proves_infeasible(problem, lp):
             raise NoLpSolution("infeasible")
-        values = list(map(Problem.priced, periods, lp.prices))
+        values = list(map(Problem.lagrangian_costs, periods, lp.prices))
         new = list(map(improving_options, [one.groups for one in periods], values, allowed))
         if wider is None and not any(some.any() for some in new):
             break
@@ -59,20 +77,22 @@ def _generate_columns(problem: RolloutProblem[Problem], rents: Rents, deadline: 
     return lp
 
 
-def _estimate(problem: RolloutProblem[Problem], rents: Rents) -> tuple[list[Floats], list[Box]]:
-    """Each period's prices at these rents, and the boxes. What can be bought needs none."""
-    rents, found, boxes = rents.filled(problem.assets.is_whole), [], []
-    for period, rent in enumerate(rents.rent.T):
-        prices, step = estimate_prices(problem.renting(period, rent))
-        found.append(prices + problem.tender_prices(period, rent))
+def _estimate(
+    problem: RolloutProblem[Problem], multipliers: AssetMultipliers
+) -> tuple[list[Floats], list[Box]]:
+    """Each period's prices at these multipliers, and the boxes. What can be bought needs none."""
+    multipliers, found, boxes = multipliers.filled(problem.assets.is_whole), [], []
+    for period, holding_price in enumerate(multipliers.holding_price.T):
+        prices, step = estimate_prices(problem.subproblem(period, holding_price))
+        found.append(prices + problem.tender_prices(period, holding_price))
         boxes.append(Box.around(np.where(problem.can_be_bought(period), np.inf, prices), step))
-    return found, [*boxes, Box.around(rents.budget_price, rents.budget_scale, margin=1)]
+    return found, [*boxes, Box.around(multipliers.budget_price, multipliers.budget_scale, margin=1)]
 
 
 def _roughly(
     problem: RolloutProblem[Problem], prices: list[Floats], boxes: list[Box], deadline: float
-) -> Rents:
-    """The rents of a far smaller LP, in which a column is a whole period's choice (Dantzig-Wolfe).
+) -> AssetMultipliers:
+    """The holding prices of a far smaller LP, in which a column is a whole period's choice (Dantzig-Wolfe).
 
     That converges only with few rows, so the stations' limits keep the prices that they have.
     """
@@ -86,7 +106,7 @@ def _roughly(
     for _ in range(MOST_ROUNDS):
         for trial in trials:
             for one, some, found in zip(periods, trial, columns, strict=True):
-                choice = one.groups.argmin(one.priced(some))
+                choice = one.groups.argmin(one.lagrangian_costs(some))
                 found.append(np.append(one.used(choice), one.cost[choice].sum()))
         small = replace(problem, periods=tuple(map(_of_columns, periods, columns)))
         everything = [np.ones(len(one.cost), dtype=bool) for one in small.periods]
@@ -105,7 +125,7 @@ def _roughly(
         trials = [lp.prices, [(a + b) / 2 for a, b in zip(lp.prices, best.prices, strict=True)]]
         boxes = wider or boxes
     assert best is not None
-    return best.rents
+    return best.multipliers
 
 
 def _is_held(problem: RolloutProblem[Problem], period: int) -> Bools:
@@ -115,12 +135,12 @@ def _is_held(problem: RolloutProblem[Problem], period: int) -> Bools:
 
 def _with_prices_held(period: Problem, prices: Floats, is_held: Bools) -> Problem:
     """These rows are paid for at their prices, and limit nothing."""
-    supply = period.supply.with_penalty(np.where(is_held, 0, period.supply.penalty))
-    return replace(period, cost=period.priced(prices * is_held), supply=supply)
+    capacity = period.capacity.with_penalty(np.where(is_held, 0, period.capacity.penalty))
+    return replace(period, cost=period.lagrangian_costs(prices * is_held), capacity=capacity)
 
 
 def _of_columns(period: Problem, columns: list[Floats]) -> Problem:
     """One group, whose options are these columns of uses, each with its cost last."""
     table = np.column_stack(columns)
     groups = Groups(np.zeros(len(columns), dtype=np.int64))
-    return Problem(groups, table[-1], (SparseBlock(sparse.csc_array(table[:-1])),), period.supply)
+    return Problem(groups, table[-1], (SparseBlock(sparse.csc_array(table[:-1])),), period.capacity)

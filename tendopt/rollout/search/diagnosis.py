@@ -19,7 +19,18 @@ from tendopt.siting.search.problem import SitingProblem
 def remedies(
     problem: RolloutProblem[Any], targets: Sequence[Bools], deadline: float
 ) -> Iterator[tuple[Conflict, Programme]]:
-    """Ease the budgets, the `targets` and the other limits in turn; if none will do, all at once."""
+    """Ease the budgets, the targets and the other limits in turn; if none will do, all at once.
+
+    Yields each better remedy, and the programme that shows it. The conflict's rows are each period's
+    limits, and then the budgets.
+
+    Parameters
+    ----------
+    targets : list of (rows,)
+        For each period, the limits that are goals, and not capacities.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    """
     hard = [problem.hard_rows(period) for period in range(len(problem.periods))]
     goals = [rows & is_target for rows, is_target in zip(hard, targets, strict=True)]
     others = [rows & ~is_target for rows, is_target in zip(hard, targets, strict=True)]
@@ -86,7 +97,7 @@ def _thrifty(
 
 def _without(problem: RolloutProblem[Any], rows: list[Bools]) -> RolloutProblem[Any]:
     periods = (
-        replace(one, supply=one.supply.with_penalty(np.where(gone, 0, one.supply.penalty)))
+        replace(one, capacity=one.capacity.with_penalty(np.where(gone, 0, one.capacity.penalty)))
         for one, gone in zip(problem.periods, rows, strict=True)
     )
     return replace(problem, periods=tuple(periods))
@@ -94,7 +105,7 @@ def _without(problem: RolloutProblem[Any], rows: list[Bools]) -> RolloutProblem[
 
 def _with_more(problem: RolloutProblem[Any], more: Sequence[Floats]) -> RolloutProblem[Any]:
     periods = (
-        replace(one, supply=replace(one.supply, amount=one.supply.amount + some))
+        replace(one, capacity=replace(one.capacity, amount=one.capacity.amount + some))
         for one, some in zip(problem.periods, more, strict=True)
     )
     return replace(problem, periods=tuple(periods))
@@ -104,9 +115,9 @@ def _elastic(problem: RolloutProblem[Any], budgets: bool, rows: list[Bools]) -> 
     """These limits may be passed, at a penalty that outweighs every cost."""
     weight, periods = TUNING.elastic_weight * _rough_cost(problem), []
     for one, eased, years in zip(problem.periods, rows, problem.weights, strict=True):
-        size = np.where(one.supply.amount != 0, np.abs(one.supply.amount), 1)
-        penalty = np.where(eased, weight / years / size, one.supply.penalty)
-        periods.append(replace(one, supply=one.supply.with_penalty(penalty)))
+        size = np.where(one.capacity.amount != 0, np.abs(one.capacity.amount), 1)
+        penalty = np.where(eased, weight / years / size, one.capacity.penalty)
+        periods.append(replace(one, capacity=one.capacity.with_penalty(penalty)))
     budget = problem.budget
     if budgets and problem.has_budgets:
         has_one = np.isfinite(budget.amount)
@@ -134,7 +145,7 @@ def _excess_of_limits(problem: RolloutProblem[Any], programme: Programme) -> lis
     held, limits = problem.assets.held(programme.bought), []
     for period, plan in enumerate(programme.plans):
         one = problem.holding(period, held[:, period])
-        limits.append(one.supply.cover(one.used(plan))[1] * problem.hard_rows(period))
+        limits.append(one.capacity.purchases(one.used(plan))[1] * problem.hard_rows(period))
     return limits
 
 
@@ -142,5 +153,5 @@ def _excess(problem: RolloutProblem[Any], programme: Programme) -> Floats:
     """Of each period's hard limits, and then of the budgets."""
     has_one, more = np.isfinite(problem.budget.amount), np.zeros(len(problem.periods))
     investment = problem.assets.investment(programme.bought)
-    more[has_one] = problem.budget.take(has_one).cover(investment[has_one])[1]
+    more[has_one] = problem.budget.take(has_one).purchases(investment[has_one])[1]
     return np.concatenate([*_excess_of_limits(problem, programme), more])

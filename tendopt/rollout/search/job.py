@@ -22,7 +22,20 @@ def search(
     deadline: float,
     report: Callable[[SearchResult | Stepwise | Conflict | str], None],
 ) -> None:
-    """`targets` marks each period's limits that are goals, and not capacities."""
+    """Search, compare with planning one period at a time, and look for remedies while there is no plan.
+
+    Parameters
+    ----------
+    targets : list of (rows,)
+        For each period, the limits that are goals, and not capacities.
+    gap
+        The relative gap at which to stop.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    report
+        Hears each better result or conflict, the stepwise plan, and texts that say what is being
+        done.
+    """
     problem, restored = _without_dominated(problem)
     incumbent = Incumbent(
         gap, deadline, lambda best: report(replace(best, solution=restored(best.solution)))

@@ -37,15 +37,25 @@ class Joined:
     program: Program
 
     def by_part(self, x: Floats) -> list[Floats]:
+        """Each period's own columns of `x`, which has all of the program's."""
         return np.split(x, np.cumsum([len(part.program.cost) for part in self.parts]))[:-1]
 
     def bought(self, x: Floats) -> Floats:
+        """The units that `x`, a solution of the program, buys by asset and period."""
         shape = self.problem.assets.price.shape
         first = sum(len(part.program.cost) for part in self.parts)
         return x[first : first + shape[0] * shape[1]].reshape(shape)
 
     def point(self, parts: Sequence[Floats], bought: Floats) -> Floats:
-        """A start for a solver. A part's columns that are left out are 0."""
+        """A start for a solver, of shape (columns,).
+
+        Parameters
+        ----------
+        parts
+            Each period's first columns. Those that are left out are 0.
+        bought : (assets, periods)
+            The units that are bought in each period.
+        """
         padded = [
             np.pad(x, (0, len(p.program.cost) - len(x)))
             for x, p in zip(parts, self.parts, strict=True)
@@ -53,19 +63,25 @@ class Joined:
         return np.concatenate([*padded, bought.ravel(), np.zeros(len(parts))])
 
     def prices(self, duals: Floats) -> tuple[list[Floats], Floats]:
-        """Each period's shadow prices in dollars a year, and the budgets' in present dollars."""
+        """Each period's shadow prices in dollars a year, and the budgets' in present dollars.
+
+        Parameters
+        ----------
+        duals
+            One for each of the program's rows, as the solver gives them.
+        """
         problem = self.problem
         edges = np.cumsum([len(part.program.row_upper) for part in self.parts])
         *of_parts, rest = np.split(np.maximum(-duals, 0) + 0.0, edges)
         yearly = [
-            np.minimum(some[: len(one.supply.amount)] / weight, one.supply.penalty)
+            np.minimum(some[: len(one.capacity.amount)] / weight, one.capacity.penalty)
             for some, one, weight in zip(of_parts, problem.periods, problem.weights, strict=True)
         ]
         return yearly, np.minimum(rest[: len(edges)], problem.budget.penalty)
 
 
 def joined(problem: RolloutProblem[Any], parts: Sequence[Part], is_whole: bool) -> Joined:
-    """Unless it `is_whole`, every purchase may be a fraction."""
+    """Join the `parts`, one for each period. Unless it `is_whole`, any purchase may be a fraction."""
     assets, budget, periods = problem.assets, problem.budget, len(parts)
     programs = [part.program for part in parts]
     supplied = sparse.vstack(

@@ -6,8 +6,8 @@ import numpy as np
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.rollout.search.joined import Part, joined
+from tendopt.rollout.search.multipliers import AssetMultipliers
 from tendopt.rollout.search.problem import RolloutProblem
-from tendopt.rollout.search.rents import Rents
 from tendopt.search.box_step import Box
 from tendopt.search.master import LpSolution, NoLpSolution
 from tendopt.search.problem import Problem
@@ -18,50 +18,64 @@ from tendopt.solvers.program import SolveOptions
 
 @dataclass(frozen=True)
 class RolloutLp:
-    """Each period's shadow prices and shares, the purchases, and the rents that go with them."""
+    """Each period's shadow prices and shares, the purchases, and the holding prices that go with them."""
 
     periods: list[LpSolution]
     bought: Floats
-    rents: Rents
+    multipliers: AssetMultipliers
 
     @property
     def prices(self) -> list[Floats]:
+        """For each period, its rows' shadow prices in dollars a year."""
         return [period.prices for period in self.periods]
 
 
 def lagrangian_bound(problem: RolloutProblem[Problem], lp: RolloutLp) -> float:
+    """The present cost that no roll-out is under, at the LP's prices."""
     bounds = [one.lagrangian_bound(p) for one, p in zip(problem.periods, lp.prices, strict=True)]
-    return float(problem.weights @ bounds) - lp.rents.worth_of_budgets
+    return float(problem.weights @ bounds) - lp.multipliers.value_of_budgets
 
 
 def solve_master(
     problem: RolloutProblem[Problem], bases: list[Ints], allowed: list[Bools], deadline: float
 ) -> RolloutLp:
+    """Solve the LP over the allowed options. Raises `NoLpSolution`.
+
+    Parameters
+    ----------
+    bases, allowed
+        For each period, as `restricted_lp` takes them.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    """
     lps = list(map(restricted_lp, problem.periods, bases, allowed))
     whole = joined(problem, [Part(lp.program) for lp in lps], is_whole=False)
     result = highs.solve(whole.program, SolveOptions(deadline=deadline, highs={"presolve": "off"}))
     if result.duals is None or result.x is None:
         raise NoLpSolution(result.status)
     prices, budget_price = whole.prices(result.duals)
-    rents = _rents_in(problem, prices, budget_price).valid()
+    multipliers = _multipliers_in(problem, prices, budget_price).valid()
     solutions = [
-        LpSolution(with_rents(problem, period, prices[period], rents), lp.shares(x))
+        LpSolution(with_multipliers(problem, period, prices[period], multipliers), lp.shares(x))
         for period, (lp, x) in enumerate(zip(lps, whole.by_part(result.x), strict=True))
     ]
-    return RolloutLp(solutions, whole.bought(result.x), rents)
+    return RolloutLp(solutions, whole.bought(result.x), multipliers)
 
 
-def _rents_in(
+def _multipliers_in(
     problem: RolloutProblem[Problem], prices: list[Floats], budget_price: Floats
-) -> Rents:
+) -> AssetMultipliers:
     yearly = np.column_stack([problem.of_rows(period, one) for period, one in enumerate(prices)])
-    return Rents(problem.assets, problem.budget, yearly * problem.weights, budget_price)
+    return AssetMultipliers(problem.assets, problem.budget, yearly * problem.weights, budget_price)
 
 
-def with_rents(
-    problem: RolloutProblem[Problem], period: int, prices: Floats, rents: Rents
+def with_multipliers(
+    problem: RolloutProblem[Problem], period: int, prices: Floats, multipliers: AssetMultipliers
 ) -> Floats:
-    return problem.at_rows(period, rents.rent[:, period] / problem.weights[period], prices)
+    """A period's `prices`, by row, with the assets' yearly holding prices at their rows."""
+    return problem.at_rows(
+        period, multipliers.holding_price[:, period] / problem.weights[period], prices
+    )
 
 
 def solve_boxed(
@@ -71,26 +85,44 @@ def solve_boxed(
     allowed: list[Bools],
     deadline: float,
 ) -> tuple[RolloutLp, list[Box] | None]:
-    supplies = [*(one.supply for one in problem.periods), problem.budget]
-    *softened, budget = map(Box.softened, boxes, supplies)
+    """As `solve_master`, with box-step stabilisation.
+
+    Parameters
+    ----------
+    boxes
+        One for each period's limits, and then one for the budgets.
+    bases, allowed
+        For each period, as `restricted_lp` takes them.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+
+    Returns
+    -------
+    RolloutLp
+        The solution within the boxes.
+    list or None
+        The boxes for the next round; None if none of them binds.
+    """
+    capacities = [*(one.capacity for one in problem.periods), problem.budget]
+    *softened, budget = map(Box.softened, boxes, capacities)
     periods = tuple(
-        replace(one, supply=soft) for one, soft in zip(problem.periods, softened, strict=True)
+        replace(one, capacity=soft) for one, soft in zip(problem.periods, softened, strict=True)
     )
     lp = solve_master(replace(problem, periods=periods, budget=budget), bases, allowed, deadline)
-    binds = list(map(Box.binds, boxes, [*lp.prices, lp.rents.budget_price], supplies))
+    binds = list(map(Box.binds, boxes, [*lp.prices, lp.multipliers.budget_price], capacities))
     wider = list(map(Box.widened, boxes, binds)) if any(map(np.any, binds)) else None
-    return replace(lp, rents=replace(lp.rents, budget=problem.budget)), wider
+    return replace(lp, multipliers=replace(lp.multipliers, budget=problem.budget)), wider
 
 
 def proves_infeasible(problem: RolloutProblem[Problem], lp: RolloutLp) -> bool:
     """Farkas' lemma: with no costs at all, the hard limits' prices still give a bound above 0."""
-    rents = lp.rents.without_costs()
-    bound, size = -rents.worth_of_budgets, rents.worth_of_budgets
+    multipliers = lp.multipliers.without_costs()
+    bound, size = -multipliers.value_of_budgets, multipliers.value_of_budgets
     for period, (one, weight) in enumerate(zip(problem.periods, problem.weights, strict=True)):
-        prices = with_rents(problem, period, lp.prices[period], rents)
-        prices = np.where(np.isinf(one.supply.penalty), prices, 0)
+        prices = with_multipliers(problem, period, lp.prices[period], multipliers)
+        prices = np.where(np.isinf(one.capacity.penalty), prices, 0)
         bound += weight * (
-            one.groups.least(one.priced_use(prices)).sum() - prices @ one.supply.capacity
+            one.groups.least(one.priced_use(prices)).sum() - prices @ one.capacity.usable
         )
-        size += weight * (prices @ np.abs(one.supply.capacity))
+        size += weight * (prices @ np.abs(one.capacity.usable))
     return bool(bound > 1e-7 * size)

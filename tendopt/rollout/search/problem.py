@@ -7,9 +7,9 @@ import numpy as np
 
 from tendopt.arrays import Bools, Floats
 from tendopt.rollout.search.assets import NONE, Assets
-from tendopt.rollout.search.rents import Rents
+from tendopt.rollout.search.multipliers import AssetMultipliers
+from tendopt.search.capacity import Capacity
 from tendopt.search.problem import Problem
-from tendopt.search.supply import Supply
 from tendopt.siting.search.problem import FleetTerms, SitingProblem
 
 Period = TypeVar("Period", Problem, SitingProblem)
@@ -17,7 +17,7 @@ Period = TypeVar("Period", Problem, SitingProblem)
 
 @dataclass(frozen=True)
 class Programme:
-    """Each period's plan, which is a choice of options or `Trips`, and the purchases."""
+    """Each period's plan, which is a choice of options or `Paths`, and the purchases."""
 
     plans: tuple[Any, ...]
     bought: Floats
@@ -38,59 +38,72 @@ class RolloutProblem(Generic[Period]):
 
     periods: tuple[Period, ...]
     assets: Assets
-    budget: Supply
+    budget: Capacity
 
     @property
     def weights(self) -> Floats:
+        """Each period's discounted years."""
         return self.assets.weights
 
     @property
     def row_counts(self) -> list[int]:
         """The number of limits in each period."""
-        return [len(period.supply.amount) for period in self.periods]
+        return [len(period.capacity.amount) for period in self.periods]
 
     @property
     def has_budgets(self) -> bool:
+        """Whether any period has a budget."""
         return bool(np.isfinite(self.budget.amount).any())
 
     def at_rows(self, period: int, by_asset: Any, elsewhere: Any) -> Any:
-        """The assets' values at their rows of this period, and `elsewhere` at the other rows."""
-        row, height = self.assets.row[:, period], len(self.periods[period].supply.amount)
+        """By row of the period: the value in `by_asset` of the row's asset, or else `elsewhere`."""
+        row, height = self.assets.row[:, period], len(self.periods[period].capacity.amount)
         values = np.array(np.broadcast_to(elsewhere, height))
         values[row[row != NONE]] = np.broadcast_to(by_asset, len(row))[row != NONE]
         return values
 
     def of_rows(self, period: int, by_row: Floats | Bools) -> Floats:
-        """By asset, the value at its row of this period; 0 if it has none."""
+        """By asset: the value in `by_row` at its row of this period; 0 if it has none."""
         return np.append(by_row, 0.0)[self.assets.row[:, period]]
 
     def at_stations(self, problem: SitingProblem, by_asset: Any, elsewhere: Any) -> Any:
+        """By station: the value in `by_asset` of its site, or else `elsewhere`."""
         station = self.assets.station
         values = np.full(len(problem.sites.cost), elsewhere)
         values[station[station != NONE]] = by_asset[station != NONE]
         return values
 
     def of_stations(self, by_station: Any) -> Floats:
-        """By asset, the value at its station; 0 if it is no site."""
+        """By asset: the value in `by_station` at its station; 0 if it is no site."""
         return np.append(by_station, 0.0)[self.assets.station]
 
-    def needs(self, period: int, plan: Any, rents: Rents | None = None) -> Floats:
-        """What a plan needs of each asset. It buys for a soft limit only if the `rents` make that pay."""
+    def needs(self, period: int, plan: Any, multipliers: AssetMultipliers | None = None) -> Floats:
+        """By asset, the units that a period's plan needs.
+
+        Parameters
+        ----------
+        plan
+            A choice of options, or with siting `Paths`.
+        multipliers
+            With them, units are bought for a soft limit too, where that pays.
+        """
         problem = self.periods[period]
-        supply, used = problem.supply, problem.used(plan)
+        capacity, used = problem.capacity, problem.used(plan)
         least, sites = np.zeros(len(used)), np.zeros(len(self.assets))
         if isinstance(problem, SitingProblem):
             is_open = problem.stations_of(plan)
             least = self._least_held(period, problem) * problem.at_rows(is_open, 0)
             sites = self.of_stations(is_open & ~problem.sites.is_built)
-        unit_cost = np.where(np.isinf(supply.penalty), 0, np.inf)
-        if rents is not None:
-            unit_cost = self.at_rows(period, rents.rent[:, period] / self.weights[period], np.inf)
-        units = replace(supply, unit_cost=unit_cost).cover(used, least=least)[0]
+        unit_cost = np.where(np.isinf(capacity.penalty), 0, np.inf)
+        if multipliers is not None:
+            unit_cost = self.at_rows(
+                period, multipliers.holding_price[:, period] / self.weights[period], np.inf
+            )
+        units = replace(capacity, unit_cost=unit_cost).purchases(used, least=least)[0]
         # Units of several sizes need not add up to a whole number.
         is_even = self.at_rows(period, self.assets.is_even[:, period], True)
-        units = np.where(is_even, units, np.clip(supply.shortage(used), least, units))
-        fractions = np.maximum(used - supply.amount, 0)
+        units = np.where(is_even, units, np.clip(capacity.shortage(used), least, units))
+        fractions = np.maximum(used - capacity.amount, 0)
         whole, divisible = self.of_rows(period, units), self.of_rows(period, fractions)
         return np.where(self.assets.is_whole, whole, divisible) + sites
 
@@ -99,14 +112,21 @@ class RolloutProblem(Generic[Period]):
         smallest = self.at_rows(period, self.assets.smallest[:, period], 1.0)
         return problem.sites.least_bought * smallest
 
-    def all_needs(self, plans: Any, rents: Rents | None = None) -> Floats:
-        return np.column_stack([self.needs(p, plan, rents) for p, plan in enumerate(plans)])
+    def all_needs(self, plans: Any, multipliers: AssetMultipliers | None = None) -> Floats:
+        """As `needs`, by asset and period, for a plan of each period."""
+        return np.column_stack([self.needs(p, plan, multipliers) for p, plan in enumerate(plans)])
 
     def holding(self, period: int, held: Floats) -> Period:
-        """A period's problem with this much more of each asset."""
+        """A period's problem with this much more of each asset.
+
+        Parameters
+        ----------
+        held : (assets,)
+            What each adds to its row.
+        """
         problem = self.periods[period]
-        amount = problem.supply.amount + self.at_rows(period, held, 0.0)
-        problem = replace(problem, supply=replace(problem.supply, amount=amount))
+        amount = problem.capacity.amount + self.at_rows(period, held, 0.0)
+        problem = replace(problem, capacity=replace(problem.capacity, amount=amount))
         if not isinstance(problem, SitingProblem):
             return problem
         is_built = problem.sites.is_built | self.at_stations(problem, held > 0, False)
@@ -121,7 +141,13 @@ class RolloutProblem(Generic[Period]):
         return with_site_costs(problem, np.full(len(problem.sites.cost), np.inf))
 
     def after(self, bought: Floats) -> Self:
-        """What is left to decide once these purchases are made."""
+        """What is left to decide once these purchases are made.
+
+        Parameters
+        ----------
+        bought : (assets, periods)
+            The units that are bought in each period.
+        """
         held = self.assets.held(bought)
         periods = tuple(self.holding(p, held[:, p]) for p in range(len(self.periods)))
         is_new = (self.assets.station == NONE) | ~bought.any(axis=1)
@@ -129,40 +155,52 @@ class RolloutProblem(Generic[Period]):
         return replace(self, periods=periods, assets=self.assets.selling(is_new), budget=budget)
 
     def alone(self, period: int) -> Self:
+        """The roll-out of this one period, with no thought of the others."""
         only = slice(period, period + 1)
         assets, budget = self.assets.alone(period), self.budget.take(only)
         return replace(self, periods=self.periods[only], assets=assets, budget=budget)
 
-    def renting(self, period: int, rent: Floats) -> Period:
-        """A period's problem in which it may hold any asset at this rent, in present dollars.
+    def subproblem(self, period: int, holding_price: Floats) -> Period:
+        """A period's Lagrangian subproblem, in which it may hold any asset at a price.
 
         Tenders are paid for as they are used, owned or not, and their rows no longer limit anything.
-        Units of several sizes may be rented in fractions, or the bound would not be one.
+        Units of several sizes may be held in fractions, or the bound would not be one.
+
+        Parameters
+        ----------
+        holding_price : (assets,)
+            For holding a unit in this period, in present dollars.
         """
         problem, is_whole = self.periods[period], self.assets.is_whole
-        yearly = rent / self.weights[period]
+        yearly = holding_price / self.weights[period]
         is_tenders = self.at_rows(period, ~is_whole, False)
-        prices = self.tender_prices(period, rent)
+        prices = self.tender_prices(period, holding_price)
         is_uneven = is_whole & ~self.assets.is_even[:, period]
         in_fractions = self.at_rows(period, np.where(is_uneven, yearly, np.inf), np.inf)
-        supply = Supply(
-            problem.supply.amount,
-            np.where(is_tenders, 0, np.minimum(problem.supply.penalty, in_fractions)),
+        capacity = Capacity(
+            problem.capacity.amount,
+            np.where(is_tenders, 0, np.minimum(problem.capacity.penalty, in_fractions)),
             self.at_rows(period, np.where(is_whole, yearly, np.inf), np.inf),
         )
         if not isinstance(problem, SitingProblem):
-            return replace(problem, cost=problem.priced(prices), supply=supply)
+            return replace(problem, cost=problem.lagrangian_costs(prices), capacity=capacity)
         sites = replace(problem.sites, least_bought=self._least_held(period, problem))
         terms = _with_uses_priced(problem, prices)
-        rented = replace(problem, fleet_terms=terms, sites=sites, supply=supply)
-        return with_site_costs(rented, self.at_stations(problem, yearly, np.inf))
+        relaxed = replace(problem, fleet_terms=terms, sites=sites, capacity=capacity)
+        return with_site_costs(relaxed, self.at_stations(problem, yearly, np.inf))
 
-    def bound_from(self, rents: Rents, bounds: Any) -> float:
-        """The roll-out's lower bound, from one on each period's problem at these rents."""
-        total = float(self.weights @ bounds) - rents.worth_of_budgets
+    def bound_from(self, multipliers: AssetMultipliers, bounds: Any) -> float:
+        """The roll-out's lower bound, in present dollars.
+
+        Parameters
+        ----------
+        bounds : (periods,)
+            A bound on each `subproblem` at these multipliers, in dollars a year.
+        """
+        total = float(self.weights @ bounds) - multipliers.value_of_budgets
         for period, problem in enumerate(self.periods):
-            owned = self.of_rows(period, problem.supply.capacity) * ~self.assets.is_whole
-            total -= float(rents.rent[owned > 0, period] @ owned[owned > 0])
+            owned = self.of_rows(period, problem.capacity.usable) * ~self.assets.is_whole
+            total -= float(multipliers.holding_price[owned > 0, period] @ owned[owned > 0])
         return total
 
     def cost_of(self, programme: Programme) -> float:
@@ -184,6 +222,7 @@ class RolloutProblem(Generic[Period]):
         )
 
     def without_costs(self: "RolloutProblem[SitingProblem]") -> "RolloutProblem[SitingProblem]":
+        """With no cost of running in any period, for Farkas' lemma."""
         periods = tuple(replace(one.without_costs(), sites=one.sites) for one in self.periods)
         return replace(self, periods=periods)
 
@@ -193,17 +232,30 @@ class RolloutProblem(Generic[Period]):
 
     def hard_rows(self, period: int) -> Bools:
         """The limits that can be neither passed nor bought."""
-        return np.isinf(self.periods[period].supply.penalty) & ~self.can_be_bought(period)
+        return np.isinf(self.periods[period].capacity.penalty) & ~self.can_be_bought(period)
 
-    def tender_prices(self, period: int, rent: Floats) -> Floats:
-        """By row of the period: the tenders' rents in dollars a year, and 0 at the other rows."""
+    def tender_prices(self, period: int, holding_price: Floats) -> Floats:
+        """By row of the period: the tenders' holding prices in dollars a year, and 0 elsewhere.
+
+        Parameters
+        ----------
+        holding_price : (assets,)
+            For holding a unit in this period, in present dollars.
+        """
         return self.at_rows(
-            period, np.where(self.assets.is_whole, 0, rent / self.weights[period]), 0.0
+            period, np.where(self.assets.is_whole, 0, holding_price / self.weights[period]), 0.0
         )
 
 
 def with_site_costs(problem: SitingProblem, cost: Floats) -> SitingProblem:
-    """A station that is no candidate stays none, and a site that is built costs nothing."""
+    """The problem with other costs for its sites.
+
+    Parameters
+    ----------
+    cost : (stations,)
+        In dollars a year. A station that is no candidate stays none, and a site that is built costs
+        nothing.
+    """
     sites = problem.sites
     cost = np.where(sites.is_built, 0, np.where(np.isfinite(sites.cost), cost, np.inf))
     return replace(problem, sites=replace(sites, cost=cost))

@@ -1,4 +1,10 @@
-"""When to buy what the periods' plans need. Buying early can save money, or fit a budget."""
+"""When to buy what the periods' plans need. Buying early can save money, or fit a budget.
+
+References
+----------
+Wagner and Whitin (1958), "Dynamic version of the economic lot size model". Budgets and lives make
+ours a small MIP.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,8 +16,8 @@ from tendopt import sparse
 from tendopt.arrays import Floats
 from tendopt.rollout.search.assets import Assets
 from tendopt.rollout.search.joined import Part, joined
+from tendopt.rollout.search.multipliers import AssetMultipliers
 from tendopt.rollout.search.problem import Programme, RolloutProblem
-from tendopt.rollout.search.rents import Rents
 from tendopt.search.incumbent import Incumbent
 from tendopt.siting.search.problem import SitingProblem
 from tendopt.solvers import highs
@@ -21,14 +27,28 @@ MOST_NODES = 500
 
 
 def offer(problem: RolloutProblem[Any], incumbent: Incumbent, plans: Sequence[Any] | None) -> None:
-    """Keep these plans, with their cheapest purchases, if they beat the incumbent."""
+    """Keep these plans, with their cheapest purchases, if they beat the incumbent.
+
+    Parameters
+    ----------
+    plans
+        One for each period, as `completed` takes them, or None.
+    """
     if plans is not None:
         programme = completed(problem, plans, incumbent.gap / 100)
         incumbent.accept(programme, problem.cost_of(programme))
 
 
 def completed(problem: RolloutProblem[Any], plans: Sequence[Any], gap: float) -> Programme:
-    """The plans with their cheapest purchases. On a tie, each thing is bought when it is needed."""
+    """The plans with their cheapest purchases. On a tie, each thing is bought when it is needed.
+
+    Parameters
+    ----------
+    plans
+        One for each period: a choice of options, or with siting `Paths`.
+    gap
+        The relative gap to which the purchases are solved.
+    """
     assets, needs = problem.assets, problem.all_needs(plans)
     in_time = assets.just_in_time(needs)
     candidates = [in_time]
@@ -45,7 +65,15 @@ def completed(problem: RolloutProblem[Any], plans: Sequence[Any], gap: float) ->
 
 
 def topped_up(assets: Assets, needs: Floats, bought: Floats) -> Floats:
-    """A solver's purchases, which may fall short by its tolerance, made to cover the needs."""
+    """A solver's purchases, which may fall short by its tolerance, made to cover the needs.
+
+    Parameters
+    ----------
+    needs : (assets, periods)
+        The units that each period must hold.
+    bought : (assets, periods)
+        The units that are bought in each period.
+    """
     bought = np.where(bought > 1e-12 * needs.max(axis=1, keepdims=True), bought, 0)
     held = assets.held(bought)
     is_nearly = (held < needs) & (held > needs * (1 - 1e-6)) & ~assets.is_whole[:, None]
@@ -59,7 +87,8 @@ def _cheapest(
     parts = [_part(problem, period, plan, needs[:, period]) for period, plan in enumerate(plans)]
     # Of a large network's assets, few are of any use to these plans.
     is_soft = [
-        problem.of_rows(p, np.isfinite(one.supply.penalty)) for p, one in enumerate(problem.periods)
+        problem.of_rows(p, np.isfinite(one.capacity.penalty))
+        for p, one in enumerate(problem.periods)
     ]
     is_useful = needs.any(axis=1) | np.any(is_soft, axis=0)
     whole = joined(replace(problem, assets=problem.assets.take(is_useful)), parts, is_whole=True)
@@ -74,8 +103,8 @@ def _cheapest(
 def _part(problem: RolloutProblem[Any], period: int, plan: Any, needs: Floats) -> Part:
     """What a plan leaves to decide: which further sites are open, and the excess of soft limits."""
     one = problem.periods[period]
-    supply, height = one.supply, len(one.supply.amount)
-    is_soft, left = np.isfinite(supply.penalty), supply.capacity - one.used(plan)
+    capacity, height = one.capacity, len(one.capacity.amount)
+    is_soft, left = np.isfinite(capacity.penalty), capacity.usable - one.used(plan)
     is_asset = problem.at_rows(period, True, False)
     upper = np.where(
         is_soft, left, np.where(is_asset, problem.at_rows(period, -needs, 0.0), np.inf)
@@ -86,10 +115,10 @@ def _part(problem: RolloutProblem[Any], period: int, plan: Any, needs: Floats) -
         is_used, may_open = one.stations_of(plan), one.candidate
         is_count = np.arange(height) == one.sites.count_row
         counts = sparse.csr_array(is_count[:, None] * 1.0) @ sparse.csr_array(may_open[None] * 1.0)
-        upper = np.where(is_count, supply.capacity, upper)
+        upper = np.where(is_count, capacity.usable, upper)
     excesses = -sparse.eye_array(height, format="csc")[:, is_soft]
     program = Program(
-        cost=np.append(np.zeros(len(is_used)), supply.penalty[is_soft]),
+        cost=np.append(np.zeros(len(is_used)), capacity.penalty[is_soft]),
         matrix=sparse.hstack([counts, excesses], format="csc"),
         row_lower=np.full(height, -np.inf),
         row_upper=upper,
@@ -101,22 +130,40 @@ def _part(problem: RolloutProblem[Any], period: int, plan: Any, needs: Floats) -
 
 
 def with_least_overspending(
-    problem: RolloutProblem[Any], plans: Sequence[Any], rents: Rents
+    problem: RolloutProblem[Any], plans: Sequence[Any], multipliers: AssetMultipliers
 ) -> Floats:
-    """The purchases for these plans, if the budgets could be passed at a high price."""
-    budget = problem.budget.with_penalty(rents.budget_price + 100 * rents.budget_scale)
+    """The units to buy, by asset and period, if the budgets could be passed at a high price.
+
+    Parameters
+    ----------
+    plans
+        One for each period: a choice of options, or with siting `Paths`.
+    """
+    budget = problem.budget.with_penalty(multipliers.budget_price + 100 * multipliers.budget_scale)
     return completed(replace(problem, budget=budget), plans, 1e-4).bought
 
 
 def overspent_share(problem: RolloutProblem[Any], bought: Floats) -> float:
-    """At its worst: what has been spent beyond the budgets, over all that has been spent by then."""
+    """At its worst: what has been spent beyond the budgets, over all that has been spent by then.
+
+    Parameters
+    ----------
+    bought : (assets, periods)
+        The units that are bought in each period.
+    """
     spent = problem.assets.investment(bought)
     beyond = np.maximum(spent - problem.budget.amount, 0)
     return float((beyond.cumsum() / np.maximum(spent.cumsum(), 1e-300)).max())
 
 
 def with_only_tenders_left(problem: RolloutProblem[Any], bought: Floats) -> RolloutProblem[Any]:
-    """The problem once the sites and whole units among these purchases are all that there will be."""
+    """The problem once the sites and whole units among these purchases are all that there will be.
+
+    Parameters
+    ----------
+    bought : (assets, periods)
+        The units that are bought in each period.
+    """
     whole = bought * problem.assets.is_whole[:, None]
     held, after = problem.assets.held(whole), problem.after(whole)
     periods = tuple(problem.within(p, held[:, p]) for p in range(len(problem.periods)))

@@ -1,7 +1,7 @@
 """The phases of the search for a roll-out with siting. Each stage repeats them with more care.
 
-1. The subgradient method moves all periods' multipliers side by side, and the rents between them.
-2. The periods choose their sites in turn at those rents: the last period first, so that the earlier
+1. The subgradient method moves all periods' multipliers side by side, and the assets' holding prices.
+2. The periods choose their sites in turn at those prices: the last period first, so that the earlier
    ones pick among its sites, or in every third stage the first period first.
 3. With the sites settled, an LP over all periods fits the tenders into what is left of the budgets.
 4. If the gap is still open and the problem is small, branch and bound closes it.
@@ -19,6 +19,7 @@ from tendopt.rollout.search.ascent import JointAscent
 from tendopt.rollout.search.assets import NONE
 from tendopt.rollout.search.column_generation import solve_lp
 from tendopt.rollout.search.joined import Part, joined
+from tendopt.rollout.search.multipliers import AssetMultipliers
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.rollout.search.purchases import (
     offer,
@@ -26,7 +27,6 @@ from tendopt.rollout.search.purchases import (
     with_least_overspending,
     with_only_tenders_left,
 )
-from tendopt.rollout.search.rents import Rents
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.rollout.search.unsited import within_lp
 from tendopt.search.incumbent import Incumbent
@@ -36,7 +36,7 @@ from tendopt.siting.search import run, tuning
 from tendopt.siting.search.assignment import PRICE_FACTORS, Pool
 from tendopt.siting.search.legs import Legs, about_how_many_legs, list_legs, path_model
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import SitingProblem, Trips
+from tendopt.siting.search.problem import Paths, SitingProblem
 from tendopt.solvers import highs
 from tendopt.solvers.program import SolveOptions
 
@@ -70,18 +70,34 @@ def stages(problem: Sited, incumbent: Incumbent) -> Iterator[None]:
             yield
 
 
-def thrifty_plans(problem: Sited, deadline: float) -> list[Trips] | None:
-    """At budget prices that outweigh every cost. None for a problem that is solved exactly at once."""
+def thrifty_plans(problem: Sited, deadline: float) -> list[Paths] | None:
+    """Each period's paths at budget prices that outweigh every cost.
+
+    Parameters
+    ----------
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+
+    Returns
+    -------
+    list or None
+        None if none are found, or if the problem is small enough to be solved exactly at once.
+    """
     if sum(map(about_how_many_legs, problem.periods)) <= TUNING.direct_mip_legs:
         return None
-    rents = Rents.first(problem.assets, problem.budget)
+    multipliers = AssetMultipliers.first(problem.assets, problem.budget)
     # Money can be spent early for a later need, but not late for an early one.
     urgency = np.linspace(TUNING.thrifty_urgency, 1, len(problem.periods))
     price = (
-        TUNING.elastic_weight * rents.budget_scale * urgency * np.isfinite(problem.budget.amount)
+        TUNING.elastic_weight
+        * multipliers.budget_scale
+        * urgency
+        * np.isfinite(problem.budget.amount)
     )
     incumbent = Incumbent(TUNING.thrifty_gap, deadline)
-    return _backward(problem, rents.with_budget_price(price), incumbent, TUNING.thrifty_stages)
+    return _backward(
+        problem, multipliers.with_budget_price(price), incumbent, TUNING.thrifty_stages
+    )
 
 
 def _find_plans(
@@ -92,23 +108,25 @@ def _find_plans(
     Returns that, for the next stage to start from.
     """
     choose = _forward if number % 3 == 2 else _backward
-    rents = ascent.rents.with_budget_price(ascent.rents.budget_price + markup)
+    multipliers = ascent.multipliers.with_budget_price(ascent.multipliers.budget_price + markup)
     for _ in range(TUNING.most_markups):
-        plans = choose(problem, rents, incumbent, min(number + 1, TUNING.most_period_stages))
+        plans = choose(problem, multipliers, incumbent, min(number + 1, TUNING.most_period_stages))
         offer(problem, incumbent, plans)
         if plans is None or incumbent.finished:
             break
-        bought = with_least_overspending(problem, plans, rents)
+        bought = with_least_overspending(problem, plans, multipliers)
         with suppress(NoLpSolution):
             offer(problem, incumbent, _fit_tenders(problem, plans, bought, ascent, incumbent))
         share = overspent_share(problem, bought)
         if incumbent.finished or share < TUNING.little_overspending:
             break
-        rents = rents.raised(problem.all_needs(plans, rents), TUNING.markup * share)
-    return (rents.budget_price - ascent.rents.budget_price) / 2
+        multipliers = multipliers.raised(
+            problem.all_needs(plans, multipliers), TUNING.markup * share
+        )
+    return (multipliers.budget_price - ascent.multipliers.budget_price) / 2
 
 
-def _plan_for(period: SitingProblem, incumbent: Incumbent, stage_count: int) -> Trips | None:
+def _plan_for(period: SitingProblem, incumbent: Incumbent, stage_count: int) -> Paths | None:
     if incumbent.finished:
         return None
     own = Incumbent(TUNING.sited_period_gap * incumbent.gap, incumbent.deadline)
@@ -118,49 +136,53 @@ def _plan_for(period: SitingProblem, incumbent: Incumbent, stage_count: int) -> 
 
 
 def _backward(
-    problem: Sited, rents: Rents, incumbent: Incumbent, effort: int
-) -> list[Trips] | None:
-    """A site stays, so a period also pays the rent of the later periods that would not have it."""
+    problem: Sited, multipliers: AssetMultipliers, incumbent: Incumbent, effort: int
+) -> list[Paths] | None:
+    """A site stays, so a period also pays for holding it in later periods that do not want it."""
     is_site, plans = problem.assets.station != NONE, []
     unwanted = np.zeros(len(is_site))
     for period in reversed(range(len(problem.periods))):
-        rent = rents.rent[:, period] + unwanted
-        if (trips := _plan_for(problem.renting(period, rent), incumbent, effort)) is None:
+        holding_price = multipliers.holding_price[:, period] + unwanted
+        if (
+            paths := _plan_for(problem.subproblem(period, holding_price), incumbent, effort)
+        ) is None:
             return None
-        plans.append(trips)
+        plans.append(paths)
         is_capped = problem.periods[period].sites.count_row >= 0
-        is_spare = is_site & (problem.needs(period, trips) == 0)
-        unwanted = np.where(is_spare, np.inf if is_capped else rent, 0)
+        is_spare = is_site & (problem.needs(period, paths) == 0)
+        unwanted = np.where(is_spare, np.inf if is_capped else holding_price, 0)
     return plans[::-1]
 
 
-def _forward(problem: Sited, rents: Rents, incumbent: Incumbent, effort: int) -> list[Trips] | None:
+def _forward(
+    problem: Sited, multipliers: AssetMultipliers, incumbent: Incumbent, effort: int
+) -> list[Paths] | None:
     """What the earlier periods have built is free."""
     assets, plans = problem.assets, []
     needs = np.zeros(assets.price.shape)
-    for period, rent in enumerate(rents.rent.T):
+    for period, holding_price in enumerate(multipliers.holding_price.T):
         later = problem.after(assets.just_in_time(needs))
-        if (trips := _plan_for(later.renting(period, rent), incumbent, effort)) is None:
+        if (paths := _plan_for(later.subproblem(period, holding_price), incumbent, effort)) is None:
             return None
-        plans.append(trips)
-        needs[:, period] = problem.needs(period, trips, rents) * assets.is_whole
+        plans.append(paths)
+        needs[:, period] = problem.needs(period, paths, multipliers) * assets.is_whole
     return plans
 
 
 def _fit_tenders(
     problem: Sited,
-    plans: Sequence[Trips],
+    plans: Sequence[Paths],
     bought: Floats,
     ascent: JointAscent,
     incumbent: Incumbent,
-) -> list[Trips] | None:
-    """Keep the plans' sites and whole units, and choose among the trips that they allow."""
+) -> list[Paths] | None:
+    """Keep the plans' sites and whole units, and choose among the paths that they allow."""
     rest = with_only_tenders_left(problem, bought)
     pools = [
-        Pool(Pricer(one), one.sites.is_built, trips)
-        for one, trips in zip(rest.periods, plans, strict=True)
+        Pool(Pricer(one), one.sites.is_built, paths)
+        for one, paths in zip(rest.periods, plans, strict=True)
     ]
-    rents, prices = ascent.rents.of_tenders(rest.budget), ascent.prices
+    multipliers, prices = ascent.multipliers.of_tenders(rest.budget), ascent.prices
     for factors in TUNING.pool_factors:
         for pool, some in zip(pools, prices, strict=True):
             for factor in factors or PRICE_FACTORS:
@@ -168,13 +190,13 @@ def _fit_tenders(
         listed = RolloutProblem(
             tuple(pool.as_problem() for pool in pools), rest.assets, rest.budget
         )
-        lp = solve_lp(listed, rents, incumbent.deadline)
-        rents, prices = lp.rents, lp.prices
+        lp = solve_lp(listed, multipliers, incumbent.deadline)
+        multipliers, prices = lp.multipliers, lp.prices
     # The sites take most of the gap, so the markets get little of it.
     choices = within_lp(listed, lp, Incumbent(incumbent.gap / 10, incumbent.deadline))
     if choices is None:
         return None
-    return [pool.trips.take(one) for pool, one in zip(pools, choices, strict=True)]
+    return [pool.paths.take(one) for pool, one in zip(pools, choices, strict=True)]
 
 
 def _solve_exactly(problem: Sited, incumbent: Incumbent) -> None:
@@ -191,12 +213,12 @@ def _solve_exactly(problem: Sited, incumbent: Incumbent) -> None:
         if lp.duals is not None:
             of_limits, of_budgets = whole.prices(lp.duals)
             incumbent.set_prices(np.concatenate([*of_limits, of_budgets]))
-    of_trips = np.concatenate([np.arange(len(p.program.cost)) < p.first_site for p in parts])
+    of_paths = np.concatenate([np.arange(len(p.program.cost)) < p.first_site for p in parts])
 
     def take(x: Floats) -> None:
-        offer(problem, incumbent, list(map(Legs.trips_in, legs, whole.by_part(x))))
+        offer(problem, incumbent, list(map(Legs.paths_in, legs, whole.by_part(x))))
 
-    binaries = np.pad(of_trips, (0, len(whole.program.cost) - len(of_trips)))
+    binaries = np.pad(of_paths, (0, len(whole.program.cost) - len(of_paths)))
     start = None
     if (best := incumbent.best.solution) is not None:
         held = problem.assets.held(best.bought).T

@@ -19,7 +19,13 @@ def stages(problem: RolloutProblem[Any], incumbent: Incumbent) -> Iterator[None]
 
 
 def thrifty_plans(problem: RolloutProblem[Any], deadline: float) -> list[Any] | None:
-    """Plans that invest little, whatever they cost to run. None where the search itself does better."""
+    """Plans that invest little, whatever they cost to run. None where the search itself does better.
+
+    Parameters
+    ----------
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    """
     if not (problem.has_budgets and isinstance(problem.periods[0], SitingProblem)):
         return None
     from tendopt.rollout.search import sited
@@ -30,7 +36,15 @@ def thrifty_plans(problem: RolloutProblem[Any], deadline: float) -> list[Any] | 
 def search_briefly(
     problem: RolloutProblem[Any], gap: float, deadline: float, stage_count: int
 ) -> SearchResult:
-    """What so many stages find. One more is tried if they find nothing."""
+    """What `stage_count` stages find. One more is tried if they find nothing.
+
+    Parameters
+    ----------
+    gap
+        The relative gap at which to stop.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    """
     incumbent = Incumbent(gap, deadline)
     for done, _ in enumerate(stages(problem, incumbent), start=1):
         if done >= stage_count + (incumbent.best.solution is None):

@@ -19,7 +19,15 @@ class Stepwise:
 
 
 def stepwise(problem: RolloutProblem[Any], gap: float, deadline: float) -> Stepwise:
-    """Each period takes what the earlier ones bought, and makes its own yearly cost least."""
+    """Each period takes what the earlier ones bought, and makes its own yearly cost least.
+
+    Parameters
+    ----------
+    gap
+        The relative gap to which each period is solved.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    """
     bought, plans = np.zeros(problem.assets.price.shape), []
     for period in range(len(problem.periods)):
         alone = problem.after(bought).alone(period)

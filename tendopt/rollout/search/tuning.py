@@ -16,19 +16,20 @@ class Tuning:
     first_gap, share_of_open_gap
         Without siting, it aims no closer than this share of the gap that is still open, which counts
         as the first gap while there is no plan.
-    rent_steps
-        Without siting, the steps that correct the rents where whole units are bought.
+    multiplier_steps
+        Without siting, the steps that correct the holding prices where whole units are bought.
     cores
         The sizes of the cores, in moves for each period.
-    rent_rounds, rent_step
-        With siting, the rounds between two steps of the rents, and their share of the tolls' step.
+    multiplier_rounds, multiplier_step
+        With siting, the rounds between two steps of the holding prices, and their step as a
+        share of that of the sites' multipliers.
     most_period_stages
         The most stages of the search for one period's sites.
     little_overspending, markup, most_markups
         Where the sites and tenders pass the budgets by more than this share, purchases are made
         dearer by that share times the markup, and the sites are chosen again, so many times at most.
     pool_factors
-        Before each LP over the trips, these multiples of the last prices add trips. None stands for
+        Before each LP over the paths, these multiples of the last prices add paths. None stands for
         the wide range that one period uses.
     stepwise_stages, elastic_stages
         The stages for a period that is planned alone, and for a search with limits eased.
@@ -47,10 +48,10 @@ class Tuning:
     sited_period_gap: float = 0.8
     first_gap: float = 0.05
     share_of_open_gap: float = 0.2
-    rent_steps: tuple[float, ...] = (0.5, 0.35, 0.25, 0.15, 0.1)
+    multiplier_steps: tuple[float, ...] = (0.5, 0.35, 0.25, 0.15, 0.1)
     cores: tuple[int, ...] = (300, 1_500, 4_500)
-    rent_rounds: int = 10
-    rent_step: float = 0.6
+    multiplier_rounds: int = 10
+    multiplier_step: float = 0.6
     most_period_stages: int = 4
     little_overspending: float = 0.01
     markup: float = 6.0

@@ -1,8 +1,8 @@
 """The phases of the search for a roll-out without siting.
 
-1. The LP over all periods gives a bound, the rents, and what to own in each period. Each period is
+1. The LP over all periods gives a bound, the holding prices, and what to own in each period. Each period is
    then solved within what it owns.
-2. Each period is solved at the LP's rents, which raises the bound and settles the whole units.
+2. Each period is solved at the LP's holding prices, which raises the bound and settles the whole units.
 3. MIPs over growing cores of all periods improve the incumbent.
 4. Branch and bound takes all that reduced-cost fixing leaves.
 """
@@ -18,11 +18,12 @@ from tendopt.arrays import Bools, Floats, Ints
 from tendopt.rollout.search.column_generation import solve_lp
 from tendopt.rollout.search.joined import Joined, Part, joined
 from tendopt.rollout.search.master import RolloutLp, lagrangian_bound
+from tendopt.rollout.search.multipliers import AssetMultipliers
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.rollout.search.purchases import offer, with_least_overspending, with_only_tenders_left
-from tendopt.rollout.search.rents import Rents
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.search import tuning
+from tendopt.search.capacity import TOLERANCE
 from tendopt.search.context import Context
 from tendopt.search.cores import core_of
 from tendopt.search.incumbent import Incumbent, SearchResult
@@ -31,7 +32,6 @@ from tendopt.search.mips import solve_core_mip, solve_verified
 from tendopt.search.problem import Problem
 from tendopt.search.restricted import Restricted, restricted_lp
 from tendopt.search.run import Effort, search
-from tendopt.search.supply import TOLERANCE
 from tendopt.solvers import highs
 
 Unsited = RolloutProblem[Problem]
@@ -46,9 +46,9 @@ def stages(problem: Unsited, incumbent: Incumbent) -> Iterator[None]:
         has_units = problem.assets.is_whole.any()
         if not has_units:
             offer(problem, incumbent, within_lp(problem, lp, incumbent))
-        rents = lp.rents.filled(problem.assets.is_whole)
-        for step in TUNING.rent_steps if has_units else TUNING.rent_steps[:1]:
-            rents = _solve_at_rents(problem, rents, incumbent, step)
+        multipliers = lp.multipliers.filled(problem.assets.is_whole)
+        for step in TUNING.multiplier_steps if has_units else TUNING.multiplier_steps[:1]:
+            multipliers = _solve_subproblems(problem, multipliers, incumbent, step)
             if incumbent.best.solution is not None and has_units:
                 yield
         yield
@@ -60,9 +60,9 @@ def stages(problem: Unsited, incumbent: Incumbent) -> Iterator[None]:
 
 def _relax(problem: Unsited, incumbent: Incumbent) -> RolloutLp | None:
     """Solve the LP and take its bound. Returns None if there is no solution, or no time."""
-    rents = Rents.first(problem.assets, problem.budget)
+    multipliers = AssetMultipliers.first(problem.assets, problem.budget)
     try:
-        lp = solve_lp(problem, rents, incumbent.deadline)
+        lp = solve_lp(problem, multipliers, incumbent.deadline)
     except NoLpSolution as failure:
         if failure.status == "infeasible":
             incumbent.raise_bound(np.inf)
@@ -70,19 +70,27 @@ def _relax(problem: Unsited, incumbent: Incumbent) -> RolloutLp | None:
             return None
         # The solver failed. Prices of 0 are valid too, and branch and bound may fare better.
         periods = [LpSolution.unpriced(one) for one in problem.periods]
-        nothing = np.zeros(rents.rent.shape)
-        lp = RolloutLp(periods, nothing, replace(rents, rent=nothing, budget_price=nothing[0]))
-    incumbent.set_prices(np.concatenate([*lp.prices, lp.rents.budget_price]))
+        nothing = np.zeros(multipliers.holding_price.shape)
+        lp = RolloutLp(
+            periods, nothing, replace(multipliers, holding_price=nothing, budget_price=nothing[0])
+        )
+    incumbent.set_prices(np.concatenate([*lp.prices, lp.multipliers.budget_price]))
     incumbent.raise_bound(lagrangian_bound(problem, lp))
     return lp
 
 
 def _search(period: Problem, gap: float, deadline: float, effort: Effort) -> SearchResult:
-    return search(period.with_rows(period.supply.top_price > 0), gap, deadline, effort=effort)
+    return search(period.with_rows(period.capacity.top_price > 0), gap, deadline, effort=effort)
 
 
 def within_lp(problem: Unsited, lp: RolloutLp, incumbent: Incumbent) -> list[Ints] | None:
-    """A plan for each period with the tenders that the LP owns, which the budgets are known to allow."""
+    """A plan for each period with the tenders that the LP owns, which the budgets are known to allow.
+
+    Returns
+    -------
+    list of (groups,) or None
+        Each period's choice of options; None if one has none.
+    """
     held, plans = problem.assets.held(lp.bought) * (1 - 2 * TOLERANCE), []
     for period in range(len(problem.periods)):
         one, gap = problem.within(period, held[:, period]), TUNING.period_gap * incumbent.gap
@@ -93,53 +101,60 @@ def within_lp(problem: Unsited, lp: RolloutLp, incumbent: Incumbent) -> list[Int
     return plans
 
 
-def _solve_at_rents(problem: Unsited, rents: Rents, incumbent: Incumbent, step: float) -> Rents:
-    """Returns the rents, moved toward the plans' needs: whole units cost more than the LP's fractions."""
+def _solve_subproblems(
+    problem: Unsited, multipliers: AssetMultipliers, incumbent: Incumbent, step: float
+) -> AssetMultipliers:
+    """Returns the multipliers, moved toward the plans' needs: whole units cost more than fractions."""
     if incumbent.finished:
-        return rents
+        return multipliers
     # A period is solved only as closely as it takes to gain on the roll-out's present gap.
     best = incumbent.best
     open_gap = TUNING.first_gap if best.solution is None else 1 - best.bound / (best.cost or 1)
     gap = max(TUNING.period_gap * incumbent.gap, TUNING.share_of_open_gap * open_gap)
     solve = partial(_search, gap=gap, deadline=incumbent.deadline, effort=Effort.THOROUGH)
 
-    results = [solve(problem.renting(*one)) for one in enumerate(rents.rent.T)]
-    incumbent.raise_bound(problem.bound_from(rents, [result.bound for result in results]))
+    results = [solve(problem.subproblem(*one)) for one in enumerate(multipliers.holding_price.T)]
+    incumbent.raise_bound(problem.bound_from(multipliers, [result.bound for result in results]))
     if any(result.solution is None for result in results):
-        return rents
+        return multipliers
     plans = [result.solution.choice for result in results]
     offer(problem, incumbent, plans)
     if problem.assets.is_whole.any() and not incumbent.finished:
-        nested = _in_turn(problem, rents, plans, solve)
+        nested = _in_turn(problem, multipliers, plans, solve)
         offer(problem, incumbent, nested)
-        _fit_tenders(problem, nested, rents, incumbent)
-    return rents.moved(problem.all_needs(plans, rents), step)
+        _fit_tenders(problem, nested, multipliers, incumbent)
+    return multipliers.moved(problem.all_needs(plans, multipliers), step)
 
 
 def _in_turn(
-    problem: Unsited, rents: Rents, plans: list[Ints], solve: Callable[[Problem], SearchResult]
+    problem: Unsited,
+    multipliers: AssetMultipliers,
+    plans: list[Ints],
+    solve: Callable[[Problem], SearchResult],
 ) -> list[Ints]:
     """Each period again, if the earlier ones have bought whole units that it has no use for."""
     plans, held = list(plans), np.zeros(len(problem.assets))
-    for period, rent in enumerate(rents.rent.T):
-        if (held > problem.needs(period, plans[period], rents)).any():
+    for period, holding_price in enumerate(multipliers.holding_price.T):
+        if (held > problem.needs(period, plans[period], multipliers)).any():
             periods = (*problem.periods[:period], problem.holding(period, held))
-            if found := solve(replace(problem, periods=periods).renting(period, rent)).solution:
+            if found := solve(
+                replace(problem, periods=periods).subproblem(period, holding_price)
+            ).solution:
                 plans[period] = found.choice
-        units = problem.needs(period, plans[period], rents) * problem.assets.is_whole
+        units = problem.needs(period, plans[period], multipliers) * problem.assets.is_whole
         held = np.maximum(held, units)
     return plans
 
 
 def _fit_tenders(
-    problem: Unsited, plans: Sequence[Ints], rents: Rents, incumbent: Incumbent
+    problem: Unsited, plans: Sequence[Ints], multipliers: AssetMultipliers, incumbent: Incumbent
 ) -> None:
     """Keep the plans' whole units, and spend what they leave of the budgets on tenders."""
     if incumbent.finished:
         return
-    rest = with_only_tenders_left(problem, with_least_overspending(problem, plans, rents))
+    rest = with_only_tenders_left(problem, with_least_overspending(problem, plans, multipliers))
     with suppress(NoLpSolution):
-        lp = solve_lp(rest, rents.of_tenders(rest.budget), incumbent.deadline)
+        lp = solve_lp(rest, multipliers.of_tenders(rest.budget), incumbent.deadline)
         offer(problem, incumbent, within_lp(rest, lp, incumbent))
 
 

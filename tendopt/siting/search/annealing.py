@@ -1,4 +1,9 @@
-"""Choosing the open sites at given prices: simulated annealing, and crossover between its results."""
+"""Choosing the open sites at given prices: simulated annealing, and crossover between its results.
+
+References
+----------
+Kirkpatrick, Gelatt and Vecchi (1983), "Optimization by simulated annealing".
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -27,8 +32,8 @@ class Neighbourhood:
     tuning: Tuning
 
     def within(self, links: int) -> Any:
-        """A sparse array of the pairs of stations that are so near on some route."""
-        station, market = self.problem.lines.station, self.problem.market_of_entry
+        """A sparse mask of stations by stations: the pairs at most so many `links` apart on some route."""
+        station, market = self.problem.routes.station, self.problem.market_of_entry
         shape = (len(self.problem.candidate),) * 2
         pairs = sparse.csr_array(shape, dtype=bool)
         for step in range(1, links + 1):
@@ -39,6 +44,7 @@ class Neighbourhood:
 
     @cached_property
     def clusters(self) -> list[Any]:
+        """`within`, for each of the distances over which crossover joins differences."""
         return [self.within(links) for links in self.tuning.crossover_reaches]
 
     @cached_property
@@ -59,48 +65,62 @@ class Neighbourhood:
         problem = self.problem
         by_size = np.argsort(-market_sizes(problem), kind="stable")
         rank = np.argsort(by_size)
-        keys = np.unique(problem.lines.station * len(rank) + rank[problem.market_of_entry])
+        keys = np.unique(problem.routes.station * len(rank) + rank[problem.market_of_entry])
         station, ranks = np.divmod(keys, len(rank))
         return np.searchsorted(station, np.arange(len(problem.candidate) + 1)), by_size[ranks], rank
 
 
 @dataclass(frozen=True)
 class SiteValues:
-    """What a set of sites is judged by: the limits' prices, and what each site costs at them."""
+    """What a set of sites is judged by: the limits' `prices` (by row), and each site's cost at them."""
 
     problem: SitingProblem
     prices: Floats
 
     @cached_property
     def cost(self) -> Floats:
-        """The price of `max_sites` is left out, since the number of sites is known exactly."""
+        """By station, in dollars. The price of `max_sites` is left out, since the sites are counted."""
         problem, prices = self.problem, self.prices.copy()
         if problem.sites.count_row >= 0:
             prices[problem.sites.count_row] = 0
         # Whole units are bought, so about half of one goes unused wherever they are.
-        is_bought = (problem.sites.station_of_row >= 0) & (prices >= problem.supply.unit_cost)
+        is_bought = (problem.sites.station_of_row >= 0) & (prices >= problem.capacity.unit_cost)
         station = problem.sites.station_of_row[is_bought]
         unused = np.bincount(station, prices[is_bought] / 2, len(problem.candidate))
         return opening_costs(problem, prices) + unused
 
     @property
     def count_price(self) -> float:
+        """The price of `max_sites`, in dollars a site."""
         row = self.problem.sites.count_row
         return float(self.prices[row]) if row >= 0 else 0.0
 
     def beyond_cap(self, count: Any) -> Any:
+        """By how many this `count` of sites, or each of an array of counts, passes `max_sites`."""
         row = self.problem.sites.count_row
-        return count - (self.problem.supply.amount[row] if row >= 0 else np.inf)
+        return count - (self.problem.capacity.amount[row] if row >= 0 else np.inf)
 
     @property
     def penalty(self) -> float:
         """For each site beyond `max_sites`."""
         row = self.problem.sites.count_row
-        return float(self.problem.supply.penalty[row]) if row >= 0 else 0.0
+        return float(self.problem.capacity.penalty[row]) if row >= 0 else 0.0
 
     def of(self, is_open: Bools, pricer: Pricer) -> tuple[float, float]:
-        """The sites beyond a hard cap, and the priced cost. The lesser pair is the better."""
-        markets = pricer.solve(pricer.priced(self.prices, np.where(is_open, 0, np.inf)))
+        """Judge a set of sites. Of two results, the lesser pair is the better.
+
+        Parameters
+        ----------
+        is_open : (stations,)
+            The sites that are open.
+
+        Returns
+        -------
+        beyond, cost
+            The sites beyond a hard cap, and the reduced cost of the markets and sites in dollars.
+            Both are infinite if some market cannot run.
+        """
+        markets = pricer.solve(pricer.reduced_costs(self.prices, np.where(is_open, 0, np.inf)))
         cost, beyond = markets + self.cost[is_open].sum(), max(self.beyond_cap(is_open.sum()), 0)
         if markets == np.inf:
             return np.inf, np.inf
@@ -118,7 +138,17 @@ class Annealing:
         core: Bools,
         seed: tuple[int, ...],
     ) -> None:
-        """Every market must be able to run on the `start` sites. Others are opened from the `core`."""
+        """Set up a chain.
+
+        Parameters
+        ----------
+        start : (stations,)
+            The sites that are open at first. Every market must be able to run on them.
+        core : (stations,)
+            The other sites that may be opened.
+        seed
+            For the chain's random numbers.
+        """
         closing, opening = near.moves
         start = start | near.problem.sites.is_built
         may_open = np.append(start | core, True)  # the last is for NONE
@@ -128,7 +158,7 @@ class Annealing:
         self.near, self.problem, self.tuning = near, near.problem, near.tuning
         self.pricer = Pricer(self.problem, is_shared=False)
         self.random = np.random.default_rng(seed)
-        self.toll = np.where(start, 0.0, np.inf)
+        self.fixed_charge = np.where(start, 0.0, np.inf)
         self._set_prices(values)
         self.count_price = values.count_price
         self._costs = values.cost[start]
@@ -140,8 +170,21 @@ class Annealing:
         return float(np.median(costs[costs > 0])) if (costs > 0).any() else 0.0
 
     def run(self, sweeps: int, is_over: Callable[[], bool]) -> Bools:
-        """Cool down, and return the open sites."""
-        tuning, counts = self.tuning, np.arange(len(self.toll) + 2)
+        """Cool down, and then make every move that gains.
+
+        Parameters
+        ----------
+        sweeps
+            How often each move is tried while it cools.
+        is_over
+            Asked now and then; True ends the work early.
+
+        Returns
+        -------
+        (stations,)
+            The sites that are open at the end.
+        """
+        tuning, counts = self.tuning, np.arange(len(self.fixed_charge) + 2)
         steering = _Steering(self.problem)
         for share in np.geomspace(tuning.first_temperature, tuning.last_temperature, sweeps):
             if is_over():
@@ -151,45 +194,54 @@ class Annealing:
             beyond = self.values.beyond_cap(counts) - 0.5
             price = self.count_price + (stiffness * beyond if stiffness else np.zeros(len(counts)))
             self._sweep(share * self.site_cost, np.cumsum(np.clip(price, 0, self.values.penalty)))
-            if self.values.beyond_cap(np.count_nonzero(self.toll == 0)) > 0:
+            if self.values.beyond_cap(np.count_nonzero(self.fixed_charge == 0)) > 0:
                 raised = self.count_price + tuning.count_price_step / sweeps * self.site_cost
                 self.count_price = min(raised, self.values.penalty)
             if steering.rows.any():
-                used = self.problem.totals(self.pricer.trips())[:-1]
+                used = self.problem.totals(self.pricer.paths())[:-1]
                 self._set_prices(SiteValues(self.problem, steering.moved(self.values.prices, used)))
         self._descend(is_over)
-        return self.toll == 0
+        return self.fixed_charge == 0
 
     def _descend(self, is_over: Callable[[], bool]) -> None:
         """Make only moves that gain. Sites beyond the cap cost more and more, until none is left."""
         values = self.values
-        beyond = np.maximum(values.beyond_cap(np.arange(len(self.toll) + 2)), 0)
+        beyond = np.maximum(values.beyond_cap(np.arange(len(self.fixed_charge) + 2)), 0)
         price = min(max(self.count_price, 0.1 * self.site_cost, 1e-12), values.penalty)
         for _ in range(MOST_FINAL_SWEEPS):
             made = self._sweep(0, price * beyond)
-            is_settled = not beyond[np.count_nonzero(self.toll == 0)] or price == values.penalty
+            is_settled = (
+                not beyond[np.count_nonzero(self.fixed_charge == 0)] or price == values.penalty
+            )
             if (is_settled and not made) or is_over():
                 return
             price = min(price * (1.3 if made else 2), values.penalty)
 
     def _set_prices(self, values: SiteValues) -> None:
         pricer, self.values = self.pricer, values
-        pricer.solve(pricer.priced(values.prices, np.where(self.problem.candidate, 0, np.inf)))
-        ideal = pricer.replies.value.copy()
+        pricer.solve(
+            pricer.reduced_costs(values.prices, np.where(self.problem.candidate, 0, np.inf))
+        )
+        ideal = pricer.solutions.value.copy()
         self.passing = Passing(*self.near.passing, ideal, np.zeros(len(ideal), dtype=np.int64))
-        self.priced = pricer.priced(values.prices, self.toll)
-        self.rounding = 1e-12 * abs(pricer.solve(self.priced)) + 1e-300
+        self.costs = pricer.reduced_costs(values.prices, self.fixed_charge)
+        self.rounding = 1e-12 * abs(pricer.solve(self.costs)) + 1e-300
 
     def _sweep(self, temperature: float, count_cost: Floats) -> int:
         closing, opening = self.moves
         order = self.random.permutation(len(closing))
         allowed = temperature * self.random.exponential(size=len(order)) - self.rounding
         moves = Moves(
-            closing[order], opening[order], allowed, self.values.cost, count_cost, self.tuning.hope
+            closing[order],
+            opening[order],
+            allowed,
+            self.values.cost,
+            count_cost,
+            self.tuning.expected_gain,
         )
         pricer = self.pricer
         return try_moves(
-            self.problem.lines, self.priced, pricer.replies, pricer.scratch, self.passing, moves
+            self.problem.routes, self.costs, pricer.solutions, pricer.scratch, self.passing, moves
         )
 
 
@@ -197,23 +249,39 @@ class _Steering:
     """Keeps the use of the whole fleet's limits near their capacity while the sites change."""
 
     def __init__(self, problem: SitingProblem) -> None:
-        self.supply = problem.supply
+        self.capacity = problem.capacity
         self.rows = np.isin(np.arange(problem.row_count), problem.fleet_terms.row)
         if problem.sites.count_row >= 0:
             self.rows[problem.sites.count_row] = False
         self.step, self.sign = np.full(len(self.rows), 0.01), np.zeros(len(self.rows))
 
     def moved(self, prices: Floats, used: Floats) -> Floats:
-        sign = np.sign(used - self.supply.capacity) * self.rows
+        sign = np.sign(used - self.capacity.usable) * self.rows
         self.step = np.clip(self.step * np.where(sign == self.sign, 1.4, 0.5), 0.002, 0.2)
         self.sign = sign
-        return np.minimum(prices * np.exp(sign * self.step), self.supply.top_price)
+        return np.minimum(prices * np.exp(sign * self.step), self.capacity.top_price)
 
 
 def crossover(
     near: Neighbourhood, values: SiteValues, pricer: Pricer, parents: list[Bools]
 ) -> Bools:
-    """The best parent, with each cluster of another's differences that improves it."""
+    """The best parent, with each cluster of another's differences that improves it.
+
+    Parameters
+    ----------
+    parents : list of (stations,)
+        Sets of open sites.
+
+    Returns
+    -------
+    (stations,)
+        The child's open sites.
+
+    References
+    ----------
+    Whitley, Hains and Howe (2009), "Tunneling between optima: partition crossover for the traveling
+    salesman problem".
+    """
     ranked = sorted(parents, key=lambda sites: values.of(sites, pricer))
     best, value = ranked[0], values.of(ranked[0], pricer)
     for other in ranked[1:]:

@@ -1,6 +1,11 @@
 """Fitting the markets into the limits, once the sites are chosen.
 
-Column generation lists the trips that are worth having, and the fleet's own search picks among them.
+Column generation lists the paths that are worth having, and the fleet's own search picks among them.
+
+References
+----------
+Barnhart, Johnson, Nemhauser, Savelsbergh and Vance (1998), "Branch-and-price: column generation for
+solving huge integer programs". Here columns are generated only at the root.
 """
 
 from dataclasses import replace
@@ -17,7 +22,7 @@ from tendopt.search.problem import Problem
 from tendopt.search.run import Effort, search
 from tendopt.search.tuning import TUNING
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import Trips
+from tendopt.siting.search.problem import Paths
 
 # Trips at other prices give the large markets room to move, which whole solutions need.
 PRICE_FACTORS = (0.0, 0.5, 0.8, 0.92, 0.98, 1.02, 1.08, 1.25, 2.0, 5.0)
@@ -26,51 +31,73 @@ BULKY = 0.15  # of a station's capacity
 
 
 class Pool:
-    """Different trips, in the order of their markets."""
+    """Different paths, in the order of their markets."""
 
-    def __init__(self, pricer: Pricer, is_open: Bools, packed: Trips | None) -> None:
-        """Markets that take much of a station's room keep their `packed` trip, which is known to fit."""
+    def __init__(self, pricer: Pricer, is_open: Bools, packed: Paths | None) -> None:
+        """Start a pool on these sites.
+
+        Parameters
+        ----------
+        is_open : (stations,)
+            The sites that are open.
+        packed
+            A path for each market that is known to fit, if there are such. A market that takes much
+            of a station's room keeps it, and gets no other.
+        """
         self.pricer, self.problem, self.is_open = pricer, pricer.problem, is_open
-        random, lines = np.random.default_rng(0), self.problem.lines
-        self._option_key = random.integers(2**62, size=len(lines.reach))
-        self._entry_key = random.integers(2**36, size=len(lines.station))
+        random, routes = np.random.default_rng(0), self.problem.routes
+        self._option_key = random.integers(2**62, size=len(routes.reach))
+        self._entry_key = random.integers(2**36, size=len(routes.station))
         self._keys, nothing = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
-        self.trips = Trips(nothing, nothing, nothing, np.zeros(0))
+        self.paths = Paths(nothing, nothing, nothing, np.zeros(0))
         self._is_free = np.ones(self.problem.market_count, dtype=bool)
         if packed is not None:
-            self._add_trips(packed)
+            self._add_paths(packed)
             use = sparse.coo_array(self.problem.columns(packed)[:-1])
-            is_large = use.data > BULKY * self.problem.supply.amount[use.row]
+            is_large = use.data > BULKY * self.problem.capacity.amount[use.row]
             is_bulky = self.problem.is_room[use.row] & is_large
             self._is_free[use.col[is_bulky]] = False
 
     def add(self, prices: Floats) -> int:
-        """Add each market's best trip at these prices, and return how many are new."""
-        trips = self.pricer.on_sites(self.is_open, prices)
-        return 0 if trips is None else self._add_trips(trips)
+        """Add each market's best path, and return how many are new.
 
-    def _add_trips(self, trips: Trips) -> int:
-        points = np.bincount(trips.trip, self._entry_key[trips.entry], len(trips))
-        keys = self._option_key[trips.option] + points.astype(np.int64)
+        Parameters
+        ----------
+        prices : (rows,)
+            Each limit's price, in dollars a unit.
+        """
+        paths = self.pricer.on_sites(self.is_open, prices)
+        return 0 if paths is None else self._add_paths(paths)
+
+    def _add_paths(self, paths: Paths) -> int:
+        points = np.bincount(paths.path, self._entry_key[paths.entry], len(paths))
+        keys = self._option_key[paths.option] + points.astype(np.int64)
         new = np.flatnonzero(~np.isin(keys, self._keys) & self._is_free)
-        joined = self.trips.joined(trips.take(new))
+        joined = self.paths.joined(paths.take(new))
         order = np.argsort(self.problem.groups.of[joined.option], kind="stable")
-        self.trips, self._keys = joined.take(order), np.append(self._keys, keys[new])
+        self.paths, self._keys = joined.take(order), np.append(self._keys, keys[new])
         return len(new)
 
     def open_more(self, prices: Floats) -> bool:
-        """Open the sites that some market would pay for alone at these prices, if there are any."""
+        """Open the sites that some market would pay for alone, and return whether there are any.
+
+        Parameters
+        ----------
+        prices : (rows,)
+            Each limit's price, in dollars a unit.
+        """
         problem, pricer = self.problem, self.pricer
-        pricer.solve(pricer.priced(prices, problem.fixed_charges(self.is_open)))
-        wanted = problem.stations_of(pricer.trips()) & ~self.is_open
+        pricer.solve(pricer.reduced_costs(prices, problem.fixed_charges(self.is_open)))
+        wanted = problem.stations_of(pricer.paths()) & ~self.is_open
         self.is_open = self.is_open | wanted
         return bool(wanted.any())
 
     def as_problem(self) -> Problem:
-        columns = self.problem.columns(self.trips)
-        groups = Groups(self.problem.groups.of[self.trips.option])
-        supply = self.problem.supply_with(self.is_open)
-        return Problem(groups, columns[[-1]].toarray()[0], (SparseBlock(columns[:-1]),), supply)
+        """The choice among the pool's paths, for the fleet's search: an option for each, in order."""
+        columns = self.problem.columns(self.paths)
+        groups = Groups(self.problem.groups.of[self.paths.option])
+        capacity = self.problem.capacity_with(self.is_open)
+        return Problem(groups, columns[[-1]].toarray()[0], (SparseBlock(columns[:-1]),), capacity)
 
 
 def assign(
@@ -81,12 +108,36 @@ def assign(
     rounds: int,
     gap: float,
     deadline: float,
-    packed: Trips | None = None,
-) -> Trips | None:
-    """A good plan on these sites, or on a few more if they lack the capacity; None if none is found."""
+    packed: Paths | None = None,
+) -> Paths | None:
+    """Find a good plan on these sites, or on a few more if they lack the capacity.
+
+    Parameters
+    ----------
+    is_open : (stations,)
+        The sites that are open.
+    prices, price_scale : (rows,)
+        Each limit's estimated price, and one that would matter, in dollars a unit.
+    rounds
+        The most rounds of column generation.
+    gap
+        The relative gap at which to stop.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    packed
+        As for `Pool`.
+
+    Returns
+    -------
+    Paths or None
+        One for each market; None if none were found.
+    """
     problem = pricer.problem
     alone = pricer.on_sites(is_open, np.zeros(len(prices)))
-    if alone is None or not problem.supply_with(is_open).charges(problem.totals(alone)[:-1]).any():
+    if (
+        alone is None
+        or not problem.capacity_with(is_open).charges(problem.totals(alone)[:-1]).any()
+    ):
         return alone
     if problem.row_count == (problem.sites.count_row >= 0):
         return alone
@@ -103,7 +154,7 @@ def assign(
         for _ in range(RANDOM_PRICINGS):
             pool.add(prices * random.lognormal(0, 0.5, len(prices)))
     found = search(pool.as_problem(), gap, deadline, effort=Effort.QUICK)
-    return None if found.solution is None else pool.trips.take(found.solution.choice)
+    return None if found.solution is None else pool.paths.take(found.solution.choice)
 
 
 def _generate_columns(
@@ -113,9 +164,9 @@ def _generate_columns(
     box = Box.around(prices, price_scale, factor=1.5, margin=0.5)
     for _ in range(rounds):
         problem = pool.as_problem()
-        boxed = replace(problem, supply=box.softened(problem.supply))
+        boxed = replace(problem, capacity=box.softened(problem.capacity))
         prices = solve_lp(boxed, deadline, TUNING).prices
-        binds = box.binds(prices, problem.supply)
+        binds = box.binds(prices, problem.capacity)
         added = pool.add(prices)
         if (box.top > 10 * price_scale)[binds].any():  # these sites seem to lack the capacity
             pool.open_more(np.where(binds, prices, 0))

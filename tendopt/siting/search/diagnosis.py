@@ -13,7 +13,7 @@ from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.tuning import TUNING
 from tendopt.siting.search import tuning
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import SitingProblem, Trips
+from tendopt.siting.search.problem import Paths, SitingProblem
 from tendopt.siting.search.run import stages
 
 STAGES = 2  # of the search, for each elastic problem, and before the first is tried
@@ -26,8 +26,18 @@ def search_or_diagnose(
     deadline: float,
     report: Callable[[SearchResult | Conflict], None],
 ) -> None:
-    """A worker's job. While there is no plan, it reports how close the nearest one comes."""
-    incumbent, hard = Incumbent(gap, deadline, report), np.isinf(problem.supply.top_price)
+    """Search. While there is no plan, report how close the nearest one comes.
+
+    Parameters
+    ----------
+    gap
+        The relative gap at which to stop.
+    deadline
+        When to stop, in seconds as `time.time()` counts them.
+    report
+        Hears each better `SearchResult`, and each better `Conflict`.
+    """
+    incumbent, hard = Incumbent(gap, deadline, report), np.isinf(problem.capacity.top_price)
     for number in stages(problem, incumbent):
         if number + 1 == STAGES and incumbent.best.solution is None:
             nearest = _least_excess(problem, hard, deadline)
@@ -38,15 +48,15 @@ def search_or_diagnose(
         _diagnose(problem, min(deadline, time.time() + 2 * TUNING.diagnosis_seconds), report)
 
 
-def _offer_with_costs(problem: SitingProblem, incumbent: Incumbent, trips: Trips) -> None:
-    """These trips were chosen with no regard for cost, so the cheapest on their sites are tried too."""
-    cheapest = Pricer(problem).on_sites(problem.stations_of(trips), np.zeros(problem.row_count))
-    for one in (trips, cheapest or trips):
+def _offer_with_costs(problem: SitingProblem, incumbent: Incumbent, paths: Paths) -> None:
+    """These paths were chosen with no regard for cost, so the cheapest on their sites are tried too."""
+    cheapest = Pricer(problem).on_sites(problem.stations_of(paths), np.zeros(problem.row_count))
+    for one in (paths, cheapest or paths):
         incumbent.accept(one, problem.cost_of(one))
 
 
 def _diagnose(problem: SitingProblem, deadline: float, report: Callable[[Conflict], None]) -> None:
-    hard = np.isinf(problem.supply.top_price)
+    hard = np.isinf(problem.capacity.top_price)
     nearest = _least_excess(problem, hard, deadline)
     conflict = _conflict(problem, nearest)
     if hard.sum() <= TUNING.most_tried_alone and nearest.prices is not None:
@@ -61,16 +71,16 @@ def _diagnose(problem: SitingProblem, deadline: float, report: Callable[[Conflic
 
 def _least_excess(problem: SitingProblem, eased: Bools, deadline: float) -> SearchResult:
     """The elastic relaxation: with no costs, these hard limits may be passed, as little as possible."""
-    supply = problem.supply
+    capacity = problem.capacity
     if np.flatnonzero(eased).tolist() == [problem.sites.count_row]:
         # The search for the fewest sites is then the same at any cap, so its number can be typed back.
-        supply = replace(supply, amount=np.where(eased, 0.0, supply.amount))
-    size = np.abs(supply.amount)
+        capacity = replace(capacity, amount=np.where(eased, 0.0, capacity.amount))
+    size = np.abs(capacity.amount)
     size = np.where(size > 0, size, 1.0)
-    is_hard = np.isinf(supply.top_price)
+    is_hard = np.isinf(capacity.top_price)
     penalty = np.where(is_hard, np.where(eased, 1 / size, np.inf), 0)
-    free = replace(supply, penalty=penalty, unit_cost=np.full(len(size), np.inf))
-    elastic = replace(problem, supply=free).without_costs()
+    free = replace(capacity, penalty=penalty, unit_cost=np.full(len(size), np.inf))
+    elastic = replace(problem, capacity=free).without_costs()
     incumbent = Incumbent(ELASTIC_GAP, deadline)
     for _ in itertools.islice(stages(elastic, incumbent, ELASTIC), STAGES):
         pass
@@ -78,7 +88,10 @@ def _least_excess(problem: SitingProblem, eased: Bools, deadline: float) -> Sear
 
 
 def _conflict(problem: SitingProblem, nearest: SearchResult) -> Conflict:
-    def excess_of(trips: Trips) -> Floats:
-        return np.isinf(problem.supply.top_price) * problem.supply.cover(problem.used(trips))[1]
+    def excess_of(paths: Paths) -> Floats:
+        return (
+            np.isinf(problem.capacity.top_price)
+            * problem.capacity.purchases(problem.used(paths))[1]
+        )
 
     return Conflict.of_elastic(nearest, problem.row_count, excess_of)

@@ -1,4 +1,9 @@
-"""Choosing sites where stations are crowded: open the likeliest, let the prices settle, and repeat."""
+"""Choosing sites where stations are crowded: open the likeliest, let the prices settle, and repeat.
+
+References
+----------
+Berthold (2006), "Primal heuristics for mixed integer programs".
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +18,17 @@ SURE, UNLIKELY = 0.85, 0.1  # a site's use in the relaxation
 
 
 def dive(ascent: Ascent, near: Neighbourhood, effort: int, is_over: Callable[[], bool]) -> Ascent:
-    """A branch of the ascent in which every site that is worth it has been opened."""
+    """Return a branch of the ascent in which every site that is worth it has been opened.
+
+    Parameters
+    ----------
+    ascent
+        It is left as it is.
+    effort
+        From 1 up. The sites are opened in so many times more steps.
+    is_over
+        Asked now and then; True ends the work early.
+    """
     branch, tuning = ascent.branch(), near.tuning
     neighbours = near.within(tuning.swap_reach)
     steps = tuning.dive_steps * effort

@@ -8,17 +8,18 @@ from tendopt.arrays import Floats
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.programs import search_program
 from tendopt.siting.search.legs import Legs, list_legs, path_model
-from tendopt.siting.search.problem import SitingProblem, Trips
+from tendopt.siting.search.problem import Paths, SitingProblem
 from tendopt.solvers import highs
 
 
 def solve_exactly(problem: SitingProblem, incumbent: Incumbent) -> None:
+    """Improve the incumbent, whose solution is `Paths`, until its gap is closed or time is up."""
     legs, best = list_legs(problem), incumbent.best
 
     def callback(result: SearchResult) -> None:
         if result.solution is not None:
-            trips = legs.trips_in(result.solution)
-            incumbent.accept(trips, problem.cost_of(trips))
+            paths = legs.paths_in(result.solution)
+            incumbent.accept(paths, problem.cost_of(paths))
         incumbent.raise_bound(result.bound)
         if result.prices is not None:
             incumbent.set_prices(result.prices[: problem.row_count])
@@ -29,10 +30,10 @@ def solve_exactly(problem: SitingProblem, incumbent: Incumbent) -> None:
     search_program(path_model(legs), highs.solve, inner)
 
 
-def _as_columns(legs: Legs, trips: Trips) -> Floats:
-    problem, supply = legs.problem, legs.problem.supply
-    is_open = problem.stations_of(trips)
+def _as_columns(legs: Legs, paths: Paths) -> Floats:
+    problem, capacity = legs.problem, legs.problem.capacity
+    is_open = problem.stations_of(paths)
     least = problem.sites.least_bought * problem.at_rows(is_open, 0)
-    bought, excess = supply.cover(problem.used(trips), least=least)
-    slacks = bought[np.isfinite(supply.unit_cost)], excess[np.isfinite(supply.penalty)]
-    return np.concatenate([legs.columns_of(trips, is_open), *slacks])
+    bought, excess = capacity.purchases(problem.used(paths), least=least)
+    slacks = bought[np.isfinite(capacity.unit_cost)], excess[np.isfinite(capacity.penalty)]
+    return np.concatenate([legs.columns_of(paths, is_open), *slacks])

@@ -6,7 +6,13 @@ from tendopt.solvers import worker
 
 
 def prepare(has_rooms: bool) -> bool:
-    """Load the compiled code. Returns whether it had to be compiled first."""
+    """Load the compiled code, and return whether it had to be compiled first.
+
+    Parameters
+    ----------
+    has_rooms
+        Whether the code that packs markets into stations is needed too.
+    """
     from tendopt.siting.search import diagnosis, warm_up  # noqa: F401
 
     if was_compiled := warm_up.load(has_rooms):
@@ -15,6 +21,7 @@ def prepare(has_rooms: bool) -> bool:
 
 
 def search(*arguments: Any) -> None:
+    """Call `diagnosis.search_or_diagnose` with these arguments."""
     from tendopt.siting.search.diagnosis import search_or_diagnose
 
     search_or_diagnose(*arguments)

@@ -1,4 +1,9 @@
-"""The plain path model: a binary for each leg that an option could run. Only small problems fit."""
+"""The plain path model: a binary for each leg that an option could run. Only small problems fit.
+
+References
+----------
+MirHassani and Ebrazi (2013), "A flexible reformulation of the refueling station location problem".
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +14,7 @@ from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.programs import EditedProblem
-from tendopt.siting.search.problem import SitingProblem, Trips, spans
+from tendopt.siting.search.problem import Paths, SitingProblem, spans
 from tendopt.solvers.program import Program
 
 END = -1  # in place of an entry: the origin before an outer leg, or the destination after one
@@ -33,22 +38,23 @@ class Legs:
     @cached_property
     def columns(self) -> Any:
         """What the options, and then the legs, add to each row and to the cost."""
-        problem, lines = self.problem, self.problem.lines
-        options, none = np.arange(len(lines.reach)), np.zeros(0, dtype=np.int64)
-        of_options = problem.columns(Trips(options, none, none, np.zeros(0)))
+        problem, routes = self.problem, self.problem.routes
+        options, none = np.arange(len(routes.reach)), np.zeros(0, dtype=np.int64)
+        of_options = problem.columns(Paths(options, none, none, np.zeros(0)))
 
         has_tail, has_head = self.tail != END, self.head != END
-        ends = np.where(has_head, lines.milepost[self.head], problem.miles_of_option[self.option])
-        drawn = (ends - has_tail * lines.milepost[self.tail]) / (1 + (has_tail & has_head))
-        drawn = np.minimum(drawn, lines.reach[self.option] / 2)
+        ends = np.where(has_head, routes.milepost[self.head], problem.miles_of_option[self.option])
+        drawn = (ends - has_tail * routes.milepost[self.tail]) / (1 + (has_tail & has_head))
+        drawn = np.minimum(drawn, routes.reach[self.option] / 2)
         leg = np.append(np.flatnonzero(has_tail), np.flatnonzero(has_head))
         entry = np.append(self.tail[has_tail], self.head[has_head])
         stops = np.append(np.zeros(has_tail.sum(), dtype=bool), self.ends_in_stop[has_head])
-        of_legs = problem.columns(Trips(self.option, leg, entry, drawn[leg]), once=0.0, stops=stops)
+        of_legs = problem.columns(Paths(self.option, leg, entry, drawn[leg]), once=0.0, stops=stops)
         return sparse.hstack([of_options, of_legs], format="csc")
 
     @property
     def ends_in_stop(self) -> Bools:
+        """By leg: whether it ends at a charging point other than the route's ends."""
         return (self.head != END) & self.problem.is_stop[self.head]
 
     def rules(self) -> dict[str, Any]:
@@ -56,8 +62,8 @@ class Legs:
 
         "starts" and "goes_on" must be 0; "needs_site" and "in_time" must be at most 0.
         """
-        problem, lines = self.problem, self.problem.lines
-        options, entries = len(lines.reach), len(lines.station)
+        problem, routes = self.problem, self.problem.routes
+        options, entries = len(routes.reach), len(routes.station)
         leg, width = options + np.arange(len(self)), options + len(self) + len(problem.candidate)
         has_tail, has_head = self.tail != END, self.head != END
 
@@ -71,10 +77,10 @@ class Legs:
             shape = (len(distinct), width)
             return sparse.csr_array((data * 1.0, (row, np.concatenate(columns))), shape=shape)
 
-        charging = np.flatnonzero(lines.reach > 0)
+        charging = np.flatnonzero(routes.reach > 0)
         visited = np.unique(self.head[has_head])
-        inner_entries = np.diff(lines.start)[problem.groups.of] - 2
-        is_timed = (lines.reach > 0) & (lines.most_stops < inner_entries)
+        inner_entries = np.diff(routes.start)[problem.groups.of] - 2
+        is_timed = (routes.reach > 0) & (routes.most_stops < inner_entries)
         timed, counted = np.flatnonzero(is_timed), is_timed[self.option] & self.ends_in_stop
         arriving, leaving = (self.option * entries + end for end in (self.head, self.tail))
         return {
@@ -84,51 +90,65 @@ class Legs:
             ),
             "needs_site": rows(
                 (self.head[has_head], leg[has_head], 1),
-                (visited, options + len(self) + lines.station[visited], -1),
+                (visited, options + len(self) + routes.station[visited], -1),
             ),
             "in_time": rows(
-                (self.option[counted], leg[counted], 1), (timed, timed, -lines.most_stops[timed])
+                (self.option[counted], leg[counted], 1), (timed, timed, -routes.most_stops[timed])
             ),
         }
 
-    def trips_in(self, x: Floats) -> Trips:
-        """The plan in a solution of the path model."""
-        problem, lines = self.problem, self.problem.lines
-        options = np.flatnonzero(x[: len(lines.reach)] > 0.5)
-        taken = x[len(lines.reach) :][: len(self)] > 0.5
+    def paths_in(self, x: Floats) -> Paths:
+        """The plan in a solution of the path model.
+
+        Parameters
+        ----------
+        x : (columns,)
+            It starts with a value for each option, and then for each leg.
+        """
+        problem, routes = self.problem, self.problem.routes
+        options = np.flatnonzero(x[: len(routes.reach)] > 0.5)
+        taken = x[len(routes.reach) :][: len(self)] > 0.5
         entry = np.sort(self.head[taken & (self.head != END)])
-        trip, milepost = problem.market_of_entry[entry], lines.milepost[entry]
-        is_last = np.diff(trip, append=-1) != 0
+        path, milepost = problem.market_of_entry[entry], routes.milepost[entry]
+        is_last = np.diff(path, append=-1) != 0
         to_next = (np.roll(milepost, -1) - milepost) / 2
-        ahead = np.where(is_last, problem.miles_of_option[options[trip]] - milepost, to_next)
+        ahead = np.where(is_last, problem.miles_of_option[options[path]] - milepost, to_next)
         behind = np.where(np.roll(is_last, 1), milepost, np.roll(to_next, 1))
-        most = lines.reach[options[trip]] / 2
-        return Trips(options, trip, entry, np.minimum(behind, most) + np.minimum(ahead, most))
+        most = routes.reach[options[path]] / 2
+        return Paths(options, path, entry, np.minimum(behind, most) + np.minimum(ahead, most))
 
-    def columns_of(self, trips: Trips, is_open: Bools) -> Floats:
-        """A plan as the path model's options, legs and stations."""
-        chosen = np.isin(np.arange(len(self.problem.lines.reach)), trips.option)
-        return np.concatenate([chosen, self._taken_by(trips), is_open]).astype(np.float64)
+    def columns_of(self, paths: Paths, is_open: Bools) -> Floats:
+        """A plan as the path model's columns: a 0 or 1 for each option, leg and station.
 
-    def _taken_by(self, trips: Trips) -> Bools:
-        is_last = np.diff(trips.trip, append=-1) != 0
-        following = np.full(len(self.problem.lines.station), -2)
-        following[trips.entry] = np.where(is_last, END, np.roll(trips.entry, -1))
-        first = np.full(len(trips), -2)
-        first[trips.trip[np.roll(is_last, 1)]] = trips.entry[np.roll(is_last, 1)]
+        Parameters
+        ----------
+        paths
+            One for each market.
+        is_open : (stations,)
+            The sites that are open.
+        """
+        chosen = np.isin(np.arange(len(self.problem.routes.reach)), paths.option)
+        return np.concatenate([chosen, self._taken_by(paths), is_open]).astype(np.float64)
+
+    def _taken_by(self, paths: Paths) -> Bools:
+        is_last = np.diff(paths.path, append=-1) != 0
+        following = np.full(len(self.problem.routes.station), -2)
+        following[paths.entry] = np.where(is_last, END, np.roll(paths.entry, -1))
+        first = np.full(len(paths), -2)
+        first[paths.path[np.roll(is_last, 1)]] = paths.entry[np.roll(is_last, 1)]
         market = self.problem.groups.of[self.option]
         next_point = np.where(self.tail == END, first[market], following[self.tail])
-        return (trips.option[market] == self.option) & (self.head == next_point)
+        return (paths.option[market] == self.option) & (self.head == next_point)
 
 
 def _longest_legs(problem: SitingProblem) -> Floats:
-    return np.where(problem.lines.is_hybrid, np.inf, problem.lines.reach)
+    return np.where(problem.routes.is_hybrid, np.inf, problem.routes.reach)
 
 
 def about_how_many_legs(problem: SitingProblem) -> float:
-    """As if each route's candidates were evenly spaced."""
-    lines = problem.lines
-    places = np.add.reduceat(problem.candidate[lines.station] * 1.0, lines.start[:-1])[
+    """Estimate the size of the path model, as if each route's candidates were evenly spaced."""
+    routes = problem.routes
+    places = np.add.reduceat(problem.candidate[routes.station] * 1.0, routes.start[:-1])[
         problem.groups.of
     ]
     share = np.minimum(_longest_legs(problem) / problem.miles_of_option, 1)
@@ -136,14 +156,15 @@ def about_how_many_legs(problem: SitingProblem) -> float:
 
 
 def list_legs(problem: SitingProblem) -> Legs:
-    lines = problem.lines
-    usable = np.flatnonzero(problem.candidate[lines.station])
-    first = np.searchsorted(usable, lines.start)
-    charging = np.flatnonzero(lines.reach > 0)
+    """Every leg that an option's range allows between candidates, and from and to its route's ends."""
+    routes = problem.routes
+    usable = np.flatnonzero(problem.candidate[routes.station])
+    first = np.searchsorted(usable, routes.start)
+    charging = np.flatnonzero(routes.reach > 0)
     market = problem.groups.of[charging]
     owner, place = spans(first[market], first[market + 1])
     option, entry = charging[owner], usable[place]
-    milepost, reach = lines.milepost[entry], _longest_legs(problem)[option]
+    milepost, reach = routes.milepost[entry], _longest_legs(problem)[option]
 
     starts = milepost <= reach / 2
     ends = problem.miles_of_option[option] - milepost <= reach / 2
@@ -162,7 +183,15 @@ def list_legs(problem: SitingProblem) -> Legs:
 
 
 def limit_rows(legs: Legs) -> tuple[Any, Floats]:
-    """Each limit's use and the cost, over the options, the legs and the stations."""
+    """What the options, the legs and the stations add to each limit, and to the cost.
+
+    Returns
+    -------
+    used : sparse (rows, options + legs + stations)
+        In each row's unit.
+    cost : (options + legs + stations,)
+        In dollars a year.
+    """
     problem = legs.problem
     counts = np.zeros((problem.row_count + 1, 1))
     if problem.sites.count_row >= 0:
@@ -175,11 +204,11 @@ def limit_rows(legs: Legs) -> tuple[Any, Floats]:
 
 
 def path_model(legs: Legs) -> EditedProblem:
-    """The columns are the options, the legs, the stations, the purchases and the excesses."""
-    problem, supply, sites = legs.problem, legs.problem.supply, legs.problem.sites
+    """The whole MIP. Its columns are the options, legs, stations, purchases and excesses."""
+    problem, capacity, sites = legs.problem, legs.problem.capacity, legs.problem.sites
     (used, cost), rules = limit_rows(legs), legs.rules()
-    binaries, options = len(cost), np.arange(len(problem.lines.reach))
-    for_sale, soft = np.isfinite(supply.unit_cost), np.isfinite(supply.penalty)
+    binaries, options = len(cost), np.arange(len(problem.routes.reach))
+    for_sale, soft = np.isfinite(capacity.unit_cost), np.isfinite(capacity.penalty)
     more = -sparse.eye_array(problem.row_count, format="csr")
     slacks = sparse.hstack([more[:, for_sale], more[:, soft]], format="csr")
     forced = np.flatnonzero(sites.least_bought)
@@ -193,7 +222,7 @@ def path_model(legs: Legs) -> EditedProblem:
         shape=(problem.market_count, binaries),
     )
     blocks: list[tuple[Any, ...]] = [  # the binaries' part, the slacks' part, and the row's bounds
-        (used, slacks, -np.inf, supply.amount),
+        (used, slacks, -np.inf, capacity.amount),
         (needs_unit, units, -np.inf, 0),
         (one_option, None, 1, 1),
         *((rules[name], None, 0, 0) for name in ("starts", "goes_on")),
@@ -212,7 +241,7 @@ def path_model(legs: Legs) -> EditedProblem:
     least = np.zeros(len(column))
     least[legs.columns.shape[1] : binaries] = sites.is_built
     program = Program(
-        cost=np.concatenate([cost, supply.unit_cost[for_sale], supply.penalty[soft]]),
+        cost=np.concatenate([cost, capacity.unit_cost[for_sale], capacity.penalty[soft]]),
         matrix=matrix,
         row_lower=lower,
         row_upper=upper,

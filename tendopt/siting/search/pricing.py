@@ -1,4 +1,4 @@
-"""The Lagrangian relaxation: prices on the limits, and tolls on charging at a site."""
+"""The Lagrangian relaxation: prices on the limits, and multipliers on charging at a site."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -7,15 +7,15 @@ from functools import cache
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
-from tendopt.search.supply import priced_quantity
-from tendopt.siting.search.problem import SitingProblem, Trips
-from tendopt.siting.search.replies import (
-    Priced,
+from tendopt.search.capacity import priced_quantity
+from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.subproblem import (
+    ReducedCosts,
     Scratch,
     list_points,
-    new_replies,
     new_scratch,
-    reply_all,
+    new_solutions,
+    solve_markets,
 )
 
 ENTRIES_PER_THREAD = 20_000  # with fewer, handing work to a thread takes longer than doing it
@@ -24,6 +24,7 @@ MOST_THREADS = 4
 
 @cache
 def threads() -> ThreadPoolExecutor:
+    """The pool on which compiled code runs side by side."""
     return ThreadPoolExecutor(MOST_THREADS)
 
 
@@ -32,57 +33,81 @@ if hasattr(os, "register_at_fork"):  # a forked child has none of its parent's t
 
 
 class Pricer:
-    """Solves every market's subproblem. It remembers the last replies, which speed up the next."""
+    """Solves every market's subproblem. It remembers the last solutions, which speed up the next."""
 
     def __init__(self, problem: SitingProblem, is_shared: bool = True) -> None:
-        """If the work `is_shared` among threads, the replies are the same as if it is not."""
-        self.problem, lines = problem, problem.lines
-        self._last: tuple[Floats, Priced] | None = None
-        self.replies = new_replies(lines)
-        count = min(len(lines.station) // ENTRIES_PER_THREAD, os.cpu_count() or 1, MOST_THREADS)
+        """If the work `is_shared` among threads, the solutions are the same as if it is not."""
+        self.problem, routes = problem, problem.routes
+        self._last: tuple[Floats, ReducedCosts] | None = None
+        self.solutions = new_solutions(routes)
+        count = min(len(routes.station) // ENTRIES_PER_THREAD, os.cpu_count() or 1, MOST_THREADS)
         edges = np.searchsorted(
-            lines.start, np.linspace(0, lines.start[-1], max(count * is_shared, 1) + 1)
+            routes.start, np.linspace(0, routes.start[-1], max(count * is_shared, 1) + 1)
         )
         self._parts = [
-            (new_scratch(lines, len(problem.room), problem.has_rooms), begin, end)
+            (new_scratch(routes, len(problem.room), problem.has_rooms), begin, end)
             for begin, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)
         ]
 
     @property
     def scratch(self) -> Scratch:
+        """The first thread's."""
         return self._parts[0][0]
 
-    def priced(self, prices: Floats, toll: Floats, weight: Floats | None = None) -> Priced:
-        if self._last is None or not np.array_equal(prices, self._last[0]):
-            self._last = prices.copy(), priced_terms(self.problem, prices)
-        priced = self._last[1]
-        return priced._replace(toll=toll, weight=priced.weight if weight is None else weight)
+    def reduced_costs(
+        self, prices: Floats, fixed_charge: Floats, weight: Floats | None = None
+    ) -> ReducedCosts:
+        """The subproblems' costs at these prices.
 
-    def solve(self, priced: Priced) -> float:
-        """The sum of the markets' least priced costs; infinite if one cannot run."""
-        arguments = (self.problem.lines, priced, self.replies)
-        others = [threads().submit(reply_all, *arguments, *part) for part in self._parts[1:]]
-        reply_all(*arguments, *self._parts[0])
+        Parameters
+        ----------
+        prices : (rows,)
+            Each limit's price, in dollars a unit.
+        fixed_charge : (stations,)
+            The dollars for charging at each: 0 at an open site, and infinite at a closed one.
+        weight : (entries,)
+            The share of a fixed charge that each market pays; by default all of it.
+        """
+        if self._last is None or not np.array_equal(prices, self._last[0]):
+            self._last = prices.copy(), _reduced_terms(self.problem, prices)
+        costs = self._last[1]
+        return costs._replace(
+            fixed_charge=fixed_charge, weight=costs.weight if weight is None else weight
+        )
+
+    def solve(self, costs: ReducedCosts) -> float:
+        """Solve each market, and return the sum of their reduced costs; infinite if one cannot run."""
+        arguments = (self.problem.routes, costs, self.solutions)
+        others = [threads().submit(solve_markets, *arguments, *part) for part in self._parts[1:]]
+        solve_markets(*arguments, *self._parts[0])
         for other in others:
             other.result()
-        return float(self.replies.value.sum())
+        return float(self.solutions.value.sum())
 
-    def trips(self) -> Trips:
-        """The last replies."""
-        count = int(self.replies.point_count.sum())
-        trip, entry = np.empty((2, count), dtype=np.int64)
+    def paths(self) -> Paths:
+        """Each market's path in the last solutions."""
+        count = int(self.solutions.point_count.sum())
+        path, entry = np.empty((2, count), dtype=np.int64)
         miles = np.empty(count)
-        list_points(self.problem.lines, self.replies, trip, entry, miles)
-        return Trips(self.replies.option.copy(), trip, entry, miles)
+        list_points(self.problem.routes, self.solutions, path, entry, miles)
+        return Paths(self.solutions.option.copy(), path, entry, miles)
 
-    def on_sites(self, is_open: Bools, prices: Floats) -> Trips | None:
-        """Each market's best trip on these sites; None if one has none."""
-        total = self.solve(self.priced(prices, np.where(is_open, 0.0, np.inf)))
-        return self.trips() if total < np.inf else None
+    def on_sites(self, is_open: Bools, prices: Floats) -> Paths | None:
+        """Each market's best path on these sites; None if one has none.
+
+        Parameters
+        ----------
+        is_open : (stations,)
+            The sites that are open.
+        prices : (rows,)
+            Each limit's price, in dollars a unit.
+        """
+        total = self.solve(self.reduced_costs(prices, np.where(is_open, 0.0, np.inf)))
+        return self.paths() if total < np.inf else None
 
 
-def priced_terms(problem: SitingProblem, prices: Floats) -> Priced:
-    """With even weights and no tolls."""
+def _reduced_terms(problem: SitingProblem, prices: Floats) -> ReducedCosts:
+    """With even weights and no fixed charges."""
     fleet, local, by_row = problem.fleet_terms, problem.station_terms, np.append(prices, 1.0)
     # Unlike a matrix product, einsum starts no threads of its own.
     once, per_stop = (np.einsum("t,to", by_row[fleet.row], x) for x in (fleet.once, fleet.per_stop))
@@ -98,29 +123,43 @@ def priced_terms(problem: SitingProblem, prices: Floats) -> Priced:
         if (at_sites == same).all() and np.isinf(problem.room[term]).all():
             varies[term] = False
             if same:
-                for_mile, is_hybrid = same * local.per_mile[term], problem.lines.is_hybrid
+                for_mile, is_hybrid = same * local.per_mile[term], problem.routes.is_hybrid
                 once += for_mile * problem.miles_of_option * ~is_hybrid
                 per_mile = per_mile + for_mile * is_hybrid
                 per_stop += same * local.per_stop[term]
     at_stations = rate, problem.room, local.per_stop, local.per_mile
     rate, room, *amounts = (part if varies.all() else part[varies] for part in at_stations)
-    weight, toll = problem.even_weight, np.zeros(len(problem.candidate))
+    weight, fixed_charge = problem.even_weight, np.zeros(len(problem.candidate))
     floor = once + per_stop * np.where(per_stop >= 0, *problem.stops_range)
     if problem.has_hybrids:
         floor += np.minimum(per_mile, 0) * problem.miles_of_option
-    return Priced(once, per_stop, per_mile, floor, rate, room, amounts[0], amounts[1], weight, toll)
+    return ReducedCosts(
+        once, per_stop, per_mile, floor, rate, room, amounts[0], amounts[1], weight, fixed_charge
+    )
 
 
 def opening_costs(problem: SitingProblem, prices: Floats) -> Floats:
-    """Each site's cost in the relaxation: its own, less the worth of the capacity that it brings."""
-    sites, supply = problem.sites, problem.supply
-    bought = priced_quantity(supply.unit_cost, sites.least_bought)
-    by_row = bought - prices * (supply.capacity + sites.least_bought)
+    """By station, its dollars in the relaxation: its cost, less the value of the capacity it brings.
+
+    Parameters
+    ----------
+    prices : (rows,)
+        Each limit's price, in dollars a unit.
+    """
+    sites, capacity = problem.sites, problem.capacity
+    bought = priced_quantity(capacity.unit_cost, sites.least_bought)
+    by_row = bought - prices * (capacity.usable + sites.least_bought)
     at_site = sites.station_of_row >= 0
     cost = sites.cost + np.bincount(sites.station_of_row[at_site], by_row[at_site], len(sites.cost))
     return cost + prices[sites.count_row] if sites.count_row >= 0 else cost
 
 
-def worth_of_fleet_rows(problem: SitingProblem, prices: Floats) -> float:
-    """The capacity of the rows that belong to no site, at these prices."""
-    return float((prices * problem.supply.capacity)[problem.sites.station_of_row < 0].sum())
+def value_of_fleet_rows(problem: SitingProblem, prices: Floats) -> float:
+    """The dollars that the capacity of the rows that belong to no site is worth.
+
+    Parameters
+    ----------
+    prices : (rows,)
+        Each limit's price, in dollars a unit.
+    """
+    return float((prices * problem.capacity.usable)[problem.sites.station_of_row < 0].sum())

@@ -14,10 +14,10 @@ import numpy as np
 from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.blocks import Groups
-from tendopt.search.supply import ROUNDING, Supply
+from tendopt.search.capacity import ROUNDING, Capacity
 
 
-class Lines(NamedTuple):
+class RouteArrays(NamedTuple):
     """The routes and the options' ranges, as the compiled code takes them.
 
     Attributes
@@ -89,37 +89,50 @@ class Sites:
 
 
 @dataclass(frozen=True)
-class Trips:
+class Paths:
     """Ways to run markets, each an option with its charging points.
 
-    Point i belongs to `trip[i]`, is at `entry[i]` of the routes, and draws `miles[i]` of energy.
-    The points are in the order of the trips, and of the route within each.
+    Point i belongs to `path[i]`, is at `entry[i]` of the routes, and draws `miles[i]` of energy.
+    The points are in the order of the paths, and of the route within each.
     """
 
     option: Ints
-    trip: Ints
+    path: Ints
     entry: Ints
     miles: Floats
 
     def __len__(self) -> int:
         return len(self.option)
 
-    def take(self, trips: Ints) -> "Trips":
-        first = np.searchsorted(self.trip, np.arange(len(self) + 1))
-        owner, points = spans(first[trips], first[trips + 1])
-        return Trips(self.option[trips], owner, self.entry[points], self.miles[points])
+    def take(self, paths: Ints) -> "Paths":
+        """The `paths` at these positions, in that order."""
+        first = np.searchsorted(self.path, np.arange(len(self) + 1))
+        owner, points = spans(first[paths], first[paths + 1])
+        return Paths(self.option[paths], owner, self.entry[points], self.miles[points])
 
-    def joined(self, other: "Trips") -> "Trips":
-        return Trips(
+    def joined(self, other: "Paths") -> "Paths":
+        """These paths, and then the other's."""
+        return Paths(
             np.append(self.option, other.option),
-            np.append(self.trip, other.trip + len(self)),
+            np.append(self.path, other.path + len(self)),
             np.append(self.entry, other.entry),
             np.append(self.miles, other.miles),
         )
 
 
 def spans(begin: Ints, end: Ints) -> tuple[Ints, Ints]:
-    """Every position in each of these ranges, after the range that it is in."""
+    """List the positions in some ranges.
+
+    Parameters
+    ----------
+    begin, end : (ranges,)
+        Each range runs from `begin` up to `end`, which is left out.
+
+    Returns
+    -------
+    owner, position : (positions,)
+        The range that each is in, and the position itself.
+    """
     sizes = np.maximum(end - begin, 0)
     owner = np.repeat(np.arange(len(sizes)), sizes)
     return owner, np.arange(len(owner)) + (begin - np.cumsum(sizes) + sizes)[owner]
@@ -127,83 +140,88 @@ def spans(begin: Ints, end: Ints) -> tuple[Ints, Ints]:
 
 @dataclass(frozen=True)
 class SitingProblem:
-    """Choose a trip for each market. The sites that they use are open, and are paid for."""
+    """Choose a path for each market. The sites that they use are open, and are paid for."""
 
-    lines: Lines
+    routes: RouteArrays
     fleet_terms: FleetTerms
     station_terms: StationTerms
     sites: Sites
-    supply: Supply
+    capacity: Capacity
 
     @property
     def market_count(self) -> int:
-        return len(self.lines.start) - 1
+        return len(self.routes.start) - 1
 
     @property
     def row_count(self) -> int:
         """The number of limits, which is also the position of the cost's row."""
-        return len(self.supply.amount)
+        return len(self.capacity.amount)
 
     @cached_property
     def groups(self) -> Groups:
-        return Groups(np.repeat(np.arange(self.market_count), np.diff(self.lines.first_option)))
+        """The market of each option."""
+        return Groups(np.repeat(np.arange(self.market_count), np.diff(self.routes.first_option)))
 
     @cached_property
     def market_of_entry(self) -> Ints:
-        return np.repeat(np.arange(self.market_count), np.diff(self.lines.start))
+        """By entry: the market whose route it is on."""
+        return np.repeat(np.arange(self.market_count), np.diff(self.routes.start))
 
     @cached_property
     def is_stop(self) -> Bools:
         """Whether charging at each entry is a stop. At either end of a route it is not."""
-        inside = np.ones(len(self.lines.station), dtype=bool)
-        inside[self.lines.start[:-1]] = inside[self.lines.start[1:] - 1] = False
+        inside = np.ones(len(self.routes.station), dtype=bool)
+        inside[self.routes.start[:-1]] = inside[self.routes.start[1:] - 1] = False
         return inside
 
     @cached_property
     def candidate(self) -> Bools:
         """The stations that may be opened, and that some route passes."""
-        passed = np.bincount(self.lines.station, minlength=len(self.sites.cost)) > 0
+        passed = np.bincount(self.routes.station, minlength=len(self.sites.cost)) > 0
         return (passed & np.isfinite(self.sites.cost)) | self.sites.is_built
 
     @cached_property
     def miles_of_option(self) -> Floats:
-        return self.lines.milepost[self.lines.start[1:] - 1][self.groups.of]
+        """By option: the length of its market's route."""
+        return self.routes.milepost[self.routes.start[1:] - 1][self.groups.of]
 
     @cached_property
     def stops_range(self) -> tuple[Floats, Floats]:
         """The fewest stops that each option's range allows, and the most that its route does."""
-        charges = self.lines.reach > 0
-        legs = np.ceil(self.miles_of_option / np.where(charges, self.lines.reach, 1))
-        inner = np.diff(self.lines.start)[self.groups.of] - 2.0
-        return (charges & ~self.lines.is_hybrid) * (legs - 1), charges * inner
+        charges = self.routes.reach > 0
+        legs = np.ceil(self.miles_of_option / np.where(charges, self.routes.reach, 1))
+        inner = np.diff(self.routes.start)[self.groups.of] - 2.0
+        return (charges & ~self.routes.is_hybrid) * (legs - 1), charges * inner
 
     @cached_property
     def has_hybrids(self) -> bool:
-        return bool(self.lines.is_hybrid.any())
+        return bool(self.routes.is_hybrid.any())
 
     @cached_property
     def is_room(self) -> Bools:
         """By row: whether it is a station's limit that can be neither passed nor bought."""
-        return np.isinf(self.supply.top_price) & (self.sites.station_of_row >= 0)
+        return np.isinf(self.capacity.top_price) & (self.sites.station_of_row >= 0)
 
     @cached_property
     def room(self) -> Floats:
         """By station term and station: the most that one market can take of a hard limit."""
-        most = np.where(self.is_room, self.supply.capacity * (1 + ROUNDING), np.inf)
+        most = np.where(self.is_room, self.capacity.usable * (1 + ROUNDING), np.inf)
         terms = self.station_terms
         return np.where(terms.rate > 0, np.append(most, np.inf)[terms.row], np.inf)
 
     @property
     def has_rooms(self) -> bool:
+        """Whether any station has a limit that can be neither passed nor bought."""
         return bool(np.isfinite(self.room).any())
 
     @cached_property
     def even_weight(self) -> Floats:
-        return np.ones(len(self.lines.station))
+        """By entry, a weight of 1: each market pays a site's whole fixed charge."""
+        return np.ones(len(self.routes.station))
 
     def with_cost_only(self) -> "SitingProblem":
         """With every limit free to pass, so that each station has room for any market."""
-        return replace(self, supply=self.supply.with_penalty(np.zeros(self.row_count)))
+        return replace(self, capacity=self.capacity.with_penalty(np.zeros(self.row_count)))
 
     def without_costs(self) -> "SitingProblem":
         """With only the limits left."""
@@ -211,85 +229,101 @@ class SitingProblem:
         is_limit = (fleet.row < self.row_count)[:, None]
         amounts = (part * is_limit for part in (fleet.once, fleet.per_stop, fleet.per_mile))
         free = np.where(np.isfinite(self.sites.cost), 0, np.inf)
-        is_for_sale = np.isfinite(self.supply.unit_cost)
+        is_for_sale = np.isfinite(self.capacity.unit_cost)
         return replace(
             self,
             fleet_terms=FleetTerms(fleet.row, *amounts),
             station_terms=replace(local, rate=local.rate * (local.row < self.row_count)),
             sites=replace(self.sites, cost=free, least_bought=np.zeros(self.row_count)),
-            supply=replace(self.supply, unit_cost=np.where(is_for_sale, 0, np.inf)),
+            capacity=replace(self.capacity, unit_cost=np.where(is_for_sale, 0, np.inf)),
         )
 
-    def stations_of(self, trips: Trips) -> Bools:
-        """The sites that are open in a plan with these trips."""
-        visits = np.bincount(self.lines.station[trips.entry], minlength=len(self.sites.cost))
+    def stations_of(self, paths: Paths) -> Bools:
+        """By station: whether it is open in a plan with these paths."""
+        visits = np.bincount(self.routes.station[paths.entry], minlength=len(self.sites.cost))
         return (visits > 0) | self.sites.is_built
 
     def fixed_charges(self, is_open: Bools) -> Floats:
-        """By station: what a market would pay alone to charge there, if these sites are open."""
+        """By station, the dollars that a market would pay alone to charge there.
+
+        Parameters
+        ----------
+        is_open : (stations,)
+            The sites that are open.
+        """
         return np.where(is_open, 0, np.where(self.candidate, self.sites.cost, np.inf))
 
-    def totals(self, trips: Trips) -> Floats:
-        """What the trips together add to each row, the cost's included."""
+    def totals(self, paths: Paths) -> Floats:
+        """What the paths together add to each row, in its unit, and last their cost in dollars."""
         total = np.zeros(self.row_count + 1)
-        for row, _, value in self._entries(trips, np.ones(len(trips)), self.is_stop[trips.entry]):
+        for row, _, value in self._entries(paths, np.ones(len(paths)), self.is_stop[paths.entry]):
             total += np.bincount(row, value, len(total))
         return total
 
-    def columns(self, trips: Trips, once: Any = 1.0, stops: Any = None) -> Any:
-        """A sparse column for each trip: what it adds to each row, the cost's included.
+    def columns(self, paths: Paths, once: Any = 1.0, stops: Any = None) -> Any:
+        """A sparse array of rows + 1 by paths: what each adds to each row, and last to the cost.
 
-        For parts of trips, `once` says which carry the option's own terms, and `stops` which of
-        their points count as stops.
+        Parameters
+        ----------
+        once : (paths,) or scalar
+            For parts of paths: 1 for those that carry the option's own terms, and else 0.
+        stops : (points,)
+            Which points count as stops; by default, all but those at a route's ends.
         """
-        stops = self.is_stop[trips.entry] if stops is None else stops
-        row, trip, value = map(np.concatenate, zip(*self._entries(trips, once, stops), strict=True))
+        stops = self.is_stop[paths.entry] if stops is None else stops
+        row, path, value = map(np.concatenate, zip(*self._entries(paths, once, stops), strict=True))
         kept = value != 0
-        shape = (self.row_count + 1, len(trips))
-        return sparse.csc_array((value[kept], (row[kept], trip[kept])), shape=shape)
+        shape = (self.row_count + 1, len(paths))
+        return sparse.csc_array((value[kept], (row[kept], path[kept])), shape=shape)
 
-    def _entries(self, trips: Trips, once: Any, stops: Bools) -> list[tuple[Ints, Ints, Floats]]:
-        fleet, local, every = self.fleet_terms, self.station_terms, np.arange(len(trips))
-        stop_count = np.bincount(trips.trip, stops, len(trips))
+    def _entries(self, paths: Paths, once: Any, stops: Bools) -> list[tuple[Ints, Ints, Floats]]:
+        fleet, local, every = self.fleet_terms, self.station_terms, np.arange(len(paths))
+        stop_count = np.bincount(paths.path, stops, len(paths))
         found = []
         if self.has_hybrids:
-            drawn = np.bincount(trips.trip, trips.miles, len(trips))
+            drawn = np.bincount(paths.path, paths.miles, len(paths))
         for t, row in enumerate(fleet.row):
             value = (
-                fleet.once[t][trips.option] * once + fleet.per_stop[t][trips.option] * stop_count
+                fleet.once[t][paths.option] * once + fleet.per_stop[t][paths.option] * stop_count
             )
             if self.has_hybrids:
-                value = value + fleet.per_mile[t][trips.option] * drawn
-            found.append((np.full(len(trips), row), every, value))
+                value = value + fleet.per_mile[t][paths.option] * drawn
+            found.append((np.full(len(paths), row), every, value))
         if len(local.row):
-            option, station = trips.option[trips.trip], self.lines.station[trips.entry]
+            option, station = paths.option[paths.path], self.routes.station[paths.entry]
         for t in range(len(local.row)):
-            value = local.per_stop[t][option] * stops + local.per_mile[t][option] * trips.miles
-            found.append((local.row[t][station], trips.trip, value * local.rate[t][station]))
+            value = local.per_stop[t][option] * stops + local.per_mile[t][option] * paths.miles
+            found.append((local.row[t][station], paths.path, value * local.rate[t][station]))
         return found
 
     def at_rows(self, by_station: Any, elsewhere: float) -> Floats:
-        """A station's value at each of its rows, and `elsewhere` at the other rows."""
+        """By row: the value in `by_station` of the row's station, or `elsewhere` if it has none."""
         return np.append(by_station, elsewhere)[self.sites.station_of_row]
 
-    def supply_with(self, is_open: Bools) -> Supply:
-        """What there is for the trips once these sites are open, with the units that they need."""
+    def capacity_with(self, is_open: Bools) -> Capacity:
+        """What there is for the paths once these sites are open, with the units that they need.
+
+        Parameters
+        ----------
+        is_open : (stations,)
+            The sites that are open.
+        """
         forced = self.sites.least_bought * self.at_rows(is_open, 0)
-        amount = self.supply.amount + forced
+        amount = self.capacity.amount + forced
         if self.sites.count_row >= 0:
             amount[self.sites.count_row] -= is_open.sum()
-        return Supply(amount, self.supply.penalty, self.supply.unit_cost)
+        return Capacity(amount, self.capacity.penalty, self.capacity.unit_cost)
 
-    def used(self, trips: Trips) -> Floats:
-        """Each limit's use by a plan, its sites included."""
-        used = self.totals(trips)[:-1]
+    def used(self, paths: Paths) -> Floats:
+        """By row, in its unit, the use of a plan with these paths, its sites included."""
+        used = self.totals(paths)[:-1]
         if self.sites.count_row >= 0:
-            used[self.sites.count_row] += self.stations_of(trips).sum()
+            used[self.sites.count_row] += self.stations_of(paths).sum()
         return used
 
-    def cost_of(self, trips: Trips) -> float:
+    def cost_of(self, paths: Paths) -> float:
         """A plan's cost with its sites and cheapest purchases; infinite if it breaks a hard limit."""
-        is_open = self.stations_of(trips)
+        is_open = self.stations_of(paths)
         least = self.sites.least_bought * self.at_rows(is_open, 0)
-        charges = self.supply.charges(self.used(trips), least=least)
-        return float(self.totals(trips)[-1] + self.sites.cost[is_open].sum() + charges.sum())
+        charges = self.capacity.charges(self.used(paths), least=least)
+        return float(self.totals(paths)[-1] + self.sites.cost[is_open].sum() + charges.sum())

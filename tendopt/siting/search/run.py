@@ -23,12 +23,15 @@ from tendopt.siting.search.exact import solve_exactly
 from tendopt.siting.search.legs import about_how_many_legs
 from tendopt.siting.search.packing import Packing
 from tendopt.siting.search.pricing import Pricer, threads
-from tendopt.siting.search.problem import SitingProblem, Trips
+from tendopt.siting.search.problem import Paths, SitingProblem
 from tendopt.siting.search.tuning import TUNING, Stage, Tuning
 
 
 def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING) -> Iterator[int]:
-    """Improve the incumbent, whose solution is `Trips`. Yields each stage that leaves it unfinished."""
+    """Improve the incumbent, whose solution is `Paths`, one stage at a time.
+
+    After each stage that leaves it unfinished, this yields the stage's number, from 0.
+    """
     pricer, no_prices = Pricer(problem), np.zeros(problem.row_count)
     first = pricer.on_sites(problem.candidate, no_prices)
     if first is None:
@@ -62,7 +65,13 @@ def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING
 
 
 def bound_alone(problem: SitingProblem, prices: Floats | None, tuning: Tuning = TUNING) -> float:
-    """The first phase of the first stages, with the limits' prices held if they are given."""
+    """The first stages' Lagrangian bound, in dollars; infinite if it proves that no plan exists.
+
+    Parameters
+    ----------
+    prices : (rows,) or None
+        The limits' prices, in dollars a unit, if they are to be held.
+    """
     pricer = Pricer(problem)
     if (first := pricer.on_sites(problem.candidate, np.zeros(problem.row_count))) is None:
         return np.inf
@@ -81,9 +90,9 @@ def _widened(stage: Stage, tuning: Tuning) -> Stage:
     return replace(stage, first_step=early.first_step, last_step=early.last_step, core_use=0.0)
 
 
-def _offer(problem: SitingProblem, incumbent: Incumbent, trips: Trips | None) -> None:
-    if trips is not None:
-        incumbent.accept(trips, problem.cost_of(trips))
+def _offer(problem: SitingProblem, incumbent: Incumbent, paths: Paths | None) -> None:
+    if paths is not None:
+        incumbent.accept(paths, problem.cost_of(paths))
 
 
 def _raise_bound(ascent: Ascent, incumbent: Incumbent, stage: Stage) -> None:
@@ -141,34 +150,36 @@ def _fit(
     problem, packed = ascent.problem, None
     if problem.has_rooms and (packing := Packing(near)).pack(is_open, prices):
         packing.improve(prices, lambda: incumbent.finished)
-        packed = packing.trips()
+        packed = packing.paths()
         is_open = problem.stations_of(packed)
         _offer(problem, incumbent, packed)
     if not incumbent.finished:
         # The sites take most of the gap, so the markets get little of it.
         effort = near.tuning.column_rounds, max(incumbent.gap / 20, 1e-5), incumbent.deadline
-        trips = assign(ascent.pricer, is_open, prices, ascent.price_scale, *effort, packed)
-        _offer(problem, incumbent, trips)
+        paths = assign(ascent.pricer, is_open, prices, ascent.price_scale, *effort, packed)
+        _offer(problem, incumbent, paths)
 
 
 def _needed(ascent: Ascent) -> Bools:
-    """Sites on which every market can run: those of the relaxation's own trips."""
+    """Sites on which every market can run: those of the relaxation's own paths."""
     ascent.bound()
-    return ascent.problem.stations_of(ascent.pricer.trips())
+    return ascent.problem.stations_of(ascent.pricer.paths())
 
 
 def _with_purchases(problem: SitingProblem, prices: Floats) -> Floats:
     """The prices for comparing sites. Where a station has none of a thing, all of it is bought."""
-    supply = problem.supply
-    is_all_bought = np.isfinite(supply.unit_cost) & (supply.amount == 0)
-    return np.where(is_all_bought & (problem.sites.station_of_row >= 0), supply.top_price, prices)
+    capacity = problem.capacity
+    is_all_bought = np.isfinite(capacity.unit_cost) & (capacity.amount == 0)
+    return np.where(is_all_bought & (problem.sites.station_of_row >= 0), capacity.top_price, prices)
 
 
 def _is_crowded(problem: SitingProblem, ascent: Ascent) -> bool:
     """Whether the capacity that stations have, and do not just buy, has a price that matters."""
-    supply = problem.supply
+    capacity = problem.capacity
     is_local = ~np.isin(np.arange(problem.row_count), problem.fleet_terms.row)
-    worth = (ascent.prices * np.abs(supply.amount) * problem.at_rows(ascent.use, 1))[is_local].sum()
+    worth = (ascent.prices * np.abs(capacity.amount) * problem.at_rows(ascent.use, 1))[
+        is_local
+    ].sum()
     return bool(
         worth > 0.01 * (ascent.use * np.where(problem.candidate, problem.sites.cost, 0)).sum()
     )

@@ -3,6 +3,10 @@
 Each function returns the least cost and the number of points, and leaves them in `Route.path`.
 A leg may be `longest` miles long, and energy is drawn for `reach` miles of it at most. The two differ
 only for a hybrid.
+
+References
+----------
+Bellman (1958), "On a routing problem". A route has no cycles, so one pass in its order is enough.
 """
 
 from typing import NamedTuple
@@ -44,7 +48,15 @@ class Route(NamedTuple):
 
 @inlined
 def by_sliding_window(route: Route, places: int, miles: float, reach: float) -> tuple[float, int]:
-    """Where legs cost nothing, the point before each is the cheapest one within reach."""
+    """Where legs cost nothing, the point before each is the cheapest one within reach.
+
+    Parameters
+    ----------
+    route
+        Its first `places` entries describe the usable places, in order.
+    miles, reach
+        The route's length and the option's range, in miles.
+    """
     milepost, least = route.milepost, route.least
     cheapest, before = 0, np.inf  # the cheapest place within reach, and its cost
     best, last = np.inf, -1
@@ -70,7 +82,17 @@ def by_sliding_window(route: Route, places: int, miles: float, reach: float) -> 
 def by_legs(
     route: Route, places: int, miles: float, reach: float, longest: float, most_stops: int
 ) -> tuple[float, int]:
-    """With a price for the energy at each point, and perhaps a limit on the stops."""
+    """With a price for the energy at each point, and perhaps a limit on the stops.
+
+    Parameters
+    ----------
+    route
+        Its first `places` entries describe the usable places, in order.
+    miles, reach
+        The route's length and the option's range, in miles.
+    longest, most_stops
+        The longest leg in miles, and the most stops, or UNCOUNTED.
+    """
     milepost, least, price = route.milepost, route.least, route.mile_price
     is_counted, counts = most_stops != UNCOUNTED, max(most_stops, 0) + 1
     nearest, best, last, last_stops = 0, np.inf, -1, 0
@@ -109,8 +131,11 @@ def by_legs(
 def by_pairs_of_legs(
     route: Route, places: int, miles: float, reach: float, longest: float, most_stops: int
 ) -> tuple[float, int]:
-    """Within each point's room too. Its energy depends on both of its legs, so a state is a point
-    with the one before it: place + places · other, where other = place after the outer leg."""
+    """Within each point's room too. The arguments are those of `by_legs`.
+
+    A point's energy depends on both of its legs, so a state is a point with the one before it: place
+    + places · other, where other = place after the outer leg.
+    """
     milepost, least, price = route.milepost, route.least, route.mile_price
     is_counted = most_stops != UNCOUNTED
     nearest, best, last, last_stops = 0, np.inf, -1, 0
@@ -180,7 +205,15 @@ def _trace(route: Route, state: int, stops: int, is_counted: bool, places: int) 
 
 @inlined
 def drawn_at(route: Route, path: Ints, i: int, count: int, miles: float, reach: float) -> float:
-    """The miles of energy at point i: half of a leg between two points, and all of an outer leg."""
+    """The miles of energy at point i: half of a leg between two points, and all of an outer leg.
+
+    Parameters
+    ----------
+    path, count
+        The charging points are at the first `count` places in `path`.
+    miles, reach
+        The route's length and the option's range, in miles.
+    """
     here = route.milepost[path[i]]
     behind = here if i == 0 else (here - route.milepost[path[i - 1]]) / 2
     ahead = miles - here if i == count - 1 else (route.milepost[path[i + 1]] - here) / 2
@@ -189,7 +222,13 @@ def drawn_at(route: Route, path: Ints, i: int, count: int, miles: float, reach: 
 
 @inlined
 def has_room(route: Route, count: int, miles: float, reach: float) -> bool:
-    """Whether each point of the path has room for the energy that is drawn there."""
+    """Whether each of the `count` points in `route.path` has room for the energy drawn there.
+
+    Parameters
+    ----------
+    miles, reach
+        The route's length and the option's range, in miles.
+    """
     for i in range(count):
         if drawn_at(route, route.path, i, count, miles, reach) > route.most_miles[route.path[i]]:
             return False

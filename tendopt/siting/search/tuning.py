@@ -36,7 +36,7 @@ class Tuning:
     stages
         In order. The last is repeated until the gap is closed or time is up.
     price_step
-        The step of a limit's price, as a share of the tolls' step.
+        The step of a limit's price, as a share of the multipliers' step.
     least_weight
         No market's part of a site's cost falls under this share of what it started with.
     likely_use
@@ -51,7 +51,7 @@ class Tuning:
         A site may be swapped for a station up to this many links away.
     wide_gap, wide_swap_reach
         Where the gap is still this wide after two stages, the steps stay long and the swaps reach further.
-    hope
+    expected_gain
         A move is given up when it would fail even if the markets still to try gained this share of
         all that they could.
     crossover_reaches
@@ -79,7 +79,7 @@ class Tuning:
     swap_reach: int = 3
     wide_gap: float = 0.02
     wide_swap_reach: int = 8
-    hope: float = 0.6
+    expected_gain: float = 0.6
     crossover_reaches: tuple[int, ...] = (6, 3)
     dive_steps: int = 12
     dive_rounds: int = 20

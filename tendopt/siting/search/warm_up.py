@@ -4,24 +4,41 @@ from functools import cache
 
 import numpy as np
 
-from tendopt.search.supply import Supply
-from tendopt.siting.search import replies, site_moves
+from tendopt.search.capacity import Capacity
+from tendopt.siting.search import site_moves, subproblem
 from tendopt.siting.search.annealing import Annealing, Neighbourhood, SiteValues
 from tendopt.siting.search.packing import Packing
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import FleetTerms, Lines, Sites, SitingProblem, StationTerms
+from tendopt.siting.search.problem import (
+    FleetTerms,
+    RouteArrays,
+    Sites,
+    SitingProblem,
+    StationTerms,
+)
 from tendopt.siting.search.tuning import TUNING
 
 
 def load(has_rooms: bool) -> bool:
-    """Returns whether anything was compiled just now, and not read from numba's cache."""
+    """Load the compiled code, and if `has_rooms` that for packing too.
+
+    Returns
+    -------
+    bool
+        Whether anything was compiled just now, and not read from numba's cache.
+    """
     before = _compilations()
     _try_once(has_rooms)
     return _compilations() > before
 
 
 def _compilations() -> int:
-    functions = replies.reply_all, replies.list_points, replies.place_in_turn, site_moves.try_moves
+    functions = (
+        subproblem.solve_markets,
+        subproblem.list_points,
+        subproblem.place_in_turn,
+        site_moves.try_moves,
+    )
     # With NUMBA_DISABLE_JIT they are plain functions.
     return sum(len(one.stats.cache_misses) for one in functions if hasattr(one, "stats"))
 
@@ -31,11 +48,13 @@ def _try_once(has_rooms: bool) -> None:
     one, no_rows, no_terms = np.ones((1, 1)), np.zeros(0), np.zeros((0, 2))
     ends = np.array([0, 1])
     problem = SitingProblem(
-        Lines(2 * ends, ends, ends * 1.0, ends, np.array([1.0]), np.array([0]), np.array([False])),
+        RouteArrays(
+            2 * ends, ends, ends * 1.0, ends, np.array([1.0]), np.array([0]), np.array([False])
+        ),
         FleetTerms(np.array([0]), one, one, 0 * one),
         StationTerms(no_terms.astype(np.int64), no_terms, one[:0], one[:0]),
         Sites(np.ones(2), -1, no_rows.astype(np.int64), no_rows, np.zeros(2, dtype=bool)),
-        Supply(no_rows, no_rows, no_rows),
+        Capacity(no_rows, no_rows, no_rows),
     )
     Pricer(problem).on_sites(problem.candidate, no_rows)
     near = Neighbourhood(problem, TUNING)
