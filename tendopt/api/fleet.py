@@ -280,7 +280,7 @@ class Fleet:
         prices : list, Series or dict, default None
             Dollars a year for each unit, one for each row of a plan's `limits`. A list is taken in
             order. A Series or dict is matched by row, limit, or (limit, station). With siting they may
-            be left out: the subgradient method then finds them, as it does the sites' tolls.
+            be left out: the subgradient method then finds them, as it does the sites' multipliers.
 
         Returns
         -------

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from tendopt._progress import progress
+from tendopt.api.early import start_solver
 from tendopt.cli import options as shared
 from tendopt.errors import InputError, warn
-from tendopt.solvers import worker
 
 
 def size(
@@ -131,7 +131,7 @@ def check(
     limits: shared.Limits = None,
 ) -> None:
     """Compare the closed form with CVXPY and a MIP, market by market."""
-    worker.start_early("tendopt.sizing.secants", "highspy")
+    start_solver(["cross_check"])
     from tendopt.cli import show
     from tendopt.cli.source import source_of
     from tendopt.files.write import write_table

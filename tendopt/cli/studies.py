@@ -2,6 +2,7 @@
 
 import threading
 import time
+import tomllib
 from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Annotated
@@ -9,9 +10,9 @@ from typing import Annotated
 import typer
 
 from tendopt._progress import progress
+from tendopt.api.early import start_solver
 from tendopt.cli import options as shared
 from tendopt.errors import InputError
-from tendopt.solvers import worker
 
 
 def run(
@@ -127,15 +128,13 @@ def run(
 
 def _start_solver_early(scenario: Path) -> None:
     """A solver loads in its own process while this one imports pandas, which saves a second."""
-    with suppress(OSError, ValueError):  # a scenario that cannot be read is reported later
+    with suppress(
+        OSError, ValueError, AttributeError
+    ):  # a scenario that cannot be read is reported later
         is_small = scenario.is_file() and scenario.stat().st_size < 1e6
-        text = scenario.read_bytes() if is_small else b""
-        if b"siting" in text:
-            worker.start_early("tendopt.siting.search.diagnosis", "tendopt.siting.search.warm_up")
-        elif b"fleet" in text or b"rollout" in text:
-            worker.start_early("tendopt.search.infeasibility", "scipy.optimize", "highspy")
-        elif b"cross_check" in text:
-            worker.start_early("tendopt.sizing.secants", "highspy")
+        data = tomllib.loads(scenario.read_text("utf-8-sig")) if is_small else {}
+        tables = [data, data.get("markets"), *(data.get("variants") or {}).values()]
+        start_solver({key for table in tables if isinstance(table, dict) for key in table})
 
 
 def _prepare_report() -> None:

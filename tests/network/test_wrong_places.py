@@ -250,6 +250,6 @@ def test_wrong_points_on_a_network_of_ones_own(perth, message):
 def test_a_province_that_is_also_a_town():
     flow = {"origin": ["Ontario"], "destination": "Chicago, IL", "commodity": "Coal", "tons": 1e5}
     markets = pd.DataFrame(flow).assign(region="Western")
-    with pytest.warns(UserWarning) as caught:
+    with pytest.warns(UserWarning, match="Ontario") as caught:
         Scenario(markets, network={"builtin": "north_america"}).run()
     assert any("such as Ontario, CA" in str(one.message) for one in caught)
