@@ -137,7 +137,7 @@ def _result(chosen: Options, name: str) -> Floats:
     if chosen.technology.any():
         return chosen.result(name)
     markets = chosen.alternatives[0].market_table.markets
-    return getattr(outcome(markets, chosen.tenders, chosen.stops, chosen.share), name)
+    return getattr(outcome(markets, chosen.tenders, *chosen.planned), name)
 
 
 def payoff_table(

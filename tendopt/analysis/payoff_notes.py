@@ -28,6 +28,8 @@ def obstacle(name: str, choice: Choice, technologies: Mapping[str, Technology], 
         return "Every market stays on diesel in this plan, so there is nothing to break even."
     if name == "carbon_price" and table.gives_refill_price():
         return "The price of a refill is given outright, carbon included, so this cannot change."
+    if name == "stop_hours" and options.hours is not None:
+        return "Each stop is timed by its site's chargers; to try faster ones, sweep charger_mw."
     if moves:
         return ""
     if name in _OUTRIGHT:

@@ -26,7 +26,8 @@ from tendopt.inputs.parameters import ParametersLike, as_parameters
 from tendopt.inputs.technologies import DIESEL, TechnologiesLike, as_technologies
 from tendopt.inputs.unused.verdicts import warn_of
 from tendopt.rollout.settings import Changeable
-from tendopt.siting.settings import DEFAULT_GAP, SitingSettings
+from tendopt.siting.operations.settings import NEEDS_SITING, OperationsSettings
+from tendopt.siting.settings import SitingSettings, default_gap
 from tendopt.siting.stretches import warn_of_long_links
 from tendopt.solvers.clock import Clock
 
@@ -95,6 +96,10 @@ class Fleet:
         Chooses the charger sites and each train's stops too, with whole stops. The keys are those of
         `[siting]`: `site_cost`, in dollars a year for each open site, and perhaps `max_sites` and
         `candidate`, which is false if only the stations marked true may be sites.
+    operations : dict, default None
+        With siting, plans for hills, whole chargers and stops that take as long as they would. It may
+        be empty, or give the `reserve` (0.1 of the capacity) and the `connect_hours` (0.5). The
+        stations may then have `elevation_ft` and `dwell_hours`, and the gap is 0.0125 by default.
     **settings
         The same keys in a scenario's dotted form, such as ``**{"penalties.max_tenders": 9e4}``.
 
@@ -140,14 +145,20 @@ class Fleet:
         gap: float = _USUAL_GAP,
         time_limit_seconds: float = 600,
         siting: Mapping[str, Any] | None = None,
+        operations: Mapping[str, Any] | None = None,
         **settings: Any,
     ) -> None:
         arguments = locals()
         keys = {key: arguments[key] for key in FleetSettings.model_fields if key != "limits"}
         keys["penalties"] = {} if penalties is None else penalties
         sites = None if siting is None else parse(SitingSettings, siting, under="siting")
+        rules = None
+        if operations is not None:
+            rules = parse(OperationsSettings, operations, under="operations")
+            if sites is None:
+                raise InputError(NEEDS_SITING)
         if isinstance(gap, _NotGiven):
-            keys["gap"] = DEFAULT_GAP if sites else float(gap)
+            keys["gap"] = default_gap(bool(rules)) if sites else float(gap)
         checked = parse(FleetSettings, nested(keys | settings))
         fuels = as_technologies(technologies)
         own = list(limits) if isinstance(limits, Iterable) else [limits]
@@ -158,13 +169,18 @@ class Fleet:
             whole_stops or bool(sites),
             stations,
             link_table,
-            stations_for(*fuels, sited=bool(sites)),
+            stations_for(*fuels, sited=bool(sites), operated=bool(rules)),
         )
         if routes:
             routes.warn_of_unplaced("fleet.unplaced")
-        self._planner = planner_for(market_table, routes, checked, sites, own, fuels)
+        self._planner = planner_for(market_table, routes, checked, sites, own, fuels, rules)
         self._definition = self._planner.definition
-        self._settings: dict[str, Any] = {"fleet": checked, "siting": sites, "technologies": fuels}
+        self._settings: dict[str, Any] = {
+            "fleet": checked,
+            "siting": sites,
+            "operations": rules,
+            "technologies": fuels,
+        }
         tables = Changeable(parameters=market_table.parameters, **self._settings)
         own_stations = routes.stations if routes and stations is not None else None
         self._given = Given(market_table.table, own_stations, link_table, tables, own)
@@ -243,7 +259,8 @@ class Fleet:
             with `market` and `tenders` (and `technology`, where there are several), a dict or Series
             by market, or a list in the markets' order.
         sites : list, DataFrame or path, default None
-            The open sites, as names or as a table with `station`. All are paid for, used or not.
+            The open sites, as names or as a table with `station`. All are paid for, used or not. With
+            operations, a column `chargers` gives their numbers; else each has its cheapest.
         stops : DataFrame or path, default None
             A row for each charging point, with `market` and `station`, as in `Plan.stops`.
 
@@ -365,7 +382,7 @@ class Fleet:
         if fleet.network:
             parts.append(counted(len(fleet.network.stations), "station"))
         if self._planner.sited:
-            parts.append("siting")
+            parts.append("siting and operations" if fleet.is_timed else "siting")
         parts.append(f"limits: {listing(fleet.labels['limit'].unique().tolist()) or 'none'}")
         return f"<Fleet: {'; '.join(parts)}; gap {100 * fleet.settings.gap:g}%>"
 

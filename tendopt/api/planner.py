@@ -23,8 +23,10 @@ from tendopt.rollout.plan import RolloutPlan
 from tendopt.siting import solve as siting
 from tendopt.siting.definition import SitedFleet, define_siting
 from tendopt.siting.hand_plan import audit_by_hand
+from tendopt.siting.obstacles import require_a_way
+from tendopt.siting.operations.settings import OperationsSettings
 from tendopt.siting.settings import SitingSettings
-from tendopt.siting.stretches import require_a_way, warn_of_long_links
+from tendopt.siting.stretches import warn_of_long_links
 from tendopt.solvers.clock import Clock
 
 if TYPE_CHECKING:
@@ -77,10 +79,10 @@ class Planner:
     def _formulation(self) -> "Formulation":
         # Pyomo takes a second to import, so only those who use it wait.
         from tendopt.fleet.pyomo_model import Formulation
-        from tendopt.siting.pyomo_model import SitedFormulation
+        from tendopt.siting.pyomo_model import formulation_of
 
         if self.sited:
-            return SitedFormulation(self.definition, self.sited)
+            return formulation_of(self.sited)
         return Formulation(self.definition)
 
 
@@ -91,10 +93,13 @@ def planner_for(
     siting_settings: SitingSettings | None,
     own: list[Limit],
     technologies: Mapping[str, Technology],
+    operations: OperationsSettings | None = None,
 ) -> Planner:
     if siting_settings is None:
         return Planner(define(market_table, network, settings, own, technologies))
-    sited = define_siting(market_table, network, settings, siting_settings, own, technologies)
+    sited = define_siting(
+        market_table, network, settings, siting_settings, own, technologies, operations
+    )
     return Planner(sited.fleet, sited)
 
 

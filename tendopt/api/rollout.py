@@ -37,7 +37,7 @@ class Rollout:
         `time_limit_seconds` hold for the whole roll-out, and its `discount_rate` weighs the periods.
     periods : dict
         For the year in which each period starts, its changes: `budget`, the most dollars that it may
-        invest; `site_price` and `charger_price`; and keys of `parameters`, `fleet`, `siting` and
+        invest; `site_price` and `charger_price`; and keys of `parameters`, `fleet`, `siting`, `operations` and
         `technologies`, nested or dotted, such as ``{"fleet.min_co2_cut": 0.15}``.
     end_year : int
         The last period ends as this year begins.
@@ -70,7 +70,8 @@ class Rollout:
         definition, of_fleet = parts_of(fleet)
         own = of_fleet.own_limits
         settings = {
-            name: getattr(of_fleet.tables, name) for name in ("fleet", "siting", "technologies")
+            name: getattr(of_fleet.tables, name)
+            for name in ("fleet", "siting", "operations", "technologies")
         }
         markets = definition.market_table
         # As keys of [fleet], the user's own limits can be changed by a period like any other.

@@ -91,6 +91,15 @@ def verdicts(given: Given) -> Verdicts:
         found |= _replaced_at_once(given.tables, given.periods[0])
         for at, period in enumerate(given.periods):
             found |= _of_period(given.markets, period, in_any(each[at:]))
+    for name, technology in given.tables.technologies.items():
+        if (
+            technology.swaps != KNOWN.get(name, {}).get("swaps", False)
+            and not given.tables.operations
+        ):
+            key = f"technologies.{name}.swaps"
+            found[key] = (
+                f'key "{key}" has no effect without [operations]; add that, or leave it out'
+            )
     return columns.of_markets(given.markets, reads) | found | _of_network(given, reads)
 
 
@@ -189,6 +198,9 @@ def _reads(given: Given) -> Reads:
             parameters.add("locomotives_per_train")
     if given.tables.siting or any(fleet.charger_cost is not None for fleet in fleets):
         parameters |= PRICE_A_SITE
+    if given.tables.operations:
+        named.add("gross_tons")
+        parameters |= {"charger_mw", "battery_efficiency", "locomotives_per_train"}
     places = place_columns(given.markets) if given.is_routed else []
     return Reads(
         frozenset(parameters), frozenset({*named, *places}), runs_own_code, given.sizes_batteries
@@ -231,7 +243,8 @@ def _of_network(given: Given, reads: Reads) -> Verdicts:
         return found
     unenforced = "" if given.has_fleet else f"is not enforced without [fleet]; {ADD_FLEET}"
     technologies, siting = given.every_table[-1].technologies, given.tables.siting
-    found |= columns.of_stations(stations, technologies, siting is not None, unenforced)
+    tables = [name for name in ("siting", "operations") if getattr(given.tables, name)]
+    found |= columns.of_stations(stations, technologies, tables, unenforced)
     found |= verdict(stations, "chargers", unenforced)
     found |= verdict(stations, "berths", "" if given.has_queues else unenforced)
     if siting and siting.site_cost is not None:

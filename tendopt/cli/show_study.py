@@ -22,7 +22,7 @@ from tendopt.report.words import capitalised, period_names
 from tendopt.results.placement import losses
 from tendopt.results.result import Result
 from tendopt.results.stored.case import EXIT_STATUS
-from tendopt.siting.settings import DEFAULT_GAP
+from tendopt.siting.settings import default_gap
 from tendopt.studies.study import Study, detailed_cases, result_of
 
 MOST_LIMITS = 8
@@ -104,7 +104,11 @@ def note_unused_search(results: Study, flag: str) -> None:
     """An audit is run on the scenario that is solved too, so these keys are no mistake."""
     settings = result_of(results).provenance.settings
     fleet = settings.get("fleet") or {}
-    usual = FleetSettings(gap=DEFAULT_GAP) if settings.get("siting") else FleetSettings()
+    usual = (
+        FleetSettings(gap=default_gap(bool(settings.get("operations"))))
+        if settings.get("siting")
+        else FleetSettings()
+    )
     for key in ("gap", "time_limit_seconds"):
         if fleet.get(key, getattr(usual, key)) != getattr(usual, key):
             print(

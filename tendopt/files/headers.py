@@ -37,6 +37,8 @@ SYNONYMS = {
     "stop_hours": "hours_per_stop stop_time",
     "open": "is_open built build candidate selected chosen active status",
     "closed": "is_closed excluded exclude",
+    "elevation_ft": "elevation elevation_feet elev elev_ft altitude altitude_ft height height_ft",
+    "dwell_hours": "dwell dwell_time dwell_hrs",
     "latitude": "lat",
     "longitude": "lon long lng",
 }

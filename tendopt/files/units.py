@@ -6,15 +6,18 @@ from tendopt.checking.table import Column
 
 MILES_PER_KM = 1 / 1.609344
 TONS_PER_TONNE = 1000 / 907.18474
+FEET_PER_METRE = 1 / 0.3048
 
 _METRIC = (
     (re.compile(r"(?<![a-z])(kms?|kilomet(?:er|re)s?)(?![a-z])"), "miles", MILES_PER_KM),
     (re.compile(r"(?<![a-z])(metric[\W_]*ton(?:ne)?s?|tonnes?)(?![a-z])"), "tons", TONS_PER_TONNE),
+    (re.compile(r"(?<![a-z])(m|met(?:er|re)s?)(?![a-z])"), "ft", FEET_PER_METRE),
 )
 _SPELLINGS = {
     **dict.fromkeys(("h", "hr"), "hour"),
     **dict.fromkeys(("y", "yr", "annum"), "year"),
     "mi": "mile",
+    **dict.fromkeys(("feet", "foot"), "ft"),
     "deg": "degree",
     "carload": "car",
     **dict.fromkeys(("usd", "u", "dollar", "per", "a", "short", "net"), ""),  # "u" is US
@@ -30,7 +33,7 @@ _ALSO = {
 
 
 def as_customary(text: str) -> tuple[str, float, str]:
-    """The text in lower case with miles for km and tons for tonnes, the factor, and that unit."""
+    """The text in lower case with our units for metric ones, the factor, and that unit."""
     text, factor, unit = text.strip().lower(), 1.0, ""
     for pattern, ours, ratio in _METRIC:
         if pattern.search(text):

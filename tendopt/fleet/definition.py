@@ -52,12 +52,15 @@ class Definition:
     alternatives: Alternatives
     has_technologies: bool  # if not, the alternatives are battery and diesel, and go unnamed
     is_sited: bool = False
+    is_timed: bool = False  # each stop by itself, under the rules of operation
     # By limit and station, where the supply is not the user's figure, as for a roll-out's old chargers.
     given: Mapping[tuple[str, str], Given] = field(default_factory=dict)
 
     @cached_property
     def options(self) -> Options:
-        return list_options(self.alternatives, self.settings.allow_diesel, self.is_sited)
+        return list_options(
+            self.alternatives, self.settings.allow_diesel, self.is_sited, self.is_timed
+        )
 
     @cached_property
     def costs(self) -> Floats:
@@ -178,6 +181,7 @@ def define(
     own: list[Limit],
     technologies: Mapping[str, Technology],
     is_sited: bool = False,
+    is_timed: bool = False,
 ) -> Definition:
     warn_of_uneven_stops(market_table, technologies)
     choices = alternatives(market_table, technologies)
@@ -185,7 +189,7 @@ def define(
     rows = tuple(rows_of(limit, choices, network) for limit in limits)
     warn_of_contradictions(market_table, technologies)
     definition = Definition(
-        market_table, network, settings, rows, choices, bool(technologies), is_sited
+        market_table, network, settings, rows, choices, bool(technologies), is_sited, is_timed
     )
     served = np.bincount(definition.options.market, minlength=len(market_table.table))
     if not served.all():

@@ -223,6 +223,8 @@ def _audited(formulation: Formulation, definition: Definition, model: Any, waive
         total_cost = plan.total_cost - plan.penalty_cost + claimed
         plan = replace(plan, limits=limits, penalty_cost=claimed, total_cost=total_cost)
     our_cost = plan.total_cost - plan.penalty_cost + claimed
+    if definition.is_timed:  # the model may count on fewer free chargers than a site has
+        our_cost = max(our_cost, pyo.value(model.total_cost))
     if not (extra := extra_cost(model, our_cost, rounding=1e-11 * plan.total_cost)):
         return plan
     if not _adds_to_our_costs(model, objective_of(model).expr):

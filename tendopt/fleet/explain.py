@@ -69,9 +69,13 @@ class _Typed:
     direction: float  # 1 if a higher figure is looser, and -1 if a lower one is
     diesel_tonnes: float | None = None  # of which the figure is the share that is cut
     counts_as: tuple[float, float] | None = None  # the figure, and each unit added to it
+    is_whole: bool = False
 
     def of(self, used: float) -> float:
         """The figure that just admits this use."""
+        return float(np.ceil(self._exactly(used) - 1e-7)) if self.is_whole else self._exactly(used)
+
+    def _exactly(self, used: float) -> float:
         if self.counts_as:
             return self.value + (used - self.counts_as[0]) / self.counts_as[1]
         if self.diesel_tonnes is None or not np.isfinite(used):
@@ -99,9 +103,12 @@ def _typed(definition: Definition, row: int) -> _Typed:
     if limit == CUT and (cut := definition.settings.min_co2_cut) is not None:
         return _Typed(CUT, CUT_UNIT, cut, -1, definition.diesel_tonnes)
     name, amount = limit_name(limit, station), definition.allowance.amount[row]
+    is_whole = definition.is_timed and limit == "chargers" and bool(station)
     if given := definition.given.get((limit, station)):
-        return _Typed(name, unit, given.figure, sign, counts_as=(amount, given.worth))
-    return _Typed(name, unit, sign * amount, sign)
+        return _Typed(
+            name, unit, given.figure, sign, counts_as=(amount, given.worth), is_whole=is_whole
+        )
+    return _Typed(name, unit, sign * amount, sign, is_whole=is_whole)
 
 
 def violation(definition: Definition, row: int, used: float) -> str:

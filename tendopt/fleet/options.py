@@ -11,7 +11,7 @@ from tendopt.arrays import Bools, Floats, Ints
 from tendopt.errors import InputError
 from tendopt.fleet.limits.market_values import demand_columns, market_values
 from tendopt.inputs.columns import MARKET_OPTIONAL, MARKET_REQUIRED
-from tendopt.inputs.market_table import MOST_LISTED_IN_ALL, listable_bounds
+from tendopt.inputs.market_table import MOST_LISTED_IN_ALL, MarketTable, listable_bounds
 from tendopt.inputs.technologies import Alternative, Alternatives, OptionKind
 from tendopt.model.hybrid import most_stops
 from tendopt.model.markets import blocks, in_time_without_stops, list_counts
@@ -34,6 +34,8 @@ class Options:
         they follow from the range, and a hybrid's are its cheapest.
     share
         The share of a hybrid's miles on the battery, where sites decide it.
+    hours
+        What a trip's stops take in all, where they are timed one by one.
     """
 
     alternatives: Alternatives
@@ -42,6 +44,7 @@ class Options:
     tenders: Floats
     stops: Floats | None = None
     share: Floats | None = None
+    hours: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.market)
@@ -55,9 +58,14 @@ class Options:
     def technology_names(self) -> pd.api.extensions.ExtensionArray:
         return pd.array(self.alternatives.names, dtype="str").take(self.technology)
 
+    @property
+    def planned(self) -> tuple[Floats | None, Floats | None, Floats | None]:
+        """What a plan has decided beyond the tenders, as `outcome` takes it."""
+        return self.stops, self.share, self.hours
+
     def take(self, ids: Ints) -> Self:
         market, technology = self.market[ids], self.technology[ids]
-        planned = (None if x is None else x[ids] for x in (self.stops, self.share))
+        planned = (None if x is None else x[ids] for x in self.planned)
         return type(self)(self.alternatives, market, technology, self.tenders[ids], *planned)
 
     @property
@@ -68,6 +76,10 @@ class Options:
         """With so many stops on each option that has tenders, and this share for each hybrid."""
         shares = np.broadcast_to(share, len(self)) if self.alternatives.has_hybrids else None
         return replace(self, stops=np.where(self.tenders > 0, stops, 0.0), share=shares)
+
+    def with_hours(self, hours: Floats | float) -> Self:
+        """With stops that take so many hours in all, on each option that has tenders."""
+        return replace(self, hours=np.where(self.tenders > 0, hours, 0.0))
 
     def with_stops_held(self) -> Self:
         """With the hybrids' stops as they are now, whatever the prices become."""
@@ -101,7 +113,7 @@ class Options:
             markets = self.alternatives[technology].market_table.markets.take(some.market)
             if column in FUEL_COLUMNS:
                 return fuel_columns(markets, some.tenders, some.stops, some.share)[column]
-            return getattr(outcome(markets, some.tenders, some.stops, some.share), column)
+            return getattr(outcome(markets, some.tenders, *some.planned), column)
 
         return self.evaluate(of_some)
 
@@ -109,17 +121,23 @@ class Options:
         return self.result("total_cost")
 
 
-def list_options(alternatives: Alternatives, allow_diesel: bool, is_sited: bool) -> Options:
+def list_options(
+    alternatives: Alternatives, allow_diesel: bool, is_sited: bool, is_timed: bool = False
+) -> Options:
     """Each market's options, fewest tenders first and diesel last. A tie goes to the first.
 
-    Unless sites decide them, a hybrid has an option for each number of stops too.
+    Unless sites decide them, a hybrid has an option for each number of stops too. If stops
+    are timed one by one, `max_trip_hours` rules out no number of tenders by itself.
     """
     parts = []
     for index, alternative in enumerate(alternatives):
         if alternative.kind is OptionKind.DIESEL and not allow_diesel:
             continue
         if alternative.has_tenders:
-            market, tenders = list_counts(*listable_bounds(alternative.market_table))
+            table = alternative.market_table
+            market, tenders = list_counts(
+                *listable_bounds(_never_stopped(table) if is_timed else table)
+            )
         else:
             market = np.flatnonzero(in_time_without_stops(alternative.market_table.markets))
             tenders = np.zeros(len(market))
@@ -127,6 +145,11 @@ def list_options(alternatives: Alternatives, allow_diesel: bool, is_sited: bool)
     options = Options(alternatives, *map(np.concatenate, zip(*parts, strict=True)))
     options = options.take(np.argsort(options.market, kind="stable"))
     return _by_stops(options) if alternatives.has_hybrids and not is_sited else options
+
+
+def _never_stopped(table: MarketTable) -> MarketTable:
+    given = {name: values for name, values in table.given.items() if name != "stop_hours"}
+    return replace(table.varied({"stop_hours": 0.0}), given=given)
 
 
 def _by_stops(options: Options) -> Options:
@@ -164,7 +187,7 @@ def option_frame(alternative: Alternative, options: Options) -> pd.DataFrame:
     }
     planned = (m, tenders, options.stops, options.share)
     fuels = {name: found for name, found in fuel_columns(*planned).items() if name not in inputs}
-    return inputs.assign(**names, **values, **vars(outcome(*planned)), **fuels)
+    return inputs.assign(**names, **values, **vars(outcome(*planned, options.hours)), **fuels)
 
 
 def chosen_table(chosen: Options, named: bool) -> pd.DataFrame:
@@ -178,6 +201,9 @@ def chosen_table(chosen: Options, named: bool) -> pd.DataFrame:
         theirs = table_at(alternatives[index].market_table, tenders, chosen.stops, chosen.share)
         for name in ("tenders", "tenders_continuous", *(field.name for field in fields(Outcome))):
             table[name] = np.where(here, theirs[name], table[name])
+    if chosen.hours is not None:
+        timed = ("trip_hours", "delay_cost", "total_cost")
+        table = table.assign(**{name: chosen.result(name) for name in timed})
     if named:
         table.insert(table.columns.get_loc("tenders"), "technology", chosen.technology_names)
         table = table.assign(**{name: chosen.result(name) for name in FUEL_COLUMNS})

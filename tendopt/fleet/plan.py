@@ -20,6 +20,8 @@ from tendopt.network.network import Network
 EXACT = 1e-9  # a gap this small is rounding
 SITE_COLUMNS = ["station", "site_cost", "energy_mwh", "chargers"]
 STOP_COLUMNS = ["market", "station", "milepost", "energy_mwh"]
+TIMETABLE_COLUMNS = ["market", "direction", "station", "milepost", "arrival_hour"]
+TIMETABLE_COLUMNS += ["charge_on_arrival", "stop_hours"]
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Basis:
         sale, and the penalty for a unit if the limit is on CO2.
     settings
         The tables of a scenario that would give this fleet.
+    running
+        With operations, how the trains meet the sites and the hills.
     """
 
     chosen: Options
@@ -44,6 +48,7 @@ class Basis:
     co2_penalties: Floats
     settings: Mapping[str, Any] = field(default_factory=dict)
     audited: bool = False
+    running: Any = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,6 +95,10 @@ class Plan:
         its best number of tenders and whole stops. The rest of `total_cost` is what siting adds.
     time_limit_reached : bool, default False
         Whether the time limit ended the search. If not, the same input gives the same plan again.
+    timetable : DataFrame, optional
+        With operations, each `market`, `direction` and `station` at which it charges: `milepost`,
+        `arrival_hour`, `charge_on_arrival` and `stop_hours`. `sites` then has whole `chargers`, with
+        `chargers_free` and `peak_mw`, and `markets` has `lowest_charge`.
 
     Examples
     --------
@@ -119,6 +128,7 @@ class Plan:
     stops: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=STOP_COLUMNS))
     sizing_cost: float | None = None
     time_limit_reached: bool = False
+    timetable: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=TIMETABLE_COLUMNS))
     _basis: Basis | None = field(default=None, compare=False)
 
     @property

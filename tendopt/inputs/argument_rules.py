@@ -155,6 +155,7 @@ RULES: Mapping[str, Rule] = {
         _as_list,
     ),
     "siting": Rule('a dict such as {"site_cost": 1_000_000}', _is_dict),
+    "operations": Rule('a dict such as {"reserve": 0.1}, which may be empty', _is_dict),
     "frame": Rule("a DataFrame", lambda value: isinstance(value, pd.DataFrame)),
     "path": Rule("the path of a file", _is_path),
     "folder": _FOLDER,

@@ -21,6 +21,7 @@ from tendopt.inputs.reference import TABLES
 
 _ENTRIES = {  # unit and source of each field of the reference tables
     "tons_per_car": ("tons", ASSUMPTION),
+    "tare_tons": ("tons", ASSUMPTION),
     "btu_per_ton_mile": ("BTU/ton-mile", "Table B.3"),
     "speed_row": ("", ASSUMPTION),
     "delay_row": ("", ASSUMPTION),

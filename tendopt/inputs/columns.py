@@ -24,6 +24,7 @@ MARKET_OPTIONAL = (
 )
 # A whole train's `locomotives`. Beside a flow with no train_cars, it is the parameter of its name.
 TRAIN_SIZE = Column("locomotives_per_train", "per train", "Locomotives", lowest=1, highest=100)
+GROSS_TONS = Column("gross_tons", "tons", "Weight of a train, for the hills", positive=True)
 MARKET_LIMITS = (
     Column("max_trip_hours", "hours", "Longest trip, stops included", is_ceiling=True),
     Column("min_range_miles", "miles", "Least range"),
@@ -43,7 +44,15 @@ NAMES = tuple(
     Column(name)
     for name in ("market", "commodity", "railroad", "region", "origin", "destination", "station")
 )
-INPUTS = (*NAMES, *MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, *FLOW_NUMBERS, TRAIN_SIZE)
+INPUTS = (
+    *NAMES,
+    *MARKET_REQUIRED,
+    *MARKET_OPTIONAL,
+    *MARKET_LIMITS,
+    *FLOW_NUMBERS,
+    TRAIN_SIZE,
+    GROSS_TONS,
+)
 
 RESULTS = (
     Column("tenders", "per train", "Best whole number, per locomotive for flows; 0 is diesel"),
@@ -100,6 +109,9 @@ FURTHER_RESULTS = (
     Column("added_cost", "$/year", "What that move costs"),
     Column("tenders_needed", "tenders", "Tenders in service for the market, as a fraction"),
     Column("locomotives_needed", "locomotives", "Locomotives in service with those tenders"),
+    Column("lowest_charge", "share", "The least that is left in the tenders, in either direction"),
+    Column("added_hours", "hours", "What the stops add to a trip, against diesel"),
+    Column("extra_trains_per_year", "trains/year", "The further trips that the lost payload takes"),
 )
 
 _STATIONS = (
@@ -114,6 +126,10 @@ SITE_COLUMNS = (  # of the stations; they are read only with siting
     Column("candidate", None, "False rules a site out"),
     Column("electricity_price", "$/kWh", "The station's own price, before carbon", highest=1000),
     Column("grid_co2_kg_per_kwh", "kg/kWh", "The station's own CO2", highest=100),
+)
+OPERATING_COLUMNS = (  # of the stations; they are read only with operations
+    Column("elevation_ft", "ft", "Height above the sea", lowest=-1_500, highest=17_000),
+    Column("dwell_hours", "hours", "Time that a train stands there anyway", highest=1e4),
 )
 _LINKS = (Column("from"), Column("to"), Column("miles", "miles", positive=True))
 
@@ -150,6 +166,7 @@ STOPS = Kind(
     (Column("market"), Column("station"), Column("milepost", "miles")),
     (("market", "station"),),
 )
+SITES_WITH_CHARGERS = replace(SITES, columns=(*SITES.columns, Column("chargers", "chargers")))
 YEAR = Column("year", "year", highest=9999)  # in which a roll-out's period starts
 PURCHASES = Kind(
     "purchases",
@@ -162,11 +179,12 @@ UNITS = {c.name: c.unit for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.unit
 
 
 @cache
-def stations_for(*technologies: str, sited: bool = False) -> Kind:
+def stations_for(*technologies: str, sited: bool = False, operated: bool = False) -> Kind:
     """Stations, where each technology may have chargers and berths of its own."""
     own = [
         Column(f"{name}_{use}", use, is_ceiling=True)
         for name in technologies
         for use in ("chargers", "berths")
     ]
-    return replace(STATIONS, columns=(*STATIONS.columns, *own, *(SITE_COLUMNS if sited else ())))
+    own += [*(SITE_COLUMNS if sited else ()), *(OPERATING_COLUMNS if operated else ())]
+    return replace(STATIONS, columns=(*STATIONS.columns, *own))

@@ -40,6 +40,7 @@ class Flows:
     reference_btu: Floats
     mph: Floats
     delay_rate: Floats
+    tare_tons: Floats
 
 
 def locomotive_load(flows: Flows, p: Parameters) -> Floats:
@@ -94,6 +95,9 @@ def look_up(faults: Faults, numbers: dict[str, Floats], p: Parameters) -> Flows:
         btu_per_ton_mile=btu.take(pair),
         reference_btu=reference.take(pair),
         mph=mph.take(pair),
+        tare_tons=np.array([*(c.tare_tons for c in p.commodities.values()), None, None], float)[
+            commodity
+        ],
         delay_rate=_delay_rates(commodity, numbers["miles"], p),
     )
 

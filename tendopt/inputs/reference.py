@@ -1,7 +1,7 @@
 """The commodity, speed and delay tables.
 
 Energy needs are the paper's Table B.3, speeds its Table B.2 and delay rates its Table B.4. Cars per
-locomotive are fleet averages published with NUFRIEND. Tons per car, and which speed and delay row
+locomotive are fleet averages published with NUFRIEND. Tons per car, tares, and which speed and delay row
 a commodity takes, are this project's planning assumptions: the paper does not print them.
 """
 
@@ -23,6 +23,7 @@ class Commodity(Settings):
     btu_per_ton_mile: dict[str, PositiveFloat]  # by region
     speed_row: str
     delay_row: str
+    tare_tons: NonNegativeFloat | None = None  # an empty car's weight
 
 
 class Region(Settings):
@@ -50,16 +51,16 @@ class Delay(Settings):
         return self
 
 
-_COMMODITIES = {  # tons a car, BTU a ton-mile in the West and the East, speed row, delay row
-    "Agricultural & Foods": (95, 155, 155, "grain_unit", "unit"),
-    "Chemical & Petroleum": (85, 153, 153, "manifest", "unit"),
-    "Coal": (117, 109, 109, "coal_unit", "unit"),
-    "Forest Products": (75, 223, 224, "manifest", "unit"),
-    "Intermodal": (14.4, 893, 893, "intermodal", "intermodal"),
-    "Metals & Ores": (88, 155, 155, "manifest", "unit"),
-    "Motor Vehicles": (20, 724, 725, "automotive_unit", "unit"),
-    "Nonmetallic Products": (100, 130, 131, "manifest", "unit"),
-    "Others": (50, 564, 565, "manifest", "manifest"),
+_COMMODITIES = {  # tons a car, BTU a ton-mile in the West and the East, speed row, delay row, tare
+    "Agricultural & Foods": (95, 155, 155, "grain_unit", "unit", 31),
+    "Chemical & Petroleum": (85, 153, 153, "manifest", "unit", 35),
+    "Coal": (117, 109, 109, "coal_unit", "unit", 22),
+    "Forest Products": (75, 223, 224, "manifest", "unit", 33),
+    "Intermodal": (14.4, 893, 893, "intermodal", "intermodal", 14),
+    "Metals & Ores": (88, 155, 155, "manifest", "unit", 30),
+    "Motor Vehicles": (20, 724, 725, "automotive_unit", "unit", 50),
+    "Nonmetallic Products": (100, 130, 131, "manifest", "unit", 28),
+    "Others": (50, 564, 565, "manifest", "manifest", 32),
 }
 _BTU = [btu for _, west, east, *_ in _COMMODITIES.values() for btu in (west, east)]
 BTU_RANGE = min(_BTU), max(_BTU)  # a ton-mile
@@ -91,8 +92,9 @@ TABLES: dict[str, dict[str, Any]] = {
             "btu_per_ton_mile": {"Western": west, "Eastern": east},
             "speed_row": speed,
             "delay_row": delay,
+            "tare_tons": tare,
         }
-        for name, (tons, west, east, speed, delay) in _COMMODITIES.items()
+        for name, (tons, west, east, speed, delay, tare) in _COMMODITIES.items()
     },
     "regions": {"Western": {"cars_per_locomotive": 23.7}, "Eastern": {"cars_per_locomotive": 31.4}},
     "railroads": {

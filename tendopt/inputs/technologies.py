@@ -28,7 +28,7 @@ _LIKE_DIESEL = {"btu_per_unit": 129_488, "efficiency_ratio": 1}
 # What is known of each; the user gives the rest. Hydrogen's figures are published with NUFRIEND.
 KNOWN: dict[str, dict[str, Any]] = {
     BATTERY: {},
-    "swapping": {"stop_hours": 0.5},
+    "swapping": {"stop_hours": 0.5, "swaps": True},
     "hydrogen": {"btu_per_unit": 113_738, "efficiency_ratio": 1.5, "tender_capacity": 4_000},
     "biofuel": _LIKE_DIESEL,
     "efuel": _LIKE_DIESEL,
@@ -44,6 +44,7 @@ class Technology(Settings):
     capacity, and otherwise burnt in a diesel locomotive. A `hybrid` has both batteries and diesel."""
 
     hybrid: bool = False
+    swaps: bool = False  # with operations, its tenders are exchanged at a stop and not charged
     price: NonNegativeFloat | None = None
     co2_kg_per_unit: NonNegativeFloat | None = None
     btu_per_unit: PositiveFloat | None = None

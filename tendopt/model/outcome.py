@@ -57,16 +57,21 @@ def fuel_factor(markets: Markets, tenders: Floats, share: Floats) -> Floats:
 
 
 def with_tenders(
-    markets: Markets, tenders: Floats, stops: Floats | None = None, share: Floats | None = None
+    markets: Markets,
+    tenders: Floats,
+    stops: Floats | None = None,
+    share: Floats | None = None,
+    hours: Floats | None = None,
 ) -> Outcome:
     """The markets with that many tenders a train: equations (A.2) and (A.14) to (A.17).
 
-    The `stops`, and a hybrid's electric `share`, are given where a plan decides them.
+    The `stops`, a hybrid's electric `share`, and the `hours` that a trip's stops take in all, are
+    given where a plan decides them.
     """
     m = markets
     trains = m.annual_cars / (m.train_cars - m.tender_weight_ratio * tenders)
     stops = stops_of(m, tenders, stops)
-    stopped_hours = stops * m.stop_hours
+    stopped_hours = stops * m.stop_hours if hours is None else hours
     refills = trains * m.refills
     locomotive_hourly = trains * (m.locomotives * m.locomotive_rate)
     tender_hourly = trains * tenders * m.tender_rate
@@ -123,14 +128,18 @@ def on_diesel(markets: Markets) -> Outcome:
 
 
 def outcome(
-    markets: Markets, tenders: Floats, stops: Floats | None = None, share: Floats | None = None
+    markets: Markets,
+    tenders: Floats,
+    stops: Floats | None = None,
+    share: Floats | None = None,
+    hours: Floats | None = None,
 ) -> Outcome:
     """As `with_tenders`, where 0 tenders means diesel."""
     diesel = tenders == 0
     if not diesel.any():
-        return with_tenders(markets, tenders, stops, share)
+        return with_tenders(markets, tenders, stops, share, hours)
     with np.errstate(divide="ignore", invalid="ignore"):  # the diesel rows are replaced below
-        charged = vars(with_tenders(markets, tenders, stops, share))
+        charged = vars(with_tenders(markets, tenders, stops, share, hours))
     fuelled = vars(on_diesel(markets))
     return Outcome(**{name: np.where(diesel, fuelled[name], charged[name]) for name in charged})
 

@@ -142,7 +142,7 @@ def queues(
         unenforced = (
             "is not enforced by queues(); use a Scenario with both fleet and queues, or remove it"
         )
-        warn_of(columns.of_stations(routes.stations, {}, False, unenforced))
+        warn_of(columns.of_stations(routes.stations, {}, (), unenforced))
         warn_of(verdict(routes.stations, "chargers", unenforced))
         routes.warn_of_unplaced("Fleet(...).unplaced")
     require_an_option(market_table)

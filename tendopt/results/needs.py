@@ -97,7 +97,9 @@ def freight_delay(chosen: Options) -> float:
             if not is_on_it.all():  # another technology's tenders may not fit on these trains
                 m, some = m.take(is_on_it), chosen.take(np.flatnonzero(is_on_it))
             stops = stops_of(m, np.maximum(some.tenders, 1), some.stops)
-            total += float((m.holding_rate * m.annual_cars * m.stop_hours * stops).sum())
+            hourly = m.holding_rate * m.annual_cars
+            held = hourly * m.stop_hours * stops if some.hours is None else hourly * some.hours
+            total += float(held.sum())
     return total
 
 

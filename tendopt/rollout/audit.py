@@ -19,6 +19,7 @@ from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.period import Period
 from tendopt.rollout.plan import RolloutBasis, RolloutPlan, by_year
 from tendopt.siting import audit as siting
+from tendopt.siting.charging import Charging
 from tendopt.siting.definition import SitedFleet
 
 _WITH_TENDERS = ("tender_cost", "delay_cost", "total_cost")  # the columns that hold their rate
@@ -38,7 +39,7 @@ class PeriodOperation:
         options = replace(self.options, alternatives=self.period.fleet.alternatives)
         if self.period.sited is None or self.points is None:
             return fleet_plan.audit(self.period.fleet, options, self.penalty, bought)
-        charging = siting.Charging(self.period.sited, options, self.points)
+        charging = Charging(self.period.sited, options, self.points)
         return siting.audit(charging, is_open, self.penalty, bought)
 
 
@@ -62,7 +63,7 @@ def audit(
     present, years = float(periods["weight"] @ periods["total_cost"]), definition.years
     tables = {
         name: by_year(years, [getattr(plan, name) for plan in plans])
-        for name in ("markets", "limits", "sites", "stops")
+        for name in ("markets", "limits", "sites", "stops", "timetable")
     }
     return RolloutPlan(
         status="infeasible" if violations else "feasible",

@@ -130,9 +130,14 @@ class RolloutDefinition:
 def _most_used(sited: SitedFleet) -> Floats:
     """By row: no plan uses more of a station's chargers or berths, if they are for sale."""
     fleet, most = sited.fleet, np.zeros(len(sited.fleet.labels))
+    one_stop, wanted = fleet.options.with_stops(1), np.zeros(len(fleet.options))
+    if rules := sited.operations:  # at its slowest, with one charger
+        trains = rules.trains(fleet.options)
+        wanted = trains.whole_wanted
+        one_stop = one_stop.with_hours(rules.settings.connect_hours + trains.refill_hours * wanted)
     for rows, at in sited.row_slices:
         if rows.at is not None and rows.limit.unit_cost is not None:
-            by_market = -fleet.least(-np.abs(rows.use(fleet.options.with_stops(1))))
+            by_market = -fleet.least(-np.abs(rows.use(one_stop)) - wanted)
             visits = by_market[sited.market_of_entry]
             most[at] = np.bincount(sited.routes.station, visits, len(sited.names))[rows.at]
     return most

@@ -108,7 +108,10 @@ def _audited(definition: RolloutDefinition, model: Any, blocks: list[LinearModel
     plan = audit(definition, runs, topped_up(assets, needs * is_nearly_met, bought))
 
     # The purchases were topped up, so the objective is less exact than a fleet's.
-    if not (extra := extra_cost(model, plan.present_cost, rounding=1e-8 * plan.present_cost)):
+    our_cost = plan.present_cost
+    if definition.periods[0].fleet.is_timed:  # the model may count on fewer free chargers
+        our_cost = max(our_cost, pyo.value(model.present_cost))
+    if not (extra := extra_cost(model, our_cost, rounding=1e-8 * our_cost)):
         return plan
     present = plan.present_cost + extra
     return replace(

@@ -68,7 +68,13 @@ def define_period(
         markets = replace(markets, matched=base.matched)
         if tables.siting:
             sited = define_siting(
-                markets, network, tables.fleet, tables.siting, [], tables.technologies
+                markets,
+                network,
+                tables.fleet,
+                tables.siting,
+                [],
+                tables.technologies,
+                tables.operations,
             )
             return Period(settings, weight, sited.fleet, sited)
         fleet = define(markets, network, tables.fleet, [], tables.technologies)

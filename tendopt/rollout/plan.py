@@ -82,6 +82,8 @@ class RolloutPlan:
         The terms that you added to the Pyomo objective, in present dollars.
     time_limit_reached : bool, default False
         Whether the time limit ended the search. If not, the same input gives the same plan again.
+    timetable : DataFrame, optional
+        With operations, that of each period's `Plan`, with its `year`.
 
     Examples
     --------
@@ -110,6 +112,7 @@ class RolloutPlan:
     stepwise_fails_in: int | None = None
     extra_cost: float = 0.0
     time_limit_reached: bool = False
+    timetable: pd.DataFrame = field(default_factory=pd.DataFrame)
     _basis: RolloutBasis | None = field(default=None, compare=False)
 
     @property

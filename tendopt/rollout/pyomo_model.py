@@ -1,7 +1,6 @@
 """The roll-out as a Pyomo model: each period's own model as a block, and the purchases between them."""
 
 import hashlib
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from tendopt.fleet.pyomo_model import Formulation
 from tendopt.rollout.catalogue import NONE, SITE, TENDERS
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.period import Period
-from tendopt.siting.pyomo_model import SitedFormulation
+from tendopt.siting import pyomo_model as sited
 from tendopt.solvers.named import linear_sum
 
 MOST_SPARES = 1_000  # that a user's own constraints may add to what a site could ever need
@@ -21,7 +20,7 @@ MOST_SPARES = 1_000  # that a user's own constraints may add to what a site coul
 
 def formulation_of(period: Period) -> Formulation:
     if period.sited:
-        return SitedFormulation(period.owning, replace(period.sited, fleet=period.owning))
+        return sited.formulation_of(period.sited, period.owning)
     return Formulation(period.owning)
 
 

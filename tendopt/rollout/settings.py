@@ -12,6 +12,7 @@ from tendopt.errors import InputError
 from tendopt.fleet.settings import Amount, FleetSettings
 from tendopt.inputs.parameters import Parameters, defaults
 from tendopt.inputs.technologies import Technologies
+from tendopt.siting.operations.settings import OperationsSettings
 from tendopt.siting.settings import SitingSettings
 
 LAST_YEAR = 9999
@@ -25,6 +26,7 @@ _TABLE_KEYS = {
     "parameters": Parameters.model_fields.keys(),
     "fleet": FleetSettings.model_fields.keys(),
     "siting": SitingSettings.model_fields.keys(),
+    "operations": OperationsSettings.model_fields.keys(),
 }
 _OF_THE_SEARCH = ("gap", "time_limit_seconds")
 
@@ -38,6 +40,7 @@ class PeriodChanges(Settings):
     parameters: dict[str, Any] = Field(default_factory=dict)
     fleet: dict[str, Any] = Field(default_factory=dict)
     siting: dict[str, Any] = Field(default_factory=dict)
+    operations: dict[str, Any] = Field(default_factory=dict)
     technologies: dict[str, Any] = Field(default_factory=dict)
 
     @model_serializer(mode="wrap")
@@ -132,6 +135,7 @@ class Changeable(Settings):
     parameters: Parameters = Field(default_factory=defaults)
     fleet: FleetSettings = FleetSettings()
     siting: SitingSettings | None = None
+    operations: OperationsSettings | None = None
     technologies: Technologies = Field(default_factory=dict)
 
 
@@ -171,10 +175,11 @@ def periods_of(rollout: RolloutSettings, base: Changeable) -> list[PeriodSetting
 
 
 def _refuse_new_tables(key: str, changes: PeriodChanges, base: Changeable) -> None:
-    if changes.siting and base.siting is None:
-        raise InputError(
-            f'key "{key}.siting" is set, but siting is for all periods or none; add [siting] too'
-        )
+    for table in ("siting", "operations"):
+        if getattr(changes, table) and getattr(base, table) is None:
+            raise InputError(
+                f'key "{key}.{table}" is set, but {table} is for all periods or none; add [{table}] too'
+            )
     if changes.technologies and not base.technologies:
         raise InputError(
             f'key "{key}.technologies" is set, but the scenario lists none to start from; name the '

@@ -17,10 +17,10 @@ from tendopt.rollout.search import job
 from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.stepwise import Stepwise
 from tendopt.search.supervision import run_search
-from tendopt.siting.audit import Charging
+from tendopt.siting.charging import Charging
+from tendopt.siting.obstacles import require_a_way
 from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.solve import compile_search
-from tendopt.siting.stretches import require_a_way
 from tendopt.siting.ties import SAME, on_batteries
 from tendopt.solvers.clock import Clock
 
@@ -30,8 +30,7 @@ def solve(definition: RolloutDefinition, clock: Clock) -> RolloutPlan:
     require_ways(definition)
     problem, gap = definition.problem, definition.settings.gap
     if definition.periods[0].sited:
-        has_rooms = any(period.has_rooms for period in problem.periods)
-        compile_search(clock, has_rooms, definition.option_count)
+        compile_search(clock, problem.periods, definition.option_count)
     work = job.search, (problem, definition.targets, gap)
     words = wording(definition, problem.row_counts)
     result, reports = run_search(clock, *work, definition.option_count, words)

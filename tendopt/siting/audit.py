@@ -1,110 +1,20 @@
 """Driving every train along its route, to cost a sited plan and check it. It shares no code with
 the search."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from tendopt.arrays import Bools, Floats, Ints
+from tendopt.arrays import Bools, Floats
 from tendopt.errors import counted
-from tendopt.fleet.limits.limit import Limit
-from tendopt.fleet.limits.rows import Rows, rows_of
 from tendopt.fleet.options import Options, chosen_table
 from tendopt.fleet.plan import Plan, plan_of
 from tendopt.model.markets import floor, stops_in_time
+from tendopt.siting import running
+from tendopt.siting.charging import Charging
 from tendopt.siting.definition import SitedFleet, SiteLimit
 from tendopt.siting.stretches import longest_legs, longest_stretches, range_in_words
-
-
-@dataclass(frozen=True)
-class Charging:
-    """Each market's option, and the entries of the routes at which it charges, sorted."""
-
-    sited: SitedFleet
-    options: Options
-    points: Ints
-
-    @cached_property
-    def market(self) -> Ints:
-        return self.sited.market_of_entry[self.points]
-
-    @cached_property
-    def station(self) -> Ints:
-        return self.sited.routes.station[self.points]
-
-    @cached_property
-    def is_stop(self) -> Bools:
-        return ~self.sited.is_end[self.points]
-
-    @cached_property
-    def chosen(self) -> Options:
-        return self.options.with_stops(self.by_market(self.is_stop), self.electric_share)
-
-    @cached_property
-    def on_battery(self) -> Options:
-        """The chosen options with no mile on diesel, of which each point has its `share`."""
-        return self.options.with_stops(self.by_market(self.is_stop))
-
-    @property
-    def electric_share(self) -> Floats:
-        share = self.by_market(self.share)
-        return np.where(share > 1 - 1e-14, 1.0, share)
-
-    @cached_property
-    def share(self) -> Floats:
-        """The share of its market's miles that each point supplies: half of a leg between two, and
-        all of an outer one. On either side, a hybrid takes no more than half of its range."""
-        milepost, miles = (
-            self.sited.routes.milepost[self.points],
-            self.sited.routes.miles[self.market],
-        )
-        has_previous = np.diff(self.market, prepend=-1) == 0
-        has_next = np.diff(self.market, append=-1) == 0
-        behind = np.where(has_previous, (milepost - np.roll(milepost, 1)) / 2, milepost)
-        ahead = np.where(has_next, (np.roll(milepost, -1) - milepost) / 2, miles - milepost)
-        most = np.where(self.options.is_hybrid, self.options.result("range_miles") / 2, np.inf)
-        return (
-            np.minimum(behind, most[self.market]) + np.minimum(ahead, most[self.market])
-        ) / miles
-
-    @cached_property
-    def energy_mwh(self) -> Floats:
-        return self.on_battery.result("energy_mwh")[self.market] * self.share
-
-    def extra(self, per_mwh: Floats) -> Floats:
-        """At each point, from what a MWh has there by technology and station."""
-        return self.energy_mwh * per_mwh[self.options.technology[self.market], self.station]
-
-    def by_market(self, values: Floats | Bools) -> Floats:
-        return np.bincount(self.market, values, len(self.options)).astype(np.float64)
-
-    def by_station(self, values: Floats) -> Floats:
-        return np.bincount(self.station, values, len(self.sited.names)).astype(np.float64)
-
-    def used(self, rows: Rows) -> Floats:
-        """A limit's use in each of its rows."""
-        extra = rows.co2_weight(self.chosen)[self.market] * self.extra(
-            self.sited.stations.extra_co2
-        )
-        if rows.at is None:
-            return np.array([rows.members @ (rows.use(self.chosen) + self.by_market(extra))])
-        return self.by_station((self.spread(rows) + extra) * rows.members[self.market])[rows.at]
-
-    def spread(self, rows: Rows) -> Floats:
-        """A use at each point. What stops add falls where they are, and the rest follows the energy.
-
-        A hybrid's miles on diesel belong to no point.
-        """
-        whole, direct = rows.use(self.on_battery), rows.use(self.options.with_stops(0))
-        per_stop = (whole - direct) / np.maximum(self.by_market(self.is_stop), 1)
-        return direct[self.market] * self.share + per_stop[self.market] * self.is_stop
-
-    def named_use(self, name: str) -> Floats:
-        """One of the uses that `Limit` names, at each station."""
-        rows = rows_of(Limit(name, name, 0), self.options.alternatives, None)
-        return self.by_station(self.spread(rows))
 
 
 def audit(
@@ -113,15 +23,22 @@ def audit(
     penalty: Floats | None = None,
     bought: Floats | None = None,
 ) -> Plan:
-    """Unless they are given, the open sites are those that are used, and the purchases the cheapest."""
-    sited, chosen = charging.sited, charging.chosen
-    fleet, stations = sited.fleet, sited.stations
+    """Unless they are given, the open sites are those that are used, and the purchases the cheapest.
+
+    With operations, the `chargers` of `charging` are the user's own numbers, or NaN.
+    """
+    sited, own_numbers = charging.sited, charging.chargers
+    if sited.operations:
+        charging = running.with_chargers(charging, bought)
+    fleet, stations, chosen = sited.fleet, sited.stations, charging.chosen
     if is_open is None:
         is_open = charging.by_station(np.ones(len(charging.points))) > 0
     used = np.zeros(len(fleet.allowance.amount))
     for rows, at in sited.row_slices:
         is_count = isinstance(rows.limit, SiteLimit)
         used[at] = is_open.sum() if is_count else rows.sign * charging.used(rows)
+    if sited.operations:
+        used = running.with_chargers_used(charging, used, own_numbers)
     if bought is None:
         bought = np.maximum(fleet.allowance.cheapest_units(used), sited.least_bought(is_open))
 
@@ -130,11 +47,14 @@ def audit(
     markets["energy_cost"] += extra_cost
     markets["total_cost"] += extra_cost
     markets["co2_tonnes"] += charging.by_market(charging.extra(stations.extra_co2))
+    if sited.operations:
+        markets = running.with_operating_columns(charging, markets)
     plan = plan_of(fleet, chosen, markets, used, penalty, bought)
 
     site_cost = float(np.nansum(stations.site_cost[is_open]))
-    violations = (*_broken_rules(charging, is_open), *plan.violations)
-    return replace(
+    ranges = running.broken_rules(charging) if sited.operations else _out_of_range(charging)
+    violations = (*_misplaced(charging, is_open), *ranges, *plan.violations)
+    plan = replace(
         plan,
         status="infeasible" if violations else "feasible",
         total_cost=plan.total_cost + site_cost,
@@ -145,9 +65,10 @@ def audit(
         stops=_stops_table(charging),
         sizing_cost=_cost_of_sizing(sited, chosen),
     )
+    return running.with_operating_tables(plan, charging, is_open) if sited.operations else plan
 
 
-def _broken_rules(charging: Charging, is_open: Bools) -> list[str]:
+def _misplaced(charging: Charging, is_open: Bools) -> list[str]:
     sited, chosen = charging.sited, charging.chosen
     names, is_electric = sited.fleet.market_table.names, chosen.tenders > 0
     faults = [
@@ -160,7 +81,12 @@ def _broken_rules(charging: Charging, is_open: Bools) -> list[str]:
         market, station = charging.market[point], sited.names[charging.station[point]]
         why = "which is not an open site" if is_electric[market] else "but it has no tenders"
         faults.append(f'market "{names[market]}" charges at {station}, {why}')
+    return faults
 
+
+def _out_of_range(charging: Charging) -> list[str]:
+    sited, chosen, faults = charging.sited, charging.chosen, []
+    names = sited.fleet.market_table.names
     stretches, is_hybrid = longest_stretches(sited, charging.points), chosen.is_hybrid
     for market in np.flatnonzero(stretches.needed > longest_legs(chosen)).tolist():
         stretch = stretches.in_words(market, "charging point")
@@ -185,7 +111,8 @@ def bound_of_sizing(sited: SitedFleet) -> float:
     options, fleet = sited.fleet.options, sited.fleet
     saving = sited.stations.extra_price[:, sited.stations.candidate].min(axis=1, initial=0)
     saving = saving[options.technology]
-    cost = fleet.costs + options.result("energy_mwh") * saving
+    least = options.with_stops(0).costs() if sited.operations else fleet.costs  # a stop may be free
+    cost = least + options.result("energy_mwh") * saving
     if options.alternatives.has_hybrids:  # they cost no less than with no stops, on one fuel
         ends = [options.with_stops(0, share) for share in (0.0, 1.0)]
         least = np.minimum(*(one.costs() + one.result("energy_mwh") * saving for one in ends))
@@ -199,7 +126,9 @@ def _cost_of_sizing(sited: SitedFleet, chosen: Options) -> float:
     is_alike = options.technology == chosen.technology[options.market]
     least = fleet.least(np.where(is_alike, fleet.costs, np.inf))
     return float(
-        np.where(least < np.inf, least, replace(chosen, stops=None, share=None).costs()).sum()
+        np.where(
+            least < np.inf, least, replace(chosen, stops=None, share=None, hours=None).costs()
+        ).sum()
     )
 
 

@@ -86,6 +86,24 @@ def refuse_uneven_functions(definition: Definition, routes: Routes, stations: St
             )
 
 
+def refuse_limits_that_want_delay(definition: Definition) -> None:
+    """Under the rules of operation, a use may rise with the hours at stops, evenly, and never fall."""
+    moving = definition.options.with_stops(1)
+    for rows in definition.rows:
+        none, one, more = (rows.use(moving.with_hours(hours)) for hours in (0, 1, 7.3))
+        noise = 1e-10 * (abs(none) + abs(more))
+        if (abs(more - none - 7.3 * (one - none)) > noise).any():
+            raise rows.limit.fault(
+                "[operations] cannot be combined with a function that is not linear in the trip's "
+                "hours; write the rule in fleet.model()"
+            )
+        if (rows.sign * (one - none) * rows.members[moving.market] < -noise).any():
+            raise rows.limit.fault(
+                "[operations] cannot be combined with a limit that longer stops would help to meet, "
+                "such as a floor on tenders; put the floor on trains or on electrified_share"
+            )
+
+
 def _is_linear_in_share(rows: Rows, options: Options, per_stop: Floats) -> bool:
     none, whole = (rows.use(options.with_stops(0, share)) for share in (0.0, 1.0))
     size = abs(none) + abs(whole) + abs(per_stop)

@@ -17,6 +17,8 @@ from tendopt.inputs.technologies import Technology
 from tendopt.network.network import Network
 from tendopt.network.routes import Routes
 from tendopt.siting import compatibility
+from tendopt.siting.operations.definition import Operations, operations_of, with_charger_counts
+from tendopt.siting.operations.settings import OperationsSettings
 from tendopt.siting.settings import SitingSettings
 from tendopt.siting.stations import Stations, stations_of
 
@@ -41,12 +43,15 @@ class SitedFleet:
         With whole stops, so that each option's cost is a lower bound on that of its trips.
     routes
         With their mileposts scaled to each market's own miles.
+    operations
+        The rules of operation, if the plan is made under them.
     """
 
     fleet: Definition
     network: Network
     routes: Routes
     stations: Stations
+    operations: Operations | None = None
 
     @cached_property
     def names(self) -> pd.Index:
@@ -87,8 +92,14 @@ class SitedFleet:
                 found[rows.at] = np.arange(at.start, at.stop)
         return found
 
+    def at_stations(self, by_row: Floats, elsewhere: float) -> Floats:
+        """By station: the value at the row of its own `chargers`, or `elsewhere` if it has none."""
+        return np.append(by_row, elsewhere)[self.charger_rows]
+
     def least_bought(self, is_open: Bools) -> Floats:
         """For each row. Where chargers are bought, an open site has at least one."""
+        if self.operations:  # whose rules say how many
+            return np.zeros(len(self.fleet.labels))
         given, unit_cost = self.fleet.amounts_as_given, self.fleet.allowance.unit_cost
         least = np.zeros(len(given))
         rows = self.charger_rows[is_open & (self.charger_rows >= 0)]
@@ -103,17 +114,26 @@ def define_siting(
     siting: SitingSettings,
     own: list[Limit],
     technologies: Mapping[str, Technology],
+    rules: OperationsSettings | None = None,
 ) -> SitedFleet:
     """The markets must have whole stops."""
     network, routes = compatibility.require_routes(network)
     compatibility.refuse_fuel_tenders(technologies)
+    if rules:
+        network = with_charger_counts(network, settings)
     if siting.max_sites is not None:
         own = [SiteLimit("max_sites", {"trains": 0}, siting.max_sites), *own]
-    fleet = define(market_table, network, settings, own, technologies, is_sited=True)
+    fleet = define(
+        market_table, network, settings, own, technologies, is_sited=True, is_timed=bool(rules)
+    )
     compatibility.refuse_two_energy_prices(fleet, network.stations)
     stations = stations_of(fleet, network.stations, siting)
     compatibility.refuse_uneven_functions(fleet, routes, stations)
     compatibility.warn_of_double_counting(fleet, network.stations, stations)
     compatibility.warn_of_free_chargers(fleet, network.stations, stations)
     compatibility.warn_of_no_demand(market_table, settings.allow_diesel)
-    return SitedFleet(fleet, network, routes.scaled_to(market_table.markets.miles), stations)
+    operations = rules and operations_of(fleet, network, routes, rules, technologies)
+    if operations:
+        compatibility.refuse_limits_that_want_delay(fleet)
+    routes = routes.scaled_to(market_table.markets.miles)
+    return SitedFleet(fleet, network, routes, stations, operations)

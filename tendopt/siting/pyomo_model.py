@@ -19,9 +19,12 @@ from tendopt.fleet.options import Options
 from tendopt.fleet.plan import Plan
 from tendopt.fleet.pyomo_model import Formulation
 from tendopt.siting.arrays import problem_of
-from tendopt.siting.audit import Charging, audit
+from tendopt.siting.audit import audit
+from tendopt.siting.charging import Charging
 from tendopt.siting.definition import SitedFleet
-from tendopt.siting.search.legs import END, Legs, about_how_many_legs, limit_rows, list_legs
+from tendopt.siting.operations.driving import DIRECTIONS
+from tendopt.siting.search.legs import END, EQUALITIES, Legs, about_how_many_legs, limit_rows
+from tendopt.siting.search.timed_legs import TimedLegs, legs_of
 from tendopt.solvers.named import linear_sum
 
 MOST_LEGS = 3_000_000  # Pyomo needs about a gigabyte for each million
@@ -41,7 +44,7 @@ class SitedFormulation(Formulation):
                 f"{MOST_LEGS:,} are built; keep fewer markets or candidate stations, set "
                 "max_tenders_per_train, or solve with no model of your own"
             )
-        return list_legs(problem)
+        return legs_of(problem)
 
     @cached_property
     def _rows_and_cost(self) -> tuple[Any, Floats]:
@@ -50,8 +53,8 @@ class SitedFormulation(Formulation):
     @property
     def market(self) -> Ints:
         market = self.definition.options.market
-        return np.concatenate(
-            [market, market[self.legs.option], np.full(len(self.sited.names), -1)]
+        return np.append(
+            market[self.legs.option_of_column], np.full(self.legs.site_columns.shape[1], -1)
         )
 
     @property
@@ -107,7 +110,7 @@ class SitedFormulation(Formulation):
         for name, matrix in self.legs.rules().items():
             model.add_component(name, rules := pyo.ConstraintList())
             for total in _sums(matrix, binaries):
-                rules.add(total == 0 if name in ("starts", "goes_on") else total <= 0)
+                rules.add(total == 0 if name in EQUALITIES else total <= 0)
         keys, least = self.definition.row_keys, sited.least_bought(sited.stations.candidate)
         model.needs_charger = pyo.ConstraintList()
         for key in (keys[row] for row in np.flatnonzero(least)):
@@ -117,10 +120,10 @@ class SitedFormulation(Formulation):
         drawn = self._rows_of(Limit("energy", "energy_mwh", dict.fromkeys(sited.names, 0)))
         for name, total in zip(sited.names, _sums(drawn, binaries), strict=True):
             model.energy_mwh[name] = total
-        sites = np.flatnonzero(self.market < 0)
+        sites, others = np.split(np.flatnonzero(self.market < 0), [len(sited.names)])
         model.site_count = pyo.Expression(expr=linear_sum(np.ones(len(sites)), sites, binaries))
         model.site_cost = pyo.Expression(expr=linear_sum(self.cost[sites], sites, binaries))
-        return model.site_cost
+        return model.site_cost + linear_sum(self.cost[others], others, binaries)
 
     def points(self, model: Any) -> Ints:
         """The entries of the routes at which the model's solution charges."""
@@ -141,6 +144,57 @@ class SitedFormulation(Formulation):
         is_meant = is_used | (sited.stations.site_cost > 0) | [site.fixed for site in sites]
         is_open = (whole_values(sites, "open") > 0) & is_meant
         return audit(Charging(sited, chosen, points), is_open, penalty, bought)
+
+
+@dataclass(frozen=True)
+class OperatedFormulation(SitedFormulation):
+    """With a binary for the level at each end of each leg, and for each level of each site."""
+
+    binaries: ClassVar[tuple[str, ...]] = ("choose", "leg", "timing", "open", "free", "spare")
+
+    def own_arrays(self) -> list[Any]:
+        assert isinstance(self.legs, TimedLegs)
+        return [*super().own_arrays(), self.legs.timings.hours, self.cost]
+
+    def add_binaries(self, model: Any) -> None:
+        super().add_binaries(model)
+        legs, names = self.legs, self.sited.names
+        assert isinstance(legs, TimedLegs)
+        timings = legs.timings
+        model.timing = pyo.Var(range(len(timings.leg)), domain=pyo.Binary)
+        for name, (station, level) in (("free", legs.levels), ("spare", legs.spares)):
+            keys = list(zip(names[station], level.tolist(), strict=True))
+            model.add_component(name, pyo.Var(keys, domain=pyo.Binary, initialize=0))
+        columns = {
+            "leg": timings.leg,
+            "market": self.definition.market_table.names[
+                legs.problem.market_of_entry[timings.entry]
+            ],
+            "direction": np.array(DIRECTIONS)[timings.direction],
+            "station": names[self.sited.routes.station[timings.entry]],
+            "free": timings.level,
+            "stop_hours": 2 * timings.hours,
+        }
+        model.timing_table = pd.DataFrame(columns).rename_axis("timing")
+
+    def add_rules(self, model: Any) -> Any:
+        legs = self.legs
+        assert isinstance(legs, TimedLegs)
+        market = legs.problem.market_of_entry[legs.timings.entry]
+        shape = len(model.markets), len(market)
+        hours = sparse.csr_array((legs.timings.hours, (market, np.arange(len(market)))), shape)
+        model.added_hours = pyo.Expression(model.markets)
+        for name, total in zip(
+            model.markets, _sums(hours, list(model.timing.values())), strict=True
+        ):
+            model.added_hours[name] = total
+        return super().add_rules(model)
+
+
+def formulation_of(sited: SitedFleet, fleet: Definition | None = None) -> SitedFormulation:
+    """`fleet` takes the place of the sited one's, as in a roll-out that owns its tenders."""
+    sited = replace(sited, fleet=fleet) if fleet else sited
+    return (OperatedFormulation if sited.operations else SitedFormulation)(sited.fleet, sited)
 
 
 def _sums(matrix: Any, variables: list[Any]) -> list[Any]:

@@ -7,7 +7,10 @@ from pydantic import Field
 from tendopt.checking.settings import Settings
 from tendopt.fleet.settings import Amount
 
-DEFAULT_GAP = 0.0075  # a national problem reaches it within a minute
+
+def default_gap(has_operations: bool) -> float:
+    """One that a national problem reaches within a minute, or with operations two."""
+    return 0.0125 if has_operations else 0.0075
 
 
 class SitingSettings(Settings):

@@ -7,9 +7,8 @@ import pandas as pd
 
 from tendopt.arrays import Floats, Ints
 from tendopt.checking.advice import offered
-from tendopt.errors import MAX_FAULTS, InfeasibleError, counted, first_faults, warn
+from tendopt.errors import counted, warn
 from tendopt.fleet.options import Options
-from tendopt.model.markets import floor, room, stops_in_time
 from tendopt.network.network import Network
 from tendopt.siting.definition import ROUNDING, SitedFleet
 
@@ -80,87 +79,6 @@ def longest_legs(options: Options) -> Floats:
 def range_in_words(options: Options, option: int) -> str:
     one = options.take(np.array([option]))
     return f"{_miles(one.result('range_miles')[0])} miles, with {counted(one.tenders[0], 'tender')}"
-
-
-def require_a_way(sited: SitedFleet) -> None:
-    """Raise `InfeasibleError` for the markets that cannot run even with every candidate open."""
-    options, groups = sited.fleet.options, sited.fleet.problem.groups
-    points = np.flatnonzero(sited.stations.candidate[sited.routes.station])
-    stretches = longest_stretches(sited, points)
-    reach = longest_legs(options)
-    longest = groups.argmin(-np.minimum(reach, 2 * ANY_LENGTH))
-    names, faults = sited.fleet.market_table.names, []
-    too_far = np.flatnonzero(stretches.needed > reach[longest])
-    for market in too_far[: MAX_FAULTS + 1].tolist():
-        why = f"its longest is {range_in_words(options, longest[market])}"
-        if reach[longest[market]] == ANY_LENGTH:
-            why = "even a hybrid must charge somewhere"
-        faults.append(
-            f'  market "{names[market]}": {stretches.in_words(market, "possible site")}; {why}'
-        )
-    cure = f"{_cures(sited, too_far)}, or set allow_diesel = true."
-    if not faults:
-        faults = _too_slow(sited, points, reach, stretches.needed)
-        cure = "Raise max_trip_hours, add stations that may be sites, or set allow_diesel = true."
-    if faults:
-        heading = "No plan fits, even with every site open:"
-        raise InfeasibleError("\n".join([heading, first_faults(faults), cure]))
-
-
-def _cures(sited: SitedFleet, markets: Ints) -> str:
-    """Those that could help these markets to cross their stretches."""
-    table, cures = sited.network.stations, ["Add a station that may be a site there"]
-    passed = sited.routes.station[np.isin(sited.market_of_entry, markets)]
-    is_limited = "chargers" in table and sited.fleet.settings.charger_cost is None
-    if is_limited and (table.numbers("chargers")[passed] == 0).any():
-        cures.append("give chargers to a station that has 0 (or set charger_cost to buy them)")
-    m = sited.fleet.market_table.markets
-    if (m.max_tenders_per_train < floor(room(m)))[markets].any():
-        cures.append("raise max_tenders_per_train")
-    return ", ".join(cures)
-
-
-def _too_slow(sited: SitedFleet, points: Ints, reach: Floats, needed: Floats) -> list[str]:
-    """The markets whose sites force more stops than `max_trip_hours` has time for."""
-    options, routes = sited.fleet.options, sited.routes
-    tables = [alternative.market_table.markets for alternative in options.alternatives]
-    allowed = np.array([m.each(floor(stops_in_time(m))) for m in tables])
-    allowed = allowed[options.technology, options.market]
-    is_free = (reach >= needed[options.market]) & (allowed >= np.diff(routes.start)[options.market])
-    is_free |= options.tenders == 0
-    first_option = np.searchsorted(options.market, np.arange(len(routes) + 1))
-    first_point, faults = np.searchsorted(points, routes.start), []
-    for market in np.flatnonzero(np.bincount(options.market, is_free) == 0).tolist():
-        mileposts = routes.milepost[points[first_point[market] : first_point[market + 1]]]
-        hours = []
-        for option in range(first_option[market + 1] - 1, first_option[market] - 1, -1):
-            if reach[option] < needed[market]:
-                continue
-            stops = _fewest_stops(mileposts, routes.miles[market], reach[option])
-            if stops <= allowed[option]:
-                break
-            hours.append(options.take(np.array([option])).with_stops(stops).result("trip_hours")[0])
-        else:
-            name = sited.fleet.market_table.names[market]
-            faults.append(
-                f'  market "{name}": with the stops that its sites allow, its quickest trip takes '
-                f"{offered(min(hours), 1, 0)} hours, which is over its max_trip_hours"
-            )
-        if len(faults) > MAX_FAULTS:
-            break
-    return faults
-
-
-def _fewest_stops(mileposts: Floats, miles: float, reach: float) -> int:
-    """Charge at the ends where that is possible, and otherwise as late as the range allows."""
-    limit, stops = reach if mileposts[0] == 0 else reach / 2, 0
-    is_charged = mileposts[0] == 0
-    while True:
-        at_end = mileposts[-1] == miles and limit >= miles
-        if at_end or (is_charged and limit - reach / 2 >= miles):
-            return stops
-        limit, is_charged = mileposts[mileposts <= limit][-1] + reach, True
-        stops += 1
 
 
 def warn_of_long_links(network: Network | None, markets: pd.DataFrame, miles: Floats) -> None:

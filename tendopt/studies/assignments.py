@@ -10,6 +10,7 @@ from tendopt.checking.settings import Settings, flat, nested
 from tendopt.errors import InputError, listing, warn
 from tendopt.fleet.settings import FleetSettings
 from tendopt.inputs.parameters import Parameters
+from tendopt.siting.operations.settings import OperationsSettings
 from tendopt.siting.settings import SitingSettings
 from tendopt.studies.cases import changed, periods_in
 from tendopt.studies.settings import MarketsSettings, ScenarioSettings
@@ -18,6 +19,7 @@ _FILES = ("markets.file", "network.stations", "network.links")
 _TABLES: dict[str, type[Settings]] = {
     "fleet": FleetSettings,
     "siting": SitingSettings,
+    "operations": OperationsSettings,
     "markets": MarketsSettings,
 }
 

@@ -168,7 +168,7 @@ def _warn_of_swept_over(
 ) -> None:
     for key, values in sweep.items():
         # The base may need the other keys, such as a limit's supply, to be valid by itself.
-        is_optional = re.fullmatch(r"(parameters|fleet|siting|queues)\.\w+", key)
+        is_optional = re.fullmatch(r"(parameters|fleet|siting|operations|queues)\.\w+", key)
         if is_optional and base.get(key) is not None and base[key] not in values:
             warn(
                 f"{source}: no case has {key} = {_text(base[key])}, since the sweep sets that key; "

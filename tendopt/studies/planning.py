@@ -35,7 +35,13 @@ def planned(job: Job, market_table: MarketTable, routes: Network | None, clock: 
     if not settings.fleet:
         return _each_alone(job, market_table, routes)
     planner = planner_for(
-        market_table, routes, settings.fleet, settings.siting, [], settings.technologies
+        market_table,
+        routes,
+        settings.fleet,
+        settings.siting,
+        [],
+        settings.technologies,
+        settings.operations,
     )
     if settings.queues:
         fleet = (planner.definition, lambda d: _plan(Planner(d), job, clock), clock)

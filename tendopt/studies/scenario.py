@@ -52,6 +52,8 @@ class Scenario:
         Shared limits, by the keywords of `Fleet`. Without it, each market is sized alone.
     siting : mapping, optional
         `site_cost` and `max_sites`: chooses charger sites and stops too. It implies `fleet`.
+    operations : mapping, optional
+        `reserve` and `connect_hours`, or empty: plans for hills, whole chargers and real stop times.
     rollout : mapping, optional
         `periods` and `end_year`, as for `Rollout`: plans all periods together. It implies `fleet`.
     network : mapping, optional

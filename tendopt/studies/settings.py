@@ -13,7 +13,8 @@ from tendopt.inputs.parameters import Parameters, defaults
 from tendopt.inputs.technologies import Technologies
 from tendopt.queueing.settings import QueueSettings
 from tendopt.rollout.settings import Changeable, PeriodSettings, RolloutSettings, periods_of
-from tendopt.siting.settings import DEFAULT_GAP, SitingSettings
+from tendopt.siting.operations.settings import NEEDS_SITING, OperationsSettings
+from tendopt.siting.settings import SitingSettings, default_gap
 
 SOURCES = ("file", "example", "synthetic")
 
@@ -57,6 +58,7 @@ class _CoreSettings(Settings):
     reading: Reading = Reading()
     fleet: FleetSettings | None = None
     siting: SitingSettings | None = None
+    operations: OperationsSettings | None = None
     rollout: RolloutSettings | None = None
     technologies: Technologies = Field(default_factory=dict)
 
@@ -88,11 +90,17 @@ class CaseSettings(_WithAnalyses):
         ):
             return data
         fleet = {} if data.get("fleet") is None else data["fleet"]
-        usual = {} if data.get("siting") is None else {"gap": DEFAULT_GAP}
+        usual = (
+            {}
+            if data.get("siting") is None
+            else {"gap": default_gap(data.get("operations") is not None)}
+        )
         return data | {"fleet": usual | fleet} if isinstance(fleet, dict) else data
 
     @model_validator(mode="after")
     def _compatible(self) -> Self:
+        if self.operations and not self.siting:
+            raise ValueError(NEEDS_SITING)
         if self.queues and self.siting:
             raise ValueError('keys "queues" and "siting" cannot be combined; remove one')
         if self.queues and self.technologies:
@@ -125,7 +133,7 @@ class CaseSettings(_WithAnalyses):
     @property
     def station_kind(self) -> Kind:
         names = self.periods[-1].tables.technologies if self.rollout else self.technologies
-        return stations_for(*names, sited=self.siting is not None)
+        return stations_for(*names, sited=bool(self.siting), operated=bool(self.operations))
 
     @property
     def files(self) -> dict[str, str]:

@@ -99,7 +99,7 @@ class Setup:
                 f"a fleet with {listing(list(self.cases.base.get('fleet') or {})) or 'no keys'}"
             )
         if base.siting:
-            parts.append("siting")
+            parts.append("siting and operations" if base.operations else "siting")
         if base.rollout:
             parts.append(f"a roll-out in {counted(len(base.rollout.periods), 'period')}")
         if base.analyses:

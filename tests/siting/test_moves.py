@@ -69,9 +69,16 @@ def moved(problem, sites, closing=NONE, opening=NONE, allowed=0, per_site=0, exp
     """The open sites after one move is tried, and the markets' costs on them."""
     chain = chain_on(problem, only(*sites))
     move = np.array([closing]), np.array([opening]), np.array([float(allowed)])
-    moves = Moves(*move, problem.sites.cost, per_site * np.arange(7.0), float(expected_gain))
+    moves = Moves(
+        *move,
+        values.cost,
+        per_site * np.arange(7.0),
+        float(expected_gain),
+        0 * move[0],
+        problem.most_free,
+    )
     solutions, scratch = chain.pricer.solutions, chain.pricer.scratch
-    made = try_moves(problem.routes, chain.costs, solutions, scratch, chain.passing, moves)
+    made = try_moves(problem.routes, chain.costs, solutions, scratch, None, chain.passing, moves)
     after = listed(chain.fixed_charge == 0)
     assert made == (after != sites)
     return after, solutions.value.tolist()
@@ -137,7 +144,7 @@ def test_a_set_of_sites_is_judged_by_its_cap_and_then_by_its_cost():
 def test_a_site_that_buys_whole_units_pays_for_half_of_one_unused():
     problem = line(LOCAL, room=[0, 0, 0])
     problem = replace(problem, capacity=replace(problem.capacity, unit_cost=np.full(3, 4.0)))
-    assert SiteValues(problem, np.array([4.0, 3, 4])).cost.tolist() == [32, 30, 32]
+    assert SiteValues(problem, np.array([4.0, 3, 4])).cost[:, 1].tolist() == [32, 30, 32]
 
 
 def test_while_it_cools_each_site_beyond_the_cap_costs_more_than_the_last():

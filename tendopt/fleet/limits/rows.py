@@ -43,7 +43,7 @@ class Rows:
             if (terms := self.terms[index]) is None:
                 return function_values(self.limit, option_frame(alternative, some))
             markets = alternative.market_table.markets
-            return uses.at_counts(terms, markets, some.market, some.tenders, some.stops, some.share)
+            return uses.at_counts(terms, markets, some.market, some.tenders, *some.planned)
 
         return options.evaluate(of_some)
 
@@ -108,9 +108,9 @@ def uses_of(chosen: Options, *names: str) -> dict[str, Floats]:
         if not (alternative.has_tenders and (is_on_it := chosen.technology == index).any()):
             continue
         table = alternative.market_table
-        work = uses.work_of(table.markets, chosen.tenders * is_on_it, chosen.stops, chosen.share)
+        work = uses.work_of(table.markets, chosen.tenders * is_on_it, *chosen.planned)
         for name in names:
             for kind, coefficient in uses.USES[name].terms(table).items():
-                if kind != "diesel":
+                if kind != "diesel" and kind in work:
                     found[name] += coefficient * work[kind]
     return found

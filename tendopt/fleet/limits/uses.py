@@ -22,7 +22,8 @@ from tendopt.model.outcome import electric_share, fuel_factor, stops_of
 # A coefficient for each market, by kind of work:
 #   trains, tender_trips (trains · n), train_stops (trains · stops), tender_stops (trains · n · stops),
 #   electric (the share of the miles on tenders), electric_trains (trains · that share),
-#   diesel (the fuel burnt, over that of all diesel)
+#   diesel (the fuel burnt, over that of all diesel),
+#   train_overrun and tender_overrun (as the stops, for the hours that a plan times beyond stop_hours)
 Terms = dict[str, Any]
 
 
@@ -55,7 +56,10 @@ def arrivals(t: MarketTable) -> Terms:
 
 
 def _berths(t: MarketTable) -> Terms:
-    return weighted_sum((t.service_hours / _busy_hours(t), arrivals(t)))
+    overrun = {"train_overrun": t.share_of_a_train}
+    return weighted_sum(
+        (t.service_hours / _busy_hours(t), arrivals(t)), (1 / _busy_hours(t), overrun)
+    )
 
 
 def _busy_hours(t: MarketTable) -> float:
@@ -63,12 +67,20 @@ def _busy_hours(t: MarketTable) -> float:
 
 
 def _tenders(t: MarketTable) -> Terms:
-    hours = {"tender_trips": t.markets.base_hours, "tender_stops": t.markets.stop_hours}
+    hours = {
+        "tender_trips": t.markets.base_hours,
+        "tender_stops": t.markets.stop_hours,
+        "tender_overrun": 1.0,
+    }
     return weighted_sum((1 / service_hours(t.parameters), hours))
 
 
 def _locomotives(t: MarketTable) -> Terms:
-    hours = {"trains": t.markets.base_hours, "train_stops": t.markets.stop_hours}
+    hours = {
+        "trains": t.markets.base_hours,
+        "train_stops": t.markets.stop_hours,
+        "train_overrun": 1.0,
+    }
     return weighted_sum((t.markets.locomotives / service_hours(t.parameters), hours))
 
 
@@ -114,19 +126,28 @@ def at_counts(
 ) -> Floats:
     """The use of each (market, count) pair; a count of 0 is diesel. `planned` is as for `work_of`."""
     work = work_of(markets.take(market), tenders, *planned)
-    return sum((markets.each(c)[market] * work[k] for k, c in terms.items()), np.zeros(len(market)))
+    parts = (markets.each(c)[market] * work[k] for k, c in terms.items() if k in work)
+    return sum(parts, np.zeros(len(market)))
 
 
 def work_of(
-    m: Markets, tenders: Floats, stops: Floats | None = None, share: Floats | None = None
+    m: Markets,
+    tenders: Floats,
+    stops: Floats | None = None,
+    share: Floats | None = None,
+    hours: Floats | None = None,
 ) -> Terms:
-    """The `stops`, and a hybrid's electric `share`, are given where a plan decides them."""
+    """The `stops`, a hybrid's electric `share` and the stops' `hours` are as for `with_tenders`."""
     has_tenders = tenders > 0
     n = np.where(has_tenders, tenders, 1.0)
     trains = has_tenders * m.annual_cars / (m.train_cars - m.tender_weight_ratio * n)
     stops = stops_of(m, n, stops)
     share, train_stops = electric_share(m, tenders, stops, share), trains * stops
-    return {
+    overruns = {}
+    if hours is not None:
+        overrun = trains * (hours - stops * m.stop_hours)
+        overruns = {"train_overrun": overrun, "tender_overrun": overrun * n}
+    return overruns | {
         "trains": trains,
         "tender_trips": trains * n,
         "train_stops": train_stops,

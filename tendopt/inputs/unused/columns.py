@@ -12,8 +12,10 @@ from tendopt.errors import listing
 from tendopt.inputs.columns import (
     FLOW_NUMBERS,
     FURTHER_RESULTS,
+    GROSS_TONS,
     INPUTS,
     MARKETS,
+    OPERATING_COLUMNS,
     RESULTS,
     SITE_COLUMNS,
     STATIONS,
@@ -29,7 +31,7 @@ RESULT_NAMES = {column.name for column in (*RESULTS, *FURTHER_RESULTS)}
 # What our own commands write beside the columns that they read back.
 _WRITTEN = {
     "markets": "waybills origin_station destination_station reason case variant year_given",
-    "stations": "state elevation_ft energy_mwh chargers_needed berths_needed case variant",
+    "stations": "state energy_mwh chargers_needed berths_needed case variant",
     "sites": "state elevation_ft latitude longitude",
     "links": "tons electrified_tons corridor_rank case variant",
 }
@@ -60,6 +62,8 @@ _MEANT = {  # by kind of table: words in a header, and the cure. The first that 
         r"kwh|mwh|electric|power (price|cost|rate)|energy (price|cost|rate)|tariff|^price$": (
             'for siting, name it "electricity_price", in dollars a kWh'
         ),
+        r"elev|altitude|height": 'for [operations], name it "elevation_ft" or "elevation_m"',
+        r"dwell|crew": 'for [operations], name it "dwell_hours"',
         r"exist|built": 'for siting, give such stations a "site_cost" of 0',
         r"exclud|closed|open|allow|eligib|status": 'for siting, write false in a column "candidate"',
         r"co2|carbon|emission": 'for siting, name it "grid_co2_kg_per_kwh"',
@@ -103,6 +107,7 @@ def of_markets(table: Table, reads: Reads) -> Verdicts:
             why = f"is not read, and is replaced by the result of that name; {AS_A_LABEL}"
             found |= verdict(table, column.name, why)
     if not reads.runs_own_code:
+        found |= verdict(table, GROSS_TONS.name, _needs("operations"))
         found |= of_further_columns(table, MARKETS, {*reads.columns, *RESULT_NAMES})
     for column in table.frame.columns:
         if why := _why_no_mere_label(table, column):
@@ -126,17 +131,22 @@ def _why_no_mere_label(table: Table, column: str) -> str:
 
 
 def of_stations(
-    table: Table, technologies: Mapping[str, Technology], is_sited: bool, unenforced: str
+    table: Table, technologies: Mapping[str, Technology], tables: Collection[str], unenforced: str
 ) -> Verdicts:
-    """The verdicts on the stations' columns. `unenforced` says why no capacity counts, if none does."""
+    """The verdicts on the stations' columns, in a run that has these `tables` of a scenario.
+
+    `unenforced` says why no capacity counts, if none does.
+    """
     found: Verdicts = {}
-    judged = [column.name for column in SITE_COLUMNS]
-    site_columns = {_key(name) for name in judged}
+    owners = {column.name: "siting" for column in SITE_COLUMNS}
+    owners |= {column.name: "operations" for column in OPERATING_COLUMNS}
+    judged, owners = list(owners), {_key(name): owner for name, owner in owners.items()}
     for column in table.frame.columns:
         capacity = _CAPACITY.fullmatch(str(column))
-        if _key(str(column)) in site_columns:
-            without = f"has no effect without [siting]; add that table (siting= in Python), or {AS_A_LABEL}"
-            found |= verdict(table, column, "" if is_sited else without)
+        if owner := owners.get(_key(str(column))):
+            # `rail_network()` gives heights, whether or not they are wanted.
+            is_shipped = column == "elevation_ft" and "state" in table
+            found |= verdict(table, column, "" if owner in tables or is_shipped else _needs(owner))
         elif capacity and (capacity[1] in technologies or capacity[1] in KNOWN):
             why = _why_no_capacity(capacity[1], capacity[2], technologies)
             found |= verdict(table, column, why or unenforced)
@@ -144,6 +154,10 @@ def of_stations(
             continue
         judged.append(column)
     return found | of_further_columns(table, STATIONS, judged)
+
+
+def _needs(table: str) -> str:
+    return f"has no effect without [{table}]; add that table ({table}= in Python), or {AS_A_LABEL}"
 
 
 def _why_no_capacity(name: str, use: str, technologies: Mapping[str, Technology]) -> str:

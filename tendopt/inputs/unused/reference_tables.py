@@ -58,6 +58,8 @@ def _why_alike(sources: Sources, taken: Flows, without: Flows, path: Path) -> st
             "cars_per_locomotive": ", and a flow's railroad wins over its region",
         }
         return f"no flow takes that entry{wins.get(path[-1], '')}; leave it out"
+    if moved == ["tare_tons"]:  # only the hills and a train plan read it, and they may well
+        return ""
     columns = [column for name in moved for column in _DERIVED.get(name, [""])]
     causes = [column and sources.overriding_column(column, path[0]) for column in columns]
     return f"it is overridden by {', '.join(causes)}; remove one or the other" * all(causes)

@@ -73,9 +73,8 @@ class JointAscent:
     def _needs(self, period: int, ascent: Ascent) -> Floats:
         """Of each asset, on average in the relaxation."""
         one = ascent.problem
-        units = np.maximum(ascent.excess, 0) + one.sites.least_bought * one.at_rows(ascent.use, 0)
         sites = ascent.use * ~one.sites.is_built
-        return self.problem.of_rows(period, units) + self.problem.of_stations(sites)
+        return self.problem.of_rows(period, ascent.bought()) + self.problem.of_stations(sites)
 
     def _proves_infeasible(self) -> bool:
         """Farkas' lemma: with no costs at all, the hard limits' prices still give a bound above 0."""

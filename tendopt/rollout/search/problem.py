@@ -264,7 +264,7 @@ def with_site_costs(problem: SitingProblem, cost: Floats) -> SitingProblem:
 def _with_uses_priced(problem: SitingProblem, prices: Floats) -> FleetTerms:
     terms = problem.fleet_terms
     by_term, is_cost = np.append(prices, 0)[terms.row], terms.row == problem.row_count
-    amounts = [part.copy() for part in (terms.once, terms.per_stop, terms.per_mile)]
+    amounts = [part.copy() for part in terms.amounts]
     for part in amounts:
         part[is_cost.argmax()] += np.einsum("t,to", by_term, part)
     return FleetTerms(terms.row, *amounts)

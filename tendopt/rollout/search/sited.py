@@ -34,9 +34,10 @@ from tendopt.search.master import NoLpSolution
 from tendopt.search.mips import solve_verified
 from tendopt.siting.search import run, tuning
 from tendopt.siting.search.assignment import PRICE_FACTORS, Pool
-from tendopt.siting.search.legs import Legs, about_how_many_legs, list_legs, path_model
+from tendopt.siting.search.legs import about_how_many_legs, path_model
 from tendopt.siting.search.pricing import Pricer
 from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.timed_legs import legs_of
 from tendopt.solvers import highs
 from tendopt.solvers.program import SolveOptions
 
@@ -179,7 +180,7 @@ def _fit_tenders(
     """Keep the plans' sites and whole units, and choose among the paths that they allow."""
     rest = with_only_tenders_left(problem, bought)
     pools = [
-        Pool(Pricer(one), one.sites.is_built, paths)
+        Pool(Pricer(one), one.sites_of(paths) if one.timing else one.sites.is_built, paths)
         for one, paths in zip(rest.periods, plans, strict=True)
     ]
     multipliers, prices = ascent.multipliers.of_tenders(rest.budget), ascent.prices
@@ -205,7 +206,7 @@ def _solve_exactly(problem: Sited, incumbent: Incumbent) -> None:
         replace(one, sites=replace(one.sites, least_bought=np.zeros(one.row_count)))
         for one in problem.periods
     ]
-    legs = list(map(list_legs, bare))
+    legs = list(map(legs_of, bare))
     parts = [Part(path_model(one).at_capacity(), one.columns.shape[1]) for one in legs]
     whole = joined(problem, parts, is_whole=True)
     if incumbent.best.prices is None:
@@ -216,12 +217,17 @@ def _solve_exactly(problem: Sited, incumbent: Incumbent) -> None:
     of_paths = np.concatenate([np.arange(len(p.program.cost)) < p.first_site for p in parts])
 
     def take(x: Floats) -> None:
-        offer(problem, incumbent, list(map(Legs.paths_in, legs, whole.by_part(x))))
+        offer(
+            problem,
+            incumbent,
+            [one.paths_in(part) for one, part in zip(legs, whole.by_part(x), strict=True)],
+        )
 
     binaries = np.pad(of_paths, (0, len(whole.program.cost) - len(of_paths)))
     start = None
     if (best := incumbent.best.solution) is not None:
         held = problem.assets.held(best.bought).T
         is_open = [problem.holding(period, some).sites.is_built for period, some in enumerate(held)]
-        start = whole.point(list(map(Legs.columns_of, legs, best.plans, is_open)), best.bought)
+        each = zip(legs, best.plans, is_open, strict=True)
+        start = whole.point([one.columns_of(plan, sites) for one, plan, sites in each], best.bought)
     solve_verified(whole.program, binaries, incumbent, take, highs.solve, start)

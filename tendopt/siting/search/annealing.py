@@ -6,7 +6,7 @@ Kirkpatrick, Gelatt and Vecchi (1983), "Optimization by simulated annealing".
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.siting.search.ascent import market_sizes
-from tendopt.siting.search.pricing import Pricer, opening_costs
+from tendopt.siting.search.pricing import Pricer, level_fees
 from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.site_moves import NONE, Moves, Passing, try_moves
 from tendopt.siting.search.tuning import Tuning
@@ -48,8 +48,8 @@ class Neighbourhood:
         return [self.within(links) for links in self.tuning.crossover_reaches]
 
     @cached_property
-    def moves(self) -> tuple[Ints, Ints]:
-        """The site that each move closes, and the one that it opens."""
+    def moves(self) -> tuple[Ints, Ints, Ints]:
+        """The site that each move closes, the one that it opens, and its step if the two are one."""
         sites = np.flatnonzero(self.problem.candidate)
         near = sparse.coo_array(self.within(self.tuning.swap_reach)[sites][:, sites])
         closing, opening = (
@@ -57,7 +57,14 @@ class Neighbourhood:
             sites[near.col[near.row != near.col]],
         )
         none = np.full(len(sites), NONE)
-        return np.concatenate([closing, sites, none]), np.concatenate([opening, none, sites])
+        stepped = np.tile(sites, 2) if self.problem.timing else sites[:0]
+        steps = np.zeros(len(closing) + 2 * len(sites) + len(stepped), dtype=np.int64)
+        steps[len(steps) - len(stepped) :] = np.repeat([1, -1], len(stepped) // 2)
+        return (
+            np.concatenate([closing, sites, none, stepped]),
+            np.concatenate([opening, none, sites, stepped]),
+            steps,
+        )
 
     @cached_property
     def passing(self) -> tuple[Ints, Ints, Ints]:
@@ -72,14 +79,18 @@ class Neighbourhood:
 
 @dataclass(frozen=True)
 class SiteValues:
-    """What a set of sites is judged by: the limits' `prices` (by row), and each site's cost at them."""
+    """What a set of sites is judged by: the limits' `prices` (by row), and each site's cost at them.
+
+    With swapping, each free charger is taken to hold this `share_of_spares` of a spare tender.
+    """
 
     problem: SitingProblem
     prices: Floats
+    share_of_spares: float = 0.0
 
     @cached_property
     def cost(self) -> Floats:
-        """By station, in dollars. The price of `max_sites` is left out, since the sites are counted."""
+        """By station and level from 0, in dollars. The price of `max_sites` is left out, since the sites are counted."""
         problem, prices = self.problem, self.prices.copy()
         if problem.sites.count_row >= 0:
             prices[problem.sites.count_row] = 0
@@ -87,7 +98,16 @@ class SiteValues:
         is_bought = (problem.sites.station_of_row >= 0) & (prices >= problem.capacity.unit_cost)
         station = problem.sites.station_of_row[is_bought]
         unused = np.bincount(station, prices[is_bought] / 2, len(problem.candidate))
-        return opening_costs(problem, prices) + unused
+        fees = level_fees(problem, prices, max(int(problem.most_free.max()), 1))
+        fees[:, 0] += unused
+        if problem.timing:
+            fees += self.share_of_spares * problem.timing.spare_cost
+        return np.pad(fees.cumsum(axis=1), ((0, 0), (1, 0)))
+
+    def cost_at(self, sites: Any) -> Floats:
+        """The dollars for each of these `sites` that is open, at its level."""
+        at = np.flatnonzero(sites)
+        return self.cost[at, self.problem.levels(sites)[at]]
 
     @property
     def count_price(self) -> float:
@@ -106,13 +126,13 @@ class SiteValues:
         row = self.problem.sites.count_row
         return float(self.problem.capacity.penalty[row]) if row >= 0 else 0.0
 
-    def of(self, is_open: Bools, pricer: Pricer) -> tuple[float, float]:
+    def of(self, sites: Any, pricer: Pricer) -> tuple[float, float]:
         """Judge a set of sites. Of two results, the lesser pair is the better.
 
         Parameters
         ----------
-        is_open : (stations,)
-            The sites that are open.
+        sites : (stations,)
+            Whether each is open, or with operations its level.
 
         Returns
         -------
@@ -120,8 +140,9 @@ class SiteValues:
             The sites beyond a hard cap, and the reduced cost of the markets and sites in dollars.
             Both are infinite if some market cannot run.
         """
-        markets = pricer.solve(pricer.reduced_costs(self.prices, np.where(is_open, 0, np.inf)))
-        cost, beyond = markets + self.cost[is_open].sum(), max(self.beyond_cap(is_open.sum()), 0)
+        markets = pricer.solve(pricer.costs_on(sites, self.prices))
+        count = np.count_nonzero(sites)
+        cost, beyond = markets + self.cost_at(sites).sum(), max(self.beyond_cap(count), 0)
         if markets == np.inf:
             return np.inf, np.inf
         return (beyond, cost) if self.penalty == np.inf else (0, cost + self.penalty * beyond)
@@ -134,34 +155,41 @@ class Annealing:
         self,
         near: Neighbourhood,
         values: SiteValues,
-        start: Bools,
+        start: Any,
         core: Bools,
         seed: tuple[int, ...],
+        usual_level: Ints | None = None,
     ) -> None:
         """Set up a chain.
 
         Parameters
         ----------
         start : (stations,)
-            The sites that are open at first. Every market must be able to run on them.
+            The sites that are open at first, or their levels. Every market must be able to run on them.
         core : (stations,)
             The other sites that may be opened.
         seed
             For the chain's random numbers.
+        usual_level : (stations,)
+            The level at which each would be opened; by default its highest.
         """
-        closing, opening = near.moves
-        start = start | near.problem.sites.is_built
-        may_open = np.append(start | core, True)  # the last is for NONE
-        may_close = may_open & np.append(~near.problem.sites.is_built, True)
-        is_tried = may_close[closing] & may_open[opening]
-        self.moves = closing[is_tried], opening[is_tried]
+        problem, (closing, opening, _) = near.problem, near.moves
+        # With operations a site that is built may go without chargers, and is then as good as closed.
+        must_stay = problem.sites.is_built & (problem.timing is None)
+        self.usual_level = problem.most_free if usual_level is None else usual_level
+        self.free = np.maximum(problem.levels(start), must_stay)
+        may_open = np.append(
+            (self.free > 0) | (core & (problem.most_free > 0)), True
+        )  # last for NONE
+        may_close = may_open & np.append(~must_stay, True)
+        self.moves = [part[may_close[closing] & may_open[opening]] for part in near.moves]
         self.near, self.problem, self.tuning = near, near.problem, near.tuning
         self.pricer = Pricer(self.problem, is_shared=False)
         self.random = np.random.default_rng(seed)
-        self.fixed_charge = np.where(start, 0.0, np.inf)
+        self.fixed_charge = np.where(self.free, 0.0, np.inf)
         self._set_prices(values)
         self.count_price = values.count_price
-        self._costs = values.cost[start]
+        self._costs = values.cost_at(self.free)
 
     @property
     def site_cost(self) -> float:
@@ -169,7 +197,7 @@ class Annealing:
         costs = self._costs + self.count_price
         return float(np.median(costs[costs > 0])) if (costs > 0).any() else 0.0
 
-    def run(self, sweeps: int, is_over: Callable[[], bool]) -> Bools:
+    def run(self, sweeps: int, is_over: Callable[[], bool]) -> Any:
         """Cool down, and then make every move that gains.
 
         Parameters
@@ -182,7 +210,7 @@ class Annealing:
         Returns
         -------
         (stations,)
-            The sites that are open at the end.
+            The sites that are open at the end, or with operations their levels.
         """
         tuning, counts = self.tuning, np.arange(len(self.fixed_charge) + 2)
         steering = _Steering(self.problem)
@@ -199,9 +227,11 @@ class Annealing:
                 self.count_price = min(raised, self.values.penalty)
             if steering.rows.any():
                 used = self.problem.totals(self.pricer.paths())[:-1]
-                self._set_prices(SiteValues(self.problem, steering.moved(self.values.prices, used)))
+                self._set_prices(
+                    replace(self.values, prices=steering.moved(self.values.prices, used))
+                )
         self._descend(is_over)
-        return self.fixed_charge == 0
+        return self.free if self.problem.timing else self.fixed_charge == 0
 
     def _descend(self, is_over: Callable[[], bool]) -> None:
         """Make only moves that gain. Sites beyond the cap cost more and more, until none is left."""
@@ -219,16 +249,15 @@ class Annealing:
 
     def _set_prices(self, values: SiteValues) -> None:
         pricer, self.values = self.pricer, values
-        pricer.solve(
-            pricer.reduced_costs(values.prices, np.where(self.problem.candidate, 0, np.inf))
-        )
+        pricer.solve(pricer.costs_on(np.maximum(self.usual_level, self.free), values.prices))
         ideal = pricer.solutions.value.copy()
         self.passing = Passing(*self.near.passing, ideal, np.zeros(len(ideal), dtype=np.int64))
-        self.costs = pricer.reduced_costs(values.prices, self.fixed_charge)
+        self.costs = pricer.reduced_costs(values.prices, self.fixed_charge)._replace(free=self.free)
         self.rounding = 1e-12 * abs(pricer.solve(self.costs)) + 1e-300
+        self.costs = self.costs._replace(fewer=-1, more=1)
 
     def _sweep(self, temperature: float, count_cost: Floats) -> int:
-        closing, opening = self.moves
+        closing, opening, step = self.moves
         order = self.random.permutation(len(closing))
         allowed = temperature * self.random.exponential(size=len(order)) - self.rounding
         moves = Moves(
@@ -238,10 +267,18 @@ class Annealing:
             self.values.cost,
             count_cost,
             self.tuning.expected_gain,
+            step[order],
+            self.usual_level,
         )
         pricer = self.pricer
         return try_moves(
-            self.problem.routes, self.costs, pricer.solutions, pricer.scratch, self.passing, moves
+            self.problem.routes,
+            self.costs,
+            pricer.solutions,
+            pricer.scratch,
+            pricer.timed,
+            self.passing,
+            moves,
         )
 
 
@@ -262,15 +299,13 @@ class _Steering:
         return np.minimum(prices * np.exp(sign * self.step), self.capacity.top_price)
 
 
-def crossover(
-    near: Neighbourhood, values: SiteValues, pricer: Pricer, parents: list[Bools]
-) -> Bools:
+def crossover(near: Neighbourhood, values: SiteValues, pricer: Pricer, parents: list[Any]) -> Any:
     """The best parent, with each cluster of another's differences that improves it.
 
     Parameters
     ----------
     parents : list of (stations,)
-        Sets of open sites.
+        Sets of open sites, or with operations their levels.
 
     Returns
     -------
@@ -290,7 +325,7 @@ def crossover(
             count, cluster = connected_components(pairs[differing][:, differing], directed=False)
             for one in range(count):
                 child = best.copy()
-                child[differing[cluster == one]] ^= True
+                child[differing[cluster == one]] = other[differing[cluster == one]]
                 if (child_value := values.of(child, pricer)) < value:
                     best, value = child, child_value
     return best

@@ -3,6 +3,7 @@
 "A market charges at a site only if it is open" is relaxed with a multiplier. The multipliers at a
 site add up to its cost, shared among the passing markets by their weights. Markets differ in size by
 orders of magnitude, so a weight is multiplied whenever its market uses the site, and never added to.
+With operations the same holds for each level of each site, whose cost is that of one more charger.
 
 References
 ----------
@@ -16,9 +17,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tendopt.arrays import Bools, Floats
+from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.subgradient import SubgradientPrices
-from tendopt.siting.search.pricing import Pricer, opening_costs, value_of_fleet_rows
+from tendopt.siting.search.links import Links
+from tendopt.siting.search.pricing import Pricer, level_fees, must_be_bought, value_of_fleet_rows
 from tendopt.siting.search.problem import Paths, SitingProblem
 from tendopt.siting.search.tuning import TUNING, Tuning
 
@@ -35,6 +37,8 @@ class Ascent:
         Each limit's average price.
     use
         How far each site is open in the relaxation, on average, from 0 to 1.
+    level_use
+        The same for each facility.
     excess
         Each limit's average use beyond its capacity; negative where some is to spare.
     is_open
@@ -45,7 +49,8 @@ class Ascent:
         """`first` is each market's cheapest path with every site open."""
         self.pricer, self.tuning = pricer, tuning
         problem = self.problem = pricer.problem
-        self._first_weight = self._shares(market_sizes(problem)[problem.market_of_entry])
+        self.links = Links(problem)
+        self._first_weight = self._shares(self.links.first_weights(market_sizes(problem)))
         self._weight, self._mean_weight = self._first_weight.copy(), self._first_weight.copy()
         self.price_scale = _price_scales(problem, first)
         top = np.minimum(problem.capacity.top_price, 1e9 * self.price_scale)
@@ -54,7 +59,9 @@ class Ascent:
         self._latest = SubgradientPrices(np.where(is_all_bought, top, 0.0), self.price_scale, top)
         self.prices = self._latest.prices.copy()
         self.use, self.excess = np.zeros(len(problem.candidate)), np.zeros(problem.row_count)
-        self.is_open: Bools = problem.sites.is_built.copy()
+        self.level_use = np.zeros(len(self.use) * self.links.levels)
+        # With operations, a site that is built need have no charger, so it is not paid for at once.
+        self.is_open: Bools = problem.sites.is_built & (problem.timing is None)
 
     def branch(self) -> "Ascent":
         """A copy that can go its own way."""
@@ -106,20 +113,24 @@ class Ascent:
         steps : (rounds,)
             In each round, the weight of a market at a site that it uses grows by the factor e^step.
         """
-        station, total = self.problem.routes.station, self._totals(self._weight)
+        facility, levels, total = self.links.facility, self.links.levels, self._totals(self._weight)
         for done, step in enumerate(steps, start=1):
             problem = self.problem
-            cost = opening_costs(problem, self._latest.prices)
-            bound = self._bound(self._weight, total, self._latest.prices)
-            paths = self.pricer.paths()
-            used = np.bincount(station[paths.entry], self._weight[paths.entry], len(total))
-            is_free = problem.candidate & ((cost < 0) | self.is_open)
-            use = np.where(is_free, 1.0, used / total)
+            # With operations most rounds try few options, and those give no bound.
+            is_rough = problem.timing is not None and done % self.tuning.rough_rounds != 0
+            nearby = self.tuning.nearby[done % len(self.tuning.nearby)] if is_rough else None
+            bound = self._bound(self._weight, total, self._latest.prices, nearby)
+            bound, paths = -np.inf if is_rough else bound, self.pricer.paths()
+            taken = self.links.used_by(paths)
+            used = np.bincount(facility[taken], self._weight[taken], len(total))
+            fees = level_fees(problem, self._latest.prices, levels)
+            use = np.where(_is_paid(fees, self.is_open).ravel(), 1.0, used / total)
 
             recency = 5 / (done + 4)
-            self.use += recency * (use - self.use)
+            self.use += recency * (use[::levels] - self.use)
+            self.level_use += recency * (use - self.level_use)
             self.prices += recency * (self._latest.prices - self.prices)
-            self._weight[paths.entry] *= np.exp(step)
+            self._weight[taken] *= np.exp(step)
             total += used * np.expm1(step)
             if problem.row_count:
                 excess = self._excess(paths, use)
@@ -128,7 +139,7 @@ class Ascent:
                     self._latest = self._latest.moved(excess, self.tuning.price_step * step)
             if done % RESCALE_ROUNDS == 0:
                 floor = self.tuning.least_weight * self._first_weight
-                self._weight = np.maximum(self._weight / total[station], floor)
+                self._weight = np.maximum(self._weight / total[facility], floor)
                 total = self._totals(self._weight)
                 self._mean_weight += min(RESCALE_ROUNDS * recency, 1) * (
                     self._weight - self._mean_weight
@@ -140,6 +151,24 @@ class Ascent:
     def bound(self) -> float:
         """The Lagrangian bound at the average multipliers."""
         return self._bound(self._mean_weight, self._totals(self._mean_weight), self.prices)
+
+    def option_bounds(self) -> Floats:
+        """By option, a cost that no plan with it is under: the bound, with its market held to it."""
+        problem, whole = self.problem, self.bound()
+        best, market = self.pricer.solutions.value.copy(), problem.groups.of
+        rank, bounds = (
+            np.arange(len(market)) - problem.routes.first_option[market],
+            np.empty(len(market)),
+        )
+        terms, is_cost = problem.fleet_terms, problem.fleet_terms.row == problem.row_count
+        for held in (rank == one for one in range(rank.max() + 1)):
+            once = np.where(is_cost[:, None] & ~held, np.inf, terms.once)
+            pricer = Pricer(replace(problem, fleet_terms=replace(terms, once=once)))
+            lagrangian_bound(
+                pricer, self.prices, self._mean_weight, self._totals(self._mean_weight)
+            )
+            bounds[held] = whole + (pricer.solutions.value - best)[market[held]]
+        return bounds
 
     def proves_infeasible(self) -> bool:
         """Farkas' lemma: with no costs at all, the hard limits' prices still give a bound above 0."""
@@ -161,27 +190,66 @@ class Ascent:
         bound = lagrangian_bound(Pricer(problem), prices, self._mean_weight, totals, self.is_open)
         return bound, float((prices * np.abs(capacity.usable)).sum())
 
-    def _bound(self, weight: Floats, total: Floats, prices: Floats) -> float:
-        return lagrangian_bound(self.pricer, prices, weight, total, self.is_open)
+    def _bound(
+        self, weight: Floats, total: Floats, prices: Floats, nearby: tuple[int, int] | None = None
+    ) -> float:
+        return lagrangian_bound(self.pricer, prices, weight, total, self.is_open, nearby)
+
+    def likely_levels(self) -> Ints:
+        """By station, the level that the relaxation gives it if it is open, and at least those for free."""
+        problem, use = self.problem, self.level_use.reshape(len(self.use), -1)
+        mean = use.sum(axis=1) / np.maximum(use[:, 0], 1e-300)
+        fees = level_fees(problem, self.prices, max(int(problem.most_free.max()), 1))
+        for_free = 1 + (fees[:, 1:] <= 0).cumprod(axis=1).sum(axis=1)
+        return np.minimum(np.maximum(np.rint(mean), for_free), problem.most_free).astype(np.int64)
+
+    def bought(self) -> Floats:
+        """By row, the units that the relaxation buys on average."""
+        return np.maximum(self.excess, 0) + self._bought_anyway(self.level_use)
+
+    def _bought_anyway(self, use: Floats) -> Floats:
+        """By row, the units that are bought whatever the load, at this `use` of each facility."""
+        problem, levels = self.problem, self.links.levels
+        bought = np.append(problem.sites.least_bought * problem.at_rows(use[::levels], 0), 0)
+        if problem.timing:
+            is_bought = must_be_bought(problem, levels)
+            bought[problem.timing.charger_row] = (use.reshape(is_bought.shape) * is_bought).sum(
+                axis=1
+            )
+        return bought[:-1]
 
     def _totals(self, weight: Floats) -> Floats:
-        total = np.bincount(self.problem.routes.station, weight, len(self.problem.candidate))
+        total = np.bincount(
+            self.links.facility, weight, len(self.problem.candidate) * self.links.levels
+        )
         return np.where(total > 0, total, 1.0)
 
     def _shares(self, weight: Floats) -> Floats:
-        return weight / self._totals(weight)[self.problem.routes.station]
+        return weight / self._totals(weight)[self.links.facility]
 
     def _excess(self, paths: Paths, use: Floats) -> Floats:
-        problem, sites = self.problem, self.problem.sites
+        problem, sites, of_levels = self.problem, self.problem.sites, use
+        use = of_levels[:: self.links.levels]
         usable = (problem.capacity.usable + sites.least_bought) * problem.at_rows(use, 1.0)
         excess = problem.totals(paths)[:-1] - usable
+        if problem.timing:
+            taken = np.zeros(problem.row_count + 1)
+            taken[problem.timing.charger_row] = (
+                of_levels.reshape(len(use), -1).sum(axis=1) - use / 2
+            )
+            excess += taken[:-1] - self._bought_anyway(of_levels)
         if sites.count_row >= 0:
             excess[sites.count_row] += use.sum()
         return excess
 
 
 def lagrangian_bound(
-    pricer: Pricer, prices: Floats, weight: Floats, total: Floats, is_open: Bools | bool = False
+    pricer: Pricer,
+    prices: Floats,
+    weight: Floats,
+    total: Floats,
+    is_open: Bools | bool = False,
+    nearby: tuple[int, int] | None = None,
 ) -> float:
     """A cost in dollars that no plan is under, whatever the weights.
 
@@ -189,25 +257,39 @@ def lagrangian_bound(
     ----------
     prices : (rows,)
         In dollars a unit, each from 0 to the capacity's `top_price`.
-    weight : (entries,)
+    weight : (links,)
         In proportion to which the markets share a site's cost.
-    total : (stations,)
+    total : (facilities,)
         The sum of the weights at each.
     is_open : (stations,)
         Sites that are paid for in full. The bound then holds for plans that have them.
+    nearby
+        The `fewer` and `more` of `ReducedCosts`, with which the result is no bound.
     """
     problem = pricer.problem
-    cost = np.where(problem.candidate, opening_costs(problem, prices), 0)
-    is_paid = (cost < 0) | is_open
-    fixed_charge = np.where(problem.candidate, np.where(is_paid, 0, cost / total), np.inf)
-    markets = pricer.solve(pricer.reduced_costs(prices, fixed_charge, weight))
-    return markets + float(cost[is_paid].sum()) - value_of_fleet_rows(problem, prices)
+    fees = level_fees(problem, prices, len(total) // len(problem.candidate))
+    is_paid = _is_paid(fees, is_open)
+    costs = pricer.reduced_costs(prices, np.where(is_paid, 0, fees).ravel() / total, weight)
+    if problem.timing:
+        costs = costs._replace(levels=fees.shape[1], spare_charge=problem.timing.spare_cost / total)
+    if nearby:
+        costs = costs._replace(fewer=nearby[0], more=nearby[1])
+    return pricer.solve(costs) + float(fees[is_paid].sum()) - value_of_fleet_rows(problem, prices)
+
+
+def _is_paid(fees: Floats, is_open: Bools | bool) -> Bools:
+    """By station and level: those that are open, or that are worth having for their capacity alone."""
+    is_paid = fees < 0
+    is_paid[:, 0] |= is_open & np.isfinite(fees[:, 0])
+    return is_paid
 
 
 def market_sizes(problem: SitingProblem) -> Floats:
     """By market, its dollars at stake in a site: the cost of a stop, or else a part of its cost."""
     terms, is_cost = problem.fleet_terms, problem.fleet_terms.row == problem.row_count
     stake = terms.per_stop[is_cost].sum(axis=0) + 1e-3 * terms.once[is_cost].sum(axis=0)
+    if terms.per_hour is not None:
+        stake += terms.per_hour[is_cost].sum(axis=0)
     size = problem.groups.least(np.where(problem.routes.reach > 0, stake, np.inf))
     size = np.where(np.isfinite(size), size, 0)
     return np.maximum(size, 1e-7 * size.max() or 1.0)

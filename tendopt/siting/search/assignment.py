@@ -9,11 +9,12 @@ solving huge integer programs". Here columns are generated only at the root.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from tendopt.arrays import Bools, Floats
+from tendopt.arrays import Floats
 from tendopt.search.blocks import Groups, SparseBlock
 from tendopt.search.box_step import Box
 from tendopt.search.column_generation import solve_lp
@@ -33,13 +34,13 @@ BULKY = 0.15  # of a station's capacity
 class Pool:
     """Different paths, in the order of their markets."""
 
-    def __init__(self, pricer: Pricer, is_open: Bools, packed: Paths | None) -> None:
+    def __init__(self, pricer: Pricer, is_open: Any, packed: Paths | None) -> None:
         """Start a pool on these sites.
 
         Parameters
         ----------
         is_open : (stations,)
-            The sites that are open.
+            The sites that are open, or with operations their levels.
         packed
             A path for each market that is known to fit, if there are such. A market that takes much
             of a station's room keeps it, and gets no other.
@@ -87,9 +88,12 @@ class Pool:
             Each limit's price, in dollars a unit.
         """
         problem, pricer = self.problem, self.pricer
-        pricer.solve(pricer.reduced_costs(prices, problem.fixed_charges(self.is_open)))
-        wanted = problem.stations_of(pricer.paths()) & ~self.is_open
-        self.is_open = self.is_open | wanted
+        costs = pricer.reduced_costs(prices, problem.fixed_charges(self.is_open))
+        pricer.solve(
+            costs._replace(free=np.minimum(costs.free, np.maximum(problem.levels(self.is_open), 1)))
+        )
+        wanted = problem.stations_of(pricer.paths()) & (self.is_open == 0) & (problem.most_free > 0)
+        self.is_open = self.is_open + wanted
         return bool(wanted.any())
 
     def as_problem(self) -> Problem:
@@ -102,7 +106,7 @@ class Pool:
 
 def assign(
     pricer: Pricer,
-    is_open: Bools,
+    is_open: Any,
     prices: Floats,
     price_scale: Floats,
     rounds: int,
@@ -115,7 +119,7 @@ def assign(
     Parameters
     ----------
     is_open : (stations,)
-        The sites that are open.
+        The sites that are open, or with operations their levels.
     prices, price_scale : (rows,)
         Each limit's estimated price, and one that would matter, in dollars a unit.
     rounds

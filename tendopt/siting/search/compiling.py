@@ -15,7 +15,15 @@ signed: Any = np.int64  # and back, since arithmetic on both kinds gives a float
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 _INLINED = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _PUBLIC = ("nogil", "error_model")
-_FILES = ("compiling", "problem", "subproblem", "shortest_paths", "site_moves")
+_FILES: tuple[str, ...] = (
+    "compiling",
+    "problem",
+    "reduced_costs",
+    "subproblem",
+    "shortest_paths",
+    "site_moves",
+)
+_FILES += ("timed_subproblem", "timed_paths")
 _VERSION = zlib.crc32(b"".join(Path(__file__).with_stem(name).read_bytes() for name in _FILES))
 
 

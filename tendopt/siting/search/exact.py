@@ -4,17 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from tendopt.arrays import Floats
+from tendopt.arrays import Bools, Floats
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.programs import search_program
-from tendopt.siting.search.legs import Legs, list_legs, path_model
+from tendopt.siting.search.legs import Legs, path_model
 from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.timed_legs import legs_of
 from tendopt.solvers import highs
 
 
-def solve_exactly(problem: SitingProblem, incumbent: Incumbent) -> None:
-    """Improve the incumbent, whose solution is `Paths`, until its gap is closed or time is up."""
-    legs, best = list_legs(problem), incumbent.best
+def solve_exactly(
+    problem: SitingProblem, incumbent: Incumbent, is_useful: Bools | bool = True
+) -> None:
+    """Improve the incumbent, whose solution is `Paths`, until its gap is closed or time is up.
+
+    Parameters
+    ----------
+    is_useful : (options,)
+        False for an option that is in no plan better than the incumbent.
+    """
+    legs, best = legs_of(problem, is_useful), incumbent.best
 
     def callback(result: SearchResult) -> None:
         if result.solution is not None:

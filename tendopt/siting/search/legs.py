@@ -17,6 +17,7 @@ from tendopt.search.programs import EditedProblem
 from tendopt.siting.search.problem import Paths, SitingProblem, spans
 from tendopt.solvers.program import Program
 
+EQUALITIES = ("starts", "goes_on", "is_timed")
 END = -1  # in place of an entry: the origin before an outer leg, or the destination after one
 
 
@@ -42,15 +43,41 @@ class Legs:
         options, none = np.arange(len(routes.reach)), np.zeros(0, dtype=np.int64)
         of_options = problem.columns(Paths(options, none, none, np.zeros(0)))
 
-        has_tail, has_head = self.tail != END, self.head != END
-        ends = np.where(has_head, routes.milepost[self.head], problem.miles_of_option[self.option])
-        drawn = (ends - has_tail * routes.milepost[self.tail]) / (1 + (has_tail & has_head))
-        drawn = np.minimum(drawn, routes.reach[self.option] / 2)
+        has_tail, has_head, drawn = self.tail != END, self.head != END, self.drawn
         leg = np.append(np.flatnonzero(has_tail), np.flatnonzero(has_head))
         entry = np.append(self.tail[has_tail], self.head[has_head])
         stops = np.append(np.zeros(has_tail.sum(), dtype=bool), self.ends_in_stop[has_head])
         of_legs = problem.columns(Paths(self.option, leg, entry, drawn[leg]), once=0.0, stops=stops)
         return sparse.hstack([of_options, of_legs], format="csc")
+
+    @cached_property
+    def drawn(self) -> Floats:
+        """By leg, the miles of energy that each of its charging points draws for it."""
+        problem, routes = self.problem, self.problem.routes
+        has_tail, has_head = self.tail != END, self.head != END
+        ends = np.where(has_head, routes.milepost[self.head], problem.miles_of_option[self.option])
+        drawn = (ends - has_tail * routes.milepost[self.tail]) / (1 + (has_tail & has_head))
+        return np.minimum(drawn, routes.reach[self.option] / 2)
+
+    @cached_property
+    def site_columns(self) -> Any:
+        """What the stations add to each row and to the cost. They follow `columns`."""
+        problem = self.problem
+        added = sparse.lil_array((problem.row_count + 1, len(problem.candidate)))
+        added[-1] = np.where(problem.candidate, problem.sites.cost, 0)
+        if problem.sites.count_row >= 0:
+            added[problem.sites.count_row] = problem.candidate
+        return added.tocsc()
+
+    @property
+    def option_of_column(self) -> Ints:
+        """The option that each of `columns` belongs to."""
+        return np.append(np.arange(len(self.problem.routes.reach)), self.option)
+
+    @property
+    def width(self) -> int:
+        """The number of binaries."""
+        return self.columns.shape[1] + self.site_columns.shape[1]
 
     @property
     def ends_in_stop(self) -> Bools:
@@ -60,22 +87,12 @@ class Legs:
     def rules(self) -> dict[str, Any]:
         """Sparse rows over the options, the legs and the stations, in that order.
 
-        "starts" and "goes_on" must be 0; "needs_site" and "in_time" must be at most 0.
+        Those named in `EQUALITIES` must be 0, and the others at most 0.
         """
         problem, routes = self.problem, self.problem.routes
         options, entries = len(routes.reach), len(routes.station)
-        leg, width = options + np.arange(len(self)), options + len(self) + len(problem.candidate)
+        leg, rows = options + np.arange(len(self)), self._rows
         has_tail, has_head = self.tail != END, self.head != END
-
-        def rows(*parts: tuple[Ints, Ints, Any]) -> Any:
-            """A row for each different key, from (keys, columns, values)."""
-            keys, columns, values = zip(*parts, strict=True)
-            distinct, row = np.unique(np.concatenate(keys), return_inverse=True)
-            data = np.concatenate(
-                [np.broadcast_to(v, len(k)) for k, v in zip(keys, values, strict=True)]
-            )
-            shape = (len(distinct), width)
-            return sparse.csr_array((data * 1.0, (row, np.concatenate(columns))), shape=shape)
 
         charging = np.flatnonzero(routes.reach > 0)
         visited = np.unique(self.head[has_head])
@@ -90,12 +107,22 @@ class Legs:
             ),
             "needs_site": rows(
                 (self.head[has_head], leg[has_head], 1),
-                (visited, options + len(self) + routes.station[visited], -1),
+                (visited, self.columns.shape[1] + routes.station[visited], -1),
             ),
             "in_time": rows(
                 (self.option[counted], leg[counted], 1), (timed, timed, -routes.most_stops[timed])
             ),
         }
+
+    def _rows(self, *parts: tuple[Ints, Ints, Any]) -> Any:
+        """A row for each different key, from (keys, columns, values)."""
+        keys, columns, values = zip(*parts, strict=True)
+        distinct, row = np.unique(np.concatenate(keys), return_inverse=True)
+        data = np.concatenate(
+            [np.broadcast_to(v, len(k)) for k, v in zip(keys, values, strict=True)]
+        )
+        shape = (len(distinct), self.width)
+        return sparse.csr_array((data * 1.0, (row, np.concatenate(columns))), shape=shape)
 
     def paths_in(self, x: Floats) -> Paths:
         """The plan in a solution of the path model.
@@ -145,22 +172,30 @@ def _longest_legs(problem: SitingProblem) -> Floats:
     return np.where(problem.routes.is_hybrid, np.inf, problem.routes.reach)
 
 
-def about_how_many_legs(problem: SitingProblem) -> float:
-    """Estimate the size of the path model, as if each route's candidates were evenly spaced."""
+def about_how_many_legs(problem: SitingProblem, is_useful: Bools | bool = True) -> float:
+    """Estimate the size of the path model, as if each route's candidates were evenly spaced.
+
+    Only the options that are useful count. With operations a leg counts once for each of its levels.
+    """
     routes = problem.routes
     places = np.add.reduceat(problem.candidate[routes.station] * 1.0, routes.start[:-1])[
         problem.groups.of
     ]
     share = np.minimum(_longest_legs(problem) / problem.miles_of_option, 1)
-    return float((places**2 * share * (1 - share / 2) + places * share).sum())
+    levels = 1.0
+    if problem.timing:
+        levels = 1 + np.minimum(np.ceil(problem.timing.wanted), problem.most_free.max())
+    return float(
+        ((places**2 * share * (1 - share / 2) + places * share) * levels * is_useful).sum()
+    )
 
 
-def list_legs(problem: SitingProblem) -> Legs:
-    """Every leg that an option's range allows between candidates, and from and to its route's ends."""
+def list_legs(problem: SitingProblem, is_useful: Bools | bool = True) -> Legs:
+    """Every leg that a useful option's range allows on the flat, between candidates and at the ends."""
     routes = problem.routes
     usable = np.flatnonzero(problem.candidate[routes.station])
     first = np.searchsorted(usable, routes.start)
-    charging = np.flatnonzero(routes.reach > 0)
+    charging = np.flatnonzero((routes.reach > 0) & is_useful)
     market = problem.groups.of[charging]
     owner, place = spans(first[market], first[market + 1])
     option, entry = charging[owner], usable[place]
@@ -187,20 +222,13 @@ def limit_rows(legs: Legs) -> tuple[Any, Floats]:
 
     Returns
     -------
-    used : sparse (rows, options + legs + stations)
+    used : sparse (rows, binaries)
         In each row's unit.
-    cost : (options + legs + stations,)
+    cost : (binaries,)
         In dollars a year.
     """
-    problem = legs.problem
-    counts = np.zeros((problem.row_count + 1, 1))
-    if problem.sites.count_row >= 0:
-        counts[problem.sites.count_row] = 1
-    of_sites = sparse.csc_array(counts) @ sparse.csc_array(problem.candidate[None, :] * 1.0)
-    matrix = sparse.hstack([legs.columns, of_sites], format="csr")
-    cost = matrix[[-1]].toarray()[0]
-    cost[legs.columns.shape[1] :] = np.where(problem.candidate, problem.sites.cost, 0)
-    return matrix[:-1], cost
+    matrix = sparse.hstack([legs.columns, legs.site_columns], format="csr")
+    return matrix[:-1], matrix[[-1]].toarray()[0]
 
 
 def path_model(legs: Legs) -> EditedProblem:
@@ -225,8 +253,7 @@ def path_model(legs: Legs) -> EditedProblem:
         (used, slacks, -np.inf, capacity.amount),
         (needs_unit, units, -np.inf, 0),
         (one_option, None, 1, 1),
-        *((rules[name], None, 0, 0) for name in ("starts", "goes_on")),
-        *((rules[name], None, -np.inf, 0) for name in ("needs_site", "in_time")),
+        *((rows, None, 0 if name in EQUALITIES else -np.inf, 0) for name, rows in rules.items()),
     ]
     matrix = sparse.block_array([block[:2] for block in blocks], format="csc")
     matrix.eliminate_zeros()
@@ -235,11 +262,9 @@ def path_model(legs: Legs) -> EditedProblem:
         for side in (2, 3)
     )
     column = np.arange(matrix.shape[1])
-    most = np.concatenate(
-        [np.ones(legs.columns.shape[1]), problem.candidate, np.full(slacks.shape[1], np.inf)]
-    )
-    least = np.zeros(len(column))
-    least[legs.columns.shape[1] : binaries] = sites.is_built
+    least, most = np.zeros(len(column)), np.where(column < binaries, 1, np.inf)
+    stations = legs.columns.shape[1] + np.arange(len(problem.candidate))
+    least[stations], most[stations] = sites.is_built, problem.candidate
     program = Program(
         cost=np.concatenate([cost, capacity.unit_cost[for_sale], capacity.penalty[soft]]),
         matrix=matrix,

@@ -3,20 +3,21 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from typing import Any
 
 import numpy as np
 
-from tendopt.arrays import Bools, Floats
+from tendopt.arrays import Floats, Ints
 from tendopt.search.capacity import priced_quantity
 from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.reduced_costs import ReducedCosts, new_solutions
 from tendopt.siting.search.subproblem import (
-    ReducedCosts,
     Scratch,
     list_points,
     new_scratch,
-    new_solutions,
     solve_markets,
 )
+from tendopt.siting.search.timed_subproblem import Timed, new_timed
 
 ENTRIES_PER_THREAD = 20_000  # with fewer, handing work to a thread takes longer than doing it
 MOST_THREADS = 4
@@ -39,13 +40,19 @@ class Pricer:
         """If the work `is_shared` among threads, the solutions are the same as if it is not."""
         self.problem, routes = problem, problem.routes
         self._last: tuple[Floats, ReducedCosts] | None = None
-        self.solutions = new_solutions(routes)
+        self.solutions = new_solutions(routes, problem.timing)
         count = min(len(routes.station) // ENTRIES_PER_THREAD, os.cpu_count() or 1, MOST_THREADS)
         edges = np.searchsorted(
             routes.start, np.linspace(0, routes.start[-1], max(count * is_shared, 1) + 1)
         )
+        terms, timing = len(problem.room), problem.timing
         self._parts = [
-            (new_scratch(routes, len(problem.room), problem.has_rooms), begin, end)
+            (
+                new_scratch(routes, terms, problem.has_rooms),
+                timing and new_timed(routes, timing, terms),
+                begin,
+                end,
+            )
             for begin, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)
         ]
 
@@ -53,6 +60,11 @@ class Pricer:
     def scratch(self) -> Scratch:
         """The first thread's."""
         return self._parts[0][0]
+
+    @property
+    def timed(self) -> Timed | None:
+        """The first thread's, with operations."""
+        return self._parts[0][1]
 
     def reduced_costs(
         self, prices: Floats, fixed_charge: Floats, weight: Floats | None = None
@@ -71,9 +83,20 @@ class Pricer:
         if self._last is None or not np.array_equal(prices, self._last[0]):
             self._last = prices.copy(), _reduced_terms(self.problem, prices)
         costs = self._last[1]
-        return costs._replace(
-            fixed_charge=fixed_charge, weight=costs.weight if weight is None else weight
+        is_usable = fixed_charge[:: len(fixed_charge) // len(self.problem.candidate)] < np.inf
+        free = (
+            self.problem.most_free * is_usable
+            if self.problem.timing
+            else is_usable.astype(np.int64)
         )
+        return costs._replace(
+            fixed_charge=fixed_charge, weight=costs.weight if weight is None else weight, free=free
+        )
+
+    def costs_on(self, sites: Any, prices: Floats) -> ReducedCosts:
+        """The subproblems' costs on given sites. The arguments are those of `on_sites`."""
+        costs = self.reduced_costs(prices, np.where(sites, 0.0, np.inf))
+        return costs if sites.dtype == bool else costs._replace(free=sites.copy())
 
     def solve(self, costs: ReducedCosts) -> float:
         """Solve each market, and return the sum of their reduced costs; infinite if one cannot run."""
@@ -87,23 +110,30 @@ class Pricer:
     def paths(self) -> Paths:
         """Each market's path in the last solutions."""
         count = int(self.solutions.point_count.sum())
-        path, entry = np.empty((2, count), dtype=np.int64)
-        miles = np.empty(count)
-        list_points(self.problem.routes, self.solutions, path, entry, miles)
-        return Paths(self.solutions.option.copy(), path, entry, miles)
+        found, (path, at) = self.solutions, np.empty((2, count), dtype=np.int64)
+        list_points(self.problem.routes, found, path, at)
+        timed = (found.hours[at], found.level[at]) if self.problem.timing else ()
+        return Paths(found.option.copy(), path, found.points[at], found.miles[at], *timed)
 
-    def on_sites(self, is_open: Bools, prices: Floats) -> Paths | None:
+    def on_sites(self, sites: Any, prices: Floats) -> Paths | None:
         """Each market's best path on these sites; None if one has none.
 
         Parameters
         ----------
-        is_open : (stations,)
-            The sites that are open.
+        sites : (stations,)
+            Whether each is open, or with operations its level.
         prices : (rows,)
             Each limit's price, in dollars a unit.
         """
-        total = self.solve(self.reduced_costs(prices, np.where(is_open, 0.0, np.inf)))
+        total = self.solve(self.costs_on(sites, prices))
         return self.paths() if total < np.inf else None
+
+
+def stuck_markets(problem: SitingProblem) -> Ints:
+    """The positions of the markets that cannot run, even with every candidate open."""
+    pricer = Pricer(problem)
+    pricer.on_sites(problem.candidate, np.zeros(problem.row_count))
+    return np.flatnonzero(np.isinf(pricer.solutions.value))
 
 
 def _reduced_terms(problem: SitingProblem, prices: Floats) -> ReducedCosts:
@@ -115,6 +145,12 @@ def _reduced_terms(problem: SitingProblem, prices: Floats) -> ReducedCosts:
     if problem.has_hybrids:
         per_mile = np.einsum("t,to", by_row[fleet.row], fleet.per_mile)
     rate = by_row[local.row] * local.rate
+    per_hour, local_per_hour = np.zeros(0), np.zeros((len(rate), 0))
+    if fleet.per_hour is not None and local.per_hour is not None:
+        per_hour, local_per_hour = (
+            np.einsum("t,to", by_row[fleet.row], fleet.per_hour),
+            local.per_hour,
+        )
 
     # A rate that is the same at every site needs no place in the shortest path, which is quicker.
     varies = np.ones(len(rate), dtype=bool)
@@ -127,14 +163,28 @@ def _reduced_terms(problem: SitingProblem, prices: Floats) -> ReducedCosts:
                 once += for_mile * problem.miles_of_option * ~is_hybrid
                 per_mile = per_mile + for_mile * is_hybrid
                 per_stop += same * local.per_stop[term]
-    at_stations = rate, problem.room, local.per_stop, local.per_mile
+                per_hour += same * local_per_hour[term]
+    at_stations = rate, problem.room, local.per_stop, local.per_mile, local_per_hour
     rate, room, *amounts = (part if varies.all() else part[varies] for part in at_stations)
     weight, fixed_charge = problem.even_weight, np.zeros(len(problem.candidate))
     floor = once + per_stop * np.where(per_stop >= 0, *problem.stops_range)
     if problem.has_hybrids:
         floor += np.minimum(per_mile, 0) * problem.miles_of_option
     return ReducedCosts(
-        once, per_stop, per_mile, floor, rate, room, amounts[0], amounts[1], weight, fixed_charge
+        once,
+        per_stop,
+        per_mile,
+        floor,
+        rate,
+        room,
+        amounts[0],
+        amounts[1],
+        weight,
+        fixed_charge,
+        problem.most_free,
+        per_hour,
+        amounts[2],
+        np.zeros(0),
     )
 
 
@@ -152,6 +202,37 @@ def opening_costs(problem: SitingProblem, prices: Floats) -> Floats:
     at_site = sites.station_of_row >= 0
     cost = sites.cost + np.bincount(sites.station_of_row[at_site], by_row[at_site], len(sites.cost))
     return cost + prices[sites.count_row] if sites.count_row >= 0 else cost
+
+
+def level_fees(problem: SitingProblem, prices: Floats, levels: int) -> Floats:
+    """By station and level, its dollars in the relaxation; infinite for a level that it cannot have.
+
+    A free charger costs the price of its row. One that must be bought, whatever the load, costs its
+    whole price. The first level bears the site's `opening_costs`, less the half of a busy charger
+    that rounding spares.
+
+    Parameters
+    ----------
+    prices : (rows,)
+        Each limit's price, in dollars a unit.
+    """
+    level, fees = np.arange(1, levels + 1), np.zeros((len(problem.candidate), levels))
+    if problem.timing:
+        price = problem.at_charger_rows(prices, 0)[:, None]
+        unit_cost = problem.at_charger_rows(problem.capacity.unit_cost, np.inf)[:, None]
+        fees = np.where(must_be_bought(problem, levels), unit_cost, price) - price / 2 * (
+            level == 1
+        )
+    fees[:, 0] += opening_costs(problem, prices)
+    return np.where(level <= problem.most_free[:, None], fees, np.inf)
+
+
+def must_be_bought(problem: SitingProblem, levels: int) -> Any:
+    """By station and level: whether each level from there up takes one more whole purchase."""
+    capacity = problem.capacity
+    is_for_sale = np.isfinite(capacity.unit_cost) & np.isinf(capacity.penalty)
+    given = problem.at_charger_rows(np.where(is_for_sale, capacity.usable, np.inf), np.inf)
+    return np.arange(1, levels + 1) - 0.5 > given[:, None]
 
 
 def value_of_fleet_rows(problem: SitingProblem, prices: Floats) -> float:

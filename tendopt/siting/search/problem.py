@@ -3,6 +3,11 @@
 Each market takes one option, and a set of charging points among the entries of its route. Every
 cost and use is linear in three things: the option, the stops, and the miles of energy drawn at
 each point. The rows are the limits, all ≤, and then one more for the cost.
+
+With operations they are linear in a fourth, the hours at each stop. A site then has a *level*, its
+number of free chargers. A *facility* is one level of one station, and a *link* says that a market may
+count on that level at an entry only if the site has it. Without operations there is one level, so the
+facilities are the stations and the links are the entries.
 """
 
 from dataclasses import dataclass, replace
@@ -43,6 +48,43 @@ class RouteArrays(NamedTuple):
     is_hybrid: Bools
 
 
+class Timing(NamedTuple):
+    """The rules of operation, as the compiled code takes them.
+
+    Attributes
+    ----------
+    height, dwell, charger_row : (stations,)
+        In feet; the hours that a train stands there anyway; and the row of its chargers, or -1.
+    connect_hours, spare_cost
+        For each stop; and in dollars a year for a tender that waits to be swapped in.
+    climb, capacity, wanted, refill_hours, swaps, most_hours : (options,)
+        The miles of range for a foot of rise; the miles when full; the chargers that the train can
+        use at once; the hours to refill or swap; whether it swaps; and the most hours for all stops.
+    busy_a_mile : (options,)
+        The chargers that each mile of energy drawn at a point keeps busy.
+    usual, level_count : (markets,)
+        A likely option, and the levels for which the market has multipliers.
+    first_link : (markets + 1,)
+        Its links start here, with `level_count` for each entry in turn.
+    """
+
+    height: Floats
+    dwell: Floats
+    charger_row: Ints
+    connect_hours: float
+    spare_cost: float
+    climb: Floats
+    capacity: Floats
+    wanted: Floats
+    refill_hours: Floats
+    swaps: Bools
+    most_hours: Floats
+    busy_a_mile: Floats
+    usual: Ints
+    level_count: Ints
+    first_link: Ints
+
+
 @dataclass(frozen=True)
 class FleetTerms:
     """Terms that are the same wherever a train charges. Term t adds to `row[t]`."""
@@ -51,6 +93,13 @@ class FleetTerms:
     once: Floats  # terms by options
     per_stop: Floats
     per_mile: Floats  # of energy drawn; 0 but for hybrids, since any other draws for all its miles
+    per_hour: Floats | None = None  # at stops, with operations
+
+    @property
+    def amounts(self) -> list[Floats]:
+        return [
+            x for x in (self.once, self.per_stop, self.per_mile, self.per_hour) if x is not None
+        ]
 
 
 @dataclass(frozen=True)
@@ -61,6 +110,7 @@ class StationTerms:
     rate: Floats
     per_stop: Floats  # terms by options
     per_mile: Floats
+    per_hour: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -93,13 +143,16 @@ class Paths:
     """Ways to run markets, each an option with its charging points.
 
     Point i belongs to `path[i]`, is at `entry[i]` of the routes, and draws `miles[i]` of energy.
-    The points are in the order of the paths, and of the route within each.
+    The points are in the order of the paths, and of the route within each. With operations, point i
+    also takes `hours[i]`, and counts on `level[i]` free chargers.
     """
 
     option: Ints
     path: Ints
     entry: Ints
     miles: Floats
+    hours: Floats | None = None
+    level: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.option)
@@ -108,15 +161,21 @@ class Paths:
         """The `paths` at these positions, in that order."""
         first = np.searchsorted(self.path, np.arange(len(self) + 1))
         owner, points = spans(first[paths], first[paths + 1])
-        return Paths(self.option[paths], owner, self.entry[points], self.miles[points])
+        timed = (None if x is None else x[points] for x in (self.hours, self.level))
+        return Paths(self.option[paths], owner, self.entry[points], self.miles[points], *timed)
 
     def joined(self, other: "Paths") -> "Paths":
         """These paths, and then the other's."""
+        if not len(self):
+            return other
+        pairs = ((self.hours, other.hours), (self.level, other.level))
+        timed: list[Any] = [None if x is None else np.append(x, y) for x, y in pairs]  # type: ignore[arg-type]
         return Paths(
             np.append(self.option, other.option),
             np.append(self.path, other.path + len(self)),
             np.append(self.entry, other.entry),
             np.append(self.miles, other.miles),
+            *timed,
         )
 
 
@@ -147,6 +206,7 @@ class SitingProblem:
     station_terms: StationTerms
     sites: Sites
     capacity: Capacity
+    timing: Timing | None = None
 
     @property
     def market_count(self) -> int:
@@ -205,7 +265,8 @@ class SitingProblem:
     @cached_property
     def room(self) -> Floats:
         """By station term and station: the most that one market can take of a hard limit."""
-        most = np.where(self.is_room, self.capacity.usable * (1 + ROUNDING), np.inf)
+        is_counted = self.is_room & (self.timing is None)  # the timed paths leave it to the prices
+        most = np.where(is_counted, self.capacity.usable * (1 + ROUNDING), np.inf)
         terms = self.station_terms
         return np.where(terms.rate > 0, np.append(most, np.inf)[terms.row], np.inf)
 
@@ -227,11 +288,12 @@ class SitingProblem:
         """With only the limits left."""
         fleet, local = self.fleet_terms, self.station_terms
         is_limit = (fleet.row < self.row_count)[:, None]
-        amounts = (part * is_limit for part in (fleet.once, fleet.per_stop, fleet.per_mile))
+        amounts = (part * is_limit for part in fleet.amounts)
         free = np.where(np.isfinite(self.sites.cost), 0, np.inf)
         is_for_sale = np.isfinite(self.capacity.unit_cost)
         return replace(
             self,
+            timing=self.timing and self.timing._replace(spare_cost=0.0),
             fleet_terms=FleetTerms(fleet.row, *amounts),
             station_terms=replace(local, rate=local.rate * (local.row < self.row_count)),
             sites=replace(self.sites, cost=free, least_bought=np.zeros(self.row_count)),
@@ -242,6 +304,48 @@ class SitingProblem:
         """By station: whether it is open in a plan with these paths."""
         visits = np.bincount(self.routes.station[paths.entry], minlength=len(self.sites.cost))
         return (visits > 0) | self.sites.is_built
+
+    def sites_of(self, paths: Paths) -> Any:
+        """By station, what a plan with these paths needs: whether it is open, or else its level."""
+        if paths.level is None:
+            return self.stations_of(paths)
+        return self._most(paths.entry, paths.level)
+
+    def _most(self, entry: Ints, level: Ints) -> Ints:
+        found = np.zeros(len(self.sites.cost), dtype=np.int64)
+        np.maximum.at(found, self.routes.station[entry], level)
+        return found
+
+    def at_charger_rows(self, by_row: Any, elsewhere: float) -> Floats:
+        """By station: the value in `by_row` at the row of its chargers, or `elsewhere`."""
+        assert self.timing is not None
+        return np.append(by_row, elsewhere)[self.timing.charger_row]
+
+    @cached_property
+    def most_free(self) -> Ints:
+        """By station, its highest level: what it can have, and what any train could use."""
+        if self.timing is None:
+            return self.candidate.astype(np.int64)
+        is_fixed = np.isinf(self.at_charger_rows(self.capacity.top_price, 0))
+        given = np.floor(self.at_charger_rows(self.capacity.usable, 0) + 0.5)
+        wanted = -self.groups.least(-np.ceil(self.timing.wanted - 1e-9))[self.market_of_entry]
+        useful = self._most(
+            np.arange(len(wanted)), np.where(self.is_stop, wanted, 1).astype(np.int64)
+        )
+        return (np.minimum(useful, np.where(is_fixed, given, np.inf)) * self.candidate).astype(
+            np.int64
+        )
+
+    def levels(self, sites: Any) -> Ints:
+        """By station, the level of `sites`. If they only say what is open, that has its highest."""
+        return self.most_free * sites if sites.dtype == bool else sites
+
+    def taken_by(self, levels: Ints) -> Floats:
+        """By row, the chargers that these levels take beside the busy ones, of which a half is spared."""
+        taken = np.zeros(self.row_count + 1)
+        if self.timing:
+            taken[self.timing.charger_row] = np.maximum(levels - 0.5, 0)
+        return taken[:-1]
 
     def fixed_charges(self, is_open: Bools) -> Floats:
         """By station, the dollars that a market would pay alone to charge there.
@@ -280,6 +384,8 @@ class SitingProblem:
         fleet, local, every = self.fleet_terms, self.station_terms, np.arange(len(paths))
         stop_count = np.bincount(paths.path, stops, len(paths))
         found = []
+        if paths.hours is not None:
+            hours = np.bincount(paths.path, paths.hours, len(paths))
         if self.has_hybrids:
             drawn = np.bincount(paths.path, paths.miles, len(paths))
         for t, row in enumerate(fleet.row):
@@ -288,11 +394,15 @@ class SitingProblem:
             )
             if self.has_hybrids:
                 value = value + fleet.per_mile[t][paths.option] * drawn
+            if paths.hours is not None and fleet.per_hour is not None:
+                value = value + fleet.per_hour[t][paths.option] * hours
             found.append((np.full(len(paths), row), every, value))
         if len(local.row):
             option, station = paths.option[paths.path], self.routes.station[paths.entry]
         for t in range(len(local.row)):
             value = local.per_stop[t][option] * stops + local.per_mile[t][option] * paths.miles
+            if paths.hours is not None and local.per_hour is not None:
+                value += local.per_hour[t][option] * paths.hours
             found.append((local.row[t][station], paths.path, value * local.rate[t][station]))
         return found
 
@@ -300,16 +410,20 @@ class SitingProblem:
         """By row: the value in `by_station` of the row's station, or `elsewhere` if it has none."""
         return np.append(by_station, elsewhere)[self.sites.station_of_row]
 
-    def capacity_with(self, is_open: Bools) -> Capacity:
+    def capacity_with(self, is_open: Any) -> Capacity:
         """What there is for the paths once these sites are open, with the units that they need.
 
         Parameters
         ----------
         is_open : (stations,)
-            The sites that are open.
+            The sites that are open, or with operations their levels.
         """
         forced = self.sites.least_bought * self.at_rows(is_open, 0)
         amount = self.capacity.amount + forced
+        if self.timing:
+            taken = self.taken_by(self.levels(is_open))
+            amount += self.capacity.purchases(taken)[0] * (taken > 0) - taken
+            is_open = (is_open > 0) | self.sites.is_built
         if self.sites.count_row >= 0:
             amount[self.sites.count_row] -= is_open.sum()
         return Capacity(amount, self.capacity.penalty, self.capacity.unit_cost)
@@ -319,11 +433,17 @@ class SitingProblem:
         used = self.totals(paths)[:-1]
         if self.sites.count_row >= 0:
             used[self.sites.count_row] += self.stations_of(paths).sum()
-        return used
+        return used + self.taken_by(self.sites_of(paths)) if self.timing else used
 
     def cost_of(self, paths: Paths) -> float:
         """A plan's cost with its sites and cheapest purchases; infinite if it breaks a hard limit."""
         is_open = self.stations_of(paths)
         least = self.sites.least_bought * self.at_rows(is_open, 0)
         charges = self.capacity.charges(self.used(paths), least=least)
-        return float(self.totals(paths)[-1] + self.sites.cost[is_open].sum() + charges.sum())
+        cost = float(self.totals(paths)[-1] + self.sites.cost[is_open].sum() + charges.sum())
+        if self.timing and paths.level is not None and self.timing.spare_cost:
+            swaps = self.timing.swaps[paths.option[paths.path]] & self.is_stop[paths.entry]
+            cost += (
+                self.timing.spare_cost * self._most(paths.entry[swaps], paths.level[swaps]).sum()
+            )
+        return cost

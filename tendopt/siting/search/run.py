@@ -10,14 +10,16 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from tendopt.arrays import Bools, Floats
 from tendopt.search.incumbent import Incumbent
 from tendopt.siting.search.annealing import Annealing, Neighbourhood, SiteValues, crossover
-from tendopt.siting.search.ascent import Ascent
+from tendopt.siting.search.ascent import Ascent, market_sizes
 from tendopt.siting.search.assignment import assign
+from tendopt.siting.search.chargers import within_chargers
 from tendopt.siting.search.diving import dive
 from tendopt.siting.search.exact import solve_exactly
 from tendopt.siting.search.legs import about_how_many_legs
@@ -25,6 +27,8 @@ from tendopt.siting.search.packing import Packing
 from tendopt.siting.search.pricing import Pricer, threads
 from tendopt.siting.search.problem import Paths, SitingProblem
 from tendopt.siting.search.tuning import TUNING, Stage, Tuning
+
+FAR_TOO_MANY = 300  # times the legs that can be solved exactly; no bound would rule out enough
 
 
 def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING) -> Iterator[int]:
@@ -37,7 +41,8 @@ def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING
     if first is None:
         incumbent.raise_bound(np.inf)
         return
-    incumbent.raise_bound(float(problem.totals(first)[-1]))
+    if problem.timing is None:  # a timed path within `max_trip_hours` need not be the cheapest
+        incumbent.raise_bound(float(problem.totals(first)[-1]))
     incumbent.set_prices(no_prices)
     _offer(problem, incumbent, first)
     ascent, legs = Ascent(pricer, first, tuning), about_how_many_legs(problem)
@@ -58,6 +63,12 @@ def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING
             _find_plans(ascent, near, incumbent, stage, number)
         if not incumbent.finished and legs <= stage.exact_legs:
             solve_exactly(problem, incumbent)
+            return
+        if (
+            not incumbent.finished
+            and problem.timing
+            and _solved_on_few_options(ascent, incumbent, stage)
+        ):
             return
         if incumbent.finished:
             return
@@ -119,15 +130,17 @@ def _find_plans(
 ) -> None:
     """By annealing, which takes no account of the room at stations."""
     problem, tuning = ascent.problem, near.tuning
-    values = SiteValues(problem, _with_purchases(problem, ascent.prices))
-    start = (ascent.use > tuning.likely_use) | _needed(ascent)
+    start, usual = _with_needed(ascent, ascent.use > tuning.likely_use), ascent.likely_levels()
+    values = SiteValues(problem, _with_purchases(ascent), _share_of_swaps(ascent.pricer))
     core = ascent.use >= stage.core_use
     best = incumbent.best.solution
-    known = [] if best is None else [problem.stations_of(best)]
+    known = [] if best is None else [problem.sites_of(best)]
     starts = [start] * tuning.chains
     if known and number >= 3:  # by now the incumbent's sites are hard to match afresh
         starts[0] = known[0]
-    chains = [Annealing(near, values, one, core, (number, i)) for i, one in enumerate(starts)]
+    chains = [
+        Annealing(near, values, one, core, (number, i), usual) for i, one in enumerate(starts)
+    ]
     found = list(threads().map(lambda c: c.run(stage.sweeps, lambda: incumbent.finished), chains))
     if incumbent.finished:
         return
@@ -140,14 +153,17 @@ def _find_plans_by_diving(
     ascent: Ascent, near: Neighbourhood, incumbent: Incumbent, number: int
 ) -> None:
     branch = dive(ascent, near, min(number + 1, 3), lambda: incumbent.finished)
-    _fit(ascent, near, incumbent, branch.is_open | _needed(branch), branch.prices)
+    _fit(ascent, near, incumbent, _with_needed(branch, branch.is_open), branch.prices)
 
 
 def _fit(
-    ascent: Ascent, near: Neighbourhood, incumbent: Incumbent, is_open: Bools, prices: Floats
+    ascent: Ascent, near: Neighbourhood, incumbent: Incumbent, is_open: Any, prices: Floats
 ) -> None:
     """Offer the plans that fit the markets to these sites."""
     problem, packed = ascent.problem, None
+    if problem.timing:
+        is_open = within_chargers(ascent.pricer, is_open, prices)
+        _offer(problem, incumbent, ascent.pricer.on_sites(is_open, prices))
     if problem.has_rooms and (packing := Packing(near)).pack(is_open, prices):
         packing.improve(prices, lambda: incumbent.finished)
         packed = packing.paths()
@@ -160,17 +176,64 @@ def _fit(
         _offer(problem, incumbent, paths)
 
 
-def _needed(ascent: Ascent) -> Bools:
-    """Sites on which every market can run: those of the relaxation's own paths."""
+def _solved_on_few_options(ascent: Ascent, incumbent: Incumbent, stage: Stage) -> bool:
+    """By branch and bound, if the problem is small without the options that the bound rules out."""
+    problem, best = ascent.problem, incumbent.best
+    if best.solution is None or about_how_many_legs(problem) > FAR_TOO_MANY * stage.exact_legs:
+        return False
+    is_useful = ascent.option_bounds() < best.cost
+    is_useful[best.solution.option] = True
+    if about_how_many_legs(problem, is_useful) > stage.exact_legs:
+        return False
+    solve_exactly(problem, incumbent, is_useful)
+    return True
+
+
+def _with_needed(ascent: Ascent, is_likely: Bools) -> Any:
+    """These sites and those of the relaxation's own paths, so that every market can run.
+
+    With operations it gives their levels, which a swap or a limit on hours may force up.
+    """
+    problem, pricer = ascent.problem, ascent.pricer
     ascent.bound()
-    return ascent.problem.stations_of(ascent.pricer.paths())
+    is_open = is_likely | problem.stations_of(pricer.paths())
+    if problem.timing is None:
+        return is_open
+    levels = ascent.likely_levels() * is_open
+    if pricer.on_sites(levels, ascent.prices) is None:
+        stuck = np.flatnonzero(np.isinf(pricer.solutions.value))
+        if (paths := pricer.on_sites(problem.candidate, ascent.prices)) is not None:
+            levels = np.maximum(levels, problem.sites_of(paths.take(stuck)))
+            pricer.on_sites(levels, ascent.prices)
+    return levels
 
 
-def _with_purchases(problem: SitingProblem, prices: Floats) -> Floats:
-    """The prices for comparing sites. Where a station has none of a thing, all of it is bought."""
-    capacity = problem.capacity
+def _share_of_swaps(pricer: Pricer) -> float:
+    """Of the hours at stops in the last solutions."""
+    if (timing := pricer.problem.timing) is None or not timing.swaps.any():
+        return 0.0
+    paths = pricer.paths()
+    size = market_sizes(pricer.problem)[paths.path] * pricer.problem.is_stop[paths.entry]
+    return float(size @ timing.swaps[paths.option[paths.path]] / (size.sum() or 1))
+
+
+def _with_purchases(ascent: Ascent) -> Floats:
+    """The prices for comparing sites. Where a station has none of a thing, all of it is bought.
+
+    With operations, a load of under half a charger takes none, and the typical site decides for all.
+    """
+    problem, prices, capacity = ascent.problem, ascent.prices, ascent.problem.capacity
     is_all_bought = np.isfinite(capacity.unit_cost) & (capacity.amount == 0)
-    return np.where(is_all_bought & (problem.sites.station_of_row >= 0), capacity.top_price, prices)
+    is_all_bought &= problem.sites.station_of_row >= 0
+    price = capacity.top_price
+    if problem.timing:
+        is_charger = (
+            np.isin(np.arange(problem.row_count), problem.timing.charger_row) & is_all_bought
+        )
+        use = problem.at_rows(ascent.use, 0)[is_charger]
+        if use @ (prices[is_charger] - price[is_charger] / 2) < 0:
+            price = np.where(is_charger, 0, price)
+    return np.where(is_all_bought, price, prices)
 
 
 def _is_crowded(problem: SitingProblem, ascent: Ascent) -> bool:

@@ -12,12 +12,12 @@ import numpy as np
 from tendopt.arrays import Floats, Ints
 from tendopt.siting.search.compiling import compiled, inlined
 from tendopt.siting.search.problem import RouteArrays
+from tendopt.siting.search.reduced_costs import ReducedCosts, SubproblemSolutions
 from tendopt.siting.search.subproblem import (
-    ReducedCosts,
     Scratch,
-    SubproblemSolutions,
-    solve_market,
+    solve_any_market,
 )
+from tendopt.siting.search.timed_subproblem import Timed
 
 NONE = -1  # in place of a station, in a move that only opens or only closes
 
@@ -45,10 +45,15 @@ class Passing(NamedTuple):
 class Moves(NamedTuple):
     """Move i closes `closing[i]` and opens `opening[i]`, if it adds under `allowed[i]` dollars.
 
+    If the two are one station, it changes that site's level by `step[i]`. A site that is opened takes
+    the level of the one that is closed, if there is one.
+
     Attributes
     ----------
-    site_cost : (stations,)
-        What each costs while it is open, in dollars.
+    site_cost : (stations, levels + 1)
+        What each costs at each level, in dollars; infinite at a level that it cannot have.
+    usual_level : (stations,)
+        The level at which a site is opened otherwise.
     count_cost : (stations + 2,)
         What each number of open sites costs beyond that.
     expected_gain
@@ -61,6 +66,8 @@ class Moves(NamedTuple):
     site_cost: Floats
     count_cost: Floats
     expected_gain: float
+    step: Ints
+    usual_level: Ints
 
 
 @compiled
@@ -69,6 +76,7 @@ def try_moves(
     costs: ReducedCosts,
     solutions: SubproblemSolutions,
     work: Scratch,
+    timed: Timed | None,
     passing: Passing,
     moves: Moves,
 ) -> int:
@@ -77,41 +85,52 @@ def try_moves(
     Parameters
     ----------
     costs
-        A site is open if its fixed charge is 0, and closed if that is infinite. Each move that is
-        made changes them in place.
+        Each move that is made changes their `free` and `fixed_charge` in place.
     solutions
         Each market's solution on the open sites. They are kept up to date.
     """
-    fixed_charge, count, made = costs.fixed_charge, 0, 0
-    for station in range(len(fixed_charge)):
-        count += fixed_charge[station] == 0
+    free, cost, count, made = costs.free, moves.site_cost, 0, 0
+    for station in range(len(free)):
+        count += free[station] > 0
     for i in range(len(moves.closing)):
         closing, opening = moves.closing[i], moves.opening[i]
-        if (closing != NONE and fixed_charge[closing] > 0) or (
-            opening != NONE and fixed_charge[opening] == 0
-        ):
+        old = free[closing] if closing != NONE else 0
+        if closing == opening:
+            new = old + moves.step[i]
+            if old == 0 or not 0 < new < cost.shape[1] or cost[opening, new] == np.inf:
+                continue
+        elif (closing != NONE and old == 0) or (opening != NONE and free[opening] > 0):
             continue
+        else:
+            new = old if old and cost[opening, old] < np.inf else moves.usual_level[opening]
         allowed, new_count = moves.allowed[i], count
         if closing != NONE:
-            fixed_charge[closing], allowed = np.inf, allowed + moves.site_cost[closing]
-            new_count -= 1
+            _set_level(costs, closing, 0)
+            allowed, new_count = allowed + cost[closing, old], new_count - 1
         if opening != NONE:
-            fixed_charge[opening], allowed = 0.0, allowed - moves.site_cost[opening]
-            new_count += 1
+            _set_level(costs, opening, new)
+            allowed, new_count = allowed - cost[opening, new], new_count + 1
         allowed -= moves.count_cost[new_count] - moves.count_cost[count]
-        solved = _try(
-            routes, costs, solutions, work, passing, closing, opening, allowed, moves.expected_gain
-        )
+        # A change of level is judged by the markets that charge there, though it may draw others.
+        drawing, at_stake = (NONE, np.inf) if closing == opening else (opening, 0.0)
+        limits = allowed, moves.expected_gain, at_stake if new > old else 0.0
+        solved = _try(routes, costs, solutions, work, timed, passing, closing, drawing, limits)
         if solved >= 0:
             for k in range(solved):
-                solve_market(routes, costs, solutions, work, passing.solved[k], np.bool_(True))
+                market = passing.solved[k]
+                solve_any_market(routes, costs, solutions, work, timed, market, np.bool_(True))
             count, made = new_count, made + 1
             continue
-        if closing != NONE:
-            fixed_charge[closing] = 0.0
         if opening != NONE:
-            fixed_charge[opening] = np.inf
+            _set_level(costs, opening, 0)
+        if closing != NONE:
+            _set_level(costs, closing, old)
     return made
+
+
+@inlined
+def _set_level(costs: ReducedCosts, station: int, level: int) -> None:
+    costs.free[station], costs.fixed_charge[station] = level, 0.0 if level else np.inf
 
 
 @inlined
@@ -120,22 +139,25 @@ def _try(
     costs: ReducedCosts,
     solutions: SubproblemSolutions,
     work: Scratch,
+    timed: Timed | None,
     passing: Passing,
     closing: int,
     opening: int,
-    allowed: float,
-    expected_gain: float,
+    limits: tuple[float, float, float],
 ) -> int:
-    """The number of markets in `passing.solved`; -1 if their cost rises by more than is allowed."""
+    """The number of markets in `passing.solved`; -1 if their cost rises by more than is allowed.
+
+    `limits` are what is allowed, the expected gain, and what could be gained beyond the opened site.
+    """
+    allowed, expected_gain, to_gain = limits
     market, rank = passing.market, passing.rank
     at_closed, closed_end, at_opened, opened_end = 0, 0, 0, 0
     if closing != NONE:
         at_closed, closed_end = passing.start[closing], passing.start[closing + 1]
     if opening != NONE:
         at_opened, opened_end = passing.start[opening], passing.start[opening + 1]
-    to_gain = 0.0
     for i in range(at_opened, opened_end):
-        to_gain += solutions.value[market[i]] - passing.ideal[market[i]]
+        to_gain += max(solutions.value[market[i]] - passing.ideal[market[i]], 0.0)
 
     change, solved = 0.0, 0
     while at_closed < closed_end or at_opened < opened_end:  # both lists at once, largest first
@@ -150,13 +172,13 @@ def _try(
         else:
             m = market[at_opened]
             at_opened += 1
-            to_gain -= solutions.value[m] - passing.ideal[m]
+            to_gain -= max(solutions.value[m] - passing.ideal[m], 0.0)
             may_change = solutions.value[m] > passing.ideal[m]
         if may_change and (solved == 0 or passing.solved[solved - 1] != m):
             passing.solved[solved] = m
             solved += 1
             change += (
-                solve_market(routes, costs, solutions, work, m, np.bool_(False))
+                solve_any_market(routes, costs, solutions, work, timed, m, np.bool_(False))
                 - solutions.value[m]
             )
     return solved if change < allowed else -1

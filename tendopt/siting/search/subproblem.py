@@ -7,6 +7,7 @@ import numpy as np
 from tendopt.arrays import Floats, Ints
 from tendopt.siting.search.compiling import compiled, index, inlined, signed
 from tendopt.siting.search.problem import RouteArrays
+from tendopt.siting.search.reduced_costs import ReducedCosts, SubproblemSolutions
 from tendopt.siting.search.shortest_paths import (
     UNCOUNTED,
     Route,
@@ -16,57 +17,7 @@ from tendopt.siting.search.shortest_paths import (
     drawn_at,
     has_room,
 )
-
-
-class ReducedCosts(NamedTuple):
-    """Each option's cost with its uses priced in, as `FleetTerms` and `StationTerms` hold them.
-
-    Attributes
-    ----------
-    once, per_stop, per_mile : (options,)
-        The dollars for taking it, for each stop, and for each mile of energy that is drawn.
-    floor : (options,)
-        Its cost with the fewest stops that its range allows, and without the stations' terms.
-    rate, room : (terms, stations)
-        The price of a unit, and the most units that one market may take.
-    local_per_stop, local_per_mile : (terms, options)
-        The units that a stop takes, and that a mile of energy does.
-    weight : (entries,)
-        The share of its station's fixed charge that charging there costs. Their product is the
-        multiplier of "this market charges here only if the site is open".
-    fixed_charge : (stations,)
-        In dollars; infinite at a closed site.
-    """
-
-    once: Floats
-    per_stop: Floats
-    per_mile: Floats
-    floor: Floats
-    rate: Floats
-    room: Floats
-    local_per_stop: Floats
-    local_per_mile: Floats
-    weight: Floats
-    fixed_charge: Floats
-
-
-class SubproblemSolutions(NamedTuple):
-    """Each market's best path at some reduced costs.
-
-    Attributes
-    ----------
-    value, option, point_count : (markets,)
-        Its reduced cost in dollars (infinite if it cannot run), its option, and its number of
-        charging points.
-    points, miles : (entries,)
-        From where its route starts: the entry of each point, and the miles of energy drawn there.
-    """
-
-    value: Floats
-    option: Ints
-    point_count: Ints
-    points: Ints
-    miles: Floats
+from tendopt.siting.search.timed_subproblem import Timed, solve_timed_market
 
 
 class Scratch(NamedTuple):
@@ -89,14 +40,6 @@ class Scratch(NamedTuple):
     best_path: Ints
 
 
-def new_solutions(routes: RouteArrays) -> SubproblemSolutions:
-    """Room for every market's solution, with no charging points yet."""
-    markets, entries = len(routes.start) - 1, len(routes.station)
-    counts, points = (np.zeros(size, dtype=np.int64) for size in (markets, entries))
-    option = routes.first_option[:-1].copy()
-    return SubproblemSolutions(np.zeros(markets), option, counts, points, np.zeros(entries))
-
-
 def new_scratch(routes: RouteArrays, terms: int, has_rooms: bool) -> Scratch:
     """Room for one thread's work, with so many station `terms`, and if `has_rooms` for pairs of legs."""
     size = int(np.diff(routes.start).max()) + 1
@@ -116,12 +59,30 @@ def solve_markets(
     costs: ReducedCosts,
     solutions: SubproblemSolutions,
     work: Scratch,
+    timed: Timed | None,
     begin: int,
     end: int,
 ) -> None:
     """Solve the markets from `begin` up to `end`, and store their solutions."""
     for market in range(begin, end):
-        solve_market(routes, costs, solutions, work, market, np.bool_(True))
+        solve_any_market(routes, costs, solutions, work, timed, market, np.bool_(True))
+
+
+@inlined
+def solve_any_market(
+    routes: RouteArrays,
+    costs: ReducedCosts,
+    solutions: SubproblemSolutions,
+    work: Scratch,
+    timed: Timed | None,
+    market: int,
+    keep: np.bool_,
+) -> float:
+    """`solve_market`, or its twin for operations. numba compiles only the one that `timed` calls for."""
+    if timed is None:
+        return solve_market(routes, costs, solutions, work, market, keep)
+    else:  # noqa: RET505 (numba drops a branch, and not what follows one)
+        return solve_timed_market(routes, costs, solutions, timed, market, keep)
 
 
 @inlined
@@ -297,13 +258,13 @@ def _price_places(
 
 @compiled
 def list_points(
-    routes: RouteArrays, solutions: SubproblemSolutions, path: Ints, entry: Ints, miles: Floats
+    routes: RouteArrays, solutions: SubproblemSolutions, path: Ints, stored_at: Ints
 ) -> None:
-    """Fill in the arrays of `Paths`, each of shape (points,), from the solutions."""
+    """For each point of the solutions, fill in its `path` and where it is `stored_at` among them."""
     at = 0
     for market in range(len(solutions.point_count)):
         for i in range(routes.start[market], routes.start[market] + solutions.point_count[market]):
-            path[at], entry[at], miles[at] = market, solutions.points[i], solutions.miles[i]
+            path[at], stored_at[at] = market, i
             at += 1
 
 

@@ -58,6 +58,9 @@ class Tuning:
         The differences between two plans are tried in clusters, joined over so many links.
     dive_steps, dive_rounds
         A dive opens its sites in about so many steps, with so many rounds after each.
+    rough_rounds, nearby
+        With operations, one round in so many tries every option. The others take turns to try those
+        within these distances of each market's last best.
     column_rounds
         Rounds of column generation, when markets are assigned to the open sites.
     """
@@ -83,6 +86,8 @@ class Tuning:
     crossover_reaches: tuple[int, ...] = (6, 3)
     dive_steps: int = 12
     dive_rounds: int = 20
+    rough_rounds: int = 25
+    nearby: tuple[tuple[int, int], ...] = ((0, 0), (-1, 0), (0, 0), (0, 1))
     column_rounds: int = 12
 
 

@@ -1,5 +1,6 @@
 """Loading the compiled code before the clock runs, by trying it on a problem of one link."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -15,12 +16,13 @@ from tendopt.siting.search.problem import (
     Sites,
     SitingProblem,
     StationTerms,
+    Timing,
 )
 from tendopt.siting.search.tuning import TUNING
 
 
-def load(has_rooms: bool) -> bool:
-    """Load the compiled code, and if `has_rooms` that for packing too.
+def load(has_rooms: bool, is_timed: bool = False) -> bool:
+    """Load the compiled code: if `has_rooms` that for packing too, or if `is_timed` that for operations.
 
     Returns
     -------
@@ -28,7 +30,7 @@ def load(has_rooms: bool) -> bool:
         Whether anything was compiled just now, and not read from numba's cache.
     """
     before = _compilations()
-    _try_once(has_rooms)
+    _try_once(has_rooms, is_timed)
     return _compilations() > before
 
 
@@ -44,7 +46,7 @@ def _compilations() -> int:
 
 
 @cache
-def _try_once(has_rooms: bool) -> None:
+def _try_once(has_rooms: bool, is_timed: bool) -> None:
     one, no_rows, no_terms = np.ones((1, 1)), np.zeros(0), np.zeros((0, 2))
     ends = np.array([0, 1])
     problem = SitingProblem(
@@ -56,6 +58,18 @@ def _try_once(has_rooms: bool) -> None:
         Sites(np.ones(2), -1, no_rows.astype(np.int64), no_rows, np.zeros(2, dtype=bool)),
         Capacity(no_rows, no_rows, no_rows),
     )
+    if is_timed:
+        by_station, by_option = (np.zeros(2), np.zeros(2), np.full(2, -1)), np.ones((4, 1))
+        by_market = ends[:1], ends[1:], 2 * ends
+        timing = Timing(
+            *by_station, 0.0, 0.0, *by_option, np.array([False]), one[0], one[0], *by_market
+        )  # type: ignore[call-arg,arg-type]
+        problem = replace(
+            problem,
+            fleet_terms=replace(problem.fleet_terms, per_hour=one),
+            station_terms=replace(problem.station_terms, per_hour=one[:0]),
+            timing=timing,
+        )
     Pricer(problem).on_sites(problem.candidate, no_rows)
     near = Neighbourhood(problem, TUNING)
     every = problem.candidate

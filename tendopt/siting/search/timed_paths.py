@@ -1,0 +1,287 @@
+"""One option's cheapest charging points under the rules of operation: a shortest path with levels.
+
+A node is a place on the route with a *level*, the number of free chargers that the train counts on
+there. A stop's hours are half of those in each direction. The outbound half depends on the leg behind
+the point and the return half on the leg ahead, so each leg has a part for either end. The best level
+at the earlier end is taken first, and the work grows with the levels and not with their square.
+
+References
+----------
+Jüttner, Szviatovszki, Mécs and Rajkó (2001), "Lagrange relaxation based method for the QoS routing
+problem", for the path within a limit on its hours.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tendopt.arrays import Floats, Ints
+from tendopt.siting.search.compiling import index, inlined
+
+OUT, BACK = 0, 1
+TRIAL, IN_TIME, BEST = 0, 1, 2  # the paths that are kept: the last, the option's and the market's
+PLACE, LEVEL, HOURS, MILES = 0, 1, 2, 3  # what is kept of each point
+MOST_TRIALS = 8  # prices of an hour, for a path within `max_trip_hours`
+
+
+class TimedRoute(NamedTuple):
+    """Room for one route's work. A place is a position among its usable entries.
+
+    Attributes
+    ----------
+    offset, milepost, is_stop : (places,)
+        Each one's position among all the route's entries, its milepost, and 0 at either end.
+    takes : (directions, entries)
+        The miles of range that the link into each entry takes; negative if it gives some back.
+    arriving : (directions, places, places)
+        For the leg to a place from an earlier one, the miles missing at its end in each direction.
+    drawn, leaving : (places, places)
+        The miles of energy that each end draws for it, and the least cost of all before its later end.
+    nearest : (places,)
+        The first place from which each can be reached, and left again for.
+    outer_missing, outer_drawn : (2, places)
+        The same for the round trips to the origin and to the destination; infinite if out of range.
+    point_price, mile_price, hour_price, overhead : (places,)
+        Dollars for charging, for a mile of energy and for an hour in one direction; and the hours
+        that a stop takes before any charging.
+    lowest, end : (places,)
+        Its levels run from `lowest` up to `end`, counted from 0.
+    fee, hours_a_mile, least : (places, levels)
+        Dollars for the chargers, the hours that a missing mile takes, and the least cost of a path
+        that arrives there.
+    paths : (3, places, 4)
+        See the constants above.
+    """
+
+    offset: Ints
+    milepost: Floats
+    is_stop: Floats
+    takes: Floats
+    arriving: Floats
+    drawn: Floats
+    leaving: Floats
+    nearest: Ints
+    outer_missing: Floats
+    outer_drawn: Floats
+    point_price: Floats
+    mile_price: Floats
+    hour_price: Floats
+    overhead: Floats
+    lowest: Ints
+    end: Ints
+    fee: Floats
+    hours_a_mile: Floats
+    least: Floats
+    paths: Floats
+
+
+def new_route(size: int, levels: int) -> TimedRoute:
+    """Room for a route of up to `size` entries, with so many `levels`."""
+    offset, nearest, lowest, end = np.zeros((4, size), dtype=np.int64)
+    milepost, is_stop, *prices = np.zeros((6, size))
+    takes, outer_missing, outer_drawn = np.zeros((3, 2, size))
+    drawn, leaving = np.zeros((2, size, size))
+    return TimedRoute(
+        *(offset, milepost, is_stop, takes, np.zeros((2, size, size)), drawn, leaving, nearest),
+        *(outer_missing, outer_drawn, *prices, lowest, end, *np.zeros((3, size, levels))),
+        np.zeros((3, size, 4)),
+    )
+
+
+@inlined
+def _driven(
+    route: TimedRoute, begin: int, end: int, missing: float, burnt: float, reach: float
+) -> tuple[float, float]:
+    """Drive from one entry to another. What would pass the range is `burnt`, as a hybrid's diesel."""
+    direction, stride = (OUT, 1) if end > begin else (BACK, -1)
+    while begin != end:
+        begin += stride
+        missing = max(missing + route.takes[index(direction), index(begin)], 0.0)
+        if missing > reach:
+            missing, burnt = reach, burnt + missing - reach
+    return missing, burnt
+
+
+@inlined
+def measure_legs(
+    route: TimedRoute, places: int, entries: int, miles: float, reach: float, is_hybrid: bool
+) -> None:
+    """Drive every leg that is in range, both ways, and fill in the tables of legs.
+
+    Parameters
+    ----------
+    places, entries
+        The route's usable entries, and all of them.
+    miles, reach
+        Its length, and the range above the reserve.
+    """
+    offset, milepost = route.offset, route.milepost
+    for place in range(places):
+        missing, burnt, other = 0.0, 0.0, place
+        while other > 0 and (is_hybrid or milepost[place] - milepost[other - 1] <= reach):
+            missing, burnt = _driven(route, offset[other], offset[other - 1], missing, burnt, reach)
+            if burnt > 0 and not is_hybrid:
+                break
+            other -= 1
+            route.arriving[BACK, place, other], route.drawn[place, other] = missing, burnt
+        route.nearest[place] = other
+        for side in range(2):
+            turn, length = (
+                (0, milepost[place]) if side == OUT else (entries - 1, miles - milepost[place])
+            )
+            missing, burnt = np.inf, 0.0
+            if is_hybrid or 2 * length <= reach:
+                missing, burnt = _driven(route, offset[place], turn, 0.0, 0.0, reach)
+                missing, burnt = _driven(route, turn, offset[place], missing, burnt, reach)
+            route.outer_missing[side, place] = missing if is_hybrid or burnt == 0 else np.inf
+            route.outer_drawn[side, place] = max(length - burnt / 2, 0.0)
+    for other in range(places - 1):
+        missing, burnt = 0.0, 0.0
+        for place in range(other + 1, places):
+            if route.nearest[place] > other:
+                break
+            if burnt == 0 or is_hybrid:
+                missing, burnt = _driven(
+                    route, offset[place - 1], offset[place], missing, burnt, reach
+                )
+            if burnt > 0 and not is_hybrid:
+                route.nearest[place] = other + 1
+            by_engine = (burnt + route.drawn[place, other]) / 2
+            route.arriving[OUT, place, other] = missing
+            route.drawn[place, other] = max(milepost[place] - milepost[other] - by_engine, 0.0) / 2
+
+
+@inlined
+def _hours(route: TimedRoute, place: int, level: int, missing: float) -> float:
+    """Of a stop in one direction."""
+    at = index(place)
+    return max(route.overhead[at] + missing * route.hours_a_mile[at, index(level)], 0.0)
+
+
+@inlined
+def _best_level(route: TimedRoute, place: int, missing: float, toll: float) -> tuple[float, int]:
+    """The least cost of leaving a place, for a leg from which the train returns `missing` so much."""
+    at, best, best_level = index(place), np.inf, 0
+    price = route.hour_price[at] + toll * route.is_stop[at]
+    for level in range(route.lowest[at], route.end[at]):
+        cost = route.least[at, index(level)] + price * _hours(route, place, level, missing)
+        best, best_level = (cost, level) if cost < best else (best, best_level)
+    return best, best_level
+
+
+@inlined
+def _shortest(route: TimedRoute, places: int, toll: float) -> tuple[float, int, int]:
+    """The least cost with a further `toll` on each hour in one direction; its last place and level."""
+    best, last, last_level = np.inf, -1, 0
+    for place in range(places):
+        at = index(place)
+        lowest, end = route.lowest[at], route.end[at]
+        price, missing = (
+            route.hour_price[at] + toll * route.is_stop[at],
+            route.outer_missing[OUT, at],
+        )
+        for level in range(lowest, end):
+            route.least[at, index(level)] = np.inf
+            if missing < np.inf:
+                for_energy = route.outer_drawn[OUT, at] * route.mile_price[at]
+                route.least[at, index(level)] = for_energy + price * _hours(
+                    route, place, level, missing
+                )
+        for other in range(route.nearest[at], place):
+            before = index(other)
+            cost = _best_level(route, other, route.arriving[BACK, at, before], toll)[0]
+            cost += route.drawn[at, before] * (route.mile_price[before] + route.mile_price[at])
+            route.leaving[at, before], missing = cost, route.arriving[OUT, at, before]
+            for level in range(lowest, end):
+                by_it = cost + price * _hours(route, place, level, missing)
+                route.least[at, index(level)] = min(route.least[at, index(level)], by_it)
+        for level in range(lowest, end):
+            route.least[at, index(level)] += route.point_price[at] + route.fee[at, index(level)]
+        if route.outer_missing[BACK, at] < np.inf:
+            cost, level = _best_level(route, place, route.outer_missing[BACK, at], toll)
+            cost += route.outer_drawn[BACK, at] * route.mile_price[at]
+            if cost < best:
+                best, last, last_level = cost, place, level
+    return best, last, last_level
+
+
+@inlined
+def _trace(route: TimedRoute, place: int, level: int, toll: float) -> tuple[int, float]:
+    """Keep the path that ends here as the trial, last point first. Returns its points and hours."""
+    count, total = 0, 0.0
+    ahead, drawn_ahead = route.outer_missing[BACK, place], route.outer_drawn[BACK, place]
+    while place >= 0:
+        price = route.hour_price[place] + toll * route.is_stop[place]
+        behind, drawn, previous = route.outer_missing[OUT, place], route.outer_drawn[OUT, place], -1
+        least = np.inf
+        if behind < np.inf:
+            least = drawn * route.mile_price[place] + price * _hours(route, place, level, behind)
+        for other in range(route.nearest[place], place):
+            missing = route.arriving[OUT, place, other]
+            cost = route.leaving[place, other] + price * _hours(route, place, level, missing)
+            if cost < least:
+                least, behind, drawn, previous = cost, missing, route.drawn[place, other], other
+        hours = _hours(route, place, level, behind) + _hours(route, place, level, ahead)
+        hours *= route.is_stop[place] / 2
+        route.paths[TRIAL, count, PLACE], route.paths[TRIAL, count, LEVEL] = place, level
+        route.paths[TRIAL, count, HOURS], route.paths[TRIAL, count, MILES] = (
+            hours,
+            drawn + drawn_ahead,
+        )
+        count, total = count + 1, total + hours
+        if previous >= 0:
+            ahead, drawn_ahead = route.arriving[BACK, place, previous], drawn
+            level = _best_level(route, previous, ahead, toll)[1]
+        place = previous
+    return count, total
+
+
+@inlined
+def keep_path(route: TimedRoute, source: int, target: int, count: int) -> None:
+    """Copy the first `count` points of one of the kept paths to another."""
+    for point in range(count):
+        for part in range(4):
+            route.paths[target, point, part] = route.paths[source, point, part]
+
+
+@inlined
+def cheapest_in_time(
+    route: TimedRoute, places: int, most_hours: float, to_beat: float
+) -> tuple[float, float, int]:
+    """Find a cheap path whose stops take at most `most_hours`, and keep it as `IN_TIME`.
+
+    If the cheapest takes longer, hours are priced until one fits. That path need not be the cheapest
+    that does. A path that costs `to_beat` or more is not traced.
+
+    Returns
+    -------
+    cost, bound : float
+        The path's cost, and one that no path in time is under, in dollars. Both are infinite if there
+        is none.
+    count : int
+        Its points.
+    """
+    cost, bound, count, toll = np.inf, -np.inf, 0, 0.0
+    hours = late_cost = late_hours = 0.0
+    for trial in range(MOST_TRIALS):
+        tolled, place, level = _shortest(route, places, toll / 2)
+        if trial == 0 and tolled >= to_beat:
+            return tolled, tolled, 0
+        points, taken = _trace(route, place, level, toll / 2)
+        bound = max(bound, tolled - toll * most_hours) if trial else tolled
+        if trial > 1 and tolled >= (late_cost + toll * late_hours) - 1e-9 * abs(tolled):
+            break  # no path lies under the line through the two best
+        if taken <= most_hours * (1 + 1e-9) + 1e-9:
+            cost, hours, count = tolled - toll * taken, taken, points
+            keep_path(route, TRIAL, IN_TIME, points)
+            if trial == 0:
+                break
+        elif trial == 1:  # even the quickest is late
+            return np.inf, np.inf, 0
+        else:
+            late_cost, late_hours = tolled - toll * taken, taken
+        if trial == 0:
+            toll = 1e7 * (abs(tolled) + 1) / taken
+        else:
+            toll = max((cost - late_cost) / (late_hours - hours), 0.0)
+    return cost, min(bound, cost), count
