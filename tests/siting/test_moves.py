@@ -78,7 +78,9 @@ def moved(problem, sites, closing=NONE, opening=NONE, allowed=0, per_site=0, exp
         problem.most_free,
     )
     solutions, scratch = chain.pricer.solutions, chain.pricer.scratch
-    made = try_moves(problem.routes, chain.costs, solutions, scratch, None, chain.passing, moves)
+    made = try_moves(
+        problem.routes, chain.costs, solutions, scratch, None, chain.passing, moves, None
+    )
     after = listed(chain.fixed_charge == 0)
     assert made == (after != sites)
     return after, solutions.value.tolist()

@@ -16,9 +16,10 @@ from scipy.sparse.csgraph import connected_components
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.siting.search.ascent import market_sizes
-from tendopt.siting.search.pricing import Pricer, level_fees
-from tendopt.siting.search.problem import SitingProblem
-from tendopt.siting.search.site_moves import NONE, Moves, Passing, try_moves
+from tendopt.siting.search.pricing import Pricer, level_fees, opening_costs
+from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.site_moves import NONE, Moves, Passing, Rounding, try_moves
+from tendopt.siting.search.chargers import busy_chargers
 from tendopt.siting.search.tuning import Tuning
 
 MOST_FINAL_SWEEPS = 60
@@ -99,10 +100,34 @@ class SiteValues:
         station = problem.sites.station_of_row[is_bought]
         unused = np.bincount(station, prices[is_bought] / 2, len(problem.candidate))
         fees = level_fees(problem, prices, max(int(problem.most_free.max()), 1))
-        fees[:, 0] += unused
-        if problem.timing:
+        if problem.timing:  # its chargers' rounding is counted exactly
             fees += self.share_of_spares * problem.timing.spare_cost
+        else:
+            fees[:, 0] += unused
         return np.pad(fees.cumsum(axis=1), ((0, 0), (1, 0)))
+
+    def rounding(self, paths: Paths, margin: float = 0.0) -> Rounding | None:
+        """With operations, for markets on these `paths`. `margin` is a share of a charger's cost."""
+        if (timing := self.problem.timing) is None:
+            return None
+        problem, capacity = self.problem, self.problem.capacity
+        price, given = (problem.at_charger_rows(x, 0) for x in (self.prices, capacity.usable))
+        fees = level_fees(problem, self.prices, self.cost.shape[1] - 1)
+        fees[:, 0] -= np.where(
+            problem.candidate, opening_costs(problem, self.prices) + price * given, 0
+        )
+        # A charger that cannot be had costs more than any move gains.
+        unit_cost = problem.at_charger_rows(capacity.top_price, 0)
+        dearest = 10 * (abs(problem.totals(paths)[-1]) + price.max()) + 1
+        for_sale = unit_cost[np.isfinite(unit_cost) & problem.candidate & (timing.charger_row >= 0)]
+        return Rounding(
+            busy_chargers(problem, paths),
+            given,
+            np.minimum(unit_cost, dearest),
+            price,
+            np.pad(fees.cumsum(axis=1), ((0, 0), (1, 0))),
+            margin * float(np.median(for_sale)) if len(for_sale) else 0.0,
+        )
 
     def cost_at(self, sites: Any) -> Floats:
         """The dollars for each of these `sites` that is open, at its level."""
@@ -145,6 +170,11 @@ class SiteValues:
         cost, beyond = markets + self.cost_at(sites).sum(), max(self.beyond_cap(count), 0)
         if markets == np.inf:
             return np.inf, np.inf
+        if self.problem.timing and (whole := self.rounding(pricer.paths())):
+            at = np.flatnonzero(sites)
+            lacking = np.maximum(np.ceil(whole.busy + sites - 0.5 - whole.given), 0)
+            cost += (whole.unit_cost * lacking - whole.price * whole.busy)[at].sum()
+            cost -= whole.fees[at, sites[at]].sum()
         return (beyond, cost) if self.penalty == np.inf else (0, cost + self.penalty * beyond)
 
 
@@ -255,6 +285,11 @@ class Annealing:
         self.costs = pricer.reduced_costs(values.prices, self.fixed_charge)._replace(free=self.free)
         self.rounding = 1e-12 * abs(pricer.solve(self.costs)) + 1e-300
         self.costs = self.costs._replace(fewer=-1, more=1)
+        self.whole = (
+            values.rounding(pricer.paths(), self.tuning.rounding_margin)
+            if self.problem.timing
+            else None
+        )
 
     def _sweep(self, temperature: float, count_cost: Floats) -> int:
         closing, opening, step = self.moves
@@ -279,6 +314,7 @@ class Annealing:
             pricer.timed,
             self.passing,
             moves,
+            self.whole,
         )
 
 

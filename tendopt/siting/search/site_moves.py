@@ -42,6 +42,29 @@ class Passing(NamedTuple):
     solved: Ints
 
 
+class Rounding(NamedTuple):
+    """With operations, what whole chargers cost beyond the prices at which the sites are judged.
+
+    Attributes
+    ----------
+    busy : (stations,)
+        The chargers that the markets' solutions keep busy. It is kept up to date.
+    given, unit_cost, price : (stations,)
+        The chargers that are there, the dollars for another, and the price of a busy one.
+    fees : (stations, levels + 1)
+        What each level's chargers are taken to cost.
+    margin
+        A move that fails by fewer dollars is made on trial, since rounding may make up for it.
+    """
+
+    busy: Floats
+    given: Floats
+    unit_cost: Floats
+    price: Floats
+    fees: Floats
+    margin: float
+
+
 class Moves(NamedTuple):
     """Move i closes `closing[i]` and opens `opening[i]`, if it adds under `allowed[i]` dollars.
 
@@ -79,6 +102,7 @@ def try_moves(
     timed: Timed | None,
     passing: Passing,
     moves: Moves,
+    rounding: Rounding | None,
 ) -> int:
     """Try the moves in order, and return how many were made.
 
@@ -88,10 +112,13 @@ def try_moves(
         Each move that is made changes their `free` and `fixed_charge` in place.
     solutions
         Each market's solution on the open sites. They are kept up to date.
+    timed, rounding
+        None without operations.
     """
     free, cost, count, made = costs.free, moves.site_cost, 0, 0
     for station in range(len(free)):
         count += free[station] > 0
+    before = 0.0 if rounding is None else _rounding_cost(rounding, free)
     for i in range(len(moves.closing)):
         closing, opening = moves.closing[i], moves.opening[i]
         old = free[closing] if closing != NONE else 0
@@ -113,19 +140,76 @@ def try_moves(
         allowed -= moves.count_cost[new_count] - moves.count_cost[count]
         # A change of level is judged by the markets that charge there, though it may draw others.
         drawing, at_stake = (NONE, np.inf) if closing == opening else (opening, 0.0)
-        limits = allowed, moves.expected_gain, at_stake if new > old else 0.0
+        margin = 0.0 if rounding is None else rounding.margin
+        limits = allowed + margin, moves.expected_gain, at_stake if new > old else 0.0
         solved = _try(routes, costs, solutions, work, timed, passing, closing, drawing, limits)
         if solved >= 0:
-            for k in range(solved):
-                market = passing.solved[k]
-                solve_any_market(routes, costs, solutions, work, timed, market, np.bool_(True))
-            count, made = new_count, made + 1
-            continue
+            change = _solve_again(
+                routes, costs, solutions, work, timed, rounding, passing.solved[:solved]
+            )
+            after = 0.0 if rounding is None else _rounding_cost(rounding, free)
+            if rounding is None or change + after - before < allowed:
+                count, made, before = new_count, made + 1, after
+                continue
         if opening != NONE:
             _set_level(costs, opening, 0)
         if closing != NONE:
             _set_level(costs, closing, old)
+        if solved >= 0:
+            _solve_again(routes, costs, solutions, work, timed, rounding, passing.solved[:solved])
+            before = 0.0 if rounding is None else _rounding_cost(rounding, free)
     return made
+
+
+@inlined
+def _solve_again(
+    routes: RouteArrays,
+    costs: ReducedCosts,
+    solutions: SubproblemSolutions,
+    work: Scratch,
+    timed: Timed | None,
+    rounding: Rounding | None,
+    markets: Ints,
+) -> float:
+    """Store these markets' solutions, and return the change in their reduced costs."""
+    change = 0.0
+    for market in markets:
+        if rounding is not None:
+            _add_load(routes, solutions, timed, rounding, market, -1.0)
+        change -= solutions.value[market]
+        change += solve_any_market(routes, costs, solutions, work, timed, market, np.bool_(True))
+        if rounding is not None:
+            _add_load(routes, solutions, timed, rounding, market, 1.0)
+    return change
+
+
+@inlined
+def _add_load(
+    routes: RouteArrays,
+    solutions: SubproblemSolutions,
+    timed: Timed,
+    rounding: Rounding,
+    market: int,
+    sign: float,
+) -> None:
+    per_mile, start = (
+        sign * timed.timing.busy_a_mile[solutions.option[market]],
+        routes.start[market],
+    )
+    for i in range(start, start + solutions.point_count[market]):
+        rounding.busy[routes.station[solutions.points[i]]] += per_mile * solutions.miles[i]
+
+
+@inlined
+def _rounding_cost(rounding: Rounding, free: Ints) -> float:
+    """What the open sites' whole chargers cost, less what they are taken to cost."""
+    total = 0.0
+    for site in range(len(free)):
+        if free[site]:
+            lacking = np.ceil(rounding.busy[site] + free[site] - 0.5 - rounding.given[site])
+            total += rounding.unit_cost[site] * max(lacking, 0.0)
+            total -= rounding.price[site] * rounding.busy[site] + rounding.fees[site, free[site]]
+    return total
 
 
 @inlined

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
-from tendopt.siting.search.compiling import index, inlined
+from tendopt.siting.search.compiling import index, inlined, signed
 
 OUT, BACK = 0, 1
 TRIAL, IN_TIME, BEST = 0, 1, 2  # the paths that are kept: the last, the option's and the market's
@@ -115,15 +115,22 @@ def measure_legs(
     miles, reach
         Its length, and the range above the reserve.
     """
-    offset, milepost = route.offset, route.milepost
-    for place in range(places):
-        missing, burnt, other = 0.0, 0.0, place
-        while other > 0 and (is_hybrid or milepost[place] - milepost[other - 1] <= reach):
-            missing, burnt = _driven(route, offset[other], offset[other - 1], missing, burnt, reach)
-            if burnt > 0 and not is_hybrid:
+    offset, milepost, one = route.offset, route.milepost, index(1)
+    most_burnt = np.inf if is_hybrid else 0.0
+    for place in range(index(places)):
+        # Back from each place, until the range gives out.
+        missing, burnt, other, entry = 0.0, 0.0, place, index(offset[place])
+        while other > 0:
+            entry -= one
+            lacking = max(missing + route.takes[BACK, entry], 0.0)
+            missing, burnt = min(lacking, reach), burnt + max(lacking - reach, 0.0)
+            if burnt > most_burnt:
                 break
-            other -= 1
-            route.arriving[BACK, place, other], route.drawn[place, other] = missing, burnt
+            route.arriving[BACK, place, other - one], route.drawn[place, other - one] = (
+                missing,
+                burnt,
+            )
+            other -= index(signed(entry) == offset[other - one])
         route.nearest[place] = other
         for side in range(2):
             turn, length = (
@@ -133,19 +140,19 @@ def measure_legs(
             if is_hybrid or 2 * length <= reach:
                 missing, burnt = _driven(route, offset[place], turn, 0.0, 0.0, reach)
                 missing, burnt = _driven(route, turn, offset[place], missing, burnt, reach)
-            route.outer_missing[side, place] = missing if is_hybrid or burnt == 0 else np.inf
+            route.outer_missing[side, place] = missing if burnt <= most_burnt else np.inf
             route.outer_drawn[side, place] = max(length - burnt / 2, 0.0)
-    for other in range(places - 1):
-        missing, burnt = 0.0, 0.0
-        for place in range(other + 1, places):
-            if route.nearest[place] > other:
+    for other in range(index(places)):
+        # On from each place, to those from which it could be reached.
+        missing, burnt, entry = 0.0, 0.0, index(offset[other])
+        for place in range(other + one, index(places)):
+            if route.nearest[place] > signed(other):
                 break
-            if burnt == 0 or is_hybrid:
-                missing, burnt = _driven(
-                    route, offset[place - 1], offset[place], missing, burnt, reach
-                )
-            if burnt > 0 and not is_hybrid:
-                route.nearest[place] = other + 1
+            while signed(entry) < offset[place]:
+                entry += one
+                lacking = max(missing + route.takes[OUT, entry], 0.0)
+                missing, burnt = min(lacking, reach), burnt + max(lacking - reach, 0.0)
+            route.nearest[place] += burnt > most_burnt
             by_engine = (burnt + route.drawn[place, other]) / 2
             route.arriving[OUT, place, other] = missing
             route.drawn[place, other] = max(milepost[place] - milepost[other] - by_engine, 0.0) / 2
@@ -173,35 +180,47 @@ def _best_level(route: TimedRoute, place: int, missing: float, toll: float) -> t
 def _shortest(route: TimedRoute, places: int, toll: float) -> tuple[float, int, int]:
     """The least cost with a further `toll` on each hour in one direction; its last place and level."""
     best, last, last_level = np.inf, -1, 0
-    for place in range(places):
-        at = index(place)
-        lowest, end = route.lowest[at], route.end[at]
-        price, missing = (
-            route.hour_price[at] + toll * route.is_stop[at],
-            route.outer_missing[OUT, at],
+    least, hours_a_mile = route.least, route.hours_a_mile
+    for place in range(index(places)):
+        nearest, lowest, end = index(route.nearest[place]), route.lowest[place], route.end[place]
+        for other in range(nearest, place):
+            price = route.hour_price[other] + toll * route.is_stop[other]
+            missing, overhead, cost = (
+                route.arriving[BACK, place, other],
+                route.overhead[other],
+                np.inf,
+            )
+            for level in range(index(route.lowest[other]), index(route.end[other])):
+                hours = max(overhead + missing * hours_a_mile[other, level], 0.0)
+                cost = min(cost, least[other, level] + price * hours)
+            for_energy = route.drawn[place, other] * (
+                route.mile_price[other] + route.mile_price[place]
+            )
+            route.leaving[place, other] = cost + for_energy
+        price, overhead = (
+            route.hour_price[place] + toll * route.is_stop[place],
+            route.overhead[place],
         )
-        for level in range(lowest, end):
-            route.least[at, index(level)] = np.inf
+        for level in range(index(lowest), index(end)):
+            cost, rate, missing = (
+                np.inf,
+                hours_a_mile[place, level],
+                route.outer_missing[OUT, place],
+            )
             if missing < np.inf:
-                for_energy = route.outer_drawn[OUT, at] * route.mile_price[at]
-                route.least[at, index(level)] = for_energy + price * _hours(
-                    route, place, level, missing
-                )
-        for other in range(route.nearest[at], place):
-            before = index(other)
-            cost = _best_level(route, other, route.arriving[BACK, at, before], toll)[0]
-            cost += route.drawn[at, before] * (route.mile_price[before] + route.mile_price[at])
-            route.leaving[at, before], missing = cost, route.arriving[OUT, at, before]
-            for level in range(lowest, end):
-                by_it = cost + price * _hours(route, place, level, missing)
-                route.least[at, index(level)] = min(route.least[at, index(level)], by_it)
-        for level in range(lowest, end):
-            route.least[at, index(level)] += route.point_price[at] + route.fee[at, index(level)]
-        if route.outer_missing[BACK, at] < np.inf:
-            cost, level = _best_level(route, place, route.outer_missing[BACK, at], toll)
-            cost += route.outer_drawn[BACK, at] * route.mile_price[at]
+                cost = route.outer_drawn[OUT, place] * route.mile_price[place]
+                cost += price * max(overhead + missing * rate, 0.0)
+            for other in range(nearest, place):
+                hours = max(overhead + route.arriving[OUT, place, other] * rate, 0.0)
+                cost = min(cost, route.leaving[place, other] + price * hours)
+            least[place, level] = cost + route.point_price[place] + route.fee[place, level]
+        if route.outer_missing[BACK, place] < np.inf:
+            cost, its_level = _best_level(
+                route, signed(place), route.outer_missing[BACK, place], toll
+            )
+            cost += route.outer_drawn[BACK, place] * route.mile_price[place]
             if cost < best:
-                best, last, last_level = cost, place, level
+                best, last, last_level = cost, signed(place), its_level
     return best, last, last_level
 
 

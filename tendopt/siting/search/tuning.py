@@ -61,6 +61,8 @@ class Tuning:
     rough_rounds, nearby
         With operations, one round in so many tries every option. The others take turns to try those
         within these distances of each market's last best.
+    rounding_margin
+        With operations, a move that fails by this share of a charger's cost is tried with whole chargers.
     column_rounds
         Rounds of column generation, when markets are assigned to the open sites.
     """
@@ -88,6 +90,7 @@ class Tuning:
     dive_rounds: int = 20
     rough_rounds: int = 25
     nearby: tuple[tuple[int, int], ...] = ((0, 0), (-1, 0), (0, 0), (0, 1))
+    rounding_margin: float = 0.5
     column_rounds: int = 12
 
 
