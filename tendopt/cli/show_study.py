@@ -39,6 +39,7 @@ _COMPARED = {  # header and number format of each column of the comparison that 
     "cost_per_tonne_avoided": ("$ a tonne\navoided", ",.0f"),
     "tenders_needed": ("Tenders\nneeded", ",.1f"),
     "site_count": ("Sites", ",.0f"),
+    "charger_count": ("Chargers", ",.0f"),
     "gap": ("Gap", ".3%"),
 }
 _BY_PERIOD = {

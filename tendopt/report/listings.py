@@ -43,11 +43,13 @@ def listing_of(
     most_bytes: int,
     note: str,
     chooser: str = "Case",
+    rows_are: str = "",
 ) -> Listing:
     """The stored table `name` of these cases, as far as it fits into `most_bytes`.
 
     The first case loses rows only if it does not fit alone, and keeps those that are largest in
-    the column `largest`. Further cases are left out once the room is used up.
+    the column `largest`. Further cases are left out once the room is used up. The caption says
+    what the `rows_are`, if that is not the name.
     """
     columns = [c for c in columns if any(c.name in frame for frame in frames.values())]
     frame, *others = frames.values()
@@ -73,9 +75,9 @@ def listing_of(
 
     labels = list(frames)[: len(cases)]
     count = max(len(frames[label]) for label in labels)
-    caption = f"All {name}"
+    caption = f"All {rows_are or name}"
     if count > most:
-        caption = f"The {most:,} largest of {count:,} {name}"
+        caption = f"The {most:,} largest of {count:,} {rows_are or name}"
         note += f" The rest are in {name}.csv."
     if len(labels) < len(frames):
         rest = (

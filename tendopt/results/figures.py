@@ -146,6 +146,28 @@ class SiteCosts:
 
 
 @dataclass(frozen=True)
+class Operating:
+    """A plan under the rules of operation; for a roll-out, its last period.
+
+    Attributes
+    ----------
+    charger_count, peak_mw
+        The open sites' chargers, and what they draw if all are in use.
+    simulated_delay_ratio, simulated_delay_cost
+        The cost of the stops with random arrivals: over the planned one, if that is not 0, and in
+        dollars a year.
+    lowest_charge
+        Of any train, as a share; None if none has tenders.
+    """
+
+    charger_count: float
+    peak_mw: float
+    simulated_delay_ratio: float | None
+    simulated_delay_cost: float
+    lowest_charge: float | None
+
+
+@dataclass(frozen=True)
 class RolloutFigures:
     """A roll-out's present costs, as `RolloutPlan` gives them, and all that it invests.
 
@@ -207,6 +229,7 @@ class Figures:
     gap: float | None = None
     fleet: FleetCosts | None = None
     siting: SiteCosts | None = None
+    operating: Operating | None = None
     rollout: RolloutFigures | None = None
     waiting: Waiting | None = None
     unplaced: UnplacedShares | None = None

@@ -156,7 +156,7 @@ class _Terms:
                 none = np.zeros(len(per_mile))
                 self.of_stations.append(
                     (row, rate, none, per_mile, *self._per_hour(none, lambda _: none))
-                )  # noqa: B023
+                )
         return len(self.of_stations) > before
 
     def stacked(self) -> tuple[FleetTerms, StationTerms]:

@@ -15,6 +15,7 @@ from tendopt.results.choice import Choice
 from tendopt.results.deferred import DeferredTables, Entries
 from tendopt.results.figures import Figures, FleetCosts, SiteCosts, Tables
 from tendopt.results.needs import needs_of
+from tendopt.results.operating import operating_of
 from tendopt.results.over_periods import over_periods
 from tendopt.results.placement import markets_table, station_table
 from tendopt.results.result import Result
@@ -67,7 +68,9 @@ def of_plan(wanted: Wanted, plan: Plan) -> Result:
         own |= {"sites": plan.sites, "stops": plan.stops}
     gap = (wanted.settings.fleet or FleetSettings()).gap
     figures = _of_fleet(replace(plan, markets=choice.markets), gap)
-    return of_choice(wanted, choice, basis_of(plan).network, figures, own)
+    operating, tables = operating_of(plan)
+    figures = replace(figures, operating=operating)
+    return of_choice(wanted, choice, basis_of(plan).network, figures, own | tables)
 
 
 def of_rollout(wanted: Wanted, plan: RolloutPlan) -> Result:

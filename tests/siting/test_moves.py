@@ -71,7 +71,7 @@ def moved(problem, sites, closing=NONE, opening=NONE, allowed=0, per_site=0, exp
     move = np.array([closing]), np.array([opening]), np.array([float(allowed)])
     moves = Moves(
         *move,
-        values.cost,
+        chain.values.cost,
         per_site * np.arange(7.0),
         float(expected_gain),
         0 * move[0],

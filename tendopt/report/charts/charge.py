@@ -11,7 +11,7 @@ import pandas as pd
 
 from tendopt.checking.names import as_text, find
 from tendopt.errors import InputError, counted, suggest
-from tendopt.report.charts import style
+from tendopt.report.charts import profile, style
 from tendopt.report.charts.style import Results
 from tendopt.report.words import (
     EARLIER,
@@ -57,6 +57,7 @@ def state_of_charge(study: Results, market: str, case: str | None = None) -> Any
     The train is full at each charging point, and its charge falls with the miles over its range.
     Equipment runs both ways, so a train leaves an origin with no site having already run from its
     first charging point to that origin. A grey band marks the miles that a hybrid runs on diesel.
+    With `[operations]` it is drawn both ways over the route's heights, with the reserve marked.
 
     Parameters
     ----------
@@ -93,10 +94,33 @@ def state_of_charge(study: Results, market: str, case: str | None = None) -> Any
     row = find([market], names)[0]
     if row < 0:
         raise InputError(f'there is no market "{market}"; {suggest(str(market), names[:1000])}')
+    result, name = result_of(study, case), names.iloc[row]
+    if "profiles" in result.tables and markets["tenders"].iloc[row] > 0:
+        if profile.route_of(result, name).empty:
+            raise InputError(
+                f'the route of market "{name}" was not kept, since only those that draw the most energy '
+                'are; see its rows of the table "timetable"'
+            )
+        text = profile.described(result, markets.iloc[row].to_dict())[1]
+        return profile_chart(study, case, [name], f"{TITLE}: {name}", text)
     found = trips(study, case, markets.iloc[[row]])
     if not found:
         raise InputError(f'market "{market}" charges nowhere in this plan; choose one with tenders')
     return trip_chart(study, found, f"{TITLE}: {found[0].market}")
+
+
+def profile_chart(
+    study: Study, case: str | None, names: list[str], title: str, subtitle: str
+) -> Any:
+    """These markets' charge over their routes' heights."""
+    result = result_of(study, case)
+    settings = result.provenance.settings
+    reserve = settings["operations"]["reserve"]
+    for year, changes in ((settings.get("rollout") or {}).get("periods") or {}).items():
+        if result.span and int(year) <= result.span.year:
+            reserve = changes.get("operations", {}).get("reserve", reserve)
+    routes = [profile.route_of(result, name) for name in names]
+    return style.finish(profile.profile_layers(routes, reserve), study, title, subtitle, height=220)
 
 
 def trips(study: Study, case: str | None, markets: pd.DataFrame) -> list[Trip]:

@@ -43,6 +43,7 @@ def station_map(
     A link's width is its traffic, in grey, with the part that runs on tenders over it in blue. A
     station's size is the energy drawn there, and its colour how full it is, if it has a limit. With
     siting, the open sites are drawn instead, the new ones in orange and the existing ones in green.
+    With operations, a site's size is its peak power.
     A roll-out's map is of one period, on scales that fit them all, and sites built earlier are pale.
 
     Parameters
@@ -125,7 +126,7 @@ class _Scales:
         view = View.around(stations.drop_duplicates("station"), links)
         sites = [one.sites.head(MOST_MARKS) for one in contents if one.sites is not None]
         kinds = [kind for kind in _SITES if any(kind in set(some["kind"]) for some in sites)]
-        uses = [some["energy_mwh"].round(3) for some in sites]
+        uses = [some[_size_of(some)[0]].round(3) for some in sites]
         uses = uses or [_stations_shown(one.stations)["use"] for one in contents]
         return cls(
             view, round(links["tons"].max(), 0), pd.concat(uses).max(), max(map(len, uses)), kinds
@@ -266,6 +267,11 @@ def _link_layers(links: pd.DataFrame, scales: _Scales) -> list[Any]:
     return layers
 
 
+def _size_of(sites: pd.DataFrame) -> tuple[str, str]:
+    """The column by which the sites are sized, and its unit."""
+    return ("peak_mw", "Peak, MW") if "peak_mw" in sites else ("energy_mwh", "MWh a year")
+
+
 def _site_layers(sites: pd.DataFrame, stations: pd.DataFrame, scales: _Scales) -> list[Any]:
     """The open sites, and on a small network the stations that stay without chargers too."""
     layers = []
@@ -277,7 +283,10 @@ def _site_layers(sites: pd.DataFrame, stations: pd.DataFrame, scales: _Scales) -
         layers.append(dots.encode(tooltip=style.tips(station="No site"), **AT))
     if sites.empty:
         return layers
-    shown = sites[["station", "energy_mwh", "chargers", *AT]].round(3)
+    sized_by, unit = _size_of(sites)
+    shown = sites[list(dict.fromkeys(["station", "energy_mwh", "chargers", sized_by, *AT]))].round(
+        3
+    )
     shown, kinds = shown.assign(kind=sites["kind"]).head(MOST_MARKS), scales.kinds
     if EARLIER in kinds:  # the new ones are drawn last, so that none is hidden
         shown = shown.sort_values("kind", key=lambda kind: kind == NEW, kind="stable")
@@ -288,17 +297,16 @@ def _site_layers(sites: pd.DataFrame, stations: pd.DataFrame, scales: _Scales) -
     )
     largest = float(np.clip(70_000 / scales.mark_count, 90, 380))
     size = alt.Size(
-        "energy_mwh:Q",
+        f"{sized_by}:Q",
         scale=alt.Scale(range=[largest / 7, largest], domain=[0, scales.use or 1]),
-        legend=alt.Legend(
-            title="MWh a year", symbolFillColor="white", **_ticks(scales.use), **_BELOW
-        ),
+        legend=alt.Legend(title=unit, symbolFillColor="white", **_ticks(scales.use), **_BELOW),
     )
     tips = style.tips(
         station="Station",
         kind="Site",
         energy_mwh=("MWh a year", ",.0f"),
         chargers=("Chargers", ",.2~f"),
+        **({"peak_mw": (unit, ",.1~f")} if sized_by == "peak_mw" else {}),
     )
     points = alt.Chart(shown).mark_circle(stroke=style.INK, strokeWidth=0.7, opacity=1, aria=False)
     return [*layers, points.encode(size, fill, tooltip=tips, **AT)]

@@ -5,6 +5,7 @@ import pandas as pd
 from tendopt.checking.names import as_text
 from tendopt.errors import counted
 from tendopt.inputs.technologies import DIESEL
+from tendopt.report.sections.operating import chargers_and_power
 from tendopt.report.words import (
     NEW,
     and_list,
@@ -247,6 +248,8 @@ def _prices(result: Result, needs: Needs) -> str:
 def chargers_needed(result: Result) -> str:
     needs = result.figures.needs
     assert needs is not None
+    if result.figures.operating:
+        return chargers_and_power(result)
     if needs.chargers_bought:
         chargers = f"It buys {counted(needs.chargers_bought, 'charger')}"
     elif result.figures.siting and needs.whole_chargers_needed is not None:

@@ -62,6 +62,11 @@ def _tiles(result: Result) -> list[tuple[str, str]]:
             shown.append((f"{figures.siting.site_count:,}", "charging sites open"))
         if needs and needs.tenders_needed:
             shown += [(f"{needs.whole_tenders_needed:,}", "tenders to buy"), _capital_tile(result)]
+    if (running := figures.operating) and running.charger_count:
+        by = f" by {last.span.year}" if last.span else ""
+        shown.insert(
+            1, (f"{running.charger_count:,.0f}", f"chargers{by}, for {running.peak_mw:,.0f} MW")
+        )
     shown.append(_diesel_tile(result, extra, words))
     if last.figures.totals and (cut := last.figures.totals.co2_cut) is not None:
         when = f" from {last.span.year}" if last.span else ""
@@ -102,6 +107,8 @@ def comparison_columns(study: Study) -> Columns:
         "co2_cut": ("CO2 cut", cut_in_words),
         "cost_per_tonne_avoided": ("Cost of a tonne", dollars),
         "site_count": ("Sites", ",.0f"),
+        "charger_count": ("Chargers", ",.0f"),
+        "peak_mw": ("MW", ",.0f"),
         "mean_tenders": (f"Mean tenders per {per}", ".1f"),
         "tenders_needed": ("Tenders to buy", lambda count: f"{rounded_up(count):,}"),
         "capital_without_locomotives": ("Capital, without locomotives", dollars),

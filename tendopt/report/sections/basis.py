@@ -58,7 +58,15 @@ def assumptions(study: Study) -> Section:
             "braking is counted. Its locomotives count among those to buy. Its tons count as “with "
             "tenders” only for its share of the miles on the battery."
         )
-    if settings.get("siting"):
+    if settings.get("operations"):
+        section.text.append(
+            "Trains charge only at open sites on their routes, which are fixed. Each is driven both "
+            "ways over the stations' heights, loaded, and keeps its reserve. A stop lasts as long as "
+            "the missing energy takes on the site's free chargers, with the time to connect, less any "
+            "time that the train stands there anyway. Charging at an end delays no freight. A summit "
+            "between two stations is not seen, and the cars' empty weights are assumptions."
+        )
+    elif settings.get("siting"):
         section.text.append(
             "Trains charge only at open sites on their routes, which are fixed. Charging points are "
             "at most one range apart, and at most half a range from either end, since equipment "
@@ -157,7 +165,7 @@ def _parameter_rows(made: Provenance) -> Iterator[Row]:
 
 def _setting_rows(settings: Mapping[str, Any]) -> Iterator[Row]:
     """The keys of the fleet, of siting and of the analyses."""
-    tables = ["fleet", "siting", *(analysis.key for analysis in ANALYSES)]
+    tables = ["fleet", "siting", "operations", *(analysis.key for analysis in ANALYSES)]
     keys = flat({table: settings.get(table) or {} for table in tables})
     guesses = [
         f"{key.removesuffix('placeholders')}{name}"

@@ -11,6 +11,7 @@ from tendopt.report.sections.cases import cases_section, failures_section
 from tendopt.report.sections.limits import limits_section
 from tendopt.report.sections.markets import markets_section
 from tendopt.report.sections.network import corridors_section, network_section
+from tendopt.report.sections.operating import timetable_section
 from tendopt.report.sections.payoff import payoff_section
 from tendopt.report.sections.periods import periods_section
 from tendopt.report.sections.scope import in_full
@@ -34,6 +35,7 @@ def sections(study: Study) -> Iterator[Section]:
     yield periods_section(study)
     yield sites_section(study)
     yield of_last(charge_section(last))
+    yield timetable_section(study)
     yield cases_section(study)
     for case, label in in_full(last, "commodities") or in_full(last, "queues"):
         yield from map(of_last, analysis_sections(last, case, label))

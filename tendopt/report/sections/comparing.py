@@ -30,6 +30,8 @@ _AS_STORED = [
     "capital_without_locomotives",
     "chargers_needed",
     "site_count",
+    "charger_count",
+    "peak_mw",
     "gap",
 ]
 

@@ -3,7 +3,7 @@
 from tendopt.analysis.registry import found_by
 from tendopt.errors import counted
 from tendopt.report.keys import case_name
-from tendopt.report.sections import action, findings, programme, verdict
+from tendopt.report.sections import action, findings, operating, programme, verdict
 from tendopt.report.sections.comparing import (
     FAILED,
     comparison,
@@ -95,6 +95,7 @@ def _plan(result: Result) -> list[str]:
         [action.as_audited(result, first)],
         [*more, action.what_to_buy(result)],
         [verdict.cost_and_co2(result)],
+        [operating.margins(result), operating.left_out(result)],
         [findings.of_queues(result), _longest_wait(result)],
         _limits_and_proof(result),
     ]

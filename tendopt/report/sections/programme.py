@@ -6,7 +6,7 @@ import pandas as pd
 
 from tendopt.errors import counted
 from tendopt.report.keys import key_name
-from tendopt.report.sections import action, verdict
+from tendopt.report.sections import action, operating, verdict
 from tendopt.report.words import (
     and_list,
     dollars,
@@ -35,6 +35,7 @@ def lead_and_rest(result: Result) -> tuple[list[str], list[str]]:
     ]
     rest = [
         _at_the_end(result, periods),
+        operating.margins(result) or operating.left_out(result),
         _what_is_counted(periods),
         f"{verdict.limits_that_matter(result)} {verdict.proof(result)}".strip(),
     ]
@@ -208,7 +209,8 @@ def _at_the_end(result: Result, periods: pd.DataFrame) -> str:
     saved = periods["diesel_co2_tonnes"].iloc[-1] - periods["co2_tonnes"].iloc[-1]
     if round(saved) > 0:
         text += f" The plan then saves {large(saved)} tonnes of CO2 a year."
-    if periods["tenders_needed"].iloc[-1] and not periods["chargers_owned"].iloc[-1]:
+    is_news = result.figures.operating or not periods["chargers_owned"].iloc[-1]
+    if periods["tenders_needed"].iloc[-1] and is_news:
         text += f" {action.chargers_needed(last)}"  # those that are bought have been named
     return text
 

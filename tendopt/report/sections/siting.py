@@ -1,12 +1,14 @@
 """The sections on a sited plan: where to build, and how each train gets along its route."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from tendopt.checking.names import as_text
 from tendopt.errors import counted
 from tendopt.report.blocks import Section
-from tendopt.report.charts import charge
+from tendopt.report.charts import charge, profile
 from tendopt.report.listings import Column, listing_of
 from tendopt.report.sections.maps import add_maps
 from tendopt.report.sections.scope import chooser_of, each_period, in_full
@@ -30,6 +32,12 @@ _COLUMNS = [
     Column("kind", "Site"),
     Column("year_built", "Built in"),
     Column("chargers", "Chargers", 2),
+    Column("chargers_free", "Free", 0),
+    Column("peak_mw", "Peak, MW", 1),
+    Column("utilization", "Share in use", 2),
+    Column("delay_hours", "Planned delay, hours/year", 0),
+    Column("simulated_delay_hours", "Simulated, hours/year", 0),
+    Column("spare_tenders", "Spare tenders", 0),
     Column("energy_mwh", "Energy, MWh/year", 0),
     Column("chargers_bought", "Chargers bought", 0),
     Column("berths_needed", "Berths needed", 2),
@@ -63,6 +71,12 @@ def sites_section(study: Study) -> Section:
     )
     buys = any(sites["chargers_bought"].any() for sites in frames.values())
     columns = [column for column in _COLUMNS if buys or column.name != "chargers_bought"]
+    if all("peak_mw" in sites for sites in frames.values()):
+        columns = [replace(one, digits=0) if one.name == "chargers" else one for one in columns]
+        note = (
+            "A train finds free those chargers that the site's average load does not keep busy. The "
+            "peak is with every charger in use. Delays are summed over all trains."
+        )
     if buys and any("year_built" in sites for sites in frames.values()):
         note += " In a roll-out, the chargers bought include those of earlier periods."
     chooser = chooser_of(study)
@@ -97,9 +111,31 @@ def _built(result: Result) -> str:
     )
 
 
+def _add_profiles(section: Section, study: Study, case: str, label: str) -> None:
+    result = result_of(study, case)
+    markets = result.tables["markets"].query("tenders > 0").nlargest(MOST_TRIPS, "energy_mwh")
+    names, choices = as_text(markets["market"]).tolist(), []
+    for name, market in zip(names, markets.to_dict("records"), strict=True):
+        ends, text = profile.described(result, market)
+        choices.append((f"{name}: {ends}", text))
+    if not choices:
+        return
+    if not section:
+        section.text.append(
+            "A train is driven both ways, loaded, and fills up at each charging point. A climb takes "
+            f"more charge, and a descent gives it back. The list holds up to {MOST_TRIPS} markets, those "
+            "that draw the most energy."
+        )
+    drawn = (study, case, names, charge.TITLE, choices[0][1])
+    section.chart(charge.profile_chart, *drawn, of=label, wide=True, choices=choices)
+
+
 def charge_section(study: Study) -> Section:
     section, trips, choices, is_cut = Section("Along the route"), [], [], False
-    for case, label in in_full(study, "stops"):
+    over_hills = in_full(study, "profiles")
+    for case, label in over_hills:
+        _add_profiles(section, study, case, label)
+    for case, label in [pair for pair in in_full(study, "stops") if pair not in over_hills]:
         markets = result_of(study, case).tables["markets"]
         markets = markets[markets["tenders"] > 0]
         is_cut |= len(markets) > MOST_TRIPS

@@ -92,6 +92,8 @@ def cost_of_siting(result: Result) -> str:
         f"The sites cost {dollars_a_year(siting.site_cost)}. With them, the total is "
         f"{more_or_less(siting.cost_of_siting)} than if trains could stop anywhere, with no site to pay for"
     )
+    if result.figures.operating:
+        return f"{text}, on flat land and with a charger for every tender."
     return f"{text}, at the general price of energy." if siting.cost_of_siting < 0 else f"{text}."
 
 
@@ -102,6 +104,10 @@ def binding_limits(result: Result) -> pd.DataFrame:
     every period come before the second of any, so a list that is cut covers all years.
     """
     parts = [binding(result.tables["limits"])] if "limits" in result.tables else []
+    if (
+        result.figures.operating and "limits" in result.tables
+    ):  # a closed site's price means nothing
+        parts = [parts[0][(parts[0]["station"] == "") | (parts[0]["used"] > 0)]]
     if not result.by_period:
         return parts[0] if parts and result.figures.fleet else pd.DataFrame(columns=["limit"])
     periods = result.accounts()

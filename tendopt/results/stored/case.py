@@ -33,6 +33,8 @@ TABLES = (  # beside those of the analyses
     "limits",
     "sites",
     "stops",
+    "timetable",
+    "profiles",
     "periods",
     "purchases",
     "conflicts",

@@ -11,6 +11,7 @@ from tendopt.results.figures import (
     Figures,
     FleetCosts,
     Needs,
+    Operating,
     RolloutFigures,
     SiteCosts,
     Totals,
@@ -24,6 +25,7 @@ _PARTS = {
     "needs": Needs,
     "fleet": FleetCosts,
     "siting": SiteCosts,
+    "operating": Operating,
     "rollout": RolloutFigures,
     "waiting": Waiting,
     "unplaced": UnplacedShares,
@@ -79,7 +81,7 @@ def _flattened(figures: Figures, has_fleet: bool) -> dict[str, Any]:
     if figures.fleet:
         keys |= _keys(figures.fleet) | _given(figures, "message")
         keys["changed_count"] = keys.pop("changed_count")
-    keys |= _keys(figures.siting) | _keys(figures.waiting)
+    keys |= _keys(figures.siting) | _keys(figures.operating) | _keys(figures.waiting)
     keys |= _given(figures, "message", "bound", "gap", "checks", "methods_agree")
     keys |= figures.further
     keys |= _keys(figures.unplaced) | _keys(figures.needs) | _keys(figures.rollout)

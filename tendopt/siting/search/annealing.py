@@ -16,10 +16,10 @@ from scipy.sparse.csgraph import connected_components
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.siting.search.ascent import market_sizes
+from tendopt.siting.search.chargers import busy_chargers
 from tendopt.siting.search.pricing import Pricer, level_fees, opening_costs
 from tendopt.siting.search.problem import Paths, SitingProblem
 from tendopt.siting.search.site_moves import NONE, Moves, Passing, Rounding, try_moves
-from tendopt.siting.search.chargers import busy_chargers
 from tendopt.siting.search.tuning import Tuning
 
 MOST_FINAL_SWEEPS = 60
@@ -217,6 +217,7 @@ class Annealing:
         self.pricer = Pricer(self.problem, is_shared=False)
         self.random = np.random.default_rng(seed)
         self.fixed_charge = np.where(self.free, 0.0, np.inf)
+        self.whole: Rounding | None = None
         self._set_prices(values)
         self.count_price = values.count_price
         self._costs = values.cost_at(self.free)
@@ -260,15 +261,18 @@ class Annealing:
                 self._set_prices(
                     replace(self.values, prices=steering.moved(self.values.prices, used))
                 )
-        self._descend(is_over)
+        self._descend(is_over, MOST_FINAL_SWEEPS)
+        if self.problem.timing:  # rounding would have made the cooling rugged, and slow
+            self.whole = self.values.rounding(self.pricer.paths(), tuning.rounding_margin)
+            self._descend(is_over, tuning.rounding_sweeps)
         return self.free if self.problem.timing else self.fixed_charge == 0
 
-    def _descend(self, is_over: Callable[[], bool]) -> None:
+    def _descend(self, is_over: Callable[[], bool], most_sweeps: int) -> None:
         """Make only moves that gain. Sites beyond the cap cost more and more, until none is left."""
         values = self.values
         beyond = np.maximum(values.beyond_cap(np.arange(len(self.fixed_charge) + 2)), 0)
         price = min(max(self.count_price, 0.1 * self.site_cost, 1e-12), values.penalty)
-        for _ in range(MOST_FINAL_SWEEPS):
+        for _ in range(most_sweeps):
             made = self._sweep(0, price * beyond)
             is_settled = (
                 not beyond[np.count_nonzero(self.fixed_charge == 0)] or price == values.penalty
@@ -285,11 +289,6 @@ class Annealing:
         self.costs = pricer.reduced_costs(values.prices, self.fixed_charge)._replace(free=self.free)
         self.rounding = 1e-12 * abs(pricer.solve(self.costs)) + 1e-300
         self.costs = self.costs._replace(fewer=-1, more=1)
-        self.whole = (
-            values.rounding(pricer.paths(), self.tuning.rounding_margin)
-            if self.problem.timing
-            else None
-        )
 
     def _sweep(self, temperature: float, count_cost: Floats) -> int:
         closing, opening, step = self.moves

@@ -61,8 +61,9 @@ class Tuning:
     rough_rounds, nearby
         With operations, one round in so many tries every option. The others take turns to try those
         within these distances of each market's last best.
-    rounding_margin
-        With operations, a move that fails by this share of a charger's cost is tried with whole chargers.
+    rounding_sweeps, rounding_margin
+        With operations, annealing ends with so many sweeps that count whole chargers. A move that
+        fails by less than this share of a charger's cost is then tried all the same.
     column_rounds
         Rounds of column generation, when markets are assigned to the open sites.
     """
@@ -90,6 +91,7 @@ class Tuning:
     dive_rounds: int = 20
     rough_rounds: int = 25
     nearby: tuple[tuple[int, int], ...] = ((0, 0), (-1, 0), (0, 0), (0, 1))
+    rounding_sweeps: int = 3
     rounding_margin: float = 0.5
     column_rounds: int = 12
 
