@@ -154,9 +154,8 @@ class _Terms:
             is_it: Bools = self.options.technology == technology
             if rate.any() and (per_mile := self.mwh_per_mile * weight * is_it).any():
                 none = np.zeros(len(per_mile))
-                self.of_stations.append(
-                    (row, rate, none, per_mile, *self._per_hour(none, lambda _: none))
-                )
+                timed = [] if self.one_hour is None else [none]
+                self.of_stations.append((row, rate, none, per_mile, *timed))
         return len(self.of_stations) > before
 
     def stacked(self) -> tuple[FleetTerms, StationTerms]:

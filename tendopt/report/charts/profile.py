@@ -13,7 +13,7 @@ from tendopt.report.words import percent, tenders_per, with_area_names
 from tendopt.results.result import Result
 
 LAND = "#E4DED2"
-_WAYS = {"Outbound": style.BATTERY, "Return": style.BATTERY_LIGHT}
+_WAYS = {"Outbound": style.BATTERY, "Return": "#5FB0DF"}
 _NAME_PIXELS = 13  # that an upright name takes along the route
 
 
@@ -47,55 +47,52 @@ def _corners(route: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def _least_widths(route: pd.DataFrame) -> Any:
-    """The width of chart from which each name has room; NaN for a station that is not named."""
-    is_named = route["charges_here"] | route.index.isin(route.index[[0, -1]])
-    place = route.loc[is_named, "milepost"] / route["milepost"].iloc[-1]
-    room = place.diff().fillna(1)
-    room.iloc[-2:] = [min(room.iloc[-2:]) if len(room) > 2 else 1, 1]
-    return np.ceil(_NAME_PIXELS / room).reindex(route.index)
+def _least_widths(route: pd.DataFrame) -> pd.Series:
+    """The width of chart from which each name has room beside its neighbours'. The ends always have."""
+    is_end = route.index.isin(route.index[[0, -1]])
+    place = route.loc[route["charges_here"] | is_end, "milepost"] / route["milepost"].iloc[-1]
+    room = np.minimum(place.diff(), -place.diff(-1))
+    return np.ceil(_NAME_PIXELS / room).reindex(route.index).mask(is_end, 0)
 
 
 def profile_layers(routes: list[pd.DataFrame], reserve: float) -> Any:
-    """With several routes, the page draws one `choice` at a time."""
-    lines = pd.concat([_corners(one).assign(choice=at) for at, one in enumerate(routes)])
-    land = pd.concat(
-        [
-            one[["station", "milepost", "elevation_ft"]].assign(
-                choice=at, least_width=_least_widths(one)
-            )
-            for at, one in enumerate(routes)
-        ]
-    )
+    """With several routes, the page draws one `choice` at a time, so all layers share one table."""
+    parts = []
+    for choice, route in enumerate(routes):
+        land = route[["station", "milepost", "elevation_ft"]].assign(
+            least_width=_least_widths(route)
+        )
+        floor = pd.DataFrame({"reserve": [100 * reserve]})
+        parts += [part.assign(choice=choice) for part in (_corners(route), land, floor)]
+
+    def rows_with(column: str) -> Any:
+        return alt.Chart().transform_filter(f"isValid(datum.{column})")
+
     x = alt.X("milepost:Q", **style.amounts("Miles from the origin")).scale(nice=False, zero=True)
     y = alt.Y("charge:Q", **style.amounts("Charge, %")).scale(domainMax=100, nice=False, zero=True)
-    feet = alt.Y("elevation_ft:Q", title="Height, feet", axis=alt.Axis(orient="right", grid=False))
-    colour = alt.Color("way:N", scale=alt.Scale(domain=list(_WAYS), range=list(_WAYS.values())))
-    tips = style.tips(station="Station", way="Direction", charge=("Charge, %", ".0f"))
-    ground = alt.Chart(land.round(2)).encode(x)
-    floor = alt.Chart(pd.DataFrame({"charge": 100 * reserve, "choice": range(len(routes))})).encode(
-        y
+    feet = alt.Y("elevation_ft:Q", title="Height, feet", stack=None).axis(
+        orient="right", grid=False
     )
+    colour = alt.Color("way:N", scale=alt.Scale(domain=list(_WAYS), range=list(_WAYS.values())))
+    floor = rows_with("reserve").transform_calculate(charge="datum.reserve").encode(y)
     charge = alt.layer(
         floor.mark_rule(color=style.WORSE, strokeDash=[5, 3]),
         floor.mark_text(align="left", x=4, dy=-6, color=style.WORSE, fontSize=11, text="Reserve"),
-        alt.Chart(lines.round(2))
+        rows_with("way")
         .mark_line(strokeWidth=2)
         .encode(
-            x,
-            y,
-            colour.legend(orient="bottom", title=None),
+            *(x, y, colour.legend(orient="bottom", title=None)),
             order=alt.Order("step:Q"),
-            tooltip=tips,
+            tooltip=style.tips(station="Station", way="Direction", charge=("Charge, %", ".0f")),
         ),
     )
-    names = ground.transform_filter("isValid(datum.least_width) && datum.least_width <= width")
+    land_tips = style.tips(station="Station", elevation_ft=("Feet", ",.0f"))
+    names = rows_with("least_width").transform_filter("datum.least_width <= width")
     return alt.layer(
-        ground.mark_area(color=LAND).encode(
-            feet, tooltip=style.tips(station="Station", elevation_ft=("Feet", ",.0f"))
-        ),
+        rows_with("elevation_ft").mark_area(color=LAND).encode(x, feet, tooltip=land_tips),
         charge,
         names.mark_text(angle=270, align="left", dx=6, fontSize=11, limit=130).encode(
-            y=alt.value(0), text=alt.Text("station:N")
+            x, y=alt.value(0), text=alt.Text("station:N")
         ),
+        data=pd.concat(parts, ignore_index=True).round(2),
     ).resolve_scale(y="independent")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tendopt.datasets.examples import NOTES
-from tendopt.errors import listing
+from tendopt.errors import counted, listing
 from tendopt.report.blocks import Columns, Grid, grid_of
 from tendopt.report.keys import case_name, key_name
 from tendopt.report.sections.comparing import FAILED, comparison, present_costs_compare
@@ -58,14 +58,19 @@ def _tiles(result: Result) -> list[tuple[str, str]]:
         shown.append((dollars(rollout.investment), "to invest, without locomotives"))
     else:
         extra, words = figures.cost_over_diesel or 0, "a year {} than diesel"
-        if figures.siting:
+        if figures.siting and not (figures.operating and figures.operating.charger_count):
             shown.append((f"{figures.siting.site_count:,}", "charging sites open"))
         if needs and needs.tenders_needed:
             shown += [(f"{needs.whole_tenders_needed:,}", "tenders to buy"), _capital_tile(result)]
-    if (running := figures.operating) and running.charger_count:
+    if (running := figures.operating) and running.charger_count and figures.siting:
         by = f" by {last.span.year}" if last.span else ""
+        sites = counted(figures.siting.site_count, "site")
         shown.insert(
-            1, (f"{running.charger_count:,.0f}", f"chargers{by}, for {running.peak_mw:,.0f} MW")
+            0,
+            (
+                f"{running.charger_count:,.0f}",
+                f"chargers at {sites}{by}, for {running.peak_mw:,.0f} MW",
+            ),
         )
     shown.append(_diesel_tile(result, extra, words))
     if last.figures.totals and (cut := last.figures.totals.co2_cut) is not None:

@@ -27,7 +27,8 @@ from tendopt.siting.search.problem import Paths
 
 # Trips at other prices give the large markets room to move, which whole solutions need.
 PRICE_FACTORS = (0.0, 0.5, 0.8, 0.92, 0.98, 1.02, 1.08, 1.25, 2.0, 5.0)
-RANDOM_PRICINGS = 6
+RANDOM_PRICINGS = (6, 0.5)  # how many, and the spread of their logarithms
+TIMED_PRICINGS = (20, 1.0)  # with operations, a load just over a threshold needs other ways to go
 BULKY = 0.15  # of a station's capacity
 
 
@@ -155,8 +156,9 @@ def assign(
     for factor in PRICE_FACTORS:
         pool.add(factor * prices)
     if len(problem.station_terms.row):
-        for _ in range(RANDOM_PRICINGS):
-            pool.add(prices * random.lognormal(0, 0.5, len(prices)))
+        count, spread = TIMED_PRICINGS if problem.timing else RANDOM_PRICINGS
+        for _ in range(count):
+            pool.add(prices * random.lognormal(0, spread, len(prices)))
     found = search(pool.as_problem(), gap, deadline, effort=Effort.QUICK)
     return None if found.solution is None else pool.paths.take(found.solution.choice)
 
