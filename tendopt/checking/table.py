@@ -15,6 +15,11 @@ from tendopt.errors import MAX_FAULTS, InputError, TendoptError, first_faults
 LARGEST = 1e15  # with SMALLEST, keeps every product in the model finite
 SMALLEST = 1e-12
 
+_MARKS_A_TRAIN_PLAN = (
+    *("trains_per_day", "trains_per_week", "trains_per_year", "planned_trains_per_year"),
+    "trailing_tons",
+)
+
 Cell = tuple[int, str]  # position of the row, name of the column
 
 
@@ -53,8 +58,16 @@ class Table:
 
     @property
     def is_flows(self) -> bool:
-        """Whether the rows are flows of a commodity, and not the model's own inputs."""
-        return "commodity" in self and "tons" in self
+        """Whether the rows are flows or services of a commodity, and not the model's inputs."""
+        return "commodity" in self and ("tons" in self or self.is_train_plan)
+
+    @property
+    def is_train_plan(self) -> bool:
+        """Whether the rows are services, whose tons follow from how often they run."""
+        has_train = "miles_per_tender" in self or "tender_weight_ratio" in self
+        if "tons" in self or ("annual_cars" in self and has_train):
+            return False
+        return any(name in self for name in _MARKS_A_TRAIN_PLAN)
 
     def numbers(self, column: str) -> Floats:
         return self.frame[column].to_numpy(dtype=np.float64)

@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 from tendopt.checking.table import Column
 from tendopt.errors import InputError, first_faults, warn
 from tendopt.files.units import as_customary, is_unit_of
-from tendopt.inputs.columns import Kind
+from tendopt.inputs.columns import Kind, train_plan_of
 from tendopt.inputs.unused.columns import near_name
 
 MOST_TITLE_ROWS = 30
@@ -42,6 +43,47 @@ SYNONYMS = {
     "latitude": "lat",
     "longitude": "lon long lng",
 }
+
+
+def _frequencies(periods: str, adjectives: str) -> str:
+    """Such as trains_a_week, frequency_per_week and weekly_trains."""
+    nouns = [
+        "trains",
+        "frequency",
+        "freq",
+        "frequency_trains",
+        "departures",
+        "starts",
+        "trips",
+        "runs",
+    ]
+    each = product(nouns, ("", "per", "a", "each"), periods.split())
+    return " ".join(map("_".join, (*each, *product(adjectives.split(), nouns))))
+
+
+# A train plan has these too. They win over the others, and over the names of later columns.
+TRAIN_PLAN_SYNONYMS = {
+    "market": "service service_name service_id train_id symbol train_symbol train train_name "
+    "train_no train_number job",
+    "commodity": "train_type service_type type_of_train train_class traffic_type traffic type",
+    "origin": "orig origin_yard from_yard origin_terminal origin_city",
+    "destination": "destination_yard to_yard destination_terminal destination_city",
+    "miles": "route_length one_way_miles",
+    "trains_per_day": f"{_frequencies('day', 'daily')} tpd per_day",
+    "trains_per_week": f"{_frequencies('week wk', 'weekly')} per_week days_per_week days_week "
+    "days_a_week days_wk",
+    "trains_per_year": f"{_frequencies('year yr annum', 'annual yearly')} per_year",
+    "train_cars": "cars cars_train car_count no_of_cars number_of_cars loaded_cars railcars wagons "
+    "length_cars train_length_cars",
+    "trailing_tons": "trailing_tonnage trailing_weight trailing trailing_tons_per_train "
+    "trailing_tons_train gross_trailing_tons gross_tons gross_tonnage gross_weight "
+    "gross_tons_per_train gross_tons_train train_weight",
+    "net_tons_per_train": "net_tons net_tons_train net_tonnage net_weight lading_tons payload "
+    "payload_tons revenue_tons",
+    "locomotives": "locos loco_count locomotive_count no_of_locos no_of_locomotives "
+    "number_of_locomotives locos_train locomotives_train engines units power_units power",
+}
+_AVERAGE = re.compile(r"^(avg|average|mean|typical)[\W_]+|[\W_]+(avg|average)\W*$")
 _BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]$", re.DOTALL)
 
 
@@ -62,7 +104,11 @@ def _key(text: str) -> str:
 def match(header: str, kind: Kind) -> Match | None:
     """Which of our columns a header stands for, if any."""
     text, factor, metric = as_customary(header)
+    if kind.is_train_plan:
+        text = _AVERAGE.sub("", text)
     name, unit = found.groups() if (found := _BRACKETS.match(text)) else (text, "")
+    if kind.is_train_plan and _key(text) in _spellings(kind):  # "Frequency (trains/week)"
+        name, unit = text, ""
     if (known := _spellings(kind).get(_key(name))) is None:
         return None
     column, rank = known
@@ -76,14 +122,18 @@ def _spellings(kind: Kind) -> dict[str, tuple[Column, int]]:
     """The column of each name or synonym, and its rank among that column's."""
     found: dict[str, tuple[Column, int]] = {}
     for column in kind.columns:
-        for rank, name in enumerate((column.name, *SYNONYMS.get(column.name, "").split())):
+        further = TRAIN_PLAN_SYNONYMS.get(column.name, "") if kind.is_train_plan else ""
+        synonyms = f"{SYNONYMS.get(column.name, '')} {further}".split()
+        for rank, name in enumerate((column.name, *synonyms)):
             found.setdefault(_key(name.lower()), (column, rank))
     return found
 
 
 def recognised(cells: Sequence[Any], kind: Kind) -> set[str]:
-    found = (match(cell, kind) for cell in cells if isinstance(cell, str) and len(cell) < 100)
-    return {m.column for m in found if m}
+    """The columns that these cells may stand for. Markets may turn out to be a train plan."""
+    kinds = (kind, train_plan_of(kind)) if kind.name == "markets" else (kind,)
+    texts = [cell for cell in cells if isinstance(cell, str) and len(cell) < 100]
+    return {found.column for text in texts for each in kinds if (found := match(text, each))}
 
 
 def header_row(rows: Sequence[Sequence[Any]], kind: Kind) -> int:
@@ -109,8 +159,10 @@ def resolve(headers: Sequence[Any], kind: Kind, place: str) -> dict[int, Match]:
     for name, candidates in rivals.items():
         candidates.sort(key=lambda c: (bool(c[1].odd_unit), c[1].rank))
         (position, best), *others = candidates
-        # Our own name beats a synonym. Two synonyms clash, except as names of markets.
-        synonyms_clash = best.rank > 0 and name != "market"
+        # Our own name beats a synonym. Two synonyms clash, except those that a table may well
+        # have several of: a market's names, a train's type and product, its units and power.
+        may_repeat = ("market", "commodity", "locomotives") if kind.is_train_plan else ("market",)
+        synonyms_clash = best.rank > 0 and name not in may_repeat
         tied = [p for p, m in others if not m.odd_unit and (m.rank == 0 or synonyms_clash)]
         if tied and texts[tied[0]] != texts[position]:
             faults.append(

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tendopt.files.headers import match, recognised
+from tendopt.files.headers import match
 from tendopt.inputs.columns import Kind
 
 _ROW_NAMES = {"markets": "market", "plan": "market", "stations": "station"}
@@ -15,7 +15,7 @@ def with_index_columns(frame: pd.DataFrame, index: pd.Index, kind: Kind) -> pd.D
     name, or none, gives the names of the markets or stations. Stations and plans cannot do without
     names, so there an index of IDs does too.
     """
-    present = recognised(list(frame.columns), kind)
+    present = {m.column for name in frame.columns if (m := match(str(name), kind))}
     added: dict[str, pd.Index] = {}
     for level, name in enumerate(index.names):
         found = match(name, kind) if isinstance(name, str) else None

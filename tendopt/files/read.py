@@ -44,7 +44,7 @@ def read_table(
     path : path
         The file. Its extension gives the format.
     kind : {"markets", "stations", "links", "plan"}, default "markets"
-        Which columns to look for. "markets" covers flows too.
+        Which columns to look for. "markets" covers flows and train plans too.
     sheet : str, optional
         The sheet of a workbook; by default, the one that has those columns.
     **options
@@ -74,7 +74,10 @@ def read_table(
     require_known("kind", kind, KINDS)
     table = read(path, KINDS[kind], parse(Reading, options), sheet)
     faults = Faults(table)
-    for column in ("tons",) if kind == "markets" and table.is_flows else _ALWAYS_NEEDED[kind]:
+    needed = _ALWAYS_NEEDED[kind]
+    if kind == "markets" and table.is_flows:
+        needed = ["train_cars" if table.is_train_plan else "tons"]
+    for column in needed:
         faults.require(column)
     faults.raise_any()
     return table.frame

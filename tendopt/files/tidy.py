@@ -19,6 +19,7 @@ from tendopt.files.numerals import parse_numbers, trimmed
 from tendopt.files.options import Reading
 from tendopt.files.raw import ERROR_CELLS, Raw, explain_error
 from tendopt.files.totals import without_totals
+from tendopt.files.train_plans import kind_of, with_locomotives_counted
 from tendopt.files.units_row import without_units_row
 from tendopt.inputs.columns import UNITS, Kind
 
@@ -31,8 +32,12 @@ def tidy(raw: Raw, kind: Kind, options: Reading, from_file: bool) -> Table:
         raw = replace(raw, frame=with_index_columns(raw.frame, raw.index, kind))
     if from_file:
         raw = _without_blanks(raw, options)
+    kind = kind_of(raw, kind)
     matches = resolve(list(raw.frame.columns), kind, raw.header_place)
     raw, matches = without_units_row(raw, matches, kind)
+    for position, match in matches.items():
+        if kind.is_train_plan and match.column == "locomotives":
+            raw = with_locomotives_counted(raw, position)
     names = [
         matches[i].column if i in matches else name for i, name in enumerate(raw.frame.columns)
     ]

@@ -118,7 +118,7 @@ def _is_blank(cell: Any) -> bool:
 
 def _lacks_figures(table: Table) -> bool:
     """Whether the last row alone lacks a number that every market needs."""
-    names = ["tons"] if table.is_flows else list(_MARKETS_NEED)
+    names = ["tons"] if table.is_flows and not table.is_train_plan else list(_MARKETS_NEED)
     has_route = "origin" in table and not _is_blank(table.frame["origin"].iloc[-1])
     if "from" not in table and not has_route:  # a route's miles may come from the links
         names.append("miles")

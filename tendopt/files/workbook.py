@@ -16,7 +16,7 @@ from tendopt.checking.table import Column
 from tendopt.errors import InputError
 from tendopt.files.toml import FORMAT
 from tendopt.inputs import catalog
-from tendopt.inputs.columns import FURTHER_RESULTS, INPUTS, RESULTS, UNITS
+from tendopt.inputs.columns import FURTHER_RESULTS, INPUTS, OF_TRAIN_PLANS, RESULTS, UNITS
 from tendopt.inputs.market_table import tenders_are_per
 from tendopt.inputs.parameters import ParametersLike
 
@@ -56,7 +56,8 @@ def write_workbook(
             f"{path}: Excel holds {MOST_ROWS:,} rows under a header and {MOST_COLUMNS:,} columns, and "
             f"this table has {len(table):,} and {table.num_columns:,}; write .csv or .parquet"
         )
-    described = {c.name: c for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.meaning}
+    known = (*INPUTS, *OF_TRAIN_PLANS, *RESULTS, *FURTHER_RESULTS)
+    described = {c.name: c for c in known if c.meaning}
     columns = [described[name] for name in table.column_names if name in described]
     per = tenders_are_per(frame)
     units = [(column.name, _unit(column, per), column.meaning) for column in columns]

@@ -1,7 +1,7 @@
 """The columns of markets, flows and results."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 from tendopt.checking.table import Column
 
@@ -40,6 +40,17 @@ FLOW_NUMBERS = (
     Column("cars", "cars/year", "Loaded cars that carry those tons"),
     Column("tons_per_car", "tons", "Load of one car", positive=True),
 )
+# A result has its own `trains_per_year`, so it keeps a train plan's under this name.
+PLANNED_TRAINS = Column("planned_trains_per_year", "trains/year", "The train plan's own frequency")
+FREQUENCIES = (
+    Column("trains_per_day", "trains/day", "How often a service runs"),
+    Column("trains_per_week", "trains/week", "How often a service runs"),
+    Column("trains_per_year", "trains/year", "How often a service runs"),
+    PLANNED_TRAINS,
+)
+TRAILING_TONS = Column("trailing_tons", "tons/train", "Cars and their loads", positive=True)
+NET_TONS = Column("net_tons_per_train", "tons/train", "Load of one train")
+OF_TRAIN_PLANS = (*FREQUENCIES, TRAILING_TONS, NET_TONS)
 NAMES = tuple(
     Column(name)
     for name in ("market", "commodity", "railroad", "region", "origin", "destination", "station")
@@ -85,6 +96,7 @@ FURTHER_RESULTS = (
     Column(
         "route_miles", "miles", "The route's length: on the rail network, or with no miles given"
     ),
+    Column("net_tons_per_year", "tons/year", "The freight that a train plan's service carries"),
     Column("route_differs", None, "Whether the route is far from the market's own miles"),
     Column(
         "tenders_alone",
@@ -141,6 +153,7 @@ class Kind:
     name: str
     columns: tuple[Column, ...]
     marks: tuple[tuple[str, ...], ...]
+    is_train_plan: bool = False
 
 
 MARKETS = Kind("markets", INPUTS, (("commodity", "tons"), ("train_cars", "annual_cars")))
@@ -175,7 +188,15 @@ PURCHASES = Kind(
 )
 KINDS = {kind.name: kind for kind in (MARKETS, STATIONS, LINKS, PLAN)}
 
-UNITS = {c.name: c.unit for c in (*INPUTS, *RESULTS, *FURTHER_RESULTS) if c.unit}
+UNITS = {c.name: c.unit for c in (*INPUTS, *OF_TRAIN_PLANS, *RESULTS, *FURTHER_RESULTS) if c.unit}
+
+
+@lru_cache(16)
+def train_plan_of(markets: Kind) -> Kind:
+    """A train plan, with any further columns of this kind of markets. It has no year's cars."""
+    shared = (column for column in markets.columns if column.name not in ("cars", "annual_cars"))
+    marks = tuple(("train_cars", column.name) for column in (*FREQUENCIES, TRAILING_TONS))
+    return Kind(markets.name, (*OF_TRAIN_PLANS, *shared), marks, is_train_plan=True)
 
 
 @cache

@@ -12,7 +12,7 @@ from tendopt.arrays import Bools, Floats, Ints
 from tendopt.checking.names import aligned
 from tendopt.checking.table import Faults, Table, require_columns
 from tendopt.errors import InputError
-from tendopt.inputs import derived
+from tendopt.inputs import derived, train_plans
 from tendopt.inputs.columns import (
     FLOW_NUMBERS,
     MARKET_LIMITS,
@@ -33,7 +33,7 @@ CAPITAL_RATES = ("locomotive_rate", "tender_rate", "dispatch_rate")
 _SHAPES = (
     "A table of flows needs commodity, tons and miles. A table of markets needs "
     + ", ".join(column.name for column in MARKET_REQUIRED)
-    + "."
+    + f". {train_plans.SHAPE}"
 )
 
 
@@ -107,7 +107,8 @@ class MarketTable:
     def tenders_per(self) -> str:
         """What tenders are counted for. A flow's "train" is one locomotive's share of a train,
         unless it is given more locomotives."""
-        return "locomotive" if self.flows and np.all(self.markets.locomotives == 1) else "train"
+        is_share = self.flows and not self.table.is_train_plan
+        return "locomotive" if is_share and np.all(self.markets.locomotives == 1) else "train"
 
     @property
     def assumes_locomotives(self) -> Bools:
@@ -119,7 +120,7 @@ class MarketTable:
     @property
     def share_of_a_train(self) -> Floats:
         """The part of a real train that each market counts as one. For a flow, a locomotive's."""
-        if self.flows is None:
+        if self.flows is None or self.table.is_train_plan:
             return np.ones(())
         locomotives, size = (
             self.markets.locomotives,
@@ -191,23 +192,22 @@ def as_market_table(
         filled = table.frame.assign(miles=np.where(np.isnan(miles), route_miles, miles))
         routed = as_market_table(replace(table, frame=filled), parameters, whole_stops)
         return replace(routed, table=table)
-    is_flows = table.is_flows
-    required = ["miles", "tons"] if is_flows else [column.name for column in MARKET_REQUIRED]
-    if parameters.holding_rate is not None and not is_flows:
-        required.remove("holding_rate")
-    meant_as_flows = not is_flows and "train_cars" not in table and "annual_cars" not in table
-    require_columns(table, ["commodity", "tons", "miles"] if meant_as_flows else required, _SHAPES)
-
+    required = _required_columns(table, parameters)
     faults = Faults(table)
     if "market" in table:
         faults.check_names("market")
-    own = (*MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, TRAIN_SIZE)
+    own = [*MARKET_REQUIRED, *MARKET_OPTIONAL, *MARKET_LIMITS, TRAIN_SIZE]
+    if table.is_train_plan:
+        own = [column for column in own if column.name != "annual_cars"]
+    has_tons = table.is_flows and not table.is_train_plan
     numbers = {
         column.name: faults.check_numbers(column, column.name in required)
-        for column in (*own, *(FLOW_NUMBERS if is_flows else ()))
+        for column in (*own, *(FLOW_NUMBERS if has_tons else ()))
         if column.name in table
     }
-    flows = look_up(faults, numbers, parameters) if is_flows else None
+    flows = None
+    if table.is_flows:
+        flows = (look_up if has_tons else train_plans.as_flows)(faults, numbers, parameters)
     given = {column.name: numbers[column.name] for column in own if column.name in numbers}
     if TRAIN_SIZE.name in given and "train_cars" in given:
         given["locomotives"] = _locomotives_of_trains(faults, given)
@@ -217,6 +217,21 @@ def as_market_table(
     if parameters.carbon_price != defaults().carbon_price:
         refuse_carbon_change(market_table)
     return market_table
+
+
+def _required_columns(table: Table, parameters: Parameters) -> list[str]:
+    """The numbers that no row may lack. Refuses a table without one of its kind's columns."""
+    if table.is_train_plan:
+        train_plans.require_train_plan(table)
+        return ["miles", "train_cars"]
+    if table.is_flows or not ("train_cars" in table or "annual_cars" in table):
+        require_columns(table, ["commodity", "tons", "miles"], _SHAPES)
+        return ["miles", "tons"]
+    required = [column.name for column in MARKET_REQUIRED]
+    if parameters.holding_rate is not None:
+        required.remove("holding_rate")
+    require_columns(table, required, _SHAPES)
+    return required
 
 
 def _locomotives_of_trains(faults: Faults, given: Mapping[str, Floats]) -> Floats:

@@ -262,11 +262,15 @@ def _warn_of_car_load(market_table: MarketTable) -> None:
     assert market_table.flows is not None
     load, table = market_table.flows.tons_per_car, market_table.table
     if (is_off := load > MOST_TONS_A_CAR).any():
-        given = (name for name in ("tons_per_car", "cars", "annual_cars") if name in table)
+        loads = ("tons_per_car", "cars", "annual_cars", "net_tons_per_train", "trailing_tons")
+        given = (name for name in loads if name in table)
+        cure = '"cars" is the loaded cars a year; those of one train are "train_cars"'
+        if table.is_train_plan:
+            cure = "In a train plan, give the cars and the tons of one train"
         row, place = _worst(market_table, load, is_off, next(given, "commodity"))
         warn(
             f"{place}: that makes {load[row]:,.0f} tons a car, which no car carries, so far too little "
-            'freight is delayed. "cars" is the loaded cars a year; those of one train are "train_cars"'
+            f"freight is delayed. {cure}"
         )
 
 

@@ -162,7 +162,7 @@ _EVERYDAY = {
     "Chemical & Petroleum": (
         "chemicals, chemical products, chemicals & allied products, petrochemicals, petroleum, "
         "petroleum products, crude, crude oil, crude petroleum, fuel oil, gasoline, lpg, propane, "
-        "ethanol, plastics, fertilizer, fertiliser, potash, soda ash"
+        "ethanol, biodiesel, plastics, fertilizer, fertiliser, potash, soda ash"
     ),
     "Coal": "lignite, anthracite, bituminous coal, thermal coal, steam coal, coking coal, met coal",
     "Forest Products": (
@@ -170,7 +170,10 @@ _EVERYDAY = {
         "lumber & wood products, paper, paper products, paperboard, pulp, pulp & paper, forest, "
         "forestry"
     ),
-    "Intermodal": "containers, trailers, containers & trailers, double stack, cofc, tofc",
+    "Intermodal": (
+        "containers, trailers, containers & trailers, double stack, stack, cofc, tofc, piggyback, "
+        "im, z, q, hotshot"
+    ),
     "Metals & Ores": (
         "steel, steel products, iron, iron & steel, metals, metal products, primary metals, "
         "primary metal products, aluminum, aluminium, copper, ores, iron ore, metallic ores, "
@@ -178,14 +181,25 @@ _EVERYDAY = {
     ),
     "Motor Vehicles": (
         "autos, automobiles, cars, vehicles, finished vehicles, auto parts, autos & parts, "
-        "motor vehicles & parts, motor vehicles & equipment"
+        "motor vehicles & parts, motor vehicles & equipment, autorack, multilevel"
     ),
     "Nonmetallic Products": (
         "sand, frac sand, gravel, sand & gravel, stone, crushed stone, limestone, aggregates, "
-        "cement, clay, glass, gypsum, nonmetallic minerals, stone clay & glass"
+        "rock, ballast, cement, clay, glass, gypsum, nonmetallic minerals, stone clay & glass"
     ),
-    "Others": "miscellaneous, misc, mixed freight, general freight",
+    "Others": (
+        "miscellaneous, misc, mixed freight, general freight, manifest, mixed, merchandise, "
+        "general merchandise, carload, mixed carload, local, way freight, road freight, "
+        "mixed manifest, local freight, manifest freight, road switcher"
+    ),
 }
+EMPTIES = re.compile(r"\b(empty|empties|mtys?)\b", re.IGNORECASE)
+# What a train type says beside its freight: "Unit grain train", "Premium intermodal".
+_OF_THE_TRAIN = re.compile(
+    r"\b(unit|trains?|shuttle|service|loaded|loads?|premium|priority|expedited|domestic|"
+    rf"international|export|bulk)\b|{EMPTIES.pattern}",
+    re.IGNORECASE,
+)
 
 
 def _singular(name: str) -> str:
@@ -203,7 +217,7 @@ def commodity_group(name: str, commodities: Iterable[str]) -> str | None:
     Parameters
     ----------
     name
-        As the user wrote it, such as "metals and ores" or "Steel".
+        As the user wrote it, such as "metals and ores", "Steel" or "Unit grain".
     commodities
         The names in the parameters. One of these wins over a group: where the user has added
         "Steel", that is not "Metals & Ores".
@@ -217,6 +231,18 @@ def commodity_group(name: str, commodities: Iterable[str]) -> str | None:
     if name_key(name) in exact:
         return exact[name_key(name)]
     if _singular(name) not in _GROUPS:
-        return None
+        return _of_train_type(name, list(exact.values()))
     own = (commodity for commodity in exact.values() if _singular(commodity) == _singular(name))
     return next(own, exact.get(name_key(_GROUPS[_singular(name)])))
+
+
+def _of_train_type(name: str, commodities: list[str]) -> str | None:
+    """The commodity of a train type, if all its parts agree, as in "Intermodal (Z)"."""
+    freight = _OF_THE_TRAIN.sub(" ", name.replace("_", " "))
+    parts = [part.strip() for part in re.split(r"[/(),:]|\s[-–]\s", freight) if _bare(part)]
+    if parts == [name]:
+        parts = name.split() if " " in name else []
+    if not parts:
+        return commodity_group("Others", commodities) if EMPTIES.search(name) else None
+    groups = {commodity_group(part, commodities) for part in parts}
+    return groups.pop() if len(groups) == 1 else None

@@ -7,8 +7,9 @@ import pandas as pd
 
 from tendopt.arrays import Floats
 from tendopt.errors import warn
-from tendopt.inputs.columns import FURTHER_RESULTS, RESULTS
+from tendopt.inputs.columns import FURTHER_RESULTS, PLANNED_TRAINS, RESULTS
 from tendopt.inputs.market_table import MarketTable
+from tendopt.inputs.train_plans import frequencies_of
 from tendopt.model.closed_form import continuous_optimum, cost_curve, optimum
 from tendopt.model.markets import Markets, blocks, integer_bounds
 from tendopt.model.outcome import base_holding_cost, on_diesel, outcome
@@ -63,7 +64,9 @@ def _table(
 
 def _beside_inputs(market_table: MarketTable, results: pd.DataFrame) -> pd.DataFrame:
     """The user's columns, then ours. Results that an earlier run left among them are dropped."""
-    frame = market_table.table.frame
+    frame, is_plan = market_table.table.frame, market_table.table.is_train_plan
+    if is_plan and any(c.name == "trains_per_year" for c in frequencies_of(market_table.table)):
+        frame = frame.rename(columns={"trains_per_year": PLANNED_TRAINS.name})
     # `tenders_continuous` marks an earlier result. In any other table, names such as `best` are
     # the user's own and stay, except `technology`, which later steps would take for a result.
     stale = [*_NAMES, *(_FURTHER if "tenders_continuous" in frame else ["technology"])]
@@ -78,6 +81,8 @@ def _beside_inputs(market_table: MarketTable, results: pd.DataFrame) -> pd.DataF
         inputs = inputs.assign(**market_table.matched.set_axis(inputs.index))
     elif "miles" not in inputs or inputs["miles"].hasnans:
         inputs["route_miles"] = market_table.given["miles"]
+    if is_plan:
+        inputs["net_tons_per_year"] = market_table.tons
     table = pd.concat([inputs, results], axis=1)
     # A workbook lists what its table was made with.
     p = market_table.parameters

@@ -16,7 +16,7 @@ import pytest
 
 from tendopt import InputError, Scenario
 from tendopt.fleet.settings import FleetSettings
-from tendopt.inputs.columns import INPUTS, LINKS, NAMES, stations_for
+from tendopt.inputs.columns import INPUTS, LINKS, NAMES, OF_TRAIN_PLANS, stations_for
 from tendopt.inputs.parameters import ABOUT, defaults
 from tendopt.inputs.technologies import Technology
 from tendopt.queueing.settings import QueueSettings
@@ -30,6 +30,8 @@ FLOWS = pd.DataFrame(
 MARKETS = pd.DataFrame(
     {"miles": [600, 400], "base_hours": 20, "train_cars": 50, "miles_per_tender": 100, **ENDS}
 ).assign(annual_cars=[12_000, 3_000], tender_weight_ratio=2, holding_rate=20)
+TRAINS = FLOWS.drop(columns="tons").assign(trains_per_week=[7, None], trains_per_day=[None, 1])
+TRAINS = TRAINS.assign(train_cars=100, locomotives=3)
 STATIONS = pd.DataFrame({"station": list("ABCD")})
 LINE = pd.DataFrame({"from": list("ABC"), "to": list("BCD"), "miles": 200})
 NETWORK = {"stations": STATIONS, "links": LINE}
@@ -38,6 +40,7 @@ PERIODS = {"end_year": 2040, "periods": {2030: {}, 2035: GROWTH}}
 RUNS = {
     "flows": {"markets": FLOWS},
     "markets": {"markets": MARKETS},
+    "trains": {"markets": TRAINS},
     "fuels": {"markets": FLOWS, "technologies": {"swapping": {}, "x": {"tender_tons": 140}}},
     "fleet": {"markets": FLOWS, "network": NETWORK, "fleet": {"gap": 0}},
     "queues": {
@@ -58,6 +61,8 @@ COLUMNS |= {"annual_cars": 5_000, "tender_weight_ratio": 3, "tons": 3e5, "cars":
 COLUMNS |= {"tons_per_car": 80, "locomotives_per_train": 2, "market": ["p", "q"], "station": "B"}
 COLUMNS |= {"commodity": "Chemicals", "railroad": "CSXT", "region": "Eastern"}
 COLUMNS |= {"origin": "C", "destination": "C"}
+COLUMNS |= {"trains_per_day": [None, 2], "trains_per_week": [3, None], "trains_per_year": 365}
+COLUMNS |= {"planned_trains_per_year": 99, "trailing_tons": 9_000, "net_tons_per_train": 6_000}
 AT_STATIONS = {"chargers": 9, "berths": 1, "latitude": 35, "longitude": -100, "site_cost": 7e4}
 AT_STATIONS |= {"candidate": [True, False, True, True], "electricity_price": 0.3}
 AT_STATIONS |= {"grid_co2_kg_per_kwh": 0.1, "swapping_chargers": 9, "swapping_berths": 9}
@@ -157,6 +162,15 @@ def test_column_of_markets(run, name):
     markets = RUNS[run]["markets"].assign(**{name: 3 if name in STRANGERS else COLUMNS[name]})
     is_a_label = name in [column.name for column in NAMES]
     check(run, name, {"markets": markets}, [] if is_a_label else [name])
+
+
+@pytest.mark.parametrize("run", ["trains", "flows", "markets"])
+@pytest.mark.parametrize("name", [c.name for c in OF_TRAIN_PLANS] + ["cars", "annual_cars"])
+def test_column_of_a_train_plan(run, name):
+    markets = RUNS[run]["markets"]
+    if name == "trains_per_year" and run == "trains":  # 365 is what the other columns say
+        markets = markets.assign(trains_per_day=None)
+    check(run, name, {"markets": markets.assign(**{name: COLUMNS[name]})}, [name])
 
 
 @pytest.mark.parametrize("run", ["fleet", "queues", "siting"])

@@ -23,7 +23,7 @@ from tendopt.files.spreadsheets.survey import Survey, protected, sheet_source
 from tendopt.files.spreadsheets.xls import survey_xls
 from tendopt.files.spreadsheets.xlsx import survey_sheet
 from tendopt.files.spreadsheets.xlsx_parts import find_parts, repacked
-from tendopt.inputs.columns import Kind
+from tendopt.inputs.columns import Kind, train_plan_of
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, struct.error, ElementTree.ParseError),
@@ -118,13 +118,15 @@ def _candidates(names: list[str], sheet: str | None, path: Path) -> list[str]:
 
 
 def _only_fit(book: Any, names: list[str], kind: Kind, path: Path) -> str:
-    def fits(name: str) -> bool:
+    def fits(name: str, kind: Kind = kind) -> bool:
         rows = book.get_sheet_by_name(name).to_python(nrows=MOST_TITLE_ROWS)
         return any(set(needs) <= recognised(row, kind) for row in rows for needs in kind.marks)
 
     if len(names) == 1:
         return names[0]
     fitting = list(filter(fits, names))
+    if not fitting and kind.name == "markets":
+        fitting = [name for name in names if fits(name, train_plan_of(kind))]
     if len(fitting) > 1 and kind.name != "markets":  # a sheet of markets may pass for their links
         fitting = [name for name in fitting if name.lower() == kind.name] or fitting
     hidden = {s.name for s in book.sheets_metadata if s.visible != SheetVisibleEnum.Visible}

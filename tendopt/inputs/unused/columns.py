@@ -15,6 +15,7 @@ from tendopt.inputs.columns import (
     GROSS_TONS,
     INPUTS,
     MARKETS,
+    OF_TRAIN_PLANS,
     OPERATING_COLUMNS,
     RESULTS,
     SITE_COLUMNS,
@@ -23,6 +24,7 @@ from tendopt.inputs.columns import (
 )
 from tendopt.inputs.parameters import ABOUT
 from tendopt.inputs.technologies import BATTERY, KNOWN, Technology
+from tendopt.inputs.train_plans import frequencies_of
 from tendopt.inputs.unused.verdicts import Reads, Verdicts, has_values, verdict
 
 AS_A_LABEL = 'start its name with "label" to keep it as one'
@@ -38,7 +40,7 @@ _WRITTEN = {
 # A header that ends in one of these words, or starts with "label" or "note", names a label.
 _LABEL = re.compile(
     r"^(label|note)|\b(id|code|no|number|ref|name|label|note|comment|description|remark|source|data|"
-    r"year|date|owner|customer|shipper|region|country|county|city|zip|fips|splc|stcc)s?$"
+    r"(?<!per )year|date|owner|customer|shipper|region|country|county|city|zip|fips|splc|stcc)s?$"
 )
 # A column of text beside the markets is a label, unless its header speaks of the railroad's work.
 _OF_THE_FIELD = re.compile(
@@ -53,7 +55,11 @@ _MEANT = {  # by kind of table: words in a header, and the cure. The first that 
     "markets": {
         r"^via$": "give a network with links, or remove it",
         r"\bvia\b": 'it steers no route unless you call it "via"',
-        r"(trains?|trips?) (per|a|each)|frequency": "give the traffic as tons or annual_cars",
+        r"(trains?|trips?) (per|a|each)|frequency": (
+            "give the traffic as tons or annual_cars, or leave those out and give a train plan's "
+            "trains_per_day, trains_per_week or trains_per_year"
+        ),
+        r"trailing": "it is read in a train plan, which has a frequency in place of tons",
         r"^(units?|uom|period|basis|per|currency)$": "give short tons a year, miles and dollars",
         r"speed|mph|transit": "give the whole trip's time as base_hours",
         r"loco|engine": "for a whole train, give its train_cars and locomotives",
@@ -106,9 +112,16 @@ def of_markets(table: Table, reads: Reads) -> Verdicts:
         for column in RESULTS:
             why = f"is not read, and is replaced by the result of that name; {AS_A_LABEL}"
             found |= verdict(table, column.name, why)
+    read = {*reads.columns, *RESULT_NAMES}
+    if table.is_train_plan:
+        read |= {column.name for column in OF_TRAIN_PLANS}
+        for column in frequencies_of(table):
+            found |= verdict(table, column.name, "")
+        why = f"is not used: a train plan's traffic is its frequency times train_cars; {AS_A_LABEL}"
+        found |= verdict(table, "cars", why) | verdict(table, "annual_cars", why)
     if not reads.runs_own_code:
         found |= verdict(table, GROSS_TONS.name, _needs("operations"))
-        found |= of_further_columns(table, MARKETS, {*reads.columns, *RESULT_NAMES})
+        found |= of_further_columns(table, MARKETS, read)
     for column in table.frame.columns:
         if why := _why_no_mere_label(table, column):
             found |= verdict(table, column, f"{why}, or {AS_A_LABEL}")

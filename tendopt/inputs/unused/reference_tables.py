@@ -12,7 +12,7 @@ import pandas as pd
 
 from tendopt.checking.table import Faults, Table
 from tendopt.errors import collecting_warnings
-from tendopt.inputs.columns import FLOW_NUMBERS
+from tendopt.inputs.columns import FLOW_NUMBERS, NET_TONS, TRAILING_TONS
 from tendopt.inputs.flows import Flows, look_up
 from tendopt.inputs.parameters import Parameters, defaults
 from tendopt.inputs.reference import TABLES
@@ -86,7 +86,9 @@ def _kinds_of_flow(table: Table, p: Parameters) -> Table:
     """One flow of each kind that the tables tell apart, at a length in each band of the delays."""
     frame = table.frame[[name for name in _NAMES if name in table]]
     loads = [name for name in ("cars", "tons_per_car", "annual_cars") if name in table]
-    has_load = (table.frame[loads] > 0).any(axis=1) & (table.frame["tons"] > 0)
+    if table.is_train_plan:
+        loads = [c.name for c in (TRAILING_TONS, NET_TONS, FLOW_NUMBERS[-1]) if c.name in table]
+    has_load = (table.frame[loads] > 0).any(axis=1) & (table.frame.get("tons", 1) > 0)
     frame = frame.assign(tons=1.0, tons_per_car=np.where(has_load, 1.0, np.nan)).drop_duplicates()
     every = (*p.delays.values(), *defaults().delays.values())
     edges = {0.0, *(miles for delay in every for miles in delay.up_to_miles)}

@@ -1,0 +1,83 @@
+"""Telling a train plan from the other tables of markets, whose headers it shares in part.
+
+"Cars" and "Net Tons" are a year's beside a flow, and one train's in a train plan.
+"""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from tendopt.errors import InputError, warn
+from tendopt.files.headers import match
+from tendopt.files.raw import Raw
+from tendopt.inputs.columns import FREQUENCIES, NET_TONS, TRAILING_TONS, Kind, train_plan_of
+
+MOST_TRAIN_TONS = 60_000  # a figure above this is a year's
+
+_BARE_TONS = re.compile(r"(short |metric )?(tons|tonnes|tonnage)( ?[(\[][^/]*[)\]])?", re.I)
+_YEARLY = re.compile(r"year|yr|annu", re.I)
+_MODELS = re.compile(r"(\d+)(?:\s*[x×*-]\s*|\s+)[A-WYZa-wyz][\w -]*")  # 3 x ES44AC
+_POSITIONS = re.compile(r"\d(\s*[+x×]\s*\d){1,2}")  # 2+1 or 2x1x1: at the head, middle and rear
+
+
+def kind_of(raw: Raw, kind: Kind) -> Kind:
+    """The kind whose headers these are: `kind` itself, or the train plan that goes with it."""
+    if kind.name != "markets":
+        return kind
+    plan = train_plan_of(kind)
+    usual, planned = (_headers(raw, each) for each in (kind, plan))
+    frequency = next((planned[c.name] for c in FREQUENCIES if c.name in planned), "")
+    is_model = "annual_cars" in usual and {"miles_per_tender", "tender_weight_ratio"} & set(usual)
+    if is_model or not (frequency or TRAILING_TONS.name in planned):
+        return kind
+    if "tons" not in usual:
+        return plan
+
+    tons, is_flows = usual["tons"], "commodity" in usual
+    is_result = "diesel_trains_per_year" in raw.frame
+    if tons == planned.get(NET_TONS.name) and frequency and "train_cars" in planned:
+        return kind if is_flows and _largest(raw.frame[tons]) > MOST_TRAIN_TONS else plan
+    if frequency and _BARE_TONS.fullmatch(tons) and not _YEARLY.search(tons) and not is_result:
+        cause = (
+            f'{raw.header_place}: beside "{frequency}", column "{tons}" could be the net tons of '
+            "one train, its trailing tons, or the tons of a year"
+        )
+        cure = f"name it {NET_TONS.name}, {TRAILING_TONS.name} or annual_tons"
+        if not is_flows:
+            raise InputError(f"{cause}; {cure}")
+        if {"train_cars", TRAILING_TONS.name} & set(planned):
+            warn(f"{cause}. It is taken as a year's, so these are flows and no train plan; {cure}")
+    return kind if is_flows else plan
+
+
+def _headers(raw: Raw, kind: Kind) -> dict[str, str]:
+    """The header that stands best for each column of this kind."""
+    found = [(m, str(h).strip()) for h in raw.frame.columns if (m := match(str(h).strip(), kind))]
+    return {m.column: header for m, header in sorted(found, key=lambda x: -x[0].rank)}
+
+
+def _largest(cells: Any) -> float:
+    """About the largest figure, whatever its separators."""
+    texts = pd.Series(cells.to_numpy().ravel()).astype("str")
+    digits = texts.str.replace(r"[.,](\d{1,2}|\d{4,})$|\D", "", regex=True)
+    return float(pd.to_numeric(digits, errors="coerce").max())
+
+
+def with_locomotives_counted(raw: Raw, position: int) -> Raw:
+    """The cells, with each consist in this column, such as "3 x ES44AC" or "2+1", as a count."""
+    cells = raw.frame.iloc[:, position]
+    if cells.dtype.kind in "iuf":
+        return raw
+    texts = [cell for cell in cells.dropna().unique() if isinstance(cell, str)]
+    counts = {text: found[1] for text in texts if (found := _MODELS.fullmatch(text.strip()))}
+    for text in filter(_POSITIONS.fullmatch, texts):
+        counts[text] = str(sum(map(int, re.findall(r"\d", text))))
+    if not counts:
+        return raw
+    taken = ", ".join(f'"{text}" as {count}' for text, count in list(counts.items())[:5])
+    warn(f'{raw.source}: column "{cells.name}" is counted in locomotives, such as {taken}')
+    frame = raw.frame.copy(deep=False)
+    frame.isetitem(position, cells.replace(counts))
+    return replace(raw, frame=frame)
