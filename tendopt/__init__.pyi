@@ -29,6 +29,7 @@ from .fleet.plan import Plan as Plan
 from .inputs.catalog import parameters as parameters
 from .queueing.sizing import Equilibrium as Equilibrium
 from .queueing.sizing import queues as queues
+from .report.exports.export import export as export
 from .report.page import write_report as write_report
 from .rollout.plan import RolloutPlan as RolloutPlan
 from .sizing.closed_form import costs_by_count as costs_by_count

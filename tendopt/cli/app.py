@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from tendopt._version import __version__
-from tendopt.cli import breakeven, sizing, studies, waybill
+from tendopt.cli import breakeven, export, sizing, studies, waybill
 from tendopt.errors import InfeasibleError, InputError, TendoptError, TendoptWarning
 from tendopt.solvers import worker
 
@@ -29,6 +29,7 @@ for command in (
     sizing.check,
     sizing.parameters,
     studies.run,
+    export.export,
     studies.init,
     waybill.waybill,
     breakeven.breakeven,

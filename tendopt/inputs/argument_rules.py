@@ -230,6 +230,10 @@ RULES: Mapping[str, Rule] = {
     ),
     # Where one function differs from the rest.
     "read_table.path": Rule("the path of a file", _is_table),
+    "export.study": Rule(
+        "a Study, a Plan, the result of size(), or the folder of a run",
+        lambda value: _is_result(value) or _is_path(value),
+    ),
     "Limit.name": Rule("a name, as text", lambda value: value is not None and _is_name(value)),
     "Scenario.markets": Rule(
         'a DataFrame, the path of a file, or a dict such as {"synthetic": 500}',

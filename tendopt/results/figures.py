@@ -199,6 +199,44 @@ class RolloutFigures:
 
 
 @dataclass(frozen=True)
+class BusinessCase:
+    """A plan's cash against staying on diesel, in dollars. Its rates compound once a year.
+
+    Attributes
+    ----------
+    irr
+        None unless there is just one rate at which `npv` turns negative.
+    payback_years, simple_payback_years
+        From when the running total is never negative, at the `hurdle_rate` and undiscounted; None
+        if it ends negative.
+    capital_spent, residual_value
+        All purchases, and what is credited for the part of them that is not used up; undiscounted.
+    capital_left_out
+        The price of tenders for which the scenario charges nothing. It is in no cash flow.
+    capital_beyond_plan
+        The present value, at `discount_rate`, of prices that the plan's yearly costs do not repay.
+    """
+
+    npv: float
+    irr: float | None
+    payback_years: float | None
+    simple_payback_years: float | None
+    grant_needed: float
+    hurdle_rate: float
+    cash_flow_years: float
+    capital_spent: float
+    residual_value: float
+    delay_present_value: float
+    carbon_present_value: float
+    capital_left_out: float
+    capital_beyond_plan: float
+
+    @property
+    def npv_with_delay_and_carbon(self) -> float:
+        return self.npv + self.delay_present_value + self.carbon_present_value
+
+
+@dataclass(frozen=True)
 class Waiting:
     """A case with queues. It has costs only with a plan, and the last two only with a fleet."""
 
@@ -231,6 +269,7 @@ class Figures:
     siting: SiteCosts | None = None
     operating: Operating | None = None
     rollout: RolloutFigures | None = None
+    finance: BusinessCase | None = None
     waiting: Waiting | None = None
     unplaced: UnplacedShares | None = None
     message: str | None = None

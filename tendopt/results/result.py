@@ -11,7 +11,7 @@ from tendopt.errors import InputError, listing
 from tendopt.results.deferred import DeferredTables, Entries
 from tendopt.results.figures import Figures
 
-_OF_THE_WHOLE = ("periods", "purchases")
+_OF_THE_WHOLE = ("periods", "purchases", "cash_flows", "pilots")
 _OF_EVERY_YEAR = ("unplaced", "matched_places")  # a column `year` in these is the user's own
 
 

@@ -75,7 +75,9 @@ def audit(
         purchases=purchases,
         **tables,
         violations=tuple(violations),
-        _basis=RolloutBasis(tuple(plans), periods.copy(), purchases.copy()),
+        _basis=RolloutBasis(
+            tuple(plans), periods.copy(), purchases.copy(), definition.discount_rate
+        ),
     )
 
 

@@ -32,6 +32,7 @@ class RolloutDefinition:
     periods: tuple[Period, ...]
     catalogue: Catalogue
     budgets: Floats  # infinite where a period has none
+    discount_rate: float  # of the periods' weights
 
     @property
     def settings(self) -> FleetSettings:
@@ -166,4 +167,4 @@ def define_rollout(
     for message in dict.fromkeys(warnings):  # most would come once for each period
         warn(message)
     budgets = np.array([period.settings.budget for period in periods], dtype=np.float64)
-    return RolloutDefinition(periods, catalogue, np.nan_to_num(budgets, nan=np.inf))
+    return RolloutDefinition(periods, catalogue, np.nan_to_num(budgets, nan=np.inf), rate)

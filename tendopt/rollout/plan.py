@@ -34,6 +34,8 @@ class RolloutBasis:
         Each period's. Its `total_cost` includes the tenders that it owns.
     periods, purchases
         The roll-out's tables, out of reach of the user's edits.
+    discount_rate
+        That of the periods' weights.
     settings
         The tables of a scenario that would give this roll-out.
     """
@@ -41,6 +43,7 @@ class RolloutBasis:
     plans: tuple[Plan, ...]
     periods: pd.DataFrame
     purchases: pd.DataFrame
+    discount_rate: float
     settings: Mapping[str, Any] = field(default_factory=dict)
     audited: bool = False
 

@@ -5,6 +5,8 @@ from functools import partial
 
 from tendopt.analysis import comparison
 from tendopt.analysis.corridors import line_tables
+from tendopt.analysis.finance import ledger
+from tendopt.analysis.finance.cash_flows import CashFlows
 from tendopt.analysis.payoff import payoff_table
 from tendopt.errors import first_faults
 from tendopt.fleet.plan import Plan, basis_of
@@ -44,12 +46,18 @@ def of_choice(
     needs = needs_of(choice)
     ran = [*(figures.checks or []), checks.energy(choice.options.alternatives)]
     figures = replace(figures, needs=needs, checks=ran)
+    flows = None
+    if not wanted.settings.rollout:  # whose cash flows are those of all its periods
+        flows = CashFlows.of(ledger.of_choice(choice, figures), wanted.settings.finance)
+        figures = replace(figures, finance=flows.figures())
     if not wanted.tables:
         return Result(figures)
     tables: Entries = {
         "markets": partial(markets_table, network, choice),
         "payoff": partial(payoff_table, choice, needs, wanted.settings.technologies),
     }
+    if flows:
+        tables["cash_flows"] = flows.table
     if network:
         tables |= {"stations": station_table(network, choice)} | line_tables(network, choice, needs)
     if wanted.charts:
@@ -78,6 +86,9 @@ def of_rollout(wanted: Wanted, plan: RolloutPlan) -> Result:
     owned = zip(basis.plans, basis.periods["ownership_cost"], strict=True)
     periods = [_of_period(wanted, one, ownership_cost) for one, ownership_cost in owned]
     result = over_periods(plan, periods, (wanted.settings.fleet or FleetSettings()).gap)
+    bought = ledger.of_rollout(plan, [one.figures for one in periods])
+    flows = CashFlows.of(bought, wanted.settings.finance)
+    result = result.extended({"cash_flows": flows.table()}, finance=flows.figures())
     return result if wanted.tables else replace(result, tables={})
 
 

@@ -95,7 +95,8 @@ class Run:
         if self.output.path.suffix.lower() in _FILE_TYPES:
             warn(
                 f"{self.output} is named like a file, but a run writes a folder of CSV files and a "
-                "report; give it a folder's name"
+                "report; give it a folder's name. For one workbook or map layer, then use "
+                "`tendopt export FOLDER -o FILE`"
             )
         files = [anchored_in(self.inputs.folder, file) for file in self.cases.files]
         paths = [anchored.path for anchored in (*files, *others) if anchored]

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, create_model, model_validator
 
+from tendopt.analysis.finance.settings import FinanceSettings
 from tendopt.analysis.registry import ANALYSES, Analysis
 from tendopt.checking.settings import Settings
 from tendopt.files.options import Reading
@@ -81,6 +82,7 @@ class CaseSettings(_WithAnalyses):
     """Everything that a variant or a sweep can change: the core, and a table for each analysis."""
 
     queues: QueueSettings | None = None
+    finance: FinanceSettings | None = None
 
     @model_validator(mode="before")
     @classmethod

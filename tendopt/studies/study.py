@@ -261,6 +261,12 @@ def detailed_cases(study: Study) -> list[str]:
     return names.tolist() if len(names) <= MOST_DETAILED else [names.iloc[0]]
 
 
+def kept_cases(study: Study) -> list[str]:
+    """The cases that have a result of their own. A run in memory with no tables keeps only a few."""
+    names = study._cases["case"].tolist()  # noqa: SLF001
+    return names if study._folder else [name for name in names if name in study._results]  # noqa: SLF001
+
+
 _NOT_FIGURES = ("format", "case", "title", "notes", "note", "interrupted")
 
 

@@ -16,7 +16,7 @@ from tendopt.report.sections.payoff import payoff_section
 def test_the_corridor(corridor):
     # Train-hours are 400 × 26, 300 × 21 and 30 × 21, and equipment runs 2,190 hours a year. That
     # makes 7.9 locomotives at $2.56 million, and with 2, 1 and 1 a train 12.7 tenders at $1,271,816.
-    run, buy, cost, limits = decision(corridor)
+    run, buy, cost, limits, _ = decision(corridor)
     assert run == "Run 2, 1 and 1 tenders per train on fast, slow and local."
     assert buy.startswith("The plan needs 13 tenders and 8 locomotives.")
     assert "tenders cost about $16.10 million to buy; the chargers have no price" in buy

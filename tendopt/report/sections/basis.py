@@ -20,7 +20,7 @@ from tendopt.studies.study import Study, detailed_cases, has_rollout, result_of
 
 OURS = "this scenario"
 _AMOUNTS = dict.fromkeys(("budget", "site_price", "charger_price"), "$")
-Row = tuple[str, str, str, str, str]  # name, value, unit, source and meaning
+Row = tuple[str, Any, str, str, str]  # name, value, unit, source and meaning
 
 
 def shown(value: Any) -> str:
@@ -101,7 +101,8 @@ def assumptions(study: Study) -> Section:
         )
     section.text += [f"Warning: {warning}" for warning in lead.provenance.warnings]
 
-    rows = [*_parameter_rows(lead.provenance), *_setting_rows(settings)]
+    given = [*_parameter_rows(lead.provenance), *_setting_rows(settings)]
+    rows = [(name, shown(value), *rest) for name, value, *rest in given]
     table = pd.DataFrame(rows, columns=["name", "value", "unit", "source", "meaning"])
     columns: Any = {name: (name.capitalize(), str if name == "value" else None) for name in table}
     ours = table["source"] == OURS
@@ -148,6 +149,14 @@ def _period_changes(rollout: dict[str, Any]) -> pd.DataFrame:
     return table.assign(Unit=[units.get(name, "") for name in names])
 
 
+def assumed(made: Provenance) -> list[Row]:
+    """Every parameter and key, with a roll-out's, and with those that the scenario set first."""
+    periods = flat({"rollout": made.settings.get("rollout") or {}})
+    rows = [*_parameter_rows(made), *_setting_rows(made.settings)]
+    rows += [(key, value, "", OURS, "") for key, value in periods.items()]
+    return sorted(rows, key=lambda row: row[3] != OURS)
+
+
 def _parameter_rows(made: Provenance) -> Iterator[Row]:
     given, usual = made.settings["parameters"], defaults().model_dump()
     for name, about in ABOUT.items():
@@ -156,16 +165,16 @@ def _parameter_rows(made: Provenance) -> Iterator[Row]:
         if source == ASSUMPTION:
             source = "our assumption"
         if value is not None or about.source not in (LIMIT, "derived"):
-            yield name, shown(value), about.unit, source, about.meaning
+            yield name, value, about.unit, source, about.meaning
     standard = flat(usual)
     for key, value in flat({table: given[table] for table in TABLES}).items():
         if standard.get(key) != value:
-            yield key, shown(value), "", OURS, ""
+            yield key, value, "", OURS, ""
 
 
 def _setting_rows(settings: Mapping[str, Any]) -> Iterator[Row]:
     """The keys of the fleet, of siting and of the analyses."""
-    tables = ["fleet", "siting", "operations", *(analysis.key for analysis in ANALYSES)]
+    tables = ["fleet", "siting", "operations", "finance", *(analysis.key for analysis in ANALYSES)]
     keys = flat({table: settings.get(table) or {} for table in tables})
     guesses = [
         f"{key.removesuffix('placeholders')}{name}"
@@ -176,7 +185,7 @@ def _setting_rows(settings: Mapping[str, Any]) -> Iterator[Row]:
     for key, value in keys.items():
         if value is not None and not key.endswith(".placeholders"):
             is_guess = key.replace(".parameters", "") in guesses
-            yield key, shown(value), "", OURS, "PLACEHOLDER, with no source" if is_guess else ""
+            yield key, value, "", OURS, "PLACEHOLDER, with no source" if is_guess else ""
 
 
 def checks(study: Study) -> Section:

@@ -7,6 +7,7 @@ from tendopt.report.charts import markets as market_charts
 from tendopt.report.charts.cost_curve import cost_curve
 from tendopt.report.charts.style import COSTS, period_note, tenders_title
 from tendopt.report.sections.analyses import analysis_sections
+from tendopt.report.sections.business_case import business_case_section
 from tendopt.report.sections.cases import cases_section, failures_section
 from tendopt.report.sections.limits import limits_section
 from tendopt.report.sections.markets import markets_section
@@ -39,6 +40,7 @@ def sections(study: Study) -> Iterator[Section]:
     yield cases_section(study)
     for case, label in in_full(last, "commodities") or in_full(last, "queues"):
         yield from map(of_last, analysis_sections(last, case, label))
+    yield business_case_section(study)
     yield network_section(study)
     yield of_last(corridors_section(last))
     yield limits_section(study)

@@ -3,7 +3,7 @@
 from tendopt.analysis.registry import found_by
 from tendopt.errors import counted
 from tendopt.report.keys import case_name
-from tendopt.report.sections import action, findings, operating, programme, verdict
+from tendopt.report.sections import action, findings, operating, programme, returns, verdict
 from tendopt.report.sections.comparing import (
     FAILED,
     comparison,
@@ -98,6 +98,7 @@ def _plan(result: Result) -> list[str]:
         [operating.margins(result), operating.left_out(result)],
         [findings.of_queues(result), _longest_wait(result)],
         _limits_and_proof(result),
+        [returns.business_case(result)],
     ]
     if found_by("uncertainty", result) and result.figures.fleet:
         alone = "The study of uncertainty sizes each market alone, with no sites or shared limits."

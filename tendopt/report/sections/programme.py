@@ -6,7 +6,7 @@ import pandas as pd
 
 from tendopt.errors import counted
 from tendopt.report.keys import key_name
-from tendopt.report.sections import action, operating, verdict
+from tendopt.report.sections import action, operating, returns, verdict
 from tendopt.report.words import (
     and_list,
     dollars,
@@ -38,6 +38,7 @@ def lead_and_rest(result: Result) -> tuple[list[str], list[str]]:
         operating.margins(result) or operating.left_out(result),
         _what_is_counted(periods),
         f"{verdict.limits_that_matter(result)} {verdict.proof(result)}".strip(),
+        returns.business_case(result),
     ]
     return list(filter(None, lead)), list(filter(None, rest))
 

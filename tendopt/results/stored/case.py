@@ -42,6 +42,7 @@ TABLES = (  # beside those of the analyses
     "links",
     "corridors",
     "payoff",
+    "cash_flows",
     "unplaced",
     "matched_places",
     "counts",

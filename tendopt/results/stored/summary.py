@@ -8,6 +8,7 @@ import pandas as pd
 
 from tendopt.files.toml import FORMAT
 from tendopt.results.figures import (
+    BusinessCase,
     Figures,
     FleetCosts,
     Needs,
@@ -27,6 +28,7 @@ _PARTS = {
     "siting": SiteCosts,
     "operating": Operating,
     "rollout": RolloutFigures,
+    "finance": BusinessCase,
     "waiting": Waiting,
     "unplaced": UnplacedShares,
 }
@@ -91,7 +93,7 @@ def _flattened(figures: Figures, has_fleet: bool) -> dict[str, Any]:
     for part in filter(None, (figures, *(getattr(figures, name) for name in _PARTS))):
         derived = (name for name, one in vars(type(part)).items() if isinstance(one, property))
         keys |= _given(part, *derived)
-    return keys
+    return keys | _keys(figures.finance)
 
 
 def _keys(part: Any) -> dict[str, Any]:

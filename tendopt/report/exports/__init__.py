@@ -1,0 +1,1 @@
+"""A study as one file to hand on: a workbook, or a map layer."""
