@@ -17,8 +17,9 @@ import typer
 import tendopt
 from tendopt.cli.app import app
 from tendopt.fleet.settings import FleetSettings
-from tendopt.inputs.columns import FURTHER_RESULTS, INPUTS, RESULTS, SITE_COLUMNS
+from tendopt.inputs.columns import FURTHER_RESULTS, INPUTS, OPERATING_COLUMNS, RESULTS, SITE_COLUMNS
 from tendopt.rollout.settings import PeriodChanges, RolloutSettings
+from tendopt.siting.operations.settings import OperationsSettings
 from tendopt.siting.settings import SitingSettings
 from tendopt.studies.settings import MarketsSettings, NetworkSettings, ScenarioSettings
 from tests.oracle import ROOT
@@ -65,13 +66,14 @@ def missing(names, pages=PAGES):
 
 
 def test_every_name_parameter_and_column_is_documented():
-    columns = (*INPUTS, *RESULTS, *FURTHER_RESULTS, *SITE_COLUMNS)
+    columns = (*INPUTS, *RESULTS, *FURTHER_RESULTS, *SITE_COLUMNS, *OPERATING_COLUMNS)
     assert not missing([*tendopt.parameters().index, *(column.name for column in columns)])
     assert not missing([*tendopt.__all__, *tendopt.charts.__all__])
 
 
 def test_every_key_and_flag_is_documented():
     tables = (ScenarioSettings, MarketsSettings, NetworkSettings, FleetSettings, SitingSettings)
+    tables += (OperationsSettings,)
     keys = [key for table in tables for key in table.model_fields]
     assert not missing(
         [*RolloutSettings.model_fields, *PeriodChanges.model_fields], [DOCS / "rollout.md"]

@@ -37,8 +37,8 @@ class Rollout:
         `time_limit_seconds` hold for the whole roll-out, and its `discount_rate` weighs the periods.
     periods : dict
         For the year in which each period starts, its changes: `budget`, the most dollars that it may
-        invest; `site_price` and `charger_price`; and keys of `parameters`, `fleet`, `siting`, `operations` and
-        `technologies`, nested or dotted, such as ``{"fleet.min_co2_cut": 0.15}``.
+        invest; `site_price` and `charger_price`; and keys of `parameters`, `fleet`, `siting`,
+        `operations` and `technologies`, nested or dotted, such as ``{"fleet.min_co2_cut": 0.15}``.
     end_year : int
         The last period ends as this year begins.
 

@@ -73,8 +73,7 @@ class SitedFormulation(Formulation):
         fleet = self.definition
         rows = rows_of(limit, fleet.alternatives, fleet.network)
         alone = replace(self.sited, fleet=replace(fleet, rows=(rows,)))
-        legs = replace(self.legs, problem=problem_of(alone, fleet.options))
-        return sparse.csr_array(legs.columns[:-1])
+        return sparse.csr_array(self.legs.columns_in(problem_of(alone, fleet.options))[:-1])
 
     def own_arrays(self) -> list[Any]:
         routes, stations = self.sited.routes, self.sited.stations

@@ -20,6 +20,7 @@ from tendopt.inputs.columns import INPUTS, LINKS, NAMES, OF_TRAIN_PLANS, station
 from tendopt.inputs.parameters import ABOUT, defaults
 from tendopt.inputs.technologies import Technology
 from tendopt.queueing.settings import QueueSettings
+from tendopt.siting.operations.settings import OperationsSettings
 from tendopt.siting.settings import SitingSettings
 
 EVERY_PAIR = bool(os.environ.get("TENDOPT_EVERY_PAIR"))
@@ -49,6 +50,13 @@ RUNS = {
         "queues": {},
     },
     "siting": {"markets": MARKETS, "network": NETWORK, "siting": {"site_cost": 1e5}, "fleet": {}},
+    "operations": {
+        "markets": FLOWS,
+        "network": NETWORK | {"stations": STATIONS.assign(elevation_ft=[0, 900, 300, 0])},
+        "siting": {"site_cost": 1e5},
+        "fleet": {"charger_cost": 3e5},
+        "operations": {},
+    },
     "rollout": {"markets": FLOWS, "fleet": {"gap": 0}, "rollout": PERIODS},
 }
 
@@ -60,24 +68,33 @@ COLUMNS = RATES | {"miles": 650, "base_hours": 25, "train_cars": 44, "miles_per_
 COLUMNS |= {"annual_cars": 5_000, "tender_weight_ratio": 3, "tons": 3e5, "cars": 5_000}
 COLUMNS |= {"tons_per_car": 80, "locomotives_per_train": 2, "market": ["p", "q"], "station": "B"}
 COLUMNS |= {"commodity": "Chemicals", "railroad": "CSXT", "region": "Eastern"}
-COLUMNS |= {"origin": "C", "destination": "C"}
+COLUMNS |= {"origin": "C", "destination": "C", "gross_tons": 4_000}
 COLUMNS |= {"trains_per_day": [None, 2], "trains_per_week": [3, None], "trains_per_year": 365}
 COLUMNS |= {"planned_trains_per_year": 99, "trailing_tons": 9_000, "net_tons_per_train": 6_000}
 AT_STATIONS = {"chargers": 9, "berths": 1, "latitude": 35, "longitude": -100, "site_cost": 7e4}
 AT_STATIONS |= {"candidate": [True, False, True, True], "electricity_price": 0.3}
 AT_STATIONS |= {"grid_co2_kg_per_kwh": 0.1, "swapping_chargers": 9, "swapping_berths": 9}
+AT_STATIONS |= {"elevation_ft": [0, 300, 900, 0], "dwell_hours": 1}
 KEYS = {
     FleetSettings: dict.fromkeys(FleetSettings.model_fields, 1e9)
     | {"allow_diesel": True, "min_electrified_share": 0.5, "min_co2_cut": 0.1, "charger_cost": 1e4}
     | {"penalties": {"chargers": 1}, "limits": {"x": {"use": "trains", "supply": 1e9}}},
     SitingSettings: {"site_cost": 5e4, "max_sites": 1, "candidate": False},
+    OperationsSettings: {"reserve": 0.45, "connect_hours": 1},
     QueueSettings: {"objective": "total_cost", "arrival_variability": 2, "service_variability": 2}
     | {"berth_cost": 1e5},
     Technology: dict.fromkeys(Technology.model_fields, 3)
-    | {"hybrid": True, "btu_per_unit": 3_000, "tender_capacity": 9_000, "tender_tons": 99}
+    | {
+        "hybrid": True,
+        "swaps": True,
+        "btu_per_unit": 3_000,
+        "tender_capacity": 9_000,
+        "tender_tons": 99,
+    }
     | {"parameters": {"charger_mw": 9}, "placeholders": ["price"]},
 }
 TABLES = {"fleet": FleetSettings, "siting": SitingSettings, "queues": QueueSettings}
+TABLES |= {"operations": OperationsSettings}
 SAY_WHEN_TO_STOP = {"gap", "time_limit_seconds", "max_rounds"}
 STRANGERS = ["Grade %", "Power Price", "Trains per Week", "Is Active"]
 
@@ -173,9 +190,11 @@ def test_column_of_a_train_plan(run, name):
     check(run, name, {"markets": markets.assign(**{name: COLUMNS[name]})}, [name])
 
 
-@pytest.mark.parametrize("run", ["fleet", "queues", "siting"])
+@pytest.mark.parametrize("run", ["fleet", "queues", "siting", "operations"])
 @pytest.mark.parametrize(
-    "name", [column.name for column in stations_for("swapping", sited=True).columns[1:]] + STRANGERS
+    "name",
+    [column.name for column in stations_for("swapping", sited=True, operated=True).columns[1:]]
+    + STRANGERS,
 )
 def test_column_of_stations(run, name):
     network = RUNS[run]["network"]

@@ -24,7 +24,9 @@ def cash_flows(study: Study, case: str) -> Any:
     sums = {name: table[list(columns)].sum(axis=1) for name, (columns, _) in _PARTS.items()}
     names = [name for name, dollars in sums.items() if dollars.any()]
     parts = pd.DataFrame({"year": table["year"], **sums}).melt("year", names, "part", "dollars")
-    colour = style.colours("part", [*names, _TOTAL], [*(_PARTS[n][1] for n in names), style.BATTERY])
+    colour = style.colours(
+        "part", [*names, _TOTAL], [*(_PARTS[n][1] for n in names), style.BATTERY]
+    )
     ticks = table["year"].tolist()[:: 5 * (1 + len(table) // 50) if len(table) > 10 else 1]
     x = alt.X("year:O", title="Year", axis=alt.Axis(values=ticks, labelAngle=0))
     y_axis = style.amounts("Dollars gained against diesel", short=True)

@@ -56,14 +56,16 @@ def _trial(result: Result) -> str:
     found = result.figures.operating
     assert found is not None
     if found.simulated_delay_ratio is not None:
-        text = f"With random arrivals, the stops cost {found.simulated_delay_ratio:.2f} times what is planned."
+        ratio = found.simulated_delay_ratio
+        text = f"With random arrivals, the stops cost {ratio:.2f} times what is planned."
     elif round(found.simulated_delay_cost):
         text = f"No delay is planned, but random arrivals cost {dollars_a_year(found.simulated_delay_cost)}."
     else:
         return "No train is delayed, even with random arrivals."
     if "sites" not in result.tables or (worse := much_worse(result.tables["sites"])).empty:
         return text
-    return f"{text} They are much longer at {and_list(worse['station'], 4)}; another charger there would help."
+    sites = and_list(worse["station"], 4)
+    return f"{text} They are much longer at {sites}; another charger there would help."
 
 
 def much_worse(sites: pd.DataFrame) -> pd.DataFrame:

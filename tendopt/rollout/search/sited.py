@@ -50,7 +50,7 @@ FOR_ONE_PERIOD = replace(
 
 def stages(problem: Sited, incumbent: Incumbent) -> Iterator[None]:
     """Improve the incumbent, whose solution is a `Programme`. It pauses after each stage."""
-    legs, every = sum(map(about_how_many_legs, problem.periods)), tuning.TUNING.stages
+    legs, every = _leg_count(problem), tuning.TUNING.stages
     if legs <= TUNING.direct_mip_legs:
         _solve_exactly(problem, incumbent)
         return
@@ -84,7 +84,7 @@ def thrifty_plans(problem: Sited, deadline: float) -> list[Paths] | None:
     list or None
         None if none are found, or if the problem is small enough to be solved exactly at once.
     """
-    if sum(map(about_how_many_legs, problem.periods)) <= TUNING.direct_mip_legs:
+    if _leg_count(problem) <= TUNING.direct_mip_legs:
         return None
     multipliers = AssetMultipliers.first(problem.assets, problem.budget)
     # Money can be spent early for a later need, but not late for an early one.
@@ -200,14 +200,25 @@ def _fit_tenders(
     return [pool.paths.take(one) for pool, one in zip(pools, choices, strict=True)]
 
 
+def _leg_count(problem: Sited) -> float:
+    return sum(about_how_many_legs(_unbounded(problem, p)) for p in range(len(problem.periods)))
+
+
+def _unbounded(problem: Sited, period: int) -> SitingProblem:
+    """The period with the levels that purchases could give, and no rule for a site's first charger.
+
+    The joined program has its own rule for that, and its own purchases.
+    """
+    one = problem.periods[period]
+    capacity = replace(one.capacity, unit_cost=np.where(problem.can_be_bought(period), 0, np.inf))
+    sites = replace(one.sites, least_bought=np.zeros(one.row_count))
+    return replace(one, sites=sites, capacity=capacity)
+
+
 def _solve_exactly(problem: Sited, incumbent: Incumbent) -> None:
-    """On the periods' path models. The joined program has its own rule for a site's first charger."""
-    bare = [
-        replace(one, sites=replace(one.sites, least_bought=np.zeros(one.row_count)))
-        for one in problem.periods
-    ]
-    legs = list(map(legs_of, bare))
-    parts = [Part(path_model(one).at_capacity(), one.columns.shape[1]) for one in legs]
+    """On the periods' path models."""
+    legs = [legs_of(_unbounded(problem, period)) for period in range(len(problem.periods))]
+    parts = [Part(path_model(one, buys=False).at_capacity(), one.columns.shape[1]) for one in legs]
     whole = joined(problem, parts, is_whole=True)
     if incumbent.best.prices is None:
         lp = highs.solve(whole.program.relaxed(), SolveOptions(deadline=incumbent.deadline))

@@ -91,7 +91,7 @@ class SiteValues:
 
     @cached_property
     def cost(self) -> Floats:
-        """By station and level from 0, in dollars. The price of `max_sites` is left out, since the sites are counted."""
+        """By station and level from 0, in dollars. Sites are counted, so `max_sites` has no price."""
         problem, prices = self.problem, self.prices.copy()
         if problem.sites.count_row >= 0:
             prices[problem.sites.count_row] = 0

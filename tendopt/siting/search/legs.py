@@ -39,8 +39,11 @@ class Legs:
     @cached_property
     def columns(self) -> Any:
         """What the options, and then the legs, add to each row and to the cost."""
-        problem, routes = self.problem, self.problem.routes
-        options, none = np.arange(len(routes.reach)), np.zeros(0, dtype=np.int64)
+        return self.columns_in(self.problem)
+
+    def columns_in(self, problem: SitingProblem) -> Any:
+        """As `columns`, for a `problem` with the same routes and options but other limits."""
+        options, none = np.arange(len(problem.routes.reach)), np.zeros(0, dtype=np.int64)
         of_options = problem.columns(Paths(options, none, none, np.zeros(0)))
 
         has_tail, has_head, drawn = self.tail != END, self.head != END, self.drawn
@@ -231,12 +234,15 @@ def limit_rows(legs: Legs) -> tuple[Any, Floats]:
     return matrix[:-1], matrix[[-1]].toarray()[0]
 
 
-def path_model(legs: Legs) -> EditedProblem:
-    """The whole MIP. Its columns are the options, legs, stations, purchases and excesses."""
+def path_model(legs: Legs, buys: bool = True) -> EditedProblem:
+    """The whole MIP. Its columns are the options, legs, stations, purchases and excesses.
+
+    Unless it `buys`, the purchases are left to a larger program.
+    """
     problem, capacity, sites = legs.problem, legs.problem.capacity, legs.problem.sites
     (used, cost), rules = limit_rows(legs), legs.rules()
     binaries, options = len(cost), np.arange(len(problem.routes.reach))
-    for_sale, soft = np.isfinite(capacity.unit_cost), np.isfinite(capacity.penalty)
+    for_sale, soft = np.isfinite(capacity.unit_cost) & buys, np.isfinite(capacity.penalty)
     more = -sparse.eye_array(problem.row_count, format="csr")
     slacks = sparse.hstack([more[:, for_sale], more[:, soft]], format="csr")
     forced = np.flatnonzero(sites.least_bought)

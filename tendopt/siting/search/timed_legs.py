@@ -100,12 +100,11 @@ class TimedLegs(Legs):
         """The same, for so many spare tenders."""
         return self._up_to_highest(self._is_swap)
 
-    @cached_property
-    def columns(self) -> Any:
+    def columns_in(self, problem: SitingProblem) -> Any:
         timings, each = self.timings, np.arange(len(self.timings.leg))
         points = Paths(self.option[timings.leg], each, timings.entry, 0.0 * each, timings.hours)
-        of_timings = self.problem.columns(points, once=0.0, stops=np.zeros(len(each), dtype=bool))
-        return sparse.hstack([super().columns, of_timings], format="csc")
+        of_timings = problem.columns(points, once=0.0, stops=np.zeros(len(each), dtype=bool))
+        return sparse.hstack([super().columns_in(problem), of_timings], format="csc")
 
     @property
     def option_of_column(self) -> Ints:

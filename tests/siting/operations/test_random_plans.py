@@ -1,11 +1,14 @@
 """The search, its bound, the Pyomo model and the audit against enumeration, on small hilly lines."""
 
+import math
 import os
 import time
+from dataclasses import replace
 
 import pytest
 
 import tendopt
+from tendopt.rollout.search import sited
 from tendopt.search.incumbent import Incumbent
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.search.run import stages
@@ -35,6 +38,23 @@ def test_three_ways_agree(seed):
     assert fleet.bound() <= best[0] * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("seed", SEEDS[::2])
+@pytest.mark.parametrize("is_exact", [True, False], ids=["exact", "in phases"])
+def test_a_roll_out_of_like_periods_costs_what_one_year_does(seed, is_exact, monkeypatch):
+    case = brute.random_case(seed)
+    fleet, best = tendopt.Fleet(**case.arguments()), brute.best_plan(case)
+    rollout = tendopt.Rollout(fleet, {2030: {}, 2035: {}}, end_year=2040)
+    if not is_exact:
+        monkeypatch.setattr(sited, "TUNING", replace(sited.TUNING, direct_mip_legs=-1))
+    problem, incumbent = rollout._definition.problem, Incumbent(1e-9, time.time() + 8)
+    next(sited.stages(problem, incumbent), None)
+    cost = pytest.approx(best[0], rel=1e-7) if best else math.inf
+    assert incumbent.best.cost / problem.weights.sum() == cost
+    assert incumbent.best.bound / problem.weights.sum() == cost
+    if best and is_exact:
+        assert rollout.solve(rollout.model()).total_cost == cost
+
+
 def test_the_cases_have_busy_chargers_and_every_kind_of_plan():
     seen = set()
     for seed in SEEDS:
@@ -54,9 +74,9 @@ def test_the_heuristics_alone_come_close(monkeypatch):
     found, bounds = [], []
     for case in map(brute.random_case, SEEDS):
         if not case.limits and (best := brute.best_plan(case)):
-            sited = tendopt.Fleet(**case.arguments())._planner.sited
+            fleet = tendopt.Fleet(**case.arguments())._planner.sited
             incumbent = Incumbent(0, time.time() + 60)
-            next(stages(problem_of(sited, sited.fleet.options), incumbent), None)
+            next(stages(problem_of(fleet, fleet.fleet.options), incumbent), None)
             found.append(incumbent.best.cost / best[0])
             bounds.append(incumbent.best.bound / best[0])
     assert 1 - 1e-9 <= min(found) <= sorted(found)[len(found) * 3 // 4] < 1.005
