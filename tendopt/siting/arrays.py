@@ -75,10 +75,17 @@ def _timing(sited: SitedFleet, options: Options) -> Timing:
     levels = np.ceil(trains.wanted[usual] + MORE_TENDERS * per_tender)
     levels = np.maximum(np.minimum(levels, -groups.least(-trains.whole_wanted)), 1).astype(np.int64)
     return Timing(
-        *(rules.height, rules.dwell, sited.charger_rows),
-        *(float(rules.settings.connect_hours), rules.spare_cost),
-        *(trains.climb, trains.capacity, trains.wanted, trains.refill_hours, trains.swaps),
-        trains.most_hours,
+        height=rules.height,
+        dwell=rules.dwell,
+        charger_row=sited.charger_rows,
+        connect_hours=float(rules.settings.connect_hours),
+        spare_cost=rules.spare_cost,
+        climb=trains.climb,
+        capacity=trains.capacity,
+        wanted=trains.wanted,
+        refill_hours=trains.refill_hours,
+        swaps=trains.swaps,
+        most_hours=trains.most_hours,
         busy_a_mile=options.with_stops(0).result("energy_mwh")
         / sited.routes.miles[options.market]
         / rules.busy_mwh[options.technology],

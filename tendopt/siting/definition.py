@@ -132,8 +132,9 @@ def define_siting(
     compatibility.warn_of_double_counting(fleet, network.stations, stations)
     compatibility.warn_of_free_chargers(fleet, network.stations, stations)
     compatibility.warn_of_no_demand(market_table, settings.allow_diesel)
-    operations = rules and operations_of(fleet, network, routes, rules, technologies)
-    if operations:
+    operations = None
+    if rules:
+        operations = operations_of(fleet, network, routes, rules, technologies)
         compatibility.refuse_limits_that_want_delay(fleet)
     routes = routes.scaled_to(market_table.markets.miles)
     return SitedFleet(fleet, network, routes, stations, operations)

@@ -150,7 +150,8 @@ def _cheapest_on(
 
     problem = problem_of(sited, options).with_cost_only()
     pricer = Pricer(problem)
-    sites, no_prices = is_open, np.zeros(problem.row_count)
+    no_prices = np.zeros(problem.row_count)
+    sites: Bools | Ints = is_open
     if sited.operations:
         allowance = sited.fleet.allowance
         has = sited.at_stations(

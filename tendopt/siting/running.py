@@ -81,7 +81,7 @@ def with_operating_columns(charging: Charging, markets: pd.DataFrame) -> pd.Data
         charging.sited.routes,
         charging.options.tenders > 0,
     )
-    turnover = (visits.swaps & visits.is_stop) * np.maximum(visits.trains * visits.wanted, 1e-300)
+    turnover = np.maximum(visits.trains * visits.wanted, 1e-300) * (visits.swaps & visits.is_stop)
     share = turnover / np.maximum(charging.by_station(turnover)[charging.station], 1e-300)
     spares = charging.by_market(share * _spares(charging)[charging.station])
     spares *= charging.operations.spare_cost

@@ -35,8 +35,9 @@ from tendopt.search.mips import solve_verified
 from tendopt.siting.search import run, tuning
 from tendopt.siting.search.assignment import PRICE_FACTORS, Pool
 from tendopt.siting.search.legs import about_how_many_legs, path_model
+from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.timed_legs import legs_of
 from tendopt.solvers import highs
 from tendopt.solvers.program import SolveOptions

@@ -46,7 +46,8 @@ def drive(routes: Routes, height: Floats, trains: Trains, is_hybrid: Bools, poin
     feet, miles = height[routes.station], routes.milepost
     fills = np.zeros(len(miles), dtype=bool)
     fills[points] = True
-    found = Drive(*np.zeros((2, 2, len(miles))), np.zeros((2, len(miles), 2), dtype=np.int64))
+    shape = 2, len(miles)
+    found = Drive(np.zeros(shape), np.zeros(shape), np.zeros((*shape, 2), dtype=np.int64))
     origin, destination = routes.start[:-1], routes.start[1:] - 1
     most = np.where(is_hybrid, trains.usable, np.inf)
     missing, last_full = np.zeros(len(routes)), np.column_stack([origin, np.full(len(routes), OUT)])

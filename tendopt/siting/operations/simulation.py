@@ -43,8 +43,8 @@ def planned_and_simulated(
     count, planned = len(chargers), visits.hours(free)
     by_point = planned.mean(axis=0)
     plan = Delays(
-        np.bincount(visits.station, visits.trains * by_point, count),
-        np.bincount(visits.station, visits.hour_cost * by_point, count),
+        np.bincount(visits.station, visits.trains * by_point, count).astype(np.float64),
+        np.bincount(visits.station, visits.hour_cost * by_point, count).astype(np.float64),
     )
     rate = np.bincount(visits.station, visits.trains, count)
     sites = np.flatnonzero((rate > 0) & (chargers >= 1))
@@ -59,7 +59,7 @@ def planned_and_simulated(
     at_site = served(gaps, work, visits.wanted[point], swaps, chargers[sites].astype(np.int64))
     at_site += swaps * visits.refill_hours[point]
     # Only the difference from the plan is sampled, which takes out most of the noise.
-    more = visits.is_stop[point] * np.maximum(visits.overhead[point] + at_site, 0)
+    more = np.where(visits.is_stop[point], np.maximum(visits.overhead[point] + at_site, 0), 0)
     more -= planned[direction, point]
     hours, cost = plan.hours.copy(), plan.cost.copy()
     hours[sites] += rate[sites] * more.mean(axis=0)

@@ -44,7 +44,7 @@ class Visits:
         """The delay by direction and point, with so many `free` chargers at each station."""
         turns = np.maximum(self.wanted / np.maximum(free[self.station], 1), 1)
         charging = self.refill_hours * np.where(self.swaps, 1, self.emptiness * turns)
-        return self.is_stop * np.maximum(self.overhead + charging, 0)
+        return np.where(self.is_stop, np.maximum(self.overhead + charging, 0), 0)
 
     def most(self, values: Floats, station_count: int) -> Floats:
         """By station, the largest of these values of its points; 0 where it has none."""

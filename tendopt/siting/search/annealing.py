@@ -17,8 +17,9 @@ from scipy.sparse.csgraph import connected_components
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.siting.search.ascent import market_sizes
 from tendopt.siting.search.chargers import busy_chargers
+from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer, level_fees, opening_costs
-from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.site_moves import NONE, Moves, Passing, Rounding, try_moves
 from tendopt.siting.search.tuning import Tuning
 

@@ -20,8 +20,9 @@ import numpy as np
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.subgradient import SubgradientPrices
 from tendopt.siting.search.links import Links
+from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer, level_fees, must_be_bought, value_of_fleet_rows
-from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.tuning import TUNING, Tuning
 
 RESCALE_ROUNDS = 10  # between two passes over all the weights

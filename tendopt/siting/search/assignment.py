@@ -22,8 +22,8 @@ from tendopt.search.master import NoLpSolution
 from tendopt.search.problem import Problem
 from tendopt.search.run import Effort, search
 from tendopt.search.tuning import TUNING
+from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import Paths
 
 # Trips at other prices give the large markets room to move, which whole solutions need.
 PRICE_FACTORS = (0.0, 0.5, 0.8, 0.92, 0.98, 1.02, 1.08, 1.25, 2.0, 5.0)

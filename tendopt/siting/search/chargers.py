@@ -3,8 +3,9 @@
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
+from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.problem import SitingProblem
 
 MOST_PASSES = 6
 
@@ -14,7 +15,7 @@ def busy_chargers(problem: SitingProblem, paths: Paths) -> Floats:
     assert problem.timing is not None
     station = problem.routes.station[paths.entry]
     per_mile = problem.timing.busy_a_mile[paths.option[paths.path]]
-    return np.bincount(station, per_mile * paths.miles, len(problem.candidate))
+    return np.bincount(station, per_mile * paths.miles, len(problem.candidate)).astype(np.float64)
 
 
 def within_chargers(

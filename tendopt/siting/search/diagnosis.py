@@ -12,8 +12,9 @@ from tendopt.search.conflict import ELASTIC_GAP, Conflict, diagnose
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.tuning import TUNING
 from tendopt.siting.search import tuning
+from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.run import stages
 
 STAGES = 2  # of the search, for each elastic problem, and before the first is tried

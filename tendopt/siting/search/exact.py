@@ -8,7 +8,8 @@ from tendopt.arrays import Bools, Floats
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.programs import search_program
 from tendopt.siting.search.legs import Legs, path_model
-from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.paths import Paths
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.timed_legs import legs_of
 from tendopt.solvers import highs
 

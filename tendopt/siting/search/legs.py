@@ -14,7 +14,8 @@ from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.search.programs import EditedProblem
-from tendopt.siting.search.problem import Paths, SitingProblem, spans
+from tendopt.siting.search.paths import Paths, spans
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.solvers.program import Program
 
 EQUALITIES = ("starts", "goes_on", "is_timed")

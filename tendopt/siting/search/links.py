@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
-from tendopt.siting.search.problem import Paths, SitingProblem, spans
+from tendopt.siting.search.paths import Paths, spans
+from tendopt.siting.search.problem import SitingProblem
 
 UNLIKELY = 0.02  # the first weight of a level that a market's usual train cannot use, as a share
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.siting.search.annealing import Neighbourhood
+from tendopt.siting.search.paths import Paths, spans
 from tendopt.siting.search.pricing import Pricer
-from tendopt.siting.search.problem import Paths, spans
 from tendopt.siting.search.subproblem import place_in_turn
 
 ATTEMPTS = 12  # at placing all markets; one that finds no room goes earlier in the next

@@ -9,7 +9,8 @@ import numpy as np
 
 from tendopt.arrays import Floats, Ints
 from tendopt.search.capacity import priced_quantity
-from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.paths import Paths
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.reduced_costs import ReducedCosts, new_solutions
 from tendopt.siting.search.subproblem import (
     Scratch,

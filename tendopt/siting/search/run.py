@@ -24,8 +24,9 @@ from tendopt.siting.search.diving import dive
 from tendopt.siting.search.exact import solve_exactly
 from tendopt.siting.search.legs import about_how_many_legs
 from tendopt.siting.search.packing import Packing
+from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer, threads
-from tendopt.siting.search.problem import Paths, SitingProblem
+from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.tuning import TUNING, Stage, Tuning
 
 FAR_TOO_MANY = 300  # times the legs that can be solved exactly; no bound would rule out enough
@@ -49,6 +50,7 @@ def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING
     usual = Neighbourhood(problem, tuning)
     wide = Neighbourhood(problem, replace(tuning, swap_reach=tuning.wide_swap_reach))
 
+    gaps = []
     for number in itertools.count():
         stage, near = tuning.stages[min(number, len(tuning.stages) - 1)], usual
         if number >= 2 and not incumbent.best.within(tuning.wide_gap):
@@ -70,7 +72,8 @@ def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING
             and _solved_on_few_options(ascent, incumbent, stage)
         ):
             return
-        if incumbent.finished:
+        gaps.append(incumbent.best.cost - incumbent.best.bound)
+        if incumbent.finished or (problem.timing and _has_stalled(gaps, tuning)):
             return
         yield number
 
@@ -93,6 +96,13 @@ def bound_alone(problem: SitingProblem, prices: Floats | None, tuning: Tuning = 
     for stage in tuning.stages[:3]:
         ascent.run(stage.rounds, stage.first_step, stage.last_step, bounds.append)
     return np.inf if ascent.proves_infeasible() else max(bounds)
+
+
+def _has_stalled(gaps: list[float], tuning: Tuning) -> bool:
+    """With operations, rounding can leave a gap that no more stages would close."""
+    if len(gaps) <= max(len(tuning.stages), tuning.patience):
+        return False
+    return gaps[-1] > (1 - tuning.least_progress) * gaps[-1 - tuning.patience]
 
 
 def _widened(stage: Stage, tuning: Tuning) -> Stage:
@@ -141,7 +151,8 @@ def _find_plans(
     chains = [
         Annealing(near, values, one, core, (number, i), usual) for i, one in enumerate(starts)
     ]
-    found = list(threads().map(lambda c: c.run(stage.sweeps, lambda: incumbent.finished), chains))
+    sweeps = round(stage.sweeps * (tuning.timed_sweeps if problem.timing else 1))
+    found = list(threads().map(lambda c: c.run(sweeps, lambda: incumbent.finished), chains))
     if incumbent.finished:
         return
     child = crossover(near, values, ascent.pricer, found + known)

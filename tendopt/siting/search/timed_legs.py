@@ -9,7 +9,8 @@ from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.siting.search.legs import END, Legs, list_legs
-from tendopt.siting.search.problem import Paths, SitingProblem, Timing, spans
+from tendopt.siting.search.paths import Paths, spans
+from tendopt.siting.search.problem import SitingProblem, Timing
 
 OUT, BACK = 0, 1
 
@@ -102,7 +103,9 @@ class TimedLegs(Legs):
 
     def columns_in(self, problem: SitingProblem) -> Any:
         timings, each = self.timings, np.arange(len(self.timings.leg))
-        points = Paths(self.option[timings.leg], each, timings.entry, 0.0 * each, timings.hours)
+        points = Paths(
+            self.option[timings.leg], each, timings.entry, 0 * timings.hours, timings.hours
+        )
         of_timings = problem.columns(points, once=0.0, stops=np.zeros(len(each), dtype=bool))
         return sparse.hstack([super().columns_in(problem), of_timings], format="csc")
 
@@ -170,9 +173,9 @@ class TimedLegs(Legs):
         point = np.searchsorted(paths.entry, timings.entry[taken])
         level = np.zeros(len(paths.entry), dtype=np.int64)
         np.maximum.at(level, point, timings.level[taken])
-        miles = np.bincount(point, self.drawn[timings.leg[taken]], len(level))
-        hours = np.bincount(point, timings.hours[taken], len(level))
-        return Paths(paths.option, paths.path, paths.entry, miles * 1.0, hours * 1.0, level)
+        miles = np.bincount(point, self.drawn[timings.leg[taken]], len(level)).astype(np.float64)
+        hours = np.bincount(point, timings.hours[taken], len(level)).astype(np.float64)
+        return Paths(paths.option, paths.path, paths.entry, miles, hours, level)
 
     def columns_of(self, paths: Paths, is_open: Bools) -> Floats:
         assert paths.level is not None
@@ -208,8 +211,8 @@ def legs_of(problem: SitingProblem, is_useful: Bools | bool = True) -> Legs:
     burnt = burnt_out + burnt_back
     electric = np.maximum(routes.milepost[head] - routes.milepost[tail] - burnt / 2, 0)
     kept = (burnt == 0) | routes.is_hybrid[flat.option]
-    legs = (part[kept] for part in (flat.option, flat.tail, flat.head))
-    return TimedLegs(problem, *legs, np.array([out, back])[:, kept], electric[kept])  # type: ignore[call-arg,arg-type]
+    legs = flat.option[kept], flat.tail[kept], flat.head[kept]
+    return TimedLegs(problem, *legs, np.array([out, back])[:, kept], electric[kept])
 
 
 def _driven(

@@ -77,14 +77,22 @@ class TimedRoute(NamedTuple):
 
 def new_route(size: int, levels: int) -> TimedRoute:
     """Room for a route of up to `size` entries, with so many `levels`."""
-    offset, nearest, lowest, end = np.zeros((4, size), dtype=np.int64)
-    milepost, is_stop, *prices = np.zeros((6, size))
-    takes, outer_missing, outer_drawn = np.zeros((3, 2, size))
-    drawn, leaving = np.zeros((2, size, size))
-    return TimedRoute(
-        *(offset, milepost, is_stop, takes, np.zeros((2, size, size)), drawn, leaving, nearest),
-        *(outer_missing, outer_drawn, *prices, lowest, end, *np.zeros((3, size, levels))),
-        np.zeros((3, size, 4)),
+    shapes = {
+        "takes": (2, size),
+        "arriving": (2, size, size),
+        "drawn": (size, size),
+        "leaving": (size, size),
+        "outer_missing": (2, size),
+        "outer_drawn": (2, size),
+        "fee": (size, levels),
+        "hours_a_mile": (size, levels),
+        "least": (size, levels),
+        "paths": (3, size, 4),
+    }
+    whole = ("offset", "nearest", "lowest", "end")
+    return TimedRoute._make(
+        np.zeros(shapes.get(name, size), np.int64 if name in whole else np.float64)
+        for name in TimedRoute._fields
     )
 
 

@@ -61,9 +61,13 @@ class Tuning:
     rough_rounds, nearby
         With operations, one round in so many tries every option. The others take turns to try those
         within these distances of each market's last best.
+    timed_sweeps
+        With operations, where a sweep takes far longer, this share of a stage's sweeps is made.
     rounding_sweeps, rounding_margin
         With operations, annealing ends with so many sweeps that count whole chargers. A move that
         fails by less than this share of a charger's cost is then tried all the same.
+    patience, least_progress
+        With operations, the search ends when so many stages close under this share of the gap.
     column_rounds
         Rounds of column generation, when markets are assigned to the open sites.
     """
@@ -91,8 +95,11 @@ class Tuning:
     dive_rounds: int = 20
     rough_rounds: int = 25
     nearby: tuple[tuple[int, int], ...] = ((0, 0), (-1, 0), (0, 0), (0, 1))
+    timed_sweeps: float = 0.4
     rounding_sweeps: int = 3
     rounding_margin: float = 0.5
+    patience: int = 3
+    least_progress: float = 0.05
     column_rounds: int = 12
 
 

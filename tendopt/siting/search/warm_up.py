@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -59,11 +60,19 @@ def _try_once(has_rooms: bool, is_timed: bool) -> None:
         Capacity(no_rows, no_rows, no_rows),
     )
     if is_timed:
-        by_station, by_option = (np.zeros(2), np.zeros(2), np.full(2, -1)), np.ones((4, 1))
-        by_market = ends[:1], ends[1:], 2 * ends
+        by_station = dict.fromkeys(("height", "dwell"), np.zeros(2))
+        names = "climb", "capacity", "wanted", "refill_hours", "most_hours", "busy_a_mile"
+        arrays: dict[str, Any] = by_station | dict.fromkeys(names, one[0])
         timing = Timing(
-            *by_station, 0.0, 0.0, *by_option, np.array([False]), one[0], one[0], *by_market
-        )  # type: ignore[call-arg,arg-type]
+            **arrays,
+            charger_row=np.full(2, -1),
+            connect_hours=0.0,
+            spare_cost=0.0,
+            swaps=np.array([False]),
+            usual=ends[:1],
+            level_count=ends[1:],
+            first_link=2 * ends,
+        )
         problem = replace(
             problem,
             fleet_terms=replace(problem.fleet_terms, per_hour=one),
