@@ -41,9 +41,9 @@ def smaller(scenario):
     text = scenario.read_text().replace("0.5, 0.75, 1, 1.5, 2", "0.5, 1, 2")
     if scenario.stem.endswith("sites"):
         text = "[variants".join(text.split("[variants")[:2])
-        text = re.sub(r"time_limit_seconds = \d+", "gap = 0.2", text)
+        text = text.replace("gap = 0.025", "gap = 0.5")
     if scenario.stem == "national_rollout":  # keeps the first period and the last
-        head, first, *_, last = text.replace("gap = 0.01", "gap = 0.5").split("[rollout.periods")
+        head, first, *_, last = text.replace("gap = 0.04", "gap = 0.5").split("[rollout.periods")
         text = "[rollout.periods".join([head, first, last])
     if scenario.stem == "hybrids":  # keeps the first variant and the last
         head, first, *_, last = text.split("[variants")
