@@ -61,9 +61,9 @@ def siting():
     links = pd.DataFrame({"from": ["A"], "to": ["B"], "miles": 1000})
     markets, sites = market(origin="A", destination="B"), {"site_cost": 1}
     study = tendopt.Scenario(
-        markets, network={"links": links}, siting=sites, fleet={"charger_cost": 1}
+        markets, network={"links": links}, siting=sites, fleet={"charger_cost": 1}, pilots={}
     ).run()
-    tables = ("sites", "stops", "stations", "links", "corridors")
+    tables = ("sites", "stops", "stations", "links", "corridors", "pilots")
     yield from (f"column {t} {name}" for t in tables for name in study.table(t))
     yield from (f"key summary {name}" for name in study.summary())
     model = tendopt.Fleet(markets, links=links, siting=sites).model()
@@ -81,7 +81,7 @@ def rollout():
         f"column {t} {name}" for t in ("periods", "purchases", "sites") for name in study.table(t)
     )
     yield from (f"key summary {name}" for name in study.summary())
-    model = tendopt.Rollout(tendopt.Fleet(market()), **periods).model()
+    model = tendopt.Rollout(tendopt.Fleet(market()), **periods, budget=1e9).model()
     yield from (
         f"component rollout {part.name}" for part in model.component_objects(descend_into=False)
     )

@@ -41,6 +41,14 @@ class Rollout:
         `operations` and `technologies`, nested or dotted, such as ``{"fleet.min_co2_cut": 0.15}``.
     end_year : int
         The last period ends as this year begins.
+    budget : float, optional
+        The most dollars that all periods may invest together, not discounted.
+    tenders_owned : float, default 0
+        Tenders that are there from the first period. They have its yearly cost, and no investment.
+    tenders_owned_years : float, optional
+        The years that they have left. By default, `horizon_years`.
+    whole_tenders : bool, default False
+        Whether to buy only whole tenders.
 
     Raises
     ------
@@ -62,11 +70,20 @@ class Rollout:
     """
 
     def __init__(
-        self, fleet: Fleet, periods: Mapping[Any, Mapping[str, Any]], *, end_year: int
+        self,
+        fleet: Fleet,
+        periods: Mapping[Any, Mapping[str, Any]],
+        *,
+        end_year: int,
+        budget: float | None = None,
+        tenders_owned: float = 0,
+        tenders_owned_years: float | None = None,
+        whole_tenders: bool = False,
     ) -> None:
-        rollout = parse(
-            RolloutSettings, {"periods": periods, "end_year": end_year}, under="rollout"
-        )
+        typed = {"periods": periods, "end_year": end_year, "budget": budget}
+        typed |= {"tenders_owned": tenders_owned, "tenders_owned_years": tenders_owned_years}
+        typed |= {"whole_tenders": bool(whole_tenders)}
+        rollout = parse(RolloutSettings, typed, under="rollout")
         definition, of_fleet = parts_of(fleet)
         own = of_fleet.own_limits
         settings = {

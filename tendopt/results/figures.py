@@ -237,6 +237,22 @@ class BusinessCase:
 
 
 @dataclass(frozen=True)
+class BestPilot:
+    """How many corridors there are and how many are ranked, and the first row of `pilots`, if any is."""
+
+    pilot_candidates: int
+    pilots_ranked: int
+    pilot: str | None = None
+    pilot_site_count: int | None = None
+    pilot_charger_count: int | None = None
+    pilot_tender_count: int | None = None
+    pilot_capital: float | None = None
+    pilot_co2_avoided_tonnes: float | None = None
+    pilot_cost_per_tonne_avoided: float | None = None
+    pilot_added_hours: float | None = None
+
+
+@dataclass(frozen=True)
 class Waiting:
     """A case with queues. It has costs only with a plan, and the last two only with a fleet."""
 
@@ -270,6 +286,7 @@ class Figures:
     operating: Operating | None = None
     rollout: RolloutFigures | None = None
     finance: BusinessCase | None = None
+    pilot: BestPilot | None = None
     waiting: Waiting | None = None
     unplaced: UnplacedShares | None = None
     message: str | None = None

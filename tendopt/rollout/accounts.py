@@ -37,9 +37,10 @@ def kept_in(definition: RolloutDefinition, bought: Floats, period: int) -> Float
 def holdings_in(definition: RolloutDefinition, bought: Floats, period: int) -> Holdings:
     catalogue, kept = definition.catalogue, kept_in(definition, bought, period)
     capacity = (kept * catalogue.size[:, :, period]).sum(axis=1)
-    yearly = paid(catalogue.yearly_cost, kept).sum(axis=1)
+    yearly = paid(catalogue.yearly_cost, kept).sum(axis=1) + catalogue.owned_cost[:, period]
     since = np.array(definition.years)[(bought > 0).argmax(axis=1)]
-    return Holdings(catalogue, kept.sum(axis=1), capacity, yearly, since)
+    owned = catalogue.owned[:, period]
+    return Holdings(catalogue, kept.sum(axis=1) + owned, capacity + owned, yearly, since)
 
 
 def period_row(

@@ -56,10 +56,13 @@ def audit(
             *plan.violations,
             *_shortages(run, plan, holdings, index),
             *_without_sites(holdings, bought[:, index]),
+            *_fractions(definition.catalogue, bought[:, index]),
             *_overspending(row),
         ]
         violations += [f"in {run.period.year}, {fault}" for fault in faults]
     periods, purchases = pd.DataFrame(rows), purchases_table(definition, bought)
+    spent = {"investment": periods["investment"].sum(), "budget": definition.total_budget}
+    violations += [f"over all periods, {fault}" for fault in _overspending(spent)]
     present, years = float(periods["weight"] @ periods["total_cost"]), definition.years
     tables = {
         name: by_year(years, [getattr(plan, name) for plan in plans])
@@ -180,6 +183,14 @@ def _shortages(run: PeriodOperation, plan: Plan, holdings: Holdings, index: int)
         lacking = plan.limits["station"][_units_held(holdings, index, len(least)) < least]
         faults += [f'the open site "{name}" has no charger' for name in lacking]
     return faults
+
+
+def _fractions(catalogue: Catalogue, new: Floats) -> list[str]:
+    return [
+        f"{as_typed(count)} tenders are bought, and whole_tenders asks for a whole number"
+        for count in new[: len(catalogue.kinds)]
+        if catalogue.whole_tenders and abs(count - round(count)) > LEEWAY
+    ]
 
 
 def _overspending(row: dict[str, float]) -> list[str]:

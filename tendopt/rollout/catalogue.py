@@ -1,5 +1,6 @@
 """What a roll-out can buy, and at what yearly cost and price in each period."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -14,6 +15,7 @@ from tendopt.inputs.derived import price_of, service_hours
 from tendopt.inputs.technologies import Alternative
 from tendopt.rollout.chargers import counts, worth
 from tendopt.rollout.period import Period, tender_rate
+from tendopt.rollout.settings import RolloutSettings
 
 TENDERS, SITE, CHARGERS = "tenders", "site", "chargers"
 LABELS = ["item", "technology", "station"]
@@ -42,6 +44,10 @@ class Catalogue:
         By asset: the station, if it is a site.
     site
         By asset: the site that must stand before it is bought, for a station's chargers and berths.
+    owned
+        The tenders that were there before the roll-out. They cost as the first period's do.
+    whole_tenders
+        Whether only whole tenders are bought.
     """
 
     labels: pd.DataFrame
@@ -53,6 +59,8 @@ class Catalogue:
     size: Floats
     station: Ints
     site: Ints
+    owned: Floats
+    whole_tenders: bool
 
     @property
     def for_sale(self) -> Bools:
@@ -60,8 +68,18 @@ class Catalogue:
 
     @property
     def is_whole(self) -> Bools:
-        """By asset: false for tenders, which are owned in fractions."""
+        """By asset: false for tenders, which are used in fractions."""
         return np.arange(len(self.labels)) >= len(self.kinds)
+
+    @property
+    def is_bought_whole(self) -> Bools:
+        """By asset."""
+        return self.is_whole | self.whole_tenders
+
+    @property
+    def owned_cost(self) -> Floats:
+        """The dollars a year for what is `owned`."""
+        return np.where(self.owned > 0, self.yearly_cost[:, :1], 0.0) * self.owned
 
     @property
     def exists(self) -> Bools:
@@ -83,7 +101,7 @@ class _Entry:
     size: Floats | float = 1.0  # by period of purchase and period
 
 
-def catalogue_of(periods: Sequence[Period]) -> Catalogue:
+def catalogue_of(periods: Sequence[Period], rollout: RolloutSettings) -> Catalogue:
     kinds = _kinds_of_tender(periods)
     entries = [_tenders(periods, names, number) for number, names in enumerate(kinds)]
     entries += [*_units(periods), *_sites(periods)]
@@ -107,7 +125,35 @@ def catalogue_of(periods: Sequence[Period]) -> Catalogue:
         size=np.array(sizes).reshape(*shape, count),
         station=np.array([one.station for one in entries], dtype=np.int64),
         site=np.array(site, dtype=np.int64),
+        owned=_owned(periods, rollout, shape),
+        whole_tenders=rollout.whole_tenders,
     )
+
+
+def _owned(periods: Sequence[Period], rollout: RolloutSettings, shape: tuple[int, int]) -> Floats:
+    """They are of the first kind, and like any tender serve each period that starts in their life."""
+    owned, years = np.zeros(shape), rollout.tenders_owned_years
+    if not rollout.tenders_owned:
+        if years is not None:
+            warn(
+                'key "rollout.tenders_owned_years" has no effect: no tenders are owned; set '
+                "rollout.tenders_owned, or leave it out"
+            )
+        return owned
+    if (first := next(iter(_with_tenders(periods[0]).values()), None)) is None:
+        raise InputError(
+            'key "rollout.tenders_owned" is set, but no technology of the first period has tenders; '
+            "add one, such as [technologies.battery], or leave the key out"
+        )
+    years = years or first.market_table.parameters.horizon_years
+    serves = [period.year < periods[0].year + years for period in periods]
+    owned[0, serves] = rollout.tenders_owned
+    if (until := periods[sum(serves) - 1].settings.end) > (end := periods[0].year + years):
+        warn(
+            f"the tenders that are owned have {years:g} years left, but serve until {until}, when "
+            f"their period ends; to replace them in time, start a period in {math.ceil(end)}"
+        )
+    return owned
 
 
 def _with_tenders(period: Period) -> dict[str, Alternative]:

@@ -33,6 +33,7 @@ class RolloutDefinition:
     catalogue: Catalogue
     budgets: Floats  # infinite where a period has none
     discount_rate: float  # of the periods' weights
+    total_budget: float = np.inf  # for all periods together
 
     @property
     def settings(self) -> FleetSettings:
@@ -57,7 +58,18 @@ class RolloutDefinition:
 
     @property
     def budget(self) -> Capacity:
-        return Capacity(self.budgets, *np.full((2, len(self.budgets)), np.inf))
+        """A row for each period, and then one for all together if they have a budget."""
+        amounts = np.append(self.budgets, [self.total_budget] * self.has_total_budget)
+        return Capacity(amounts, *np.full((2, len(amounts)), np.inf))
+
+    @property
+    def has_total_budget(self) -> bool:
+        return bool(self.total_budget < np.inf)
+
+    @property
+    def owned_present_cost(self) -> float:
+        """Of the tenders that were there before. No plan changes it, so the search leaves it out."""
+        return float(self.catalogue.owned_cost.sum(axis=0) @ self.weights)
 
     @cached_property
     def assets(self) -> Assets:
@@ -76,6 +88,8 @@ class RolloutDefinition:
             station=catalogue.station,
             stands_at=at_station,
             most=self._most_units(at_station != NONE),
+            whole_tenders=catalogue.whole_tenders,
+            has_total_budget=self.has_total_budget,
         )
 
     def _most_units(self, at_site: Bools) -> Floats:
@@ -111,9 +125,10 @@ class RolloutDefinition:
 
     def _with_tender_rows(self, period: Period) -> Definition:
         fleet, limits = period.owning, []
-        for names in self.catalogue.kinds:
+        owned = self.catalogue.owned[:, self.years.index(period.year)].tolist()
+        for names, count in zip(self.catalogue.kinds, owned, strict=False):
             if present := [name for name in names if name in fleet.alternatives.names]:
-                limits.append(Limit("tenders owned", "tenders", 0, technology=present))
+                limits.append(Limit("tenders owned", "tenders", count, technology=present))
         more = (rows_of(limit, fleet.alternatives, None) for limit in limits)
         return replace(fleet, rows=(*fleet.rows, *more))
 
@@ -163,8 +178,9 @@ def define_rollout(
         )
         warn_of_free_gains(periods)
         periods = with_old_chargers(periods)
-        catalogue = catalogue_of(periods)
+        catalogue = catalogue_of(periods, rollout)
     for message in dict.fromkeys(warnings):  # most would come once for each period
         warn(message)
     budgets = np.array([period.settings.budget for period in periods], dtype=np.float64)
-    return RolloutDefinition(periods, catalogue, np.nan_to_num(budgets, nan=np.inf), rate)
+    total = np.inf if rollout.budget is None else rollout.budget
+    return RolloutDefinition(periods, catalogue, np.nan_to_num(budgets, nan=np.inf), rate, total)

@@ -45,6 +45,11 @@ def solve_model(
         for year, row in zip(definition.years, budget_rows, strict=True)
     ]
     definition = replace(definition, periods=periods, budgets=np.array(budgets))
+    if definition.has_total_budget:
+        (row,) = form.rows_of([model.component("within_total_budget")])
+        total = pyo.value(model.total_budget) if row >= 0 else np.inf
+        definition = replace(definition, total_budget=total)
+        budgets, budget_rows = [*budgets, total], np.append(budget_rows, row)
     budget_rows = np.where(np.isfinite(budgets), budget_rows, -1)
     # The search adds a hard limit's tolerance, which fractions of tenders would use up.
     form.program.row_upper[budget_rows[budget_rows >= 0]] /= 1 + TOLERANCE
@@ -104,6 +109,8 @@ def _audited(definition: RolloutDefinition, model: Any, blocks: list[LinearModel
     needs = np.zeros(bought.shape)
     in_use = [tenders_in_use(definition.catalogue, run.audited()) for run in runs]
     needs[~assets.is_whole] = np.column_stack(in_use)
+    needs = np.maximum(needs - definition.catalogue.owned, 0)
+    bought = np.where(assets.is_bought_whole[:, None], bought.round(), bought)
     is_nearly_met = assets.held(bought) >= needs * (1 - 1e-6) - 1e-9
     plan = audit(definition, runs, topped_up(assets, needs * is_nearly_met, bought))
 

@@ -21,6 +21,7 @@ from tendopt.search.conflict import Conflict
 from tendopt.search.supervision import Wording
 
 COLUMNS = ["remedy", "year", "limit", "station", "unit", "supply", "needed_together"]
+TOTAL_BUDGET = "rollout.budget"
 Change = dict[str, Any]  # a row of the table of conflicts, with the `change` in words
 
 
@@ -57,7 +58,8 @@ def wording(definition: RolloutDefinition, row_counts: Sequence[int]) -> Wording
 
 def _in_words(one: Change) -> tuple[str, float, str]:
     name = limit_name(one["limit"], one["station"])
-    return f"in {one['year']}, {name}", one["supply"], f"{one['change']} would do"
+    when = "over all periods" if name == TOTAL_BUDGET else f"in {one['year']}"
+    return f"{when}, {name}", one["supply"], f"{one['change']} would do"
 
 
 def _changes(
@@ -66,20 +68,18 @@ def _changes(
     *of_limits, of_budgets = np.split(conflict.together, np.cumsum(row_counts))
     changes = []
     for period, budget, more, limits in zip(
-        definition.periods, definition.budgets, of_budgets, of_limits, strict=True
+        definition.periods, definition.budgets, of_budgets, of_limits, strict=False
     ):
         if more:
-            words = f"{offered(budget + more, 1, budget)} ({offered(more, 1, 0)} more)"
-            figures = {"supply": budget, "needed_together": budget + more, "change": words}
-            changes.append(
-                {
-                    "year": period.year,
-                    "limit": "budget",
-                    "station": "",
-                    "unit": "dollars",
-                    **figures,
-                }
-            )
+            changes.append(_larger("budget", period.year, budget, more))
         for row in np.flatnonzero(limits).tolist():
             changes.append({"year": period.year, **eased_limit(period.fleet, row, limits[row])})
+    if definition.has_total_budget and (more := of_budgets[-1]):
+        changes.append(_larger(TOTAL_BUDGET, definition.years[0], definition.total_budget, more))
     return changes
+
+
+def _larger(name: str, year: int, budget: float, more: float) -> Change:
+    words = f"{offered(budget + more, 1, budget)} ({offered(more, 1, 0)} more)"
+    figures = {"supply": budget, "needed_together": budget + more, "change": words}
+    return {"year": year, "limit": name, "station": "", "unit": "dollars", **figures}

@@ -82,6 +82,8 @@ def _lacking(
     lacking[kinds] = np.where(
         holdings.held[kinds] < tenders * (1 - 1e-13), tenders - holdings.held[kinds], 0
     )
+    if catalogue.whole_tenders:
+        lacking[kinds] = np.maximum(np.ceil(lacking[kinds] - NOISE * tenders), 0)
 
     is_units, used = (
         catalogue.is_whole & (row != NONE),

@@ -188,7 +188,7 @@ def with_prices(plan: RolloutPlan, limits: Sequence[Floats], budgets: Floats) ->
         for one, prices in zip(basis.plans, limits, strict=True)
     )
     periods = plan.periods.assign(
-        budget_shadow_price=np.where(plan.periods["budget"].isna(), np.nan, budgets)
+        budget_shadow_price=np.where(plan.periods["budget"].isna(), np.nan, budgets[: len(plans)])
     )
     table = by_year(periods["year"].tolist(), [one.limits for one in plans])
     return replace(

@@ -28,6 +28,7 @@ def fingerprint(definition: RolloutDefinition) -> str:
     """What tells this roll-out's purchases from another's. Each block has a fingerprint of its own."""
     assets = definition.assets
     arrays = [definition.years, assets.weights, assets.yearly_cost, assets.price, assets.adds]
+    arrays += [definition.catalogue.owned, assets.is_bought_whole]
     return hashlib.sha256(b"".join(np.asarray(a, np.float64).tobytes() for a in arrays)).hexdigest()
 
 
@@ -56,9 +57,9 @@ def build_model(definition: RolloutDefinition) -> Any:
         model.years, initialize=dict(zip(years, definition.weights, strict=True))
     )
     model.period = pyo.Block(model.years)
-    keys = purchase_keys(definition)
+    keys, is_whole = purchase_keys(definition), definition.catalogue.whole_tenders
     domains = {
-        "buy_tenders": pyo.NonNegativeReals,
+        "buy_tenders": pyo.NonNegativeIntegers if is_whole else pyo.NonNegativeReals,
         "build": pyo.Binary,
         "buy": pyo.NonNegativeIntegers,
     }
@@ -110,7 +111,8 @@ def _add_period(
         cost += pyo.quicksum(assets.yearly_cost[asset, q] * purchases[asset, q] for q in vintages)
         if item == TENDERS:
             key = period.year, technology
-            model.tenders_owned[key] = held
+            cost += float(catalogue.owned_cost[asset, index])
+            model.tenders_owned[key] = held + float(catalogue.owned[asset, index])
             model.tenders_needed[key] = _tenders_needed(formulation, block, catalogue.kinds[asset])
             model.enough_tenders[key] = model.tenders_needed[key] <= model.tenders_owned[key]
         elif item == SITE:
@@ -150,3 +152,7 @@ def _add_budgets(
         model.investment[year] = pyo.quicksum(spent)
         if year in budgets:
             model.within_budget[year] = model.investment[year] <= model.budget[year]
+    if definition.has_total_budget:
+        model.total_budget = pyo.Param(initialize=definition.total_budget, mutable=True)
+        spent = pyo.quicksum(model.investment.values())
+        model.within_total_budget = pyo.Constraint(expr=spent <= model.total_budget)

@@ -28,6 +28,7 @@ _TABLE_KEYS = {
     "siting": SitingSettings.model_fields.keys(),
     "operations": OperationsSettings.model_fields.keys(),
 }
+_OF_ALL_PERIODS = ("tenders_owned", "tenders_owned_years", "whole_tenders")
 _OF_THE_SEARCH = ("gap", "time_limit_seconds")
 
 
@@ -57,6 +58,10 @@ class PeriodChanges(Settings):
 class RolloutSettings(Settings):
     end_year: Annotated[int, Field(ge=0, le=LAST_YEAR)]
     periods: dict[str, PeriodChanges]
+    budget: Amount | None = None
+    tenders_owned: Annotated[float, Field(ge=0, le=1e9)] = 0.0
+    tenders_owned_years: Annotated[float, Field(gt=0, le=LAST_YEAR)] | None = None
+    whole_tenders: bool = False
 
     @field_validator("periods", mode="before")
     @classmethod
@@ -119,6 +124,11 @@ def _refuse_misplaced(year: str, changes: Mapping[str, Any]) -> None:
         if bare := sorted(keys & changes.keys()):
             raise ValueError(
                 f'rollout.periods.{year}.{bare[0]} is unknown; did you mean "{table}.{bare[0]}"?'
+            )
+    for key in _OF_ALL_PERIODS:
+        if key in changes:
+            raise ValueError(
+                f"rollout.periods.{year}.{key} cannot differ by period; set it as rollout.{key}"
             )
     fleet = changes.get("fleet")
     for key in _OF_THE_SEARCH:

@@ -36,7 +36,8 @@ def solve(definition: RolloutDefinition, clock: Clock) -> RolloutPlan:
     result, reports = run_search(clock, *work, definition.option_count, words)
 
     plan = _audited(definition, result.solution)
-    plan = proven(plan, max(result.bound, plan.bound * definition.total_weight), gap)
+    bound = result.bound + definition.owned_present_cost
+    plan = proven(plan, max(bound, plan.bound * definition.total_weight), gap)
     if result.prices is not None:
         plan = with_prices(plan, *_shadow_prices(problem, result.solution, result.prices))
     for found in reports:

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.errors import InfeasibleError, TendoptError, collecting_warnings
+from tendopt.analysis.pilots.settings import NEEDS_ROUTES
+from tendopt.errors import InfeasibleError, InputError, TendoptError, collecting_warnings
 from tendopt.fleet.definition import routed_markets
 from tendopt.fleet.settings import FleetSettings
 from tendopt.inputs.market_table import MarketTable
@@ -18,6 +19,7 @@ from tendopt.results.placement import account_of
 from tendopt.results.result import Result
 from tendopt.solvers.clock import Clock, OutOfTime
 from tendopt.studies.job import Job
+from tendopt.studies.pilots import with_pilots
 from tendopt.studies.planning import planned
 from tendopt.studies.settings import CaseSettings
 
@@ -52,10 +54,14 @@ def _work(job: Job) -> Result:
     routes = None
     try:
         market_table, routes = _read_markets(job)
+        if job.settings.pilots and (routes is None or routes.routes is None):
+            raise InputError(NEEDS_ROUTES)
         result = planned(job, market_table, routes, clock)
         if result.figures.totals:
             result = _cross_checked(result, market_table, job.settings.markets.cross_check)
             result = _analysed(result, market_table, job.settings)
+            if job.settings.pilots and routes:
+                result = with_pilots(result, market_table, routes, job.settings, clock)
     except InfeasibleError as error:
         tables = {} if error.conflicts is None else {"conflicts": error.conflicts}
         result = Result(Figures("infeasible", message=str(error)), tables)

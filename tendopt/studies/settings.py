@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, create_model, model_validator
 
 from tendopt.analysis.finance.settings import FinanceSettings
+from tendopt.analysis.pilots.settings import PilotSettings
 from tendopt.analysis.registry import ANALYSES, Analysis
 from tendopt.checking.settings import Settings
 from tendopt.files.options import Reading
@@ -83,12 +84,13 @@ class CaseSettings(_WithAnalyses):
 
     queues: QueueSettings | None = None
     finance: FinanceSettings | None = None
+    pilots: PilotSettings | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _imply_a_fleet(cls, data: Any) -> Any:
-        if not isinstance(data, dict) or (
-            data.get("siting") is None and data.get("rollout") is None
+        if not isinstance(data, dict) or all(
+            data.get(key) is None for key in ("siting", "rollout", "pilots")
         ):
             return data
         fleet = {} if data.get("fleet") is None else data["fleet"]
@@ -105,6 +107,8 @@ class CaseSettings(_WithAnalyses):
             raise ValueError(NEEDS_SITING)
         if self.queues and self.siting:
             raise ValueError('keys "queues" and "siting" cannot be combined; remove one')
+        if self.queues and self.pilots:
+            raise ValueError('keys "queues" and "pilots" cannot be combined; remove one')
         if self.queues and self.technologies:
             raise ValueError('keys "queues" and "technologies" cannot be combined; remove one')
         for key in ("queues", "breakeven", "uncertainty"):

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from tendopt import InputError, Scenario
 from tendopt.analysis.finance.returns import Stream
@@ -39,12 +38,14 @@ def test_a_shuttle_by_hand():
     assert flows.index.tolist() == list(range(11))
     assert flows.tender_purchases.tolist() == [-1e6] + [0] * 10
     assert flows.battery_replacements.tolist() == [0] * 6 + [-2e5] + [0] * 4
-    assert flows.residual_value[10] == approx(2e5 / 3)  # the second battery has 2 of 6 years left
+    assert flows.residual_value[10] == pytest.approx(
+        2e5 / 3
+    )  # the second battery has 2 of 6 years left
     year = flows.loc[1, ["diesel_saved", "energy", "upkeep", "locomotives", "other"]]
-    assert year.tolist() == approx([5 * GALLONS, -122_640, -10_000, -50_000, 0])
-    assert summary["npv"] == approx(10 * YEARLY - 1.2e6 + 2e5 / 3)
+    assert year.tolist() == pytest.approx([5 * GALLONS, -122_640, -10_000, -50_000, 0])
+    assert summary["npv"] == pytest.approx(10 * YEARLY - 1.2e6 + 2e5 / 3)
     # It is ahead after 5.2 years, and behind again once the battery is bought.
-    assert 1e6 / YEARLY < 6 < 1.2e6 / YEARLY == approx(summary["payback_years"])
+    assert 1e6 / YEARLY < 6 < 1.2e6 / YEARLY == pytest.approx(summary["payback_years"])
     assert summary["grant_needed"] == 0
     assert "at 0% a year over 10 years, the plan pays back in 6.3 years" in " ".join(
         decision(study)
@@ -59,11 +60,11 @@ def shuttle_value(rate):
 def test_the_users_own_rate_compounds_yearly():
     study = Scenario(SHUTTLE, PRICES, finance={"hurdle_rate": 0.2}).run()
     summary = study.summary()
-    assert summary["npv"] == approx(shuttle_value(0.2)) == -summary["grant_needed"]
-    assert study.table("cash_flows").present_value.sum() == approx(summary["npv"])
-    assert shuttle_value(summary["irr"]) == approx(0, abs=0.01)
+    assert summary["npv"] == pytest.approx(shuttle_value(0.2)) == -summary["grant_needed"]
+    assert study.table("cash_flows").present_value.sum() == pytest.approx(summary["npv"])
+    assert shuttle_value(summary["irr"]) == pytest.approx(0, abs=0.01)
     assert summary["payback_years"] is None
-    assert summary["simple_payback_years"] == approx(1.2e6 / YEARLY)
+    assert summary["simple_payback_years"] == pytest.approx(1.2e6 / YEARLY)
     assert f"a grant of ${-shuttle_value(0.2):,.0f} at the start" in " ".join(decision(study))
 
 
@@ -78,12 +79,12 @@ def stream(sums, yearly=0.0, years=2.0):
 
 
 def test_returns_by_hand():
-    assert stream({0: -100, 2: 121}).rate_of_return() == approx(math.log(1.1))
-    assert stream({0: -100, 2: 25}).rate_of_return() == approx(math.log(0.5))
+    assert stream({0: -100, 2: 121}).rate_of_return() == pytest.approx(math.log(1.1))
+    assert stream({0: -100, 2: 25}).rate_of_return() == pytest.approx(math.log(0.5))
     assert stream({0: -100, 1: 230, 2: -132}).rate_of_return() is None  # both 10% and 20%
     assert stream({0: -100}, -1).rate_of_return() is None
     assert stream({0: -100, 2: 121}).payback(0.05) == 2
-    assert stream({0: -100}, 20, 30).payback(0.1) == approx(10 * math.log(2))
+    assert stream({0: -100}, 20, 30).payback(0.1) == pytest.approx(10 * math.log(2))
     assert stream({0: 0}, 20).payback(0.1) == 0
 
 
@@ -105,17 +106,19 @@ def test_a_single_year_reconciles(parameters, tables):
     summary, flows = study.summary(), study.table("cash_flows")
     rate, years = parameters.get("discount_rate", 0.03), parameters.get("horizon_years", 26)
     weight = (1 - math.exp(-rate * years)) / rate
-    assert summary["npv"] == approx(-weight * summary["extra_cash_cost"], rel=1e-9)
-    assert summary["npv_with_delay_and_carbon"] == approx(-weight * summary["cost_over_diesel"])
-    assert flows.present_value.sum() == approx(summary["npv"])
+    assert summary["npv"] == pytest.approx(-weight * summary["extra_cash_cost"], rel=1e-9)
+    assert summary["npv_with_delay_and_carbon"] == pytest.approx(
+        -weight * summary["cost_over_diesel"]
+    )
+    assert flows.present_value.sum() == pytest.approx(summary["npv"])
     assert not flows.other.any()
     spares = study.table("sites").spare_tenders.sum() if tables is SWAPS else 0
     assert spares or tables is not SWAPS
     capital = summary["capital_without_locomotives"] + spares * 1_271_816
-    assert summary["capital_left_out"] - flows.net_cash_flow[0] == approx(capital)
+    assert summary["capital_left_out"] - flows.net_cash_flow[0] == pytest.approx(capital)
     if not parameters and "h" not in tables.get("technologies", ()):
-        assert flows.upkeep[1] == approx(-36_500 * (summary["tenders_needed"] + spares))
-        assert flows.energy[1] == approx(-150 * summary["energy_mwh"])
+        assert flows.upkeep[1] == pytest.approx(-36_500 * (summary["tenders_needed"] + spares))
+        assert flows.energy[1] == pytest.approx(-150 * summary["energy_mwh"])
 
 
 def test_tenders_that_the_scenario_does_not_pay_for():
@@ -123,8 +126,8 @@ def test_tenders_that_the_scenario_does_not_pay_for():
     assert "without the $1 million that the tenders cost to buy" in " ".join(decision(free))
     cheap = Scenario(SHUTTLE, PRICES | {"tender_rate": 10}).run()  # $21,900 a year
     summary = cheap.summary()
-    assert summary["capital_beyond_plan"] == approx(1e6 - 219_000)
-    assert summary["npv"] == approx(-10 * summary["extra_cash_cost"] - 781_000)
+    assert summary["capital_beyond_plan"] == pytest.approx(1e6 - 219_000)
+    assert summary["npv"] == pytest.approx(-10 * summary["extra_cash_cost"] - 781_000)
     assert "$781,000 more" in business_case_section(cheap).text[0]
 
 
@@ -134,10 +137,10 @@ def test_a_roll_out_by_hand():
     flows = study.table("cash_flows").set_index("year")
     assert flows.index.tolist() == list(range(2030, 2040))
     bought = flows.tender_purchases + flows.battery_replacements
-    assert bought[bought != 0].to_dict() == approx({2030: -1e6, 2035: -2e6, 2036: -2e5})
+    assert bought[bought != 0].to_dict() == pytest.approx({2030: -1e6, 2035: -2e6, 2036: -2e5})
     # A tender is written off at $113,333 a year, with the two thirds of a battery that it will use.
-    assert flows.residual_value[2039] == approx(2e5 / 3 + 2 * (1e6 - 5 * 340_000 / 3))
-    assert flows.net_cash_flow[2037] == approx(3 * YEARLY)
+    assert flows.residual_value[2039] == pytest.approx(2e5 / 3 + 2 * (1e6 - 5 * 340_000 / 3))
+    assert flows.net_cash_flow[2037] == pytest.approx(3 * YEARLY)
 
 
 @pytest.mark.parametrize("tables", [{}, SITED, SWAPS])
@@ -148,13 +151,17 @@ def test_a_roll_out_reconciles(tables, horizon):
     rollout = {"end_year": 2050, "periods": periods}
     study = Scenario(FLOWS[:1], {"horizon_years": horizon}, rollout=rollout, **tables).run()
     summary, flows = study.summary(), study.table("cash_flows")
-    assert summary["npv_with_delay_and_carbon"] == approx(-summary["present_cost_over_diesel"])
-    assert summary["npv"] == approx(-summary["extra_cash_cost"] * (1 - math.exp(-0.6)) / 0.03)
-    assert flows.present_value.sum() == approx(summary["npv"])
+    assert summary["npv_with_delay_and_carbon"] == pytest.approx(
+        -summary["present_cost_over_diesel"]
+    )
+    assert summary["npv"] == pytest.approx(
+        -summary["extra_cash_cost"] * (1 - math.exp(-0.6)) / 0.03
+    )
+    assert flows.present_value.sum() == pytest.approx(summary["npv"])
     assert not flows.other.any()
     if horizon == 26 and tables is not SWAPS:
         bought = flows[["tender_purchases", "site_purchases", "charger_purchases"]].sum().sum()
-        assert -bought == approx(summary["investment"])
+        assert -bought == pytest.approx(summary["investment"])
 
 
 def test_a_plan_on_diesel_has_nothing_to_say():

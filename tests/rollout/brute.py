@@ -6,7 +6,7 @@ Tenders are owned in fractions, so their cheapest purchases are the best vertex 
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,7 @@ class Case:
     end_year: int
     least: float  # the present cost; infinite if no roll-out exists
     by_period: list
+    start: dict = field(default_factory=dict)  # further keywords of Rollout
 
 
 @dataclass
@@ -48,17 +49,24 @@ def annuity(start, end, rate):
     return (math.exp(-rate * start) - math.exp(-rate * end)) / rate if rate else end - start
 
 
-def cheapest_tenders(periods, needs, money, horizon):
-    """The least present cost of owning what each period needs, within its money."""
-    count = len(periods)
+def owned_in(periods, horizon, start):
+    end = periods[0].year + start.get("tenders_owned_years", horizon)
+    return np.array([start.get("tenders_owned", 0) * (p.year < end) for p in periods])
+
+
+def cheapest_tenders(periods, needs, money, horizon, in_all=math.inf, is_whole=False):
+    """The least present cost of owning what each period needs, within its money and that of all."""
+    count, prices = len(periods), np.array([q.price["tenders"] for q in periods])
     lasts = np.array([[0 <= p.year - q.year < horizon for q in periods] for p in periods]) * 1.0
     cost = np.array([p.weight for p in periods]) @ lasts * [q.yearly["tenders"] for q in periods]
-    most = np.minimum(np.array(money) / [q.price["tenders"] for q in periods], 1e9)
-    rows = np.vstack([lasts, np.eye(count), -np.eye(count)])
-    sides = np.concatenate([needs, np.zeros(count), -most])
+    most = np.minimum(np.array(money) / prices, 1e9)
+    rows = np.vstack([lasts, np.eye(count), -np.eye(count), -prices / 1e6])
+    sides = np.concatenate([needs, np.zeros(count), -most, [-min(in_all / 1e6, 1e9)]])
     tight = np.array(list(itertools.combinations(range(len(rows)), count)))
-    tight = tight[abs(np.linalg.det(rows[tight])) > 0.5]
+    tight = tight[abs(np.linalg.det(rows[tight])) > 1e-9]
     vertices = np.linalg.solve(rows[tight], sides[tight][..., None])[..., 0]
+    if is_whole:
+        vertices = np.indices([math.ceil(max(needs)) + 1] * count).reshape(count, -1).T
     fits = (vertices @ rows.T >= sides - 1e-11 * (1 + max(needs))).all(axis=1)
     return (vertices[fits] @ cost).min(initial=math.inf)
 
@@ -75,7 +83,9 @@ def timings(needs, sizes):
             yield bought
 
 
-def least_cost(periods, horizon, max_sites):
+def least_cost(periods, horizon, max_sites, start):
+    owned, is_whole = owned_in(periods, horizon, start), start.get("whole_tenders", False)
+    sunk = periods[0].yearly["tenders"] * owned @ [p.weight for p in periods]
     least, later = math.inf, [sum(p.weight for p in periods[q:]) for q in range(len(periods))]
     cheapest_rate = min(p.yearly["tenders"] for p in periods)
 
@@ -88,7 +98,7 @@ def least_cost(periods, horizon, max_sites):
     for ways in sorted(itertools.product(*(p.ways for p in periods)), key=floor):
         if floor(ways) >= least:
             break
-        running = sum(p.weight * way[0] for p, way in zip(periods, ways, strict=True))
+        running = sunk + sum(p.weight * way[0] for p, way in zip(periods, ways, strict=True))
         units = sorted({unit for way in ways for unit in way[2]})
         choices = [
             timings([way[2].get(unit, 0) for way in ways], [p.size(unit[0]) for p in periods])
@@ -104,17 +114,20 @@ def least_cost(periods, horizon, max_sites):
             ):
                 continue
             cost, money = running, [p.budget for p in periods]
+            in_all = start.get("budget", math.inf)
             for (item, _), bought in zip(units, timing, strict=True):
                 for q, count in enumerate(bought):
                     cost += count * periods[q].yearly[item] * later[q]
                     money[q] -= count * periods[q].price[item]
-            if min(money) >= 0 and cost < least:
-                tenders = cheapest_tenders(periods, [way[1] for way in ways], money, horizon)
+                    in_all -= count * periods[q].price[item]
+            if min(*money, in_all) >= 0 and cost < least:
+                needs = np.maximum([way[1] for way in ways] - owned, 0)
+                tenders = cheapest_tenders(periods, needs, money, horizon, in_all, is_whole)
                 least = min(least, cost + tenders)
     return least
 
 
-def stepwise_costs(case, index=0, vintages=(), held=None, for_units=0, total=0):
+def stepwise_costs(case, index=0, vintages=(), held=None, for_units=0, total=0, invested=0):
     """Each period takes its cheapest way with what it has; a tie gives several outcomes.
 
     An outcome is the present cost, or the year that has no way.
@@ -126,25 +139,30 @@ def stepwise_costs(case, index=0, vintages=(), held=None, for_units=0, total=0):
     horizon = case.fleet["parameters"]["horizon_years"]
     most_sites = case.fleet.get("siting", {}).get("max_sites", math.inf)
     vintages = [(year, n, cost) for year, n, cost in vintages if p.year - year < horizon]
+    owned = owned_in(case.by_period, horizon, case.start)[index]
+    budget = min(p.budget, case.start.get("budget", math.inf) - invested)
     for cost, tenders, units in p.ways:
         lacking = {unit: (n - held.get(unit, 0)) / p.size(unit[0]) for unit, n in units.items()}
         new = {unit: math.ceil(n) for unit, n in lacking.items() if n > 0}
-        more = max(tenders - sum(n for _, n, _ in vintages), 0)
+        more = max(tenders - owned - sum(n for _, n, _ in vintages), 0)
+        more = math.ceil(more) if case.start.get("whole_tenders") else more
         spent = more * p.price["tenders"] + sum(p.price[unit[0]] * n for unit, n in new.items())
         yearly = sum(p.yearly[unit[0]] * n for unit, n in new.items())
-        if spent <= p.budget and sum(item == "site" for item, _ in held | new) <= most_sites:
-            choices.append((cost + more * p.yearly["tenders"] + yearly, more, yearly, new))
+        if spent <= budget and sum(item == "site" for item, _ in held | new) <= most_sites:
+            choices.append((cost + more * p.yearly["tenders"] + yearly, more, yearly, new, spent))
     if not choices:
         yield p.year
     sunk = for_units + sum(n * each for _, n, each in vintages)
-    for cost, more, yearly, new in choices:
+    sunk += owned * case.by_period[0].yearly["tenders"]
+    for cost, more, yearly, new, spent in choices:
         if cost <= min(choice[0] for choice in choices) * (1 + 1e-10):
-            owned = [*vintages, (p.year, more, p.yearly["tenders"])]
+            kept = [*vintages, (p.year, more, p.yearly["tenders"])]
             built = held | {
                 unit: held.get(unit, 0) + n * p.size(unit[0]) for unit, n in new.items()
             }
             so_far = total + p.weight * (cost + sunk)
-            yield from stepwise_costs(case, index + 1, owned, built, for_units + yearly, so_far)
+            later = (kept, built, for_units + yearly, so_far, invested + spent)
+            yield from stepwise_costs(case, index + 1, *later)
 
 
 def ways_to_run(frame, miles, is_sited, diesel, buys):
@@ -170,7 +188,22 @@ def ways_to_run(frame, miles, is_sited, diesel, buys):
         yield total, units
 
 
-def random_case(seed):
+def random_start(seed, periods, usual_spending):
+    """Some of: one budget for all periods, tenders in hand, and whole tenders."""
+    rng = np.random.default_rng([seed, 2])
+    usual = np.median([way[1] for way in periods[0].ways] or [0])
+    keys = [
+        {"budget": usual_spending * rng.uniform(0.2, 1.5)},
+        {
+            "tenders_owned": 0.1 + usual * rng.random(),
+            "tenders_owned_years": rng.choice([2, 7, 30]),
+        },
+        {"whole_tenders": True},
+    ]
+    return {key: value for some in keys if rng.random() < 0.65 for key, value in some.items()}
+
+
+def random_case(seed, has_start=False):
     rng = np.random.default_rng(seed)
     is_sited, diesel, buys = (rng.random(3) < [0.5, 0.7, 0.35]).tolist()
     count = 2 if is_sited else rng.integers(2, 4)
@@ -252,4 +285,6 @@ def random_case(seed):
         budget = own["budget"] = np.median(spending or [0]) * share if rng.random() < 0.7 else 1e12
         weight = annuity(year - years[0], end - years[0], rate)
         periods.append(Period(year, weight, budget, yearly, prices, ways, mw))
-    return Case(fleet, changes, years[-1], least_cost(periods, horizon, max_sites), periods)
+    start = random_start(seed, periods, np.median(spending or [0])) if has_start else {}
+    least = least_cost(periods, horizon, max_sites, start)
+    return Case(fleet, changes, years[-1], least, periods, start)

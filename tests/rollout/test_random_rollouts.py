@@ -18,13 +18,15 @@ from tendopt.search.incumbent import Incumbent
 from tests.rollout.brute import random_case, stepwise_costs
 
 # Short lives, a base that the first period replaces, and powers that move no stop are all meant.
-MEANT = r".*(are outlived|replaces it|charger_mw changes nothing)"
+MEANT = r".*(are outlived|years left|replaces it|charger_mw changes nothing)"
 pytestmark = pytest.mark.filterwarnings(f"ignore:{MEANT}")
 
 
-def rollout_of(case, periods=None):
+def rollout_of(case, periods=None, **changes):
     fleet = tendopt.Fleet(**case.fleet, gap=0)
-    return tendopt.Rollout(fleet, periods or case.periods, end_year=case.end_year)
+    return tendopt.Rollout(
+        fleet, periods or case.periods, end_year=case.end_year, **case.start | changes
+    )
 
 
 def typed_back(periods, remedy):
@@ -35,14 +37,14 @@ def typed_back(periods, remedy):
             periods[row.year]["siting"] = periods[row.year]["siting"] | {
                 "max_sites": int(row.needed_together)
             }
-        else:
+        elif row.limit != "rollout.budget":
             table = periods[row.year] if row.limit == "budget" else periods[row.year]["fleet"]
             table[row.limit] = row.needed_together
     return periods
 
 
-def check(seed):
-    case = random_case(seed)
+def check(seed, has_start=False):
+    case = random_case(seed, has_start)
     rollout = rollout_of(case)
     if case.least == math.inf:
         with pytest.raises(tendopt.InfeasibleError) as refusal:
@@ -51,9 +53,10 @@ def check(seed):
             assert "even with every site open" in str(refusal.value)
         else:
             for _, remedy in conflicts.groupby("remedy"):
-                assert (
-                    rollout_of(case, typed_back(case.periods, remedy)).solve().status == "optimal"
-                )
+                in_all = remedy.loc[remedy.limit == "rollout.budget", "needed_together"]
+                larger = {"budget": in_all.item()} if len(in_all) else {}
+                eased = rollout_of(case, typed_back(case.periods, remedy), **larger)
+                assert eased.solve().status == "optimal"
         with pytest.raises(tendopt.InfeasibleError):
             rollout.solve(rollout.model())
         return
@@ -71,7 +74,7 @@ def check(seed):
         )
 
 
-def check_large_methods(seed, monkeypatch):
+def check_large_methods(seed, monkeypatch, has_start=False):
     """The phases for large problems, on a small one: no bound is too high, and no plan too cheap."""
     for tuning, name in (
         (TUNING, "direct_mip_moves"),
@@ -79,7 +82,7 @@ def check_large_methods(seed, monkeypatch):
         (search_tuning.TUNING, "direct_lp_moves"),
     ):
         monkeypatch.setitem(vars(tuning), name, 0)
-    case, bounds = random_case(seed), []
+    case, bounds = random_case(seed, has_start), []
 
     class Watched(Incumbent):
         def raise_bound(self, bound):
@@ -89,10 +92,12 @@ def check_large_methods(seed, monkeypatch):
     for search in (sited, unsited):
         monkeypatch.setattr(search, "_solve_exactly", lambda *_: None)
     incumbent = Watched(0, math.inf)
-    list(stages(rollout_of(case)._definition.problem, incumbent))
-    assert max(bounds) <= case.least * (1 + 1e-7)
-    assert incumbent.best.cost >= case.least * (1 - 1e-7)
-    return incumbent.best, case.least
+    definition = rollout_of(case)._definition
+    list(stages(definition.problem, incumbent))
+    least = case.least - definition.owned_present_cost
+    assert max(bounds) <= least * (1 + 1e-7)
+    assert incumbent.best.cost >= least * (1 - 1e-7)
+    return incumbent.best, least
 
 
 # In 16 and 22 the chargers' power changes, and in 111 the stepwise plan has a tie.
@@ -109,11 +114,23 @@ def test_the_methods_for_large_problems_find_the_optimum(seed, monkeypatch):
     assert best.bound >= 0.9 * least
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_three_ways_agree_from_where_a_railroad_starts(seed):
+    check(seed, has_start=True)
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_the_methods_for_large_problems_start_there_too(seed, monkeypatch):
+    best, least = check_large_methods(seed, monkeypatch, has_start=True)
+    assert best.cost == pytest.approx(least, rel=0.02)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("error", tendopt.TendoptWarning)
     warnings.filterwarnings("ignore", MEANT)
     for one in range(int(sys.argv[1]), int(sys.argv[2])):
-        check(one)
-        with pytest.MonkeyPatch.context() as patch:
-            check_large_methods(one, patch)
+        for starts in (False, True):
+            check(one, starts)
+            with pytest.MonkeyPatch.context() as patch:
+                check_large_methods(one, patch, starts)
     print("All agree.")

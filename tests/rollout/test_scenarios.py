@@ -33,7 +33,8 @@ def test_the_corridor_and_the_audit_of_its_own_files(corridor):
     assert extra == pytest.approx(summary["total_cost"] - summary["diesel_total_cost"])
     for name in summary["tables"]:
         table = pd.read_csv(f"out/{name}.csv")
-        assert (table.columns[0], set(table.year)) == ("year", {2030, 2035}), name
+        years = set(range(2030, 2045)) if name == "cash_flows" else {2030, 2035}
+        assert (table.columns[0], set(table.year)) == ("year", years), name
 
     files = ["--plan", "out/markets.csv", "--stops", "out/stops.csv"]
     assert corridor(*files, "--purchases", "out/purchases.csv", "-o", "again").status == 0

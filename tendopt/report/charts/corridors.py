@@ -11,12 +11,13 @@ from tendopt.report.charts.geography import AT, END_COLUMNS, ENDS, View
 from tendopt.studies.study import Study
 
 FIRST, NEXT = 10, 50  # the last rank of each of the two colours
-_START = "Start here"
+_START, _CHEAPEST = "Start here", "Cheapest tonnes"
 _NUMBER_PIXELS = 55  # between two numbers, where there is room; a phone has a third of that
 
 
 def corridor_map(study: Study, case: str, advised: int) -> Any:
     """`advised` is the rank of the corridor to start with, which is drawn and numbered in any case."""
+    label = _CHEAPEST if "pilots_ranked" in study.cases else _START  # pilots say where to start
     corridors = style.table_of(study, "corridors", case)
     is_shown = (corridors["rank"] <= NEXT) | (corridors["rank"] == advised)
     corridors = corridors[(corridors["co2_avoided_tonnes"] > 0) & is_shown]
@@ -32,12 +33,12 @@ def corridor_map(study: Study, case: str, advised: int) -> Any:
     tiers = [f"1 to {min(FIRST, last)}", f"{FIRST + 1} to {last}"][: 1 + (last > FIRST)]
     tier = np.where(ranked["rank"] <= FIRST, tiers[0], tiers[-1])
     lines = ranked[[*shown, *END_COLUMNS]].assign(
-        tier=np.where(ranked["rank"] == advised, _START, tier)
+        tier=np.where(ranked["rank"] == advised, label, tier)
     )
     palette = [style.INK, style.BATTERY, style.BATTERY_LIGHT]
     colour = alt.Stroke(
         "tier:N",
-        scale=alt.Scale(domain=[_START, *tiers], range=palette),
+        scale=alt.Scale(domain=[label, *tiers], range=palette),
         legend=alt.Legend(title="Rank", orient="bottom", symbolType="stroke", symbolStrokeWidth=5),
     )
     tips = style.tips(

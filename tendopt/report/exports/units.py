@@ -12,7 +12,7 @@ _NAMES = {
     "present_cost_over_diesel saved_by_planning_ahead",
     "$/year": "bound cost_over_diesel cost_of_limits cost_of_siting gap_remaining "
     "value_of_information",
-    "$/tonne": "cost_per_tonne_avoided abatement_cost abatement_price",
+    "$/tonne": "cost_per_tonne_avoided pilot_cost_per_tonne_avoided abatement_cost abatement_price",
     "$ per $": "budget_shadow_price",
     "share": "gap co2_cut utilization irr hurdle_rate chance charge_on_arrival charge_outbound "
     "charge_return chance_beats_diesel",

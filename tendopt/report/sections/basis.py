@@ -86,8 +86,8 @@ def assumptions(study: Study) -> Section:
     ]
     if rollouts:
         section.text.append(
-            "A roll-out owns its tenders, which keep their fractions here, and pays for each in yearly "
-            "instalments, used or idle. Sites and chargers stay, at the yearly cost of the period "
+            "A roll-out owns its tenders, in fractions or whole, and pays for each in "
+            "yearly instalments, used or idle. Sites and chargers stay, at the yearly cost of the period "
             "that built them. The present cost is every year's cost, discounted to the start of the "
             "first period. The cost of a tonne discounts the tonnes in the same way, and leaves out "
             "the carbon price. A period keeps the settings of the one before, apart from its changes. "
@@ -151,7 +151,8 @@ def _period_changes(rollout: dict[str, Any]) -> pd.DataFrame:
 
 def assumed(made: Provenance) -> list[Row]:
     """Every parameter and key, with a roll-out's, and with those that the scenario set first."""
-    periods = flat({"rollout": made.settings.get("rollout") or {}})
+    rollout = made.settings.get("rollout") or {}
+    periods = flat({f"rollout.{key}": rollout[key] for key in ("end_year", "periods") if rollout})
     rows = [*_parameter_rows(made), *_setting_rows(made.settings)]
     rows += [(key, value, "", OURS, "") for key, value in periods.items()]
     return sorted(rows, key=lambda row: row[3] != OURS)
@@ -174,8 +175,18 @@ def _parameter_rows(made: Provenance) -> Iterator[Row]:
 
 def _setting_rows(settings: Mapping[str, Any]) -> Iterator[Row]:
     """The keys of the fleet, of siting and of the analyses."""
-    tables = ["fleet", "siting", "operations", "finance", *(analysis.key for analysis in ANALYSES)]
+    tables = [
+        "fleet",
+        "siting",
+        "operations",
+        "finance",
+        "pilots",
+        *(analysis.key for analysis in ANALYSES),
+    ]
     keys = flat({table: settings.get(table) or {} for table in tables})
+    for key, value in (settings.get("rollout") or {}).items():
+        if key not in ("end_year", "periods") and value is not False and (value or key == "budget"):
+            keys[f"rollout.{key}"] = value
     guesses = [
         f"{key.removesuffix('placeholders')}{name}"
         for key, names in keys.items()

@@ -15,6 +15,7 @@ from tendopt.report.sections.network import corridors_section, network_section
 from tendopt.report.sections.operating import timetable_section
 from tendopt.report.sections.payoff import payoff_section
 from tendopt.report.sections.periods import periods_section
+from tendopt.report.sections.pilots import pilots_section
 from tendopt.report.sections.scope import in_full
 from tendopt.report.sections.siting import charge_section, sites_section
 from tendopt.report.words import count_or_diesel, labelled
@@ -41,6 +42,7 @@ def sections(study: Study) -> Iterator[Section]:
     for case, label in in_full(last, "commodities") or in_full(last, "queues"):
         yield from map(of_last, analysis_sections(last, case, label))
     yield business_case_section(study)
+    yield pilots_section(study)
     yield network_section(study)
     yield of_last(corridors_section(last))
     yield limits_section(study)

@@ -99,6 +99,7 @@ def _plan(result: Result) -> list[str]:
         [findings.of_queues(result), _longest_wait(result)],
         _limits_and_proof(result),
         [returns.business_case(result)],
+        [returns.best_pilot(result)],
     ]
     if found_by("uncertainty", result) and result.figures.fleet:
         alone = "The study of uncertainty sizes each market alone, with no sites or shared limits."

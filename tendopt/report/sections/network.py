@@ -64,7 +64,11 @@ def network_section(study: Study) -> Section:
 
 
 def corridors_section(study: Study) -> Section:
-    section = Section("Which corridors first?")
+    """Where pilots are ranked, they say what to start with, and these are only shares of the plan."""
+    has_pilots = "pilots_ranked" in study.cases
+    section = Section(
+        "Each corridor's share of the plan" if has_pilots else "Which corridors first?"
+    )
     frames: dict[str, pd.DataFrame] = {}
     for case, label in in_full(study, "corridors"):
         corridors = result_of(study, case).tables["corridors"]
@@ -73,7 +77,7 @@ def corridors_section(study: Study) -> Section:
             continue
         if not frames:
             first = _where_to_start(corridors)
-            said = _advice(first, corridors.iloc[0])
+            said = _advice(first, corridors.iloc[0], has_pilots)
             section.text.append(f"{capitalised(label)}: {said}" if label else said)
             if len(corridors) > 1:
                 section.chart(corridor_map, study, case, first["rank"], of=label, wide=True)
@@ -99,9 +103,12 @@ def _where_to_start(corridors: pd.DataFrame) -> pd.Series:
     return among.loc[among["cost_per_tonne_avoided"].round(2).idxmin()]
 
 
-def _advice(first: pd.Series, busiest: pd.Series) -> str:
+def _advice(first: pd.Series, busiest: pd.Series, has_pilots: bool) -> str:
+    opening = (
+        "As a share of the whole plan, and not built alone, take" if has_pilots else "Start with"
+    )
     said = (
-        f"Start with {first['corridor']}: its {first['miles']:,.0f} miles avoid "
+        f"{opening} {first['corridor']}: its {first['miles']:,.0f} miles avoid "
         f"{large(first['co2_avoided_tonnes'])} tonnes of CO2 a year, at "
         f"{dollars(first['cost_per_tonne_avoided'])} a tonne, the least of any main corridor."
     )

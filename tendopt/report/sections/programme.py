@@ -18,6 +18,7 @@ from tendopt.report.words import (
 from tendopt.results.figures import rounded_up
 from tendopt.results.result import Result
 from tendopt.rollout.catalogue import CHARGERS, SITE, TENDERS
+from tendopt.rollout.explain import TOTAL_BUDGET
 
 MOST_PERIODS = 4  # that get a sentence each, so that all fit on a phone's first screen
 _IDLE = 0.005  # tenders, below which none counts as idle
@@ -39,6 +40,7 @@ def lead_and_rest(result: Result) -> tuple[list[str], list[str]]:
         _what_is_counted(periods),
         f"{verdict.limits_that_matter(result)} {verdict.proof(result)}".strip(),
         returns.business_case(result),
+        returns.best_pilot(result),
     ]
     return list(filter(None, lead)), list(filter(None, rest))
 
@@ -69,6 +71,8 @@ def _headline(result: Result, periods: pd.DataFrame) -> str:
         text = f"Keep every market on diesel over {span}, and buy nothing."
     else:
         text = f"Invest {dollars(total['investment'])} over {span}."
+    if owned := (result.provenance.settings.get("rollout") or {}).get("tenders_owned"):
+        text += f" The railroad starts with {_tenders(owned)}."
     return action.as_audited(result, text)
 
 
@@ -244,7 +248,11 @@ def what_would_do(result: Result) -> str:
     remedies = []
     for _, rows in result.tables["conflicts"].groupby("remedy"):
         years = rows.groupby("limit", sort=False)["year"].unique()
-        remedies.append(
-            and_list(f"the {key_name(str(x))} in {and_list(y)}" for x, y in years.items())
+        names = (
+            verdict.WHOLE_BUDGET
+            if x == TOTAL_BUDGET
+            else f"the {key_name(str(x))} in {and_list(y)}"
+            for x, y in years.items()
         )
+        remedies.append(and_list(names))
     return f"To get a plan, ease {', or else '.join(dict.fromkeys(remedies))}."

@@ -19,7 +19,7 @@ from tendopt.report.words import (
 from tendopt.results.result import Result
 from tendopt.results.summaries import binding
 
-BUDGET = "budget"
+BUDGET, WHOLE_BUDGET = "budget", "the budget for all periods"
 _SPENT = 0.999  # the share of a budget from which it counts as used up
 _AT_BEST = {
     "electricity_price": "free electricity",
@@ -139,6 +139,9 @@ def limits_that_matter(result: Result) -> str:
         elif len(stations) > 1:
             name += f" (above all {stations[0]})"
         names.append(name)
+    budget = (result.provenance.settings.get("rollout") or {}).get("budget")
+    if budget and result.figures.rollout and result.figures.rollout.investment >= _SPENT * budget:
+        names.insert(0, WHOLE_BUDGET)
     said = [f"The plan is shaped by {and_list(names, 5)}."] if names else []
     at_stations = every[(every["station"] != "") & (every["supply"] > 0)]
     for limit in () if result.by_period else ("chargers", "berths"):

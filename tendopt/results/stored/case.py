@@ -43,6 +43,7 @@ TABLES = (  # beside those of the analyses
     "corridors",
     "payoff",
     "cash_flows",
+    "pilots",
     "unplaced",
     "matched_places",
     "counts",

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tendopt.files.toml import FORMAT
 from tendopt.results.figures import (
+    BestPilot,
     BusinessCase,
     Figures,
     FleetCosts,
@@ -29,6 +30,7 @@ _PARTS = {
     "operating": Operating,
     "rollout": RolloutFigures,
     "finance": BusinessCase,
+    "pilot": BestPilot,
     "waiting": Waiting,
     "unplaced": UnplacedShares,
 }
@@ -93,7 +95,7 @@ def _flattened(figures: Figures, has_fleet: bool) -> dict[str, Any]:
     for part in filter(None, (figures, *(getattr(figures, name) for name in _PARTS))):
         derived = (name for name, one in vars(type(part)).items() if isinstance(one, property))
         keys |= _given(part, *derived)
-    return keys | _keys(figures.finance)
+    return keys | _keys(figures.finance) | _keys(figures.pilot)
 
 
 def _keys(part: Any) -> dict[str, Any]:

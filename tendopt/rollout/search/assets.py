@@ -8,7 +8,7 @@ import numpy as np
 
 from tendopt import sparse
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.search.capacity import priced_quantity
+from tendopt.search.capacity import TOLERANCE, priced_quantity
 
 NONE = -1  # in place of a row or a station
 
@@ -28,13 +28,17 @@ class Assets:
     size
         By the same three: what it would add to its row. An old charger may have less power, or more.
     is_whole
-        By asset: false for tenders, which are owned in fractions.
+        By asset: false for tenders, which are used in fractions.
     row
         The period's limit to which each unit adds. One that is bought in that period adds 1.
     station
         By asset: the station, if it is a site.
     stands_at, most
         By asset: the station whose site must be built first, and more units than that could need.
+    whole_tenders
+        Whether tenders too are bought whole.
+    has_total_budget
+        Whether the periods' budgets are followed by one for all of them together.
     """
 
     weights: Floats
@@ -47,6 +51,8 @@ class Assets:
     station: Ints
     stands_at: Ints
     most: Floats
+    whole_tenders: bool = False
+    has_total_budget: bool = False
 
     def __len__(self) -> int:
         return len(self.is_whole)
@@ -55,6 +61,23 @@ class Assets:
     def for_sale(self) -> Bools:
         """Whether each can be bought in each period."""
         return np.isfinite(self.yearly_cost)
+
+    @property
+    def is_bought_whole(self) -> Bools:
+        """By asset: whether its purchases are whole numbers."""
+        return self.is_whole | self.whole_tenders
+
+    @cached_property
+    def in_budget(self) -> Floats:
+        """By budget and period: 1 where the period's purchases count against the budget."""
+        periods = len(self.weights)
+        return np.vstack([np.eye(periods), np.ones((int(self.has_total_budget), periods))])
+
+    @cached_property
+    def spending(self) -> Any:
+        """`investment` as a sparse matrix, with the purchases flattened."""
+        by_budget = self.in_budget[:, None, :] * self.price
+        return sparse.csr_array(by_budget.reshape(len(self.in_budget), self.price.size))
 
     @cached_property
     def serves(self) -> Bools:
@@ -115,8 +138,8 @@ class Assets:
         return np.where(is_site[:, None], np.diff(stands, axis=1, prepend=0), bought)
 
     def investment(self, bought: Floats) -> Floats:
-        """By period, the dollars paid for `bought`, which is in units by asset and period."""
-        return (bought * self.price).sum(axis=0)
+        """By budget, the dollars paid for `bought`, which is in units by asset and period."""
+        return self.in_budget @ (bought * self.price).sum(axis=0)
 
     def cost_of(self, bought: Floats) -> Floats:
         """By asset, the present cost of `bought`, which is in units by asset and period."""
@@ -135,8 +158,9 @@ class Assets:
         bought = np.zeros(needs.shape) if bought is None else bought.copy()
         for period in range(len(self.weights)):
             lacking = needs[:, period] - self.held(bought)[:, period]
-            noise = 1e-13 * needs[:, period]
-            units = np.where(self.is_whole, np.ceil(lacking - noise), lacking)
+            noise = np.where(self.is_bought_whole & ~self.is_whole, TOLERANCE / 100, 1e-13)
+            noise = noise * needs[:, period]
+            units = np.where(self.is_bought_whole, np.ceil(lacking - noise), lacking)
             bought[:, period] += np.where(lacking > noise, units, 0)
         return bought
 

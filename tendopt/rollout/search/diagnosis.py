@@ -151,7 +151,7 @@ def _excess_of_limits(problem: RolloutProblem[Any], programme: Programme) -> lis
 
 def _excess(problem: RolloutProblem[Any], programme: Programme) -> Floats:
     """Of each period's hard limits, and then of the budgets."""
-    has_one, more = np.isfinite(problem.budget.amount), np.zeros(len(problem.periods))
+    has_one, more = np.isfinite(problem.budget.amount), np.zeros(len(problem.budget.amount))
     investment = problem.assets.investment(programme.bought)
     more[has_one] = problem.budget.take(has_one).purchases(investment[has_one])[1]
     return np.concatenate([*_excess_of_limits(problem, programme), more])

@@ -27,7 +27,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Joined:
-    """The columns are those of the parts, the purchases, and each period's overspending.
+    """The columns are those of the parts, the purchases, and each budget's overspending.
 
     The rows are those of the parts, the budgets, and the rules for sites.
     """
@@ -60,7 +60,7 @@ class Joined:
             np.pad(x, (0, len(p.program.cost) - len(x)))
             for x, p in zip(parts, self.parts, strict=True)
         ]
-        return np.concatenate([*padded, bought.ravel(), np.zeros(len(parts))])
+        return np.concatenate([*padded, bought.ravel(), np.zeros(len(self.problem.budget.amount))])
 
     def prices(self, duals: Floats) -> tuple[list[Floats], Floats]:
         """Each period's shadow prices in dollars a year, and the budgets' in present dollars.
@@ -77,7 +77,7 @@ class Joined:
             np.minimum(some[: len(one.capacity.amount)] / weight, one.capacity.penalty)
             for some, one, weight in zip(of_parts, problem.periods, problem.weights, strict=True)
         ]
-        return yearly, np.minimum(rest[: len(edges)], problem.budget.penalty)
+        return yearly, np.minimum(rest[: len(problem.budget.amount)], problem.budget.penalty)
 
 
 def joined(problem: RolloutProblem[Any], parts: Sequence[Part], is_whole: bool) -> Joined:
@@ -87,15 +87,13 @@ def joined(problem: RolloutProblem[Any], parts: Sequence[Part], is_whole: bool) 
     supplied = sparse.vstack(
         [_supplied(problem, p, len(one.row_upper)) for p, one in enumerate(programs)]
     )
-    spending = sparse.hstack(
-        [sparse.csr_array((periods, 0)), *map(sparse.diags_array, assets.price)]
-    )
+    budgets = len(budget.amount)
     of_open, of_held, rule_lower, rule_upper = _site_rules(problem, parts)
     matrix = sparse.block_array(
         [
             [sparse.block_diag([one.matrix for one in programs]), -supplied, None],
-            [None, spending, -sparse.eye_array(periods)],
-            [of_open, -of_held, sparse.csr_array((len(rule_upper), periods))],
+            [None, assets.spending, -sparse.eye_array(budgets)],
+            [of_open, -of_held, sparse.csr_array((len(rule_upper), budgets))],
         ],
         format="csc",
     )
@@ -106,18 +104,18 @@ def joined(problem: RolloutProblem[Any], parts: Sequence[Part], is_whole: bool) 
 
     further = np.append(assets.cost, budget.penalty)
     most = np.append(
-        np.repeat(np.where(assets.station == NONE, np.inf, 1), periods), [np.inf] * periods
+        np.repeat(np.where(assets.station == NONE, np.inf, 1), periods), [np.inf] * budgets
     )
     weighted = [weight * one.cost for weight, one in zip(problem.weights, programs, strict=True)]
     program = Program(
         cost=np.concatenate([*weighted, np.where(np.isfinite(further), further, 0)]),
         matrix=matrix,
-        row_lower=of_parts("row_lower", np.full(periods, -np.inf), rule_lower),
+        row_lower=of_parts("row_lower", np.full(budgets, -np.inf), rule_lower),
         row_upper=of_parts("row_upper", budget.amount, rule_upper),
         lower=of_parts("lower", np.zeros(len(further))),
         upper=of_parts("upper", np.where(np.isfinite(further), most, 0)),
         integer=of_parts(
-            "integer", np.repeat(assets.is_whole & is_whole, periods), [False] * periods
+            "integer", np.repeat(assets.is_bought_whole & is_whole, periods), [False] * budgets
         ),
         offset=float(problem.weights @ [one.offset for one in programs]),
     )

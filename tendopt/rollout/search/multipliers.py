@@ -35,7 +35,7 @@ class AssetMultipliers:
     holding_price
         By asset and period, for holding a unit; infinite where none can be had.
     budget_price
-        By period, for a dollar of its budget.
+        By budget, for a dollar of it.
     """
 
     assets: Assets
@@ -64,7 +64,7 @@ class AssetMultipliers:
         return FIRST_BUDGET_PRICE * (float(np.median(ratios)) if counts.any() else 1.0)
 
     def _full_cost(self) -> Floats:
-        return self.assets.cost + self.budget_price * self.assets.price
+        return self.assets.cost + self.budget_price @ self.assets.in_budget * self.assets.price
 
     def _earned(self, holding_price: Floats) -> Floats:
         return (np.where(self.assets.serves, holding_price[:, None, :], 0) * self.assets.size).sum(
@@ -164,11 +164,9 @@ class AssetMultipliers:
         """The duals of the LP that buys these needs, and may pass a budget at its `top` price."""
         needs = needs * self.assets.serves.any(axis=1)
         is_needed = needs.max(axis=1) > 1e-3 * self.assets.is_whole
-        assets, periods = self.assets.take(is_needed), len(top)
-        spending = sparse.hstack(
-            [sparse.diags_array(price) for price in [*assets.price, -1 + 0 * top]]
-        )
-        holding = sparse.hstack([-assets.holding, sparse.csr_array((assets.price.size, periods))])
+        assets, budgets = self.assets.take(is_needed), len(top)
+        spending = sparse.hstack([assets.spending, -sparse.eye_array(budgets)])
+        holding = sparse.hstack([-assets.holding, sparse.csr_array((assets.price.size, budgets))])
         upper = np.append(-needs[is_needed], self.budget.amount)
         cost = np.append(assets.cost, top)
         program = Program(
@@ -183,7 +181,7 @@ class AssetMultipliers:
         if (duals := highs.solve(program, SolveOptions()).duals) is None:
             return self
         holding_price, duals = np.zeros(needs.shape), np.maximum(-duals, 0)
-        holding_price[is_needed] = duals[:-periods].reshape(-1, periods)
+        holding_price[is_needed] = duals[:-budgets].reshape(assets.price.shape)
         return replace(
-            self, holding_price=holding_price, budget_price=np.minimum(duals[-periods:], top)
+            self, holding_price=holding_price, budget_price=np.minimum(duals[-budgets:], top)
         )

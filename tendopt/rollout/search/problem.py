@@ -8,7 +8,7 @@ import numpy as np
 from tendopt.arrays import Bools, Floats
 from tendopt.rollout.search.assets import NONE, Assets
 from tendopt.rollout.search.multipliers import AssetMultipliers
-from tendopt.search.capacity import Capacity
+from tendopt.search.capacity import ROUNDING, Capacity
 from tendopt.search.problem import Problem
 from tendopt.siting.search.problem import FleetTerms, SitingProblem
 
@@ -33,7 +33,7 @@ class RolloutProblem(Generic[Period]):
         With yearly costs. Nothing is for sale in them, and their sites cost nothing. Each kind of
         tender has a row, whose amount is what is owned already.
     budget
-        A row for each period; its amount is infinite where there is none.
+        A row for each period, infinite where it has none, and then any for all periods together.
     """
 
     periods: tuple[Period, ...]
@@ -104,6 +104,8 @@ class RolloutProblem(Generic[Period]):
         is_even = self.at_rows(period, self.assets.is_even[:, period], True)
         units = np.where(is_even, units, np.clip(capacity.shortage(used), least, units))
         fractions = np.maximum(used - capacity.amount, 0)
+        if self.assets.whole_tenders:  # rounding must not buy one more
+            fractions = np.maximum(fractions - ROUNDING * np.abs(used), 0)
         whole, divisible = self.of_rows(period, units), self.of_rows(period, fractions)
         return np.where(self.assets.is_whole, whole, divisible) + sites
 
@@ -157,7 +159,10 @@ class RolloutProblem(Generic[Period]):
     def alone(self, period: int) -> Self:
         """The roll-out of this one period, with no thought of the others."""
         only = slice(period, period + 1)
-        assets, budget = self.assets.alone(period), self.budget.take(only)
+        assets, budget = (
+            self.assets.alone(period),
+            self.budget.take(self.assets.in_budget[:, period] > 0),
+        )
         return replace(self, periods=self.periods[only], assets=assets, budget=budget)
 
     def subproblem(self, period: int, holding_price: Floats) -> Period:

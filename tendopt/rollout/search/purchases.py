@@ -76,7 +76,7 @@ def topped_up(assets: Assets, needs: Floats, bought: Floats) -> Floats:
     """
     bought = np.where(bought > 1e-12 * needs.max(axis=1, keepdims=True), bought, 0)
     held = assets.held(bought)
-    is_nearly = (held < needs) & (held > needs * (1 - 1e-6)) & ~assets.is_whole[:, None]
+    is_nearly = (held < needs) & (held > needs * (1 - 1e-6)) & ~assets.is_bought_whole[:, None]
     factor = np.divide(needs, held, out=np.ones(held.shape), where=is_nearly).max(axis=1)
     return assets.just_in_time(needs, bought * factor[:, None])
 
@@ -153,7 +153,9 @@ def overspent_share(problem: RolloutProblem[Any], bought: Floats) -> float:
     """
     spent = problem.assets.investment(bought)
     beyond = np.maximum(spent - problem.budget.amount, 0)
-    return float((beyond.cumsum() / np.maximum(spent.cumsum(), 1e-300)).max())
+    periods = len(problem.periods)
+    beyond, spent = (np.append(one[:periods].cumsum(), one[periods:]) for one in (beyond, spent))
+    return float((beyond / np.maximum(spent, 1e-300)).max())
 
 
 def with_only_tenders_left(problem: RolloutProblem[Any], bought: Floats) -> RolloutProblem[Any]:

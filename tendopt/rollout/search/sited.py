@@ -58,7 +58,7 @@ def stages(problem: Sited, incumbent: Incumbent) -> Iterator[None]:
     if (ascent := JointAscent.of(problem)) is None:
         incumbent.raise_bound(np.inf)
         return
-    markup = np.zeros(len(problem.periods))
+    markup = np.zeros(len(problem.budget.amount))
     for number in itertools.count():
         stage = every[min(number, len(every) - 1)]
         ascent.run(stage, incumbent)
@@ -89,7 +89,7 @@ def thrifty_plans(problem: Sited, deadline: float) -> list[Paths] | None:
         return None
     multipliers = AssetMultipliers.first(problem.assets, problem.budget)
     # Money can be spent early for a later need, but not late for an early one.
-    urgency = np.linspace(TUNING.thrifty_urgency, 1, len(problem.periods))
+    urgency = np.linspace(TUNING.thrifty_urgency, 1, len(problem.budget.amount))
     price = (
         TUNING.elastic_weight
         * multipliers.budget_scale

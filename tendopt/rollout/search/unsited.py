@@ -71,8 +71,9 @@ def _relax(problem: Unsited, incumbent: Incumbent) -> RolloutLp | None:
         # The solver failed. Prices of 0 are valid too, and branch and bound may fare better.
         periods = [LpSolution.unpriced(one) for one in problem.periods]
         nothing = np.zeros(multipliers.holding_price.shape)
+        free = np.zeros(len(problem.budget.amount))
         lp = RolloutLp(
-            periods, nothing, replace(multipliers, holding_price=nothing, budget_price=nothing[0])
+            periods, nothing, replace(multipliers, holding_price=nothing, budget_price=free)
         )
     incumbent.set_prices(np.concatenate([*lp.prices, lp.multipliers.budget_price]))
     incumbent.raise_bound(lagrangian_bound(problem, lp))
@@ -91,7 +92,7 @@ def within_lp(problem: Unsited, lp: RolloutLp, incumbent: Incumbent) -> list[Int
     list of (groups,) or None
         Each period's choice of options; None if one has none.
     """
-    held, plans = problem.assets.held(lp.bought) * (1 - 2 * TOLERANCE), []
+    held, plans = problem.assets.held(_rounded(problem, lp.bought)) * (1 - 2 * TOLERANCE), []
     for period in range(len(problem.periods)):
         one, gap = problem.within(period, held[:, period]), TUNING.period_gap * incumbent.gap
         found = _search(one, gap, incumbent.deadline, Effort.QUICK).solution
@@ -99,6 +100,18 @@ def within_lp(problem: Unsited, lp: RolloutLp, incumbent: Incumbent) -> list[Int
             return None
         plans.append(found.choice)
     return plans
+
+
+def _rounded(problem: Unsited, bought: Floats) -> Floats:
+    """Whole tenders are rounded up if the budgets allow that, and otherwise down."""
+    assets = problem.assets
+    if not assets.whole_tenders:
+        return bought
+    is_tenders = ~assets.is_whole[:, None]
+    up = np.where(is_tenders, assets.just_in_time(assets.held(bought)), bought)
+    if (assets.investment(up) <= problem.budget.usable).all():
+        return up
+    return np.where(is_tenders, np.floor(bought + 1e-9), bought)
 
 
 def _solve_subproblems(

@@ -1,0 +1,1 @@
+"""Which pilot? Corridors as projects that stand alone."""
