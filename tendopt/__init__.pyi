@@ -20,7 +20,9 @@ from .errors import InputError as InputError
 from .errors import SolverError as SolverError
 from .errors import TendoptError as TendoptError
 from .errors import TendoptWarning as TendoptWarning
+from .files.faf.flows import read_faf as read_faf
 from .files.read import read_table as read_table
+from .files.traffic import Traffic as Traffic
 from .files.waybill import Waybills as Waybills
 from .files.waybill import read_waybills as read_waybills
 from .files.write import write_table as write_table

@@ -93,6 +93,9 @@ def surface():
         yield from (f"command {name} {flag}" for option in command.params for flag in option.opts)
     yield from (f"parameter {name}" for name in tendopt.parameters().index)
     yield from (f"column size {name}" for name in tendopt.size(market()))
+    plan = {"commodity": "Coal", "miles": 500, "region": "Western", "trains_per_year": 50}
+    services = pd.DataFrame([plan]).assign(train_cars=100, locomotives=3)
+    yield from (f"column train_plan {name}" for name in tendopt.size(services))
     study = tendopt.Scenario(
         market().drop(columns="stop_hours"),
         fleet={"chargers": 9},

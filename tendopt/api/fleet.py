@@ -96,6 +96,7 @@ class Fleet:
         Chooses the charger sites and each train's stops too, with whole stops. The keys are those of
         `[siting]`: `site_cost`, in dollars a year for each open site, and perhaps `max_sites` and
         `candidate`, which is false if only the stations marked true may be sites.
+        With `electricity_by_state`, each station has its state's price and CO2.
     operations : dict, default None
         With siting, plans for hills, whole chargers and stops that take as long as they would. It may
         be empty, or give the `reserve` (0.1 of the capacity) and the `connect_hours` (0.5). The

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from tendopt._version import __version__
-from tendopt.cli import breakeven, export, sizing, studies, waybill
+from tendopt.cli import breakeven, export, sizing, studies, traffic
 from tendopt.errors import InfeasibleError, InputError, TendoptError, TendoptWarning
 from tendopt.solvers import worker
 
@@ -31,7 +31,8 @@ for command in (
     studies.run,
     export.export,
     studies.init,
-    waybill.waybill,
+    traffic.waybill,
+    traffic.faf,
     breakeven.breakeven,
 ):
     app.command()(command)

@@ -63,8 +63,8 @@ def _frequencies(periods: str, adjectives: str) -> str:
 
 # A train plan has these too. They win over the others, and over the names of later columns.
 TRAIN_PLAN_SYNONYMS = {
-    "market": "service service_name service_id train_id symbol train_symbol train train_name "
-    "train_no train_number job",
+    "market": "train_id symbol train_symbol train_no train_number service_id train train_name "
+    "service_name service job",
     "commodity": "train_type service_type type_of_train train_class traffic_type traffic type",
     "origin": "orig origin_yard from_yard origin_terminal origin_city",
     "destination": "destination_yard to_yard destination_terminal destination_city",

@@ -51,6 +51,10 @@ class Raw:
     index: pd.Index | None = None  # pandas' own, which may hold names
 
 
+def is_named_as_text(path: Path) -> bool:
+    return path.suffix.lower() not in _BY_EXTENSION
+
+
 def file_type(path: Path) -> str:
     """What the name says, once the first bytes agree."""
     with path.open("rb") as file:

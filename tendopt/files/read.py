@@ -99,14 +99,15 @@ def read(
         raw = Raw(with_units_in_headers(source), name, source.index, name, index=source.index)
         return tidy(raw, kind, options, from_file=False)
     try:
-        return tidy(_raw(Path(source), kind, options, sheet), kind, options, from_file=True)
+        return tidy(read_raw(Path(source), kind, options, sheet), kind, options, from_file=True)
     except OSError as error:
         raise InputError(
             f"{source}: {error.strerror or error}; check the path, and close the file elsewhere"
         ) from None
 
 
-def _raw(path: Path, kind: Kind, options: Reading, sheet: str | None) -> Raw:
+def read_raw(path: Path, kind: Kind, options: Reading, sheet: str | None) -> Raw:
+    """A file's cells, under the header that has the most columns of this kind."""
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not a regular file; name a saved table")
     found = file_type(path)

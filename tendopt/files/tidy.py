@@ -19,9 +19,14 @@ from tendopt.files.numerals import parse_numbers, trimmed
 from tendopt.files.options import Reading
 from tendopt.files.raw import ERROR_CELLS, Raw, explain_error
 from tendopt.files.totals import without_totals
-from tendopt.files.train_plans import kind_of, with_locomotives_counted
+from tendopt.files.train_plans import (
+    kind_of,
+    with_locomotives_counted,
+    with_thousands,
+    without_footnotes,
+)
 from tendopt.files.units_row import without_units_row
-from tendopt.inputs.columns import UNITS, Kind
+from tendopt.inputs.columns import NET_TONS, TRAILING_TONS, UNITS, Kind
 
 # A number that comes back the same when written: no leading zero, no exponent, no padding.
 _FAITHFUL = r"^-?(0|[1-9]\d{0,14})(\.(0|\d*[1-9]))?$"
@@ -33,11 +38,15 @@ def tidy(raw: Raw, kind: Kind, options: Reading, from_file: bool) -> Table:
     if from_file:
         raw = _without_blanks(raw, options)
     kind = kind_of(raw, kind)
+    if from_file and kind.is_train_plan:
+        raw = without_footnotes(raw)
     matches = resolve(list(raw.frame.columns), kind, raw.header_place)
     raw, matches = without_units_row(raw, matches, kind)
     for position, match in matches.items():
         if kind.is_train_plan and match.column == "locomotives":
             raw = with_locomotives_counted(raw, position)
+        elif match.column in (TRAILING_TONS.name, NET_TONS.name) and not options.decimal:
+            raw = with_thousands(raw, position)
     names = [
         matches[i].column if i in matches else name for i, name in enumerate(raw.frame.columns)
     ]

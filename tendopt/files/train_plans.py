@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from tendopt.errors import InputError, warn
+from tendopt.errors import InputError, listing, warn
 from tendopt.files.headers import match
 from tendopt.files.raw import Raw
 from tendopt.inputs.columns import FREQUENCIES, NET_TONS, TRAILING_TONS, Kind, train_plan_of
@@ -18,6 +18,7 @@ MOST_TRAIN_TONS = 60_000  # a figure above this is a year's
 
 _BARE_TONS = re.compile(r"(short |metric )?(tons|tonnes|tonnage)( ?[(\[][^/]*[)\]])?", re.I)
 _YEARLY = re.compile(r"year|yr|annu", re.I)
+_THOUSANDS = re.compile(r"[1-9]\d?[.,]\d{3}")
 _MODELS = re.compile(r"(\d+)(?:\s*[x×*-]\s*|\s+)[A-WYZa-wyz][\w -]*")  # 3 x ES44AC
 _POSITIONS = re.compile(r"\d(\s*[+x×]\s*\d){1,2}")  # 2+1 or 2x1x1: at the head, middle and rear
 
@@ -65,6 +66,34 @@ def _largest(cells: Any) -> float:
     return float(pd.to_numeric(digits, errors="coerce").max())
 
 
+def without_footnotes(raw: Raw) -> Raw:
+    """The cells without the last rows that have only a text, in the first column."""
+    cells = raw.frame
+    is_note = cells.iloc[:, 1:].isna().all(axis=1).to_numpy()
+    count = int(is_note[::-1].argmin()) if len(cells) else 0
+    if not count or not all(isinstance(cell, str) for cell in cells.iloc[-count:, 0]):
+        return raw
+    rows = listing(list(raw.rows[-count:]), 5)
+    warn(f"{raw.source}, row {rows}: it has only a text, so it is taken as a note and left out")
+    return replace(raw, frame=cells.iloc[:-count], rows=raw.rows[:-count])
+
+
+def with_thousands(raw: Raw, position: int) -> Raw:
+    """The cells, with each "8,200" in this column of a train's tons as 8200: none weighs 8.2."""
+    cells = raw.frame.iloc[:, position]
+    if cells.dtype.kind in "iuf":
+        return raw
+    texts = [cell for cell in cells.dropna().unique() if isinstance(cell, str)]
+    plain = {text: re.sub(r"\D", "", text) for text in filter(_THOUSANDS.fullmatch, texts)}
+    return _replaced(raw, position, plain)
+
+
+def _replaced(raw: Raw, position: int, texts: dict[str, str]) -> Raw:
+    frame = raw.frame.copy(deep=False)
+    frame.isetitem(position, frame.iloc[:, position].replace(texts))
+    return replace(raw, frame=frame)
+
+
 def with_locomotives_counted(raw: Raw, position: int) -> Raw:
     """The cells, with each consist in this column, such as "3 x ES44AC" or "2+1", as a count."""
     cells = raw.frame.iloc[:, position]
@@ -78,6 +107,4 @@ def with_locomotives_counted(raw: Raw, position: int) -> Raw:
         return raw
     taken = ", ".join(f'"{text}" as {count}' for text, count in list(counts.items())[:5])
     warn(f'{raw.source}: column "{cells.name}" is counted in locomotives, such as {taken}')
-    frame = raw.frame.copy(deep=False)
-    frame.isetitem(position, cells.replace(counts))
-    return replace(raw, frame=frame)
+    return _replaced(raw, position, counts)

@@ -18,10 +18,10 @@ from tendopt.arrays import Ints
 from tendopt.checking.settings import parse
 from tendopt.errors import MAX_FAULTS, InputError, first_faults, listing, warn
 from tendopt.files.options import Reading
+from tendopt.files.traffic import COMMODITIES, Sums, Traffic
 from tendopt.files.waybill_areas import area_names
 from tendopt.files.waybill_records import blocks_of
 from tendopt.inputs.arguments import checked
-from tendopt.inputs.reference import TABLES
 
 # Commodity groups by STCC prefix; the longest wins, and the rest are Others. This is not the table
 # of the paper's authors, and docs/waybill.md says which rows are unconfirmed.
@@ -34,13 +34,12 @@ STCC_GROUPS = {
     "Motor Vehicles": "371 41118",
     "Nonmetallic Products": "14 32",
 }
-COMMODITIES = list(TABLES["commodities"])
 BANDS = [250, 500, 1000, 1500, 2000]  # miles; 1,000 and 1,500 are also where delay rates change
 
 FATES = ["kept", "kept, with a withheld end", "left out: no tons", "left out: no miles"]
 OTHER_YEAR, UNREADABLE = "left out: another year", "left out: unreadable"
 KEPT, KEPT_WITHHELD, NO_TONS, NO_MILES = range(len(FATES))
-# Records are summed by these keys, packed into one integer. Each key is below its number here.
+# Records are summed by these keys. Each key is below its number here.
 _KEYS = {
     "year": 100,
     "fate": 4,
@@ -54,7 +53,7 @@ _WITHHELD = 1000  # the code of a withheld area is this plus its territory
 
 
 @dataclass(frozen=True)
-class Waybills:
+class Waybills(Traffic):
     """Flows from the waybill sample, with an account of every record. `read_waybills` returns it.
 
     Attributes
@@ -81,10 +80,6 @@ class Waybills:
     >>> waybills.years, waybills.account.loc[0, "fate"]
     ((2019,), 'kept')
     """
-
-    flows: pd.DataFrame
-    account: pd.DataFrame
-    years: tuple[int, ...]
 
 
 @checked
@@ -168,7 +163,7 @@ def read_waybills(
 
 
 def _summed(paths: list[Path], options: Reading, skip_bad: bool) -> tuple[pd.DataFrame, int]:
-    parts: list[pd.DataFrame] = []
+    sums = Sums(_KEYS)
     faults: list[str] = []
     groups, bad, records = _commodity_of_stcc(), 0, 0
     with progress("Reading waybills") as update:
@@ -176,9 +171,7 @@ def _summed(paths: list[Path], options: Reading, skip_bad: bool) -> tuple[pd.Dat
             faults, bad = (faults + block.faults)[: MAX_FAULTS + 1], bad + block.bad
             if len(faults) > MAX_FAULTS and not skip_bad:
                 break
-            parts.append(_by_key(block.fields, groups))
-            if len(parts) > 40:
-                parts = [pd.concat(parts).groupby(level=0).sum()]
+            _add(sums, block.fields, groups)
             records += len(block.fields["stcc"])
             update(description=f"Read {records:,} waybills")
     if faults and not skip_bad:
@@ -189,11 +182,8 @@ def _summed(paths: list[Path], options: Reading, skip_bad: bool) -> tuple[pd.Dat
         raise InputError(
             f"{listing(paths)}: there are no waybill records; give the Board's text file or its zip"
         )
-    sums = pd.concat(parts).groupby(level=0).sum()
-    unpacked = np.unravel_index(sums.index.to_numpy(), tuple(_KEYS.values()))
-    keys = dict(zip(_KEYS, unpacked, strict=True))
-    keys["year"] = keys["year"] + np.where(keys["year"] < 70, 2000, 1900)
-    return sums.reset_index(drop=True).assign(**keys), bad
+    table = sums.table()
+    return table.assign(year=table["year"] + np.where(table["year"] < 70, 2000, 1900)), bad
 
 
 def _commodity_of_stcc() -> Ints:
@@ -204,7 +194,7 @@ def _commodity_of_stcc() -> Ints:
     return groups
 
 
-def _by_key(f: dict[str, Ints], groups: Ints) -> pd.DataFrame:
+def _add(sums: Sums, f: dict[str, Ints], groups: Ints) -> None:
     tons, miles = f["expanded_tons"], f["short_line_miles"]
     origin, destination = f["origin_bea"], f["termination_bea"]
     withheld = (origin == 0) | (destination == 0)
@@ -218,15 +208,14 @@ def _by_key(f: dict[str, Ints], groups: Ints) -> pd.DataFrame:
         np.isin(f["origin_territory"], (1, 2)),
     )
     cars = f["expanded_carloads"]
-    sums = {
+    amounts = {
         "records": np.ones_like(tons),
         "tons": tons,
         "ton_miles": tons * miles,
         "cars": cars,
         "tons_in_cars": np.where(cars > 0, tons, 0),
     }
-    packed = np.ravel_multi_index(keys, tuple(_KEYS.values()))
-    return pd.DataFrame(sums).groupby(packed, sort=False).sum()
+    sums.add(keys, amounts)
 
 
 def _flows(kept: pd.DataFrame, years: int) -> pd.DataFrame:

@@ -3,8 +3,6 @@
 Field positions are those of the Surface Transportation Board's 247-character layout.
 """
 
-import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tendopt.arrays import Ints
-from tendopt.errors import MAX_FAULTS, InputError, warn
+from tendopt.errors import MAX_FAULTS, InputError
 from tendopt.files.options import Reading
+from tendopt.files.traffic import read_each
 
 LENGTH = 247
 BLOCK = 1 << 23
@@ -33,7 +32,6 @@ FIELDS = {  # first and last position, from 1
 }
 SERVICE_CODE = (26, 28)  # filled in only for intermodal traffic
 _SPACE, _RETURN, _ZERO = b" \r0"
-_NOT_RECORDS = (".pdf", ".doc", ".docx", ".xls", ".xlsx", ".md", ".htm", ".html", ".rtf")
 
 
 @dataclass(frozen=True)
@@ -44,30 +42,7 @@ class Block:
 
 
 def blocks_of(path: Path, options: Reading) -> Iterator[Block]:
-    try:
-        with path.open("rb") as file:
-            if file.read(2) != b"PK":
-                file.seek(0)
-                yield from _blocks(file, str(path))
-                return
-        with zipfile.ZipFile(path) as archive:
-            members = [
-                m for m in archive.infolist() if not m.is_dir() and "__MACOSX" not in m.filename
-            ]
-            options.require("max_unpacked_mb", sum(m.file_size for m in members) / 1e6, path)
-            for member in members:
-                name = member.filename.lower()
-                if name.endswith(_NOT_RECORDS) or "readme" in name or "layout" in name:
-                    warn(f"{path}: {member.filename} is taken for a document, and not read")
-                    continue
-                with archive.open(member) as packed:
-                    yield from _blocks(packed, f"{path}, {member.filename}")
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(
-            f"{path}: this archive is cut off or cannot be opened ({error}); download it again, or unpack it"
-        ) from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}; check the path") from None
+    return read_each(path, options, _blocks)
 
 
 def _blocks(file: IO[bytes], source: str) -> Iterator[Block]:

@@ -209,6 +209,8 @@ RULES: Mapping[str, Rule] = {
     "samples": _whole(1),
     "seed": _whole(0),
     "year": _whole(0),
+    "intermodal_share": Rule("a share such as 0.4", _is_number),
+    "forecast": Rule('"low" or "high"', lambda value: isinstance(value, str)),
     "workers": Rule("a number such as 4", lambda value: isinstance(value, Real), _as_scalar),
     "cvar_level": Rule("a share such as 0.95", _is_number),
     "values": _numbers("[0.5, 2, 4]"),

@@ -15,6 +15,7 @@ from tendopt.network.spelling import country_of, key_of, readings, state_keys
 
 SAME_TOWN_MILES = 15  # two entries of one name that are this close are one place
 _AREA = re.compile(r"bea(\d{1,3})")
+_ZONE = re.compile(r"faf(state)?(\d{1,3})")
 
 
 class Town(NamedTuple):
@@ -36,10 +37,12 @@ class Town(NamedTuple):
 
 
 def area_of(text: str) -> str | None:
-    """The waybill area's code, as in "BEA 064", if the text is a code or an area's name."""
+    """The code, as in "BEA 064" or "FAF 061", if the text is one or a waybill area's name."""
     key = key_of(text)
     if match := _AREA.fullmatch(key):
         return f"BEA {int(match[1]):03d}"
+    if match := _ZONE.fullmatch(key):
+        return f"FAF state {int(match[2]):02d}" if match[1] else f"FAF {int(match[2]):03d}"
     return _areas_by_name().get(key)
 
 

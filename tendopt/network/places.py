@@ -13,6 +13,7 @@ from tendopt.checking.names import find
 from tendopt.checking.table import Table
 from tendopt.datasets import rail
 from tendopt.errors import suggest, warn
+from tendopt.files.faf.codes import zones
 from tendopt.files.waybill_areas import area_towns
 from tendopt.network import gazetteer
 from tendopt.network.gazetteer import Town
@@ -152,16 +153,17 @@ class Places:
 
     def _not_a_station(self, text: str) -> str:
         hint = suggest(text, self.names)
-        if text.startswith(("BEA ", "withheld")):
-            hint = f'waybill areas are known on network.builtin = "{rail.NAME}"'
+        if text.startswith(("BEA ", "withheld", "FAF ")):
+            what = "FAF zones" if text.startswith("FAF") else "waybill areas"
+            hint = f'{what} are known on network.builtin = "{rail.NAME}"'
         return f'station "{text}" is not in {self.stations.source}; {hint}'
 
     def _area(self, code: str) -> Match | Town:
         if code not in self._areas.index:
-            return Match(reason="is no known waybill area")
+            return Match(reason=f"is no known {'FAF zone' if 'FAF' in code else 'waybill area'}")
         area = self._areas.loc[code]
         if pd.isna(area["station"]):
-            if (key := key_of(area_towns()[code])) in self._by_key:  # the user added it
+            if (key := key_of(area_towns().get(code, ""))) in self._by_key:  # the user added it
                 return Match(self._by_key[key], area["name"])
             return Match(taken_as=area["name"], miles_away=area["miles_away"], reason=NO_TRACK)
         if (key := key_of(area["station"])) in self._by_key:
@@ -179,7 +181,8 @@ class Places:
 
     @cached_property
     def _areas(self) -> pd.DataFrame:
-        return rail.areas().join(rail.points(), on="station").set_index("area")
+        areas = pd.concat([rail.areas(), zones()], join="inner")
+        return areas.join(rail.points(), on="station").set_index("area")
 
 
 def place_columns(table: Table) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tendopt.errors import counted
+from tendopt.files.faf.codes import zone_names
 from tendopt.files.waybill_areas import area_names
 from tendopt.inputs.market_table import tenders_are_per
 from tendopt.results.result import Result
@@ -139,10 +140,10 @@ def capitalised(text: str) -> str:
 
 
 def with_area_names(text: object) -> str:
-    """The text with each waybill area's name before its code."""
+    """The text with each waybill area's or FAF zone's name before its code."""
 
     def named(code: re.Match[str]) -> str:
-        name = area_names().get(code[0])
+        name = area_names().get(code[0]) or zone_names().get(code[0])
         return f"{name} ({code[0]})" if name else code[0]
 
-    return re.sub(r"\bBEA \d{3}\b", named, str(text))
+    return re.sub(r"\b(?:(?:BEA|FAF) \d{3}|FAF state \d\d)\b", named, str(text))

@@ -9,7 +9,7 @@ import pandas as pd
 from tendopt.arrays import Bools, Floats
 from tendopt.errors import counted
 from tendopt.fleet.options import Options, chosen_table
-from tendopt.fleet.plan import Plan, plan_of
+from tendopt.fleet.plan import Plan, basis_of, plan_of
 from tendopt.model.markets import floor, stops_in_time
 from tendopt.siting import running
 from tendopt.siting.charging import Charging
@@ -56,6 +56,7 @@ def audit(
     violations = (*_misplaced(charging, is_open), *ranges, *plan.violations)
     plan = replace(
         plan,
+        _basis=replace(basis_of(plan), network=sited.network),  # with the states' electricity
         status="infeasible" if violations else "feasible",
         total_cost=plan.total_cost + site_cost,
         bound=bound_of_sizing(sited),

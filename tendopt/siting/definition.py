@@ -20,6 +20,7 @@ from tendopt.siting import compatibility
 from tendopt.siting.operations.definition import Operations, operations_of, with_charger_counts
 from tendopt.siting.operations.settings import OperationsSettings
 from tendopt.siting.settings import SitingSettings
+from tendopt.siting.state_electricity import with_state_electricity
 from tendopt.siting.stations import Stations, stations_of
 
 ROUNDING = 1e-9  # the share by which a leg may pass a range, for the error of floating point
@@ -126,10 +127,13 @@ def define_siting(
     fleet = define(
         market_table, network, settings, own, technologies, is_sited=True, is_timed=bool(rules)
     )
+    if siting.electricity_by_state:
+        network = with_state_electricity(network, fleet, routes.station)
     compatibility.refuse_two_energy_prices(fleet, network.stations)
     stations = stations_of(fleet, network.stations, siting)
     compatibility.refuse_uneven_functions(fleet, routes, stations)
-    compatibility.warn_of_double_counting(fleet, network.stations, stations)
+    if not siting.electricity_by_state:  # a state's price pays for no charger
+        compatibility.warn_of_double_counting(fleet, network.stations, stations)
     compatibility.warn_of_free_chargers(fleet, network.stations, stations)
     compatibility.warn_of_no_demand(market_table, settings.allow_diesel)
     operations = None

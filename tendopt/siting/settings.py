@@ -17,3 +17,4 @@ class SitingSettings(Settings):
     site_cost: Amount | None = None
     max_sites: Annotated[int, Field(ge=0, le=10**9)] | None = None
     candidate: bool | None = None  # for a station with no value in the column; unset means true
+    electricity_by_state: bool = False

@@ -45,6 +45,7 @@ def said(table):
         ({"trains_per_day": 2, "trailing_tons": 14_200}, 730 * 100 * 120),
         ({"trains_per_week": 7, "net_tons_per_train": 11_000}, 365 * 11_000),
         ({"trains_per_year": 50, "tons_per_car": 90}, 50 * 100 * 90),
+        ({"trains_per_year": 50, "trailing_tons": "14,200"}, 50 * 100 * 120),
         ({"trains_per_year": 50}, 50 * 100 * 117),
     ],
 )
@@ -82,6 +83,7 @@ def test_a_planners_workbook_is_read_at_once(tmp_path):
         for i, (kind, power) in enumerate(zip(TYPES, [3, "3 x ES44AC", "2+1"] * 4, strict=True))
     ]
     cells = [["Service plan (synthetic)"], [], TYPED, *rows, ["Total", None, None, None, 84]]
+    cells += [[], ["Source: made up"]]
     with pd.ExcelWriter(path := tmp_path / "plan.xlsx") as book:
         pd.DataFrame([["Read me"]]).to_excel(book, sheet_name="Notes", header=False, index=False)
         pd.DataFrame(cells).to_excel(book, sheet_name="Trains", header=False, index=False)

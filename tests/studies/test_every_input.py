@@ -79,7 +79,8 @@ KEYS = {
     FleetSettings: dict.fromkeys(FleetSettings.model_fields, 1e9)
     | {"allow_diesel": True, "min_electrified_share": 0.5, "min_co2_cut": 0.1, "charger_cost": 1e4}
     | {"penalties": {"chargers": 1}, "limits": {"x": {"use": "trains", "supply": 1e9}}},
-    SitingSettings: {"site_cost": 5e4, "max_sites": 1, "candidate": False},
+    SitingSettings: {"site_cost": 5e4, "max_sites": 1, "candidate": False}
+    | {"electricity_by_state": True},
     OperationsSettings: {"reserve": 0.45, "connect_hours": 1},
     QueueSettings: {"objective": "total_cost", "arrival_variability": 2, "service_variability": 2}
     | {"berth_cost": 1e5},

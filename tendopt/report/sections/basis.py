@@ -79,6 +79,12 @@ def assumptions(study: Study) -> Section:
             "Charging is spread evenly along each route, and a station stands for the line nearest to "
             "it. Chargers are average capacity, not plugs."
         )
+    if (settings.get("siting") or {}).get("electricity_by_state"):
+        section.text.append(
+            "A station in the United States has its state's electricity, unless it has figures of its "
+            "own: the EIA's industrial price for 2024, in 2019 dollars by the CPI-U, and the EPA's "
+            "eGRID2023 rate of CO2. The parameters of those names hold only at other stations."
+        )
     rollouts = [
         case
         for case in detailed_cases(study)
