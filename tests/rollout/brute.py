@@ -65,8 +65,10 @@ def cheapest_tenders(periods, needs, money, horizon, in_all=math.inf, is_whole=F
     tight = np.array(list(itertools.combinations(range(len(rows)), count)))
     tight = tight[abs(np.linalg.det(rows[tight])) > 1e-9]
     vertices = np.linalg.solve(rows[tight], sides[tight][..., None])[..., 0]
-    if is_whole:
-        vertices = np.indices([math.ceil(max(needs)) + 1] * count).reshape(count, -1).T
+    if is_whole:  # every count in the earlier periods, and in the last what is still lacking
+        earlier = np.indices([math.ceil(max(needs)) + 1] * (count - 1)).reshape(count - 1, -1).T
+        lacking = np.maximum(np.ceil(needs[-1]) - earlier @ lasts[-1, :-1], 0)
+        vertices = np.column_stack([earlier, lacking])
     fits = (vertices @ rows.T >= sides - 1e-11 * (1 + max(needs))).all(axis=1)
     return (vertices[fits] @ cost).min(initial=math.inf)
 
