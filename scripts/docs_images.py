@@ -51,7 +51,7 @@ def tutorial_report() -> None:
         for name, body in FILE_BLOCK.findall((DOCS / "tutorial.md").read_text(encoding="utf-8")):
             (folder / name).write_text(body, encoding="utf-8")
         report = folder / "report.html"
-        tendopt.write_report(tendopt.Scenario.load(folder / "sited.toml").run(), report)
+        tendopt.write_report(tendopt.Scenario.load(folder / "plan.toml").run(), report)
 
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport=REPORT_WINDOW)

@@ -125,12 +125,13 @@ class FleetRelaxation(Relaxation):
         work = [
             cp.multiply(each(c), getattr(self._terms, kind.removeprefix("electric_")))
             for kind, c in terms.items()
-            if kind not in _CONSTANT
+            if kind not in _CONSTANT + _TIMED
         ]
         return sum(work, cp.Constant(each(terms.get("electric", 0.0))))
 
 
 _CONSTANT = ("electric", "diesel")
+_TIMED = ("train_overrun", "tender_overrun")  # 0 without operations, which cannot be relaxed
 
 
 def _require_convex(definition: Definition) -> None:
