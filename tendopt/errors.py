@@ -121,7 +121,9 @@ def collecting_warnings() -> Iterator[list[str]]:
 def suggest(name: str, valid: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest valid one, or the choices."""
     by_lower = {choice.lower(): choice for choice in valid}
-    if close := difflib.get_close_matches(name.lower(), by_lower, n=1):
+    begun = [one for one in by_lower if one.startswith(f"{name.lower()}_")]
+    close = begun if len(begun) == 1 else difflib.get_close_matches(name.lower(), by_lower, n=1)
+    if close:
         return f'did you mean "{by_lower[close[0]]}"?'
     return f"use one of {listing(list(by_lower.values()), most=12)}"
 

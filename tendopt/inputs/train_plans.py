@@ -76,7 +76,7 @@ def as_flows(faults: Faults, numbers: Mapping[str, Floats], p: Parameters) -> Fl
     usual = look_up(faults, {"miles": numbers["miles"], "tons": np.zeros(len(table))}, p)
     load, tare, is_empty = _car_weights(faults, cars, usual)
     if is_empty.any():
-        rows = [table.row_labels[row] for row in np.flatnonzero(is_empty).tolist()]
+        rows = [table.row_labels[int(row)] for row in np.flatnonzero(is_empty)]
         warn(
             f"{table.source}, row {listing(rows, 5)}: a train of empties counts as no traffic. The "
             "energy for a loaded ton-mile includes the empty return, which would count twice; "

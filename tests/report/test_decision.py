@@ -16,11 +16,11 @@ from tendopt.report.sections.payoff import payoff_section
 def test_the_corridor(corridor):
     # Train-hours are 400 × 26, 300 × 21 and 30 × 21, and equipment runs 2,190 hours a year. That
     # makes 7.9 locomotives at $2.56 million, and with 2, 1 and 1 a train 12.7 tenders at $1,271,816.
-    run, buy, cost, limits, _ = decision(corridor)
+    run, buy, cost, limits, *_ = decision(corridor)
     assert run == "Run 2, 1 and 1 tenders per train on fast, slow and local."
     assert buy.startswith("The plan needs 13 tenders and 8 locomotives.")
     assert "tenders cost about $16.10 million to buy; the chargers have no price" in buy
-    assert "new ones would cost $20.26 million more" in buy
+    assert "New locomotives would add $20.26 million" in buy
     assert cost.startswith("The total cost is $11.83 million a year, which is $6.35 million more")
     # 33,900 MWh at 0.387 tonnes each, against diesel's 16,851 tonnes. At $125 a tonne, the carbon
     # price hides $466,452 of the extra cost.

@@ -73,6 +73,7 @@ def phased(tmp_path_factory):
 
 def test_the_decision(phased):
     said = decision(phased)
+    assert said.pop(7).startswith("This plan leaves out hills")
     assert said[:3] == [
         "Invest $35.12 million in 10.12 tenders and 5 charging sites over 2030–2044.",
         "In 2030, build 1 site (Ridge) and buy 5.12 tenders, for $10.12 million.",

@@ -12,12 +12,12 @@ from tendopt.report.sections.cases import cases_section, failures_section
 from tendopt.report.sections.limits import limits_section
 from tendopt.report.sections.markets import markets_section
 from tendopt.report.sections.network import corridors_section, network_section
-from tendopt.report.sections.operating import timetable_section
 from tendopt.report.sections.payoff import payoff_section
 from tendopt.report.sections.periods import periods_section
 from tendopt.report.sections.pilots import pilots_section
 from tendopt.report.sections.scope import in_full
 from tendopt.report.sections.siting import charge_section, sites_section
+from tendopt.report.sections.timetable import timetable_section
 from tendopt.report.words import count_or_diesel, labelled
 from tendopt.results.summaries import ALL, MOST_CURVES
 from tendopt.studies.study import Study, in_one_period, result_of

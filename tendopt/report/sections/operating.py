@@ -1,14 +1,10 @@
-"""Whether a plan can be run, in sentences, and the section that an operating officer reads."""
+"""Whether a plan can be run, in sentences."""
 
 import pandas as pd
 
 from tendopt.errors import counted
-from tendopt.report.blocks import Section
-from tendopt.report.listings import Column, listing_of
-from tendopt.report.sections.scope import chooser_of, each_period, in_full
-from tendopt.report.words import and_list, capitalised, dollars_a_year, percent
+from tendopt.report.words import and_list, dollars_a_year, percent
 from tendopt.results.result import Result
-from tendopt.studies.study import Study, result_of
 
 LEFT_OUT = (
     "This plan leaves out hills, a reserve of charge and waiting for chargers; add [operations] "
@@ -16,16 +12,6 @@ LEFT_OUT = (
 )
 MUCH_WORSE = 1.5  # times the planned delay
 LEAST_HOURS = 24.0  # a year more than planned, below which a site is not worth naming
-MOST_BYTES = 400_000
-_TIMETABLE = [
-    Column("market", "Market"),
-    Column("direction", "Direction"),
-    Column("station", "Station"),
-    Column("milepost", "Mile", 0),
-    Column("arrival_hour", "Arrives, hour", 1),
-    Column("percent", "Charge on arrival, %", 0),
-    Column("stop_hours", "Delay, hours", 2),
-]
 
 
 def left_out(result: Result) -> str:
@@ -73,31 +59,3 @@ def much_worse(sites: pd.DataFrame) -> pd.DataFrame:
     more = sites["simulated_delay_hours"] - sites["delay_hours"]
     is_worse = (more > (MUCH_WORSE - 1) * sites["delay_hours"]) & (more > LEAST_HOURS)
     return sites.loc[more[is_worse].sort_values(ascending=False).index]
-
-
-def timetable_section(study: Study) -> Section:
-    section, frames = Section("Timetable"), {}
-    for case, label in in_full(study, "timetable"):
-        if text := margins(result_of(study, case)):
-            section.text.append(f"{capitalised(label)}: {text}" if label else text)
-        for name, period in each_period(study, case).items():
-            if len(table := period.tables["timetable"]):
-                frames[name] = table.assign(percent=100 * table["charge_on_arrival"])
-    if frames:
-        note = (
-            "Each direction starts at hour 0, and miles are from the market's origin. A delay is what "
-            "charging adds to any time that the train stands there anyway."
-        )
-        listing = listing_of(
-            "timetable",
-            frames,
-            _TIMETABLE,
-            "stop_hours",
-            MOST_BYTES,
-            note,
-            chooser_of(study),
-            "charging points",
-        )
-        listing.data["sortedBy"] = None
-        section.listings.append(listing)
-    return section
