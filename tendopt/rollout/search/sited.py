@@ -45,7 +45,9 @@ from tendopt.solvers.program import SolveOptions
 Sited = RolloutProblem[SitingProblem]
 # One period's sites are only a proposal, so they are not worth a proof by branch and bound.
 FOR_ONE_PERIOD = replace(
-    tuning.TUNING, stages=tuple(replace(stage, exact_legs=-1) for stage in tuning.TUNING.stages)
+    tuning.TUNING,
+    most_branched=0,
+    stages=tuple(replace(stage, exact_legs=-1) for stage in tuning.TUNING.stages),
 )
 
 

@@ -40,6 +40,8 @@ class Ascent:
         How far each site is open in the relaxation, on average, from 0 to 1.
     level_use
         The same for each facility.
+    on_tenders
+        How far each market takes tenders, on average.
     excess
         Each limit's average use beyond its capacity; negative where some is to spare.
     is_open
@@ -61,6 +63,7 @@ class Ascent:
         self.prices = self._latest.prices.copy()
         self.use, self.excess = np.zeros(len(problem.candidate)), np.zeros(problem.row_count)
         self.level_use = np.zeros(len(self.use) * self.links.levels)
+        self.on_tenders = np.zeros(problem.market_count)
         # With operations, a site that is built need have no charger, so it is not paid for at once.
         self.is_open: Bools = problem.sites.is_built & (problem.timing is None)
 
@@ -130,6 +133,9 @@ class Ascent:
             recency = 5 / (done + 4)
             self.use += recency * (use[::levels] - self.use)
             self.level_use += recency * (use - self.level_use)
+            self.on_tenders += recency * (
+                (problem.routes.reach[paths.option] > 0) - self.on_tenders
+            )
             self.prices += recency * (self._latest.prices - self.prices)
             self._weight[taken] *= np.exp(step)
             total += used * np.expm1(step)
@@ -161,10 +167,8 @@ class Ascent:
             np.arange(len(market)) - problem.routes.first_option[market],
             np.empty(len(market)),
         )
-        terms, is_cost = problem.fleet_terms, problem.fleet_terms.row == problem.row_count
         for held in (rank == one for one in range(rank.max() + 1)):
-            once = np.where(is_cost[:, None] & ~held, np.inf, terms.once)
-            pricer = Pricer(replace(problem, fleet_terms=replace(terms, once=once)))
+            pricer = Pricer(problem.without_options(~held))
             lagrangian_bound(
                 pricer, self.prices, self._mean_weight, self._totals(self._mean_weight)
             )

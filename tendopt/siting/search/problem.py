@@ -226,11 +226,17 @@ class SitingProblem:
         """With every limit free to pass, so that each station has room for any market."""
         return replace(self, capacity=self.capacity.with_penalty(np.zeros(self.row_count)))
 
+    def without_options(self, is_barred: Bools) -> "SitingProblem":
+        """With an infinite cost for each option that `is_barred`."""
+        terms = self.fleet_terms
+        once = np.where((terms.row == self.row_count)[:, None] & is_barred, np.inf, terms.once)
+        return replace(self, fleet_terms=replace(terms, once=once))
+
     def without_costs(self) -> "SitingProblem":
         """With only the limits left."""
         fleet, local = self.fleet_terms, self.station_terms
         is_limit = (fleet.row < self.row_count)[:, None]
-        amounts = (part * is_limit for part in fleet.amounts)
+        amounts = (np.where(is_limit | np.isinf(part), part, 0) for part in fleet.amounts)
         free = np.where(np.isfinite(self.sites.cost), 0, np.inf)
         is_for_sale = np.isfinite(self.capacity.unit_cost)
         return replace(

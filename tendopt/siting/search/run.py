@@ -4,7 +4,8 @@
 2. Annealing chooses sites at its prices; where stations are crowded, a dive goes first.
 3. Crossover combines those sites with the incumbent's.
 4. The markets are assigned to the sites, within the limits.
-5. If the gap is still open and the problem is small, branch and bound closes it.
+5. If the gap is still open and the problem is small, branch and bound closes it. With operations, it
+   first branches on which markets take tenders.
 """
 
 import itertools
@@ -19,6 +20,7 @@ from tendopt.search.incumbent import Incumbent
 from tendopt.siting.search.annealing import Annealing, Neighbourhood, SiteValues, crossover
 from tendopt.siting.search.ascent import Ascent, market_sizes
 from tendopt.siting.search.assignment import assign
+from tendopt.siting.search.branching import WHOLE, branch_and_bound, held, split_market
 from tendopt.siting.search.chargers import within_chargers
 from tendopt.siting.search.diving import dive
 from tendopt.siting.search.exact import solve_exactly
@@ -66,6 +68,10 @@ def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING
         if not incumbent.finished and legs <= stage.exact_legs:
             solve_exactly(problem, incumbent)
             return
+        if not incumbent.finished and _is_worth_branching(ascent):
+            branch_and_bound(ascent, incumbent, _run_stage_at_node)
+            if not incumbent.best.undecided:
+                return
         if (
             not incumbent.finished
             and problem.timing
@@ -96,6 +102,22 @@ def bound_alone(problem: SitingProblem, prices: Floats | None, tuning: Tuning = 
     for stage in tuning.stages[:3]:
         ascent.run(stage.rounds, stage.first_step, stage.last_step, bounds.append)
     return np.inf if ascent.proves_infeasible() else max(bounds)
+
+
+def _is_worth_branching(ascent: Ascent) -> bool:
+    is_small = ascent.problem.market_count <= ascent.tuning.most_branched
+    return ascent.problem.timing is not None and is_small and split_market(ascent) is not None
+
+
+def _run_stage_at_node(ascent: Ascent, incumbent: Incumbent, number: int) -> None:
+    stage = ascent.tuning.stages[number]
+    _raise_bound(ascent, incumbent, stage)
+    if not incumbent.finished:
+        # At fixed prices, annealing would close the sites of the markets that the target needs.
+        fixed = held(ascent, True, ascent.on_tenders > WHOLE)
+        _find_plans(fixed, Neighbourhood(fixed.problem, ascent.tuning), incumbent, stage, number)
+    if not incumbent.finished:
+        _solved_on_few_options(ascent, incumbent, stage)
 
 
 def _has_stalled(gaps: list[float], tuning: Tuning) -> bool:

@@ -66,6 +66,9 @@ class Tuning:
     rounding_sweeps, rounding_margin
         With operations, annealing ends with so many sweeps that count whole chargers. A move that
         fails by less than this share of a charger's cost is then tried all the same.
+    most_branched, most_splits, node_steps
+        With operations, a problem of up to so many markets is split up to so many times. Each node
+        climbs with this first step, last step and number of rounds.
     patience, least_progress
         With operations, the search ends when so many stages close under this share of the gap.
     column_rounds
@@ -98,6 +101,9 @@ class Tuning:
     timed_sweeps: float = 0.4
     rounding_sweeps: int = 3
     rounding_margin: float = 0.5
+    most_branched: int = 60
+    most_splits: int = 100
+    node_steps: tuple[float, float, int] = (0.4, 0.06, 100)
     patience: int = 3
     least_progress: float = 0.05
     column_rounds: int = 12
