@@ -61,6 +61,7 @@ def _frequencies(periods: str, adjectives: str) -> str:
     return " ".join(map("_".join, (*each, *product(adjectives.split(), nouns))))
 
 
+NO_PERIOD = ("frequency", "freq", "schedule")  # their cells must say per what
 # A train plan has these too. They win over the others, and over the names of later columns.
 TRAIN_PLAN_SYNONYMS = {
     "market": "train_id symbol train_symbol train_no train_number service_id train train_name "
@@ -71,7 +72,7 @@ TRAIN_PLAN_SYNONYMS = {
     "miles": "route_length one_way_miles",
     "trains_per_day": f"{_frequencies('day', 'daily')} tpd per_day",
     "trains_per_week": f"{_frequencies('week wk', 'weekly')} per_week days_per_week days_week "
-    "days_a_week days_wk",
+    f"days_a_week days_wk {' '.join(NO_PERIOD)}",
     "trains_per_year": f"{_frequencies('year yr annum', 'annual yearly')} per_year",
     "train_cars": "cars cars_train car_count no_of_cars number_of_cars loaded_cars railcars wagons "
     "length_cars train_length_cars",

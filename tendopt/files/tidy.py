@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from tendopt.checking.table import Cell, Table
 from tendopt.errors import MAX_FAULTS
+from tendopt.files.frequencies import A_WEEK
 from tendopt.files.headers import resolve
 from tendopt.files.index_names import with_index_columns
 from tendopt.files.numerals import parse_numbers, trimmed
@@ -21,6 +22,7 @@ from tendopt.files.raw import ERROR_CELLS, Raw, explain_error
 from tendopt.files.totals import without_totals
 from tendopt.files.train_plans import (
     kind_of,
+    with_frequencies_counted,
     with_locomotives_counted,
     with_thousands,
     without_footnotes,
@@ -43,6 +45,8 @@ def tidy(raw: Raw, kind: Kind, options: Reading, from_file: bool) -> Table:
     matches = resolve(list(raw.frame.columns), kind, raw.header_place)
     raw, matches = without_units_row(raw, matches, kind)
     for position, match in matches.items():
+        if kind.is_train_plan and match.column in A_WEEK:
+            raw = with_frequencies_counted(raw, position, match.column)
         if kind.is_train_plan and match.column == "locomotives":
             raw = with_locomotives_counted(raw, position)
         elif match.column in (TRAILING_TONS.name, NET_TONS.name) and not options.decimal:

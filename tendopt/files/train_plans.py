@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from tendopt.errors import InputError, listing, warn
-from tendopt.files.headers import match
+from tendopt.files.frequencies import A_WEEK, trains_a_week
+from tendopt.files.headers import NO_PERIOD, match
 from tendopt.files.raw import Raw
 from tendopt.inputs.columns import FREQUENCIES, NET_TONS, TRAILING_TONS, Kind, train_plan_of
 
@@ -91,6 +92,28 @@ def with_thousands(raw: Raw, position: int) -> Raw:
 def _replaced(raw: Raw, position: int, texts: dict[str, str]) -> Raw:
     frame = raw.frame.copy(deep=False)
     frame.isetitem(position, frame.iloc[:, position].replace(texts))
+    return replace(raw, frame=frame)
+
+
+def with_frequencies_counted(raw: Raw, position: int, column: str) -> Raw:
+    """The cells, with each frequency in words in this column as a number in the column's unit."""
+    cells = raw.frame.iloc[:, position].dropna()
+    weekly = {c: trains_a_week(c) for c in cells.unique() if isinstance(c, str)}
+    counts = {text: found / A_WEEK[column] for text, found in weekly.items() if found is not None}
+    if str(cells.name).strip().lower() in NO_PERIOD:
+        unread = cells[~cells.isin(list(counts))]
+        if len(unread):
+            raise InputError(
+                f'{raw.source}: column "{cells.name}" has "{unread.iloc[0]}", which does not say '
+                'how many trains run in what time; write it as "Daily" or "5/week", or name the '
+                "column trains_per_week"
+            )
+    if not counts:
+        return raw
+    taken = ", ".join(f'"{text}" as {count:.3g}' for text, count in list(counts.items())[:8])
+    warn(f'{raw.source}: column "{cells.name}" is counted in {column}, with {taken}')
+    frame = raw.frame.copy(deep=False)
+    frame.isetitem(position, frame.iloc[:, position].astype(object).map(lambda c: counts.get(c, c)))
     return replace(raw, frame=frame)
 
 

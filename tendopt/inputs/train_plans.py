@@ -27,6 +27,7 @@ from tendopt.inputs.reference import EMPTIES
 TIMES_A_YEAR = {"trains_per_day": 365.0, "trains_per_week": 365 / 7}
 ALIKE = 0.05  # two frequencies or loads of one row may differ by this share, for rounding
 NEAR_EMPTY = 0.1  # of the commodity's usual load
+HEAVY = 2.0  # times the commodity's usual load
 MOST_CARS, MOST_LOCOMOTIVES = 1_000, 50  # beyond any train that has run
 SHAPE = (
     "A train plan needs commodity (the train type), train_cars, miles, and trains_per_day, "
@@ -82,8 +83,21 @@ def as_flows(faults: Faults, numbers: Mapping[str, Floats], p: Parameters) -> Fl
             "energy for a loaded ton-mile includes the empty return, which would count twice; "
             "remove the row, or correct its weight if it is loaded"
         )
+    _warn_of_heavy_cars(table, load, usual.tons_per_car)
     tons = np.where(is_empty, 0.0, _trains_a_year(faults) * cars * load)
     return replace(usual, tons=tons, tons_per_car=load, tare_tons=tare)
+
+
+def _warn_of_heavy_cars(table: Table, load: Floats, usual: Floats) -> None:
+    if not len(heavy := np.flatnonzero(load > HEAVY * usual)):
+        return
+    row, rows = int(heavy[0]), [table.row_labels[int(one)] for one in heavy]
+    warn(
+        f"{table.source}, row {listing(rows, 5)}: a car carries {load[row]:.0f} tons, where "
+        f"{usual[row]:g} is usual for its commodity. Energy follows the load, so it may be up to "
+        f"{load[row] / usual[row]:.1f} times too high. For intermodal, count each well or platform "
+        "as a car, or give net_tons_per_train without the containers"
+    )
 
 
 def _optional(faults: Faults, column: Column) -> Floats:

@@ -90,6 +90,9 @@ def statistics(
         **{cost.replace("_cost", "_percent"): 100 * markets[cost] / total for cost in COSTS},
     )
     electric = markets["tenders"].to_numpy() > 0
+    is_loaded = electric & (markets["trains_per_year"].to_numpy() > 0)
+    if market_table.table.is_train_plan and is_loaded.any():  # empties would take any number
+        electric = is_loaded
     values, group = measures.to_numpy(np.float64)[electric], group[electric]
     rows = []
     for regions in (group.assign(region=ALL), group):

@@ -70,7 +70,7 @@ def _timing(sited: SitedFleet, options: Options) -> Timing:
     )
     # The cheapest if each stop were as long as a whole refill.
     likely = options.costs()
-    usual = groups.argmin(np.where(options.tenders > 0, likely, np.finfo(float).max))
+    usual = groups.argmin(np.where(options.tenders > 0, likely, 2 * abs(likely).max() + 1))
     per_tender = trains.wanted[usual] / np.maximum(options.tenders[usual], 1)
     levels = np.ceil(trains.wanted[usual] + MORE_TENDERS * per_tender)
     levels = np.maximum(np.minimum(levels, -groups.least(-trains.whole_wanted)), 1).astype(np.int64)

@@ -173,6 +173,8 @@ def with_operating_tables(plan: Plan, charging: Charging, is_open: Bools) -> Pla
         peak_mw=peak,
         utilization=plan.sites["energy_mwh"] / np.where(peak > 0, peak * HOURS_PER_YEAR, np.nan),
     )
+    if "electricity_price" in (stations := charging.sited.network.stations):
+        sites["electricity_price"] = stations.numbers("electricity_price")[is_open]
     if rules.swaps.any():
         sites["spare_tenders"] = _spares(charging)[is_open]
     kept = Running(charging.visits, charging.chargers, charging.free, is_open, _profiles(charging))
@@ -199,6 +201,7 @@ def _timetable(charging: Charging) -> pd.DataFrame:
             "arrival_hour": markets.markets.each(markets.markets.base_hours)[market] * share,
             "charge_on_arrival": 1 - charging.visits.emptiness[direction],
             "stop_hours": charging.hours[direction],
+            "charging_hours": charging.visits.hours_to_fill(charging.free)[direction],
         }
         part = pd.DataFrame(columns).iloc[order]
         part["arrival_hour"] += part.groupby("row")["stop_hours"].cumsum() - part["stop_hours"]

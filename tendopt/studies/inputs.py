@@ -14,7 +14,7 @@ from tendopt.errors import InputError, collecting_warnings, warn
 from tendopt.files.options import Reading
 from tendopt.files.paths import AnchoredPath
 from tendopt.files.read import read
-from tendopt.inputs.columns import KINDS, PURCHASES, SITES, STOPS, Kind
+from tendopt.inputs.columns import KINDS, PURCHASES, SITES, SITES_WITH_CHARGERS, STOPS, Kind
 from tendopt.results.stored.as_found import stamp_of
 from tendopt.results.stored.hashes import file_hash, frame_hash
 from tendopt.rollout.hand_plan import YEARLY_PLAN, YEARLY_STOPS
@@ -67,7 +67,8 @@ class Inputs:
         if network.builtin:  # the user's stations and links are laid over these
             wanted["builtin_stations"] = (_made, "stations", f"{rail.NAME} stations", rail.stations)
             wanted["builtin_links"] = (_made, "links", f"{rail.NAME} links", rail.links)
-        kinds = KINDS | {"stations": settings.station_kind, "sites": SITES, "stops": STOPS}
+        sites = SITES_WITH_CHARGERS if settings.operations else SITES
+        kinds = KINDS | {"stations": settings.station_kind, "sites": sites, "stops": STOPS}
         kinds["purchases"] = PURCHASES
         if settings.rollout:
             kinds |= {"plan": YEARLY_PLAN, "stops": YEARLY_STOPS}

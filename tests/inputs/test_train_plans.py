@@ -160,3 +160,30 @@ def test_net_and_trailing_tons_give_the_tare():
     table = plan(trains_per_day=1, trailing_tons=14_000, net_tons_per_train=11_000)
     flows = as_market_table(read(table, MARKETS), defaults(), False).flows
     assert (flows.tons_per_car.item(), flows.tare_tons.item()) == (110, 30)
+
+
+@pytest.mark.parametrize(
+    ("words", "weekly"),
+    {"Daily": 7, "6x/week": 6, "5/wk": 5, "2 per week": 2, "M-F": 5, "Tri-weekly": 3}.items(),
+)
+@pytest.mark.parametrize("header", ["Frequency", "trains_per_day"])
+def test_a_frequency_in_words(header, words, weekly):
+    result = tendopt.size(plan(**{header: words}))
+    assert result["net_tons_per_year"].item() == pytest.approx(weekly * 365 / 7 * 100 * 117)
+
+
+@pytest.mark.parametrize("cell", [5, "Bi-weekly"])
+def test_a_frequency_that_could_be_several(cell):
+    with pytest.raises(InputError, match=f'"{cell}", which does not say how many trains run'):
+        tendopt.size(plan(Frequency=cell))
+
+
+def test_cars_far_heavier_than_usual_are_named():
+    table = plan(commodity="Intermodal", trains_per_day=1, trailing_tons=5_900)
+    assert "a car carries 45 tons, where 14.4 is usual" in said(table)[1]
+
+
+def test_empties_do_not_count_in_the_typical_number_of_tenders():
+    table = pd.concat([plan(trains_per_day=1, commodity=name) for name in ("Coal", "Coal empties")])
+    statistics = tendopt.Scenario(table).run().table("statistics")
+    assert set(statistics["market_count"]) == {1}

@@ -20,7 +20,7 @@ def test_the_corridor(corridor):
     assert run == "Run 2, 1 and 1 tenders per train on fast, slow and local."
     assert buy.startswith("The plan needs 13 tenders and 8 locomotives.")
     assert "tenders cost about $16.10 million to buy; the chargers have no price" in buy
-    assert "New locomotives would add $20.26 million" in buy
+    assert "All new, the locomotives would cost $20.26 million" in buy
     assert cost.startswith("The total cost is $11.83 million a year, which is $6.35 million more")
     # 33,900 MWh at 0.387 tonnes each, against diesel's 16,851 tonnes. At $125 a tonne, the carbon
     # price hides $466,452 of the extra cost.

@@ -17,7 +17,7 @@ def test_the_page_has_the_chargers_the_power_and_a_timetable(browser, tmp_path):
     assert any("15 MW" in " ".join(tile) for tile in opening(study).tiles)
     tendopt.write_report(study, tmp_path / "report.html")
     with opened(browser, tmp_path / "report.html") as page:
-        assert ["m", "outbound", "B", "150", "6.0", "17", "2.17"] in rows(page, "timetable")
+        assert ["m", "outbound", "B", "150", "6.0", "17", "1.67", "2.17"] in rows(page, "timetable")
         assert LEFT_OUT not in page.inner_text("body")
 
 

@@ -242,7 +242,7 @@ def _prices(result: Result, needs: Needs) -> str:
         text += "; the chargers have no price of their own"
     new = dollars(needs.locomotive_capital)
     on_diesel = rounded_up(needs.diesel_locomotives_needed or 0)
-    return f"{text}. New locomotives would add {new}; on diesel, those markets need {on_diesel:,}."
+    return f"{text}. All new, the locomotives would cost {new}; on diesel, those markets need {on_diesel:,}."
 
 
 def chargers_needed(result: Result) -> str:

@@ -22,7 +22,10 @@ def business_case(result: Result) -> str:
     value = f"its net present value is {dollars(case.npv)}"
     if case.payback_years is None:
         grant = f"a grant of {dollars(case.grant_needed)} at the start would close the gap"
-        return f"{terms}, the plan never pays back: {value}, so {grant}."
+        irr = (
+            "" if case.irr is None else f" Its internal rate of return is {yearly_rate(case.irr)}."
+        )
+        return f"{terms}, the plan never pays back: {value}, so {grant}.{irr}"
     when = f"in {case.payback_years:,.1f} years" if case.payback_years else "from the start"
     if case.irr is not None:
         value += f", and its internal rate of return {yearly_rate(case.irr)}"
@@ -34,7 +37,7 @@ def best_pilot(result: Result) -> str:
         return ""
     if best.pilot is None:
         return "No corridor was found that avoids CO2 as a pilot by itself; see pilots.csv."
-    among = f"whose tonnes cost least of {best.pilots_ranked:,} corridors, each built alone"
+    among = f"whose tonnes cost least of {best.pilots_ranked:,} corridors, each built alone at least cost"
     if best.pilots_ranked == 1:
         among = "the only corridor that is ranked"
     needs = {"site": best.pilot_site_count, "charger": best.pilot_charger_count}

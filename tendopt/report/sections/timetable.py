@@ -15,6 +15,7 @@ _TIMETABLE = [
     Column("milepost", "Mile", 0),
     Column("arrival_hour", "Arrives, hour", 1),
     Column("percent", "Charge on arrival, %", 0),
+    Column("charging_hours", "Charging, hours", 2),
     Column("stop_hours", "Delay, hours", 2),
 ]
 

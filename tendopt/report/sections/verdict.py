@@ -93,7 +93,7 @@ def cost_of_siting(result: Result) -> str:
         f"{more_or_less(siting.cost_of_siting)} than if trains could stop anywhere, with no site to pay for"
     )
     if result.figures.operating:
-        return f"{text}, on flat land and with a charger for every tender."
+        return f"{text}, on flat land, with free chargers and at the general price of energy."
     return f"{text}, at the general price of energy." if siting.cost_of_siting < 0 else f"{text}."
 
 
@@ -165,6 +165,11 @@ def proof(result: Result) -> str:
         return f"No other plan that is allowed is more than {most} cheaper."
     if result.provenance.is_audit:
         return "An audit does not search: solve the scenario to learn whether a plan is cheaper."
+    if figures.operating and not figures.interrupted:
+        return (
+            f"The search could prove no more than that another plan is at most {most} cheaper, as is "
+            "usual where few trains share each site."
+        )
     return f"The search stopped early, so another plan may be up to {most} cheaper."
 
 

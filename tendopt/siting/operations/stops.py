@@ -42,9 +42,14 @@ class Visits:
 
     def hours(self, free: Floats) -> Floats:
         """The delay by direction and point, with so many `free` chargers at each station."""
+        return np.where(self.is_stop, np.maximum(self.overhead + self.hours_to_fill(free), 0), 0)
+
+    def hours_to_fill(self, free: Floats) -> Floats:
+        """As `hours`, for the charging or swapping itself. That takes time at a route's ends too."""
         turns = np.maximum(self.wanted / np.maximum(free[self.station], 1), 1)
-        charging = self.refill_hours * np.where(self.swaps, 1, self.emptiness * turns)
-        return np.where(self.is_stop, np.maximum(self.overhead + charging, 0), 0)
+        charging = self.charging_hours * self.emptiness * turns
+        hours = np.where(self.swaps, charging, self.refill_hours * self.emptiness * turns)
+        return np.where(self.swaps & self.is_stop, self.refill_hours, hours)
 
     def most(self, values: Floats, station_count: int) -> Floats:
         """By station, the largest of these values of its points; 0 where it has none."""

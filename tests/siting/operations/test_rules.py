@@ -1,5 +1,7 @@
 """The rules of operation on a line that is worked by hand, and the input that they refuse."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -25,6 +27,8 @@ def test_a_stop_lasts_as_long_as_the_missing_energy_takes(free, dwell, from_a, f
     assert market["lowest_charge"] == pytest.approx(1 / 6, rel=1e-3)
     assert market["extra_trains_per_year"] == pytest.approx(4_400 / 44 - 4_400 / 50)
     assert plan.sites["peak_mw"].tolist() == [3, 3 * free, 3]
+    # At C the train lacks 75 miles, and has one charger for three tenders.
+    assert plan.timetable["charging_hours"][2] == pytest.approx(2 * 75 / 300 * 3, rel=1e-3)
     arrivals = plan.timetable.set_index(["direction", "station"])["arrival_hour"]
     assert arrivals["return", "A"] == pytest.approx(12 + from_c, rel=1e-4)
 
@@ -47,6 +51,19 @@ def test_the_audit_takes_a_users_own_chargers():
     plan = fleet.audit(sites=own)
     assert (plan.violations, plan.purchase_cost) == ((), 6_000)
     assert at_b(plan)["stop_hours"].tolist() == pytest.approx([5.5, 5], rel=1e-4)
+
+
+def test_a_scenario_reads_the_chargers_under_any_spelling(cli):
+    for name, table in (("markets", line.MARKET), ("stations", line.STATIONS | {"chargers": 0})):
+        line.table(table, None).to_csv(f"{name}.csv", index=False)
+    line.LINKS.to_csv("links.csv", index=False)
+    Path("own.csv").write_text("Station,Chargers\nA,1\nB,7\nC,1\n")
+    Path("s.toml").write_text(
+        'format = 1\nmarkets.file = "markets.csv"\nsiting.site_cost = 1\nfleet.charger_cost = 1\n'
+        'network = {stations = "stations.csv", links = "links.csv"}\n[operations]\n'
+    )
+    assert cli("run", "s.toml", "-o", "out", "--no-report", "--sites", "own.csv").status == 0
+    assert pd.read_csv("out/sites.csv")["chargers"].tolist() == [1, 7, 1]
 
 
 def test_the_audit_names_the_stretch_where_a_train_runs_flat():
