@@ -146,9 +146,9 @@ def test_faults_name_their_cell(columns, message):
         tendopt.size(plan(**{"trains_per_day": 1} | columns))
 
 
-def test_a_frequency_needs_its_period():
+def test_a_train_plan_needs_a_frequency():
     with pytest.raises(InputError, match="no column says how often the trains run"):
-        tendopt.size(plan(trailing_tons=14_000, Frequency=3))
+        tendopt.size(plan(trailing_tons=14_000))
 
 
 def test_net_and_trailing_tons_give_the_tare():
