@@ -86,7 +86,9 @@ def test_a_planners_workbook_is_read_at_once(tmp_path):
     cells += [[], ["Source: made up"]]
     with pd.ExcelWriter(path := tmp_path / "plan.xlsx") as book:
         pd.DataFrame([["Read me"]]).to_excel(book, sheet_name="Notes", header=False, index=False)
-        pd.DataFrame(cells).to_excel(book, sheet_name="Trains", header=False, index=False)
+        pd.DataFrame(map(pd.Series, cells)).to_excel(
+            book, sheet_name="Trains", header=False, index=False
+        )
     scenario = tendopt.Scenario(markets={"file": path}, network={"builtin": "north_america"})
     result = scenario.run().table("markets")
     assert result["locomotives"].tolist() == [3] * 12

@@ -130,7 +130,7 @@ def test_a_move_is_given_up_if_the_expected_gain_would_not_pay(site_cost, expect
 
 
 def test_the_moves_are_drops_adds_and_swaps_of_neighbours():
-    closing, opening = Neighbourhood(line(LOCAL), Tuning(swap_reach=1)).moves
+    closing, opening, _ = Neighbourhood(line(LOCAL), Tuning(swap_reach=1)).moves
     drops, adds = [(s, NONE) for s in range(3)], [(NONE, s) for s in range(3)]
     swaps = [(0, 1), (1, 0), (1, 2), (2, 1)]
     assert sorted(zip(closing, opening, strict=True)) == sorted(drops + adds + swaps)

@@ -50,7 +50,7 @@ def test_a_worker_that_compiled_is_kept_for_its_thread(folder, monkeypatch):
 
         import tendopt.siting.search as search
 
-        search.diagnosis, search.warm_up = None, SimpleNamespace(load=lambda _: True)
+        search.diagnosis, search.warm_up = None, SimpleNamespace(load=lambda *_: True)
         return job.prepare(False) and os.getpid()
 
     monkeypatch.setattr(worker, "LONG_JOB_SECONDS", 0)  # so that every job is a long one
