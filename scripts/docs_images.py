@@ -18,7 +18,7 @@ import tendopt
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
 FILE_BLOCK = re.compile(r'^```\w+ title="(.+?)"\n(.*?)^```', re.M | re.S)
-REPORT_WINDOW = ViewportSize(width=1180, height=1410)
+REPORT_WINDOW = ViewportSize(width=1180, height=1640)
 COLOURS = 256
 
 

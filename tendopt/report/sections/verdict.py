@@ -93,7 +93,7 @@ def cost_of_siting(result: Result) -> str:
         f"{more_or_less(siting.cost_of_siting)} than if trains could stop anywhere, with no site to pay for"
     )
     if result.figures.operating:
-        return f"{text}, on flat land, with free chargers and at the general price of energy."
+        return f"{text} and no charger to buy, on flat land and at the general price of energy."
     return f"{text}, at the general price of energy." if siting.cost_of_siting < 0 else f"{text}."
 
 
