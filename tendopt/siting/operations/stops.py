@@ -48,8 +48,7 @@ class Visits:
         """As `hours`, for the charging or swapping itself. That takes time at a route's ends too."""
         turns = np.maximum(self.wanted / np.maximum(free[self.station], 1), 1)
         charging = self.charging_hours * self.emptiness * turns
-        hours = np.where(self.swaps, charging, self.refill_hours * self.emptiness * turns)
-        return np.where(self.swaps & self.is_stop, self.refill_hours, hours)
+        return np.where(self.swaps & self.is_stop, self.refill_hours, charging)
 
     def most(self, values: Floats, station_count: int) -> Floats:
         """By station, the largest of these values of its points; 0 where it has none."""

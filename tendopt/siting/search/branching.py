@@ -18,7 +18,6 @@ from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.siting.search.ascent import Ascent
 
 WHOLE = 0.03  # a market's share on tenders that is this near to 0 or 1 is not branched on
-QUICK_STAGES = 1  # every node gets these before any gets more
 
 
 @dataclass
@@ -57,7 +56,7 @@ def branch_and_bound(
         left = [n for n in nodes if n.best.bound < enough and n.stages_done < len(tuning.stages)]
         if not left:
             return
-        node = min(left, key=lambda n: (max(n.stages_done, QUICK_STAGES - 1), n.best.bound))
+        node = min(left, key=lambda n: (n.stages_done, n.best.bound))
         if splits < tuning.most_splits and (market := split_market(node.ascent)) is not None:
             nodes = [other for other in nodes if other is not node]
             nodes += [_child(node, market, side, incumbent) for side in (True, False)]
