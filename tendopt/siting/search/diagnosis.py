@@ -12,6 +12,7 @@ from tendopt.search.conflict import ELASTIC_GAP, Conflict, diagnose
 from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.search.tuning import TUNING
 from tendopt.siting.search import tuning
+from tendopt.siting.search.compact import on_stations, passed_stations, rows_at, with_all_rows
 from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer
 from tendopt.siting.search.problem import SitingProblem
@@ -38,6 +39,17 @@ def search_or_diagnose(
     report
         Hears each better `SearchResult`, and each better `Conflict`.
     """
+    stations = passed_stations(problem)
+    rows = rows_at(problem, stations)
+    _search(on_stations(problem, stations), gap, deadline, lambda x: report(with_all_rows(x, rows)))
+
+
+def _search(
+    problem: SitingProblem,
+    gap: float,
+    deadline: float,
+    report: Callable[[SearchResult | Conflict], None],
+) -> None:
     incumbent, hard = Incumbent(gap, deadline, report), np.isinf(problem.capacity.top_price)
     for number in stages(problem, incumbent):
         if number + 1 == STAGES and incumbent.best.solution is None:
