@@ -43,6 +43,11 @@ class SearchResult:
         """Whether there is neither a solution nor a proof that none exists."""
         return self.solution is None and not self.infeasible
 
+    @property
+    def open_gap(self) -> float:
+        """The share of the solution's cost by which the bound is under it; infinite if there is none."""
+        return np.inf if self.solution is None else (self.cost - self.bound) / (abs(self.cost) or 1)
+
     def within(self, gap: float) -> bool:
         """Whether there is a solution, and the bound is within this share of its cost."""
         allowed = max(gap, EXACT) * abs(self.cost)

@@ -113,5 +113,5 @@ def _stage(best: SearchResult) -> str:
         return "Finding the limits in conflict"
     if best.solution is None:
         return "Looking for a first plan"
-    gap = min((best.cost - best.bound) / (abs(best.cost) or 1), 1)
+    gap = min(best.open_gap, 1)
     return f"Best plan ${best.cost:,.0f}, gap {gap:.3%} (Ctrl-C keeps it)"

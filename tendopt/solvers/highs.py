@@ -1,6 +1,7 @@
 """The one adapter to HiGHS. It can crash its process, so call it only inside a `worker`."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import lazy_loader
@@ -116,10 +117,17 @@ def _attempt(
         # A bound that may yet be refuted is not passed on.
         with_bounds = not is_small(scaled.program)
         _subscribe(highs, lambda result: callback(scaled.restored(result)), with_bounds)
-    return _run(highs, is_mip)
+    return run(highs, is_mip)
 
 
-def _run(highs: Any, is_mip: bool) -> SolveResult:
+def simplex_on(scaled: Scaled) -> Any:
+    """HiGHS's own object, loaded with the LP relaxation, for a caller that changes it between runs."""
+    relaxed = replace(scaled, program=scaled.program.relaxed())
+    return _loaded(relaxed, SolveOptions(), _DEFAULTS | {"presolve": "off"})
+
+
+def run(highs: Any, is_mip: bool) -> SolveResult:
+    """Run HiGHS's own object. The result is in the units that it was loaded with."""
     highs.run()
     status = _STATUS.get(highs.getModelStatus().name, "failed")
     info, solution = highs.getInfo(), highs.getSolution()

@@ -64,6 +64,24 @@ class Program:
             row_upper=np.append(self.row_upper, upper),
         )
 
+    def with_columns(
+        self, cost: Floats, columns: Any, upper: float, is_integer: bool = False
+    ) -> Self:
+        """With further variables from 0 to `upper`. `columns` is a sparse array of rows by those."""
+        return replace(
+            self,
+            cost=np.append(self.cost, cost),
+            matrix=sparse.hstack([self.matrix, columns], format="csc"),
+            lower=np.append(self.lower, np.zeros(len(cost))),
+            upper=np.append(self.upper, np.full(len(cost), upper)),
+            integer=np.append(self.integer, np.full(len(cost), is_integer)),
+        )
+
+    def with_fixed(self, columns: Bools, x: Floats) -> Self:
+        """With these variables held at their values in `x`."""
+        lower, upper = (np.where(columns, x, side) for side in (self.lower, self.upper))
+        return replace(self, lower=lower, upper=upper)
+
     def broken_rows(self, x: Floats) -> Bools:
         """The rows that x breaks by more than a share of their size. No solver is asked."""
         activity = self.matrix @ x

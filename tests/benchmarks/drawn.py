@@ -32,7 +32,12 @@ class Drawn:
     def planner(self, **search):
         stations, links = tendopt.rail_network()
         fleet = tendopt.Fleet(
-            self.markets, {"electricity_price": 0.1}, stations=stations, links=links, **self.fleet, **search
+            self.markets,
+            {"electricity_price": 0.1},
+            stations=stations,
+            links=links,
+            **self.fleet,
+            **search,
         )
         if self.periods is None:
             return fleet
@@ -111,13 +116,18 @@ def _traffic(size, is_train_plan, random):
     flows = tendopt.synthetic_markets(20_000, random.randint(1000), network="north_america")
     places = _network()[0].set_index("station")[["latitude", "longitude"]]
     centre = places.loc[flows["origin"].iloc[0]].to_numpy()
-    away = [np.hypot(*(places.loc[flows[end]].to_numpy() - centre).T) for end in ("origin", "destination")]
+    away = [
+        np.hypot(*(places.loc[flows[end]].to_numpy() - centre).T)
+        for end in ("origin", "destination")
+    ]
     region = flows[flows["miles"] > 150].assign(away=pd.Series(np.maximum(*away)))
     region = region.drop_duplicates(["origin", "destination", "commodity"])
     markets = region.nsmallest(300 + 6 * size, "away").sample(size, random_state=random)
     markets = markets.drop(columns="away").reset_index(drop=True)
     if is_train_plan:
-        return markets.assign(tons=52 * random.randint(2, 15, size) * random.randint(30, 110, size) * 100.0)
+        return markets.assign(
+            tons=52 * random.randint(2, 15, size) * random.randint(30, 110, size) * 100.0
+        )
     return markets.assign(tons=markets["tons"] * 10)
 
 

@@ -15,6 +15,7 @@ from tendopt.rollout.search.stages import stages
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.search import tuning as search_tuning
 from tendopt.search.incumbent import Incumbent
+from tendopt.siting.search import tuning as siting_tuning
 from tests.rollout.brute import random_case, stepwise_costs
 
 # Short lives, a base that the first period replaces, and powers that move no stop are all meant.
@@ -78,7 +79,7 @@ def check_large_methods(seed, monkeypatch, has_start=False):
     """The phases for large problems, on a small one: no bound is too high, and no plan too cheap."""
     for tuning, name in (
         (TUNING, "direct_mip_moves"),
-        (TUNING, "direct_mip_legs"),
+        (siting_tuning.TUNING, "direct_legs"),
         (search_tuning.TUNING, "direct_lp_moves"),
     ):
         monkeypatch.setitem(vars(tuning), name, 0)
@@ -89,8 +90,8 @@ def check_large_methods(seed, monkeypatch, has_start=False):
             bounds.append(bound)
             super().raise_bound(bound)
 
-    for search in (sited, unsited):
-        monkeypatch.setattr(search, "_solve_exactly", lambda *_: None)
+    monkeypatch.setattr(sited, "solve_exactly", lambda *_: None)
+    monkeypatch.setattr(unsited, "_solve_exactly", lambda *_: None)
     incumbent = Watched(0, math.inf)
     definition = rollout_of(case)._definition
     list(stages(definition.problem, incumbent))

@@ -1,4 +1,4 @@
-"""A remedy is near the least change, or says that it may not be."""
+"""A remedy is near the least change."""
 
 import math
 
@@ -8,14 +8,12 @@ import pytest
 from tendopt import Fleet, Rollout
 from tendopt.rollout.explain import wording
 from tendopt.rollout.search import diagnosis
-from tendopt.rollout.search.tuning import TUNING
-from tendopt.search.incumbent import SearchResult
+from tendopt.siting.search.tuning import BRIEF
 from tests.rollout.lane import MARKET
 
 
-def test_bisection_finds_what_the_budgets_allow_where_the_elastic_search_finds_nothing(monkeypatch):
-    monkeypatch.setitem(vars(TUNING), "direct_mip_legs", 0)
-    monkeypatch.setattr(diagnosis, "search_briefly", lambda *_: SearchResult())
+def test_the_methods_for_large_problems_find_what_the_budgets_allow(monkeypatch):
+    monkeypatch.setitem(vars(BRIEF), "direct_legs", 0)
     # With one stop, each of five lanes takes 1.8 tenders. They share three sites. All cost $1 million.
     markets = pd.concat([MARKET] * 5).assign(market=list("abcde"), origin="A", destination="C")
     links = pd.DataFrame({"from": ["A", "B"], "to": ["B", "C"], "miles": 100})
@@ -31,4 +29,3 @@ def test_bisection_finds_what_the_budgets_allow_where_the_elastic_search_finds_n
     )
     # Five lanes cost $12 million. The two budgets cover three, for $8.4 million, and not four.
     assert error.conflicts.needed_together.tolist() == pytest.approx([12e6 - 4.6e6, 3 / 5])
-    assert str(error).count("only a change that works") == 2

@@ -17,10 +17,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from tendopt.rollout.search import column_generation, purchases, sited, unsited
-from tendopt.rollout.search.ascent import JointAscent
+from tendopt.rollout.search import column_generation, in_turn, purchases, sited_programs, unsited
+from tendopt.rollout.search.ascent import CostlessAscent, JointAscent
 from tendopt.rollout.search.assets import NONE, Assets
 from tendopt.rollout.search.diagnosis import remedies
+from tendopt.rollout.search.joined import Part, joined
 from tendopt.rollout.search.master import lagrangian_bound
 from tendopt.rollout.search.multipliers import AssetMultipliers
 from tendopt.rollout.search.problem import RolloutProblem
@@ -30,6 +31,7 @@ from tendopt.search.capacity import Capacity
 from tendopt.search.incumbent import Incumbent
 from tendopt.search.problem import Problem
 from tendopt.search.run import search
+from tendopt.siting.search.master.outline import outline
 from tendopt.siting.search.tuning import TUNING
 from tests.siting.line import THROUGH, Option, line, listed, only, points
 
@@ -199,7 +201,7 @@ def sites():
 
 
 @pytest.mark.parametrize(
-    ("choose", "chosen", "cost"), [(sited._backward, [1, 3], 375), (sited._forward, [2], 380)]
+    ("choose", "chosen", "cost"), [(in_turn._backward, [1, 3], 375), (in_turn._forward, [2], 380)]
 )
 def test_the_period_that_chooses_first_gets_its_sites(choose, chosen, cost):
     problem = sites()
@@ -215,8 +217,8 @@ def test_the_paths_are_chosen_again_on_the_sites_that_each_period_has():
     assert [listed(one.candidate) for one in rest.periods] == [[2], [0, 2, 4]]
     assert rest.budget.amount.tolist() == [50, 50]
 
-    on_2 = sited._forward(problem, first(problem), incumbent, 1)
-    plans = sited._fit_tenders(problem, on_2, bought, JointAscent.of(problem), incumbent)
+    on_2 = in_turn._forward(problem, first(problem), incumbent, 1)
+    plans = in_turn._fit_tenders(problem, on_2, bought, JointAscent.of(problem), incumbent)
     assert list(map(points, problem.periods, plans)) == [[[2]], [[0, 2, 4]]]
 
 
@@ -228,5 +230,17 @@ def test_the_joint_ascent_beats_the_periods_own_optima():
 
 def test_branch_and_bound_over_both_periods_sites():
     incumbent = Incumbent(0, np.inf)
-    sited._solve_exactly(sites(), incumbent)
+    sited_programs.solve_exactly(sites(), incumbent)
     assert incumbent.best.cost == pytest.approx(375)
+
+
+@pytest.mark.parametrize(("budget", "is_proven"), [(90, True), (110, False)])
+def test_the_ascent_with_no_costs_proves_that_a_budget_buys_no_site(budget, is_proven):
+    ascent = JointAscent.of(replace(sites(), budget=hard(budget, np.inf)))
+    assert CostlessAscent.beside(ascent).finds_proof(TUNING.stages[0], np.inf) == is_proven
+
+
+def test_a_budget_pays_for_only_whole_sites():
+    problem = replace(sites(), budget=hard(150, 250))
+    whole = joined(problem, [Part(outline(one, buys=False)) for one in problem.periods], True)
+    assert whole.with_budgets_rounded().row_upper[-2:].tolist() == [1, 2]

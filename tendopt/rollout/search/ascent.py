@@ -1,5 +1,6 @@
 """The Lagrangian bound of a roll-out with siting: each period's ascent, and the prices between them."""
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -46,6 +47,10 @@ class JointAscent:
             for period, ascent in enumerate(self.ascents)
         ]
 
+    def bound(self) -> float:
+        """The Lagrangian bound at the average multipliers, in present dollars."""
+        return self.problem.bound_from(self.multipliers, [one.bound() for one in self.ascents])
+
     def run(self, stage: Stage, incumbent: Incumbent) -> None:
         """Take a stage's steps, and give the incumbent the bound and the prices."""
         steps = np.geomspace(stage.first_step, stage.last_step, stage.rounds)
@@ -60,15 +65,19 @@ class JointAscent:
                 if done < len(steps):
                     self._move_multipliers(TUNING.multiplier_step * step)
         incumbent.set_prices(np.concatenate([*self.prices, self.multipliers.budget_price]))
-        if incumbent.best.solution is None and self._proves_infeasible():
-            incumbent.raise_bound(np.inf)
 
     def _move_multipliers(self, step: float) -> None:
-        problem = self.problem
         needs = np.column_stack([self._needs(*one) for one in enumerate(self.ascents)])
-        self.multipliers = self.multipliers.moved(needs, step)
+        self.multipliers = self._moved(needs, step)
+        self._reprice()
+
+    def _reprice(self) -> None:
         for period, ascent in enumerate(self.ascents):
-            ascent.reprice(problem.subproblem(period, self.multipliers.holding_price[:, period]))
+            holding_price = self.multipliers.holding_price[:, period]
+            ascent.reprice(self.problem.subproblem(period, holding_price))
+
+    def _moved(self, needs: Floats, step: float) -> AssetMultipliers:
+        return self.multipliers.moved(needs, step)
 
     def _needs(self, period: int, ascent: Ascent) -> Floats:
         """Of each asset, on average in the relaxation."""
@@ -76,14 +85,36 @@ class JointAscent:
         sites = ascent.use * ~one.sites.is_built
         return self.problem.of_rows(period, ascent.bought()) + self.problem.of_stations(sites)
 
-    def _proves_infeasible(self) -> bool:
-        """Farkas' lemma: with no costs at all, the hard limits' prices still give a bound above 0."""
-        free = self.problem.without_costs()
-        multipliers, found = self.multipliers.without_costs(), []
-        for period, ascent in enumerate(self.ascents):
-            found.append(
-                ascent.bound_of(free.subproblem(period, multipliers.holding_price[:, period]))
-            )
-        bounds, sizes = np.array(found).T
-        size = free.weights @ sizes + multipliers.value_of_budgets
-        return bool(free.bound_from(multipliers, bounds) > 1e-7 * size)
+
+class CostlessAscent(JointAscent):
+    """Looks for Farkas' proof that there is no plan, with every cost left out.
+
+    Beside costs, the budgets' prices would take many stages to grow as large as the proof needs. Here
+    only their ratios matter, so the highest is held at 1.
+    """
+
+    @classmethod
+    def beside(cls, ascent: JointAscent) -> Self:
+        """It starts from the sites' multipliers and the limits' prices that this one has reached."""
+        free = ascent.problem.without_costs()
+        multipliers = AssetMultipliers.first(free.assets, free.budget)
+        other = cls(free, multipliers, [one.branch() for one in ascent.ascents])
+        other._reprice()
+        return other
+
+    def finds_proof(self, stage: Stage, deadline: float) -> bool:
+        """Take a stage's steps, or stop at the `deadline`, in seconds as `time.time()` counts them."""
+        found = Incumbent(0, deadline)
+        self.run(stage, found)
+        each = zip(self.problem.weights, self.ascents, strict=True)
+        size = sum(w * one.prices @ abs(one.problem.capacity.usable) for w, one in each)
+        return bool(found.best.bound > 1e-6 * (size + self.multipliers.value_of_budgets) + 1e-9)
+
+    def _moved(self, needs: Floats, step: float) -> AssetMultipliers:
+        moved = super()._moved(needs, step)
+        factor = 1 / (moved.budget_price.max() or 1.0)
+        return replace(
+            moved,
+            holding_price=factor * moved.holding_price,
+            budget_price=factor * moved.budget_price,
+        )

@@ -1,6 +1,5 @@
 """When no roll-out is found: which larger budgets, or which looser limits, would do."""
 
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,8 +8,7 @@ import numpy as np
 
 from tendopt.arrays import Bools, Floats
 from tendopt.rollout.search.problem import Programme, RolloutProblem
-from tendopt.rollout.search.purchases import completed
-from tendopt.rollout.search.stages import search_briefly, thrifty_plans
+from tendopt.rollout.search.stages import search_briefly
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.search.conflict import ELASTIC_GAP, NEAR, Conflict
 from tendopt.siting.search.problem import SitingProblem
@@ -21,7 +19,7 @@ def remedies(
 ) -> Iterator[tuple[Conflict, Programme]]:
     """Ease the budgets, the targets and the other limits in turn; if none will do, all at once.
 
-    Yields each better remedy, and the programme that shows it. The conflict's rows are each period's
+    Yields each remedy, and the programme that shows it. The conflict's rows are each period's
     limits, and then the budgets.
 
     Parameters
@@ -36,79 +34,16 @@ def remedies(
     others = [rows & ~is_target for rows, is_target in zip(hard, targets, strict=True)]
     attempts = [(True, [np.zeros_like(rows) for rows in hard])] if problem.has_budgets else []
     attempts += [(False, rows) for rows in (goals, others) if any(map(np.any, rows))]
-    best: dict[int, Programme] = {}
-    for remedy, (budgets, rows) in enumerate(
-        attempts
-    ):  # first, since an elastic search may be long
-        for programme in _thrifty(problem, budgets, rows, deadline):
-            best[remedy] = programme
-            yield Conflict.of_excess(_excess(problem, programme), remedy=remedy), programme
+    has_remedy = False
+    gap = NEAR / 2 if isinstance(problem.periods[0], SitingProblem) else ELASTIC_GAP
     for remedy, (budgets, rows) in enumerate([*attempts, (True, hard)]):
-        if best and rows is hard:
+        if has_remedy and rows is hard:
             return
         elastic = _elastic(problem, budgets, rows)
-        result = search_briefly(elastic, ELASTIC_GAP, deadline, TUNING.elastic_stages)
-        if remedy in best and (cost := elastic.cost_of(best[remedy])) < result.cost:
-            result = replace(result, solution=best[remedy], cost=cost)
-        if result.solution is not None:
-            best[remedy] = result.solution
-            excess = _excess(problem, best[remedy])
-            yield Conflict.of_excess(excess, result.within(NEAR), remedy), best[remedy]
-
-
-def _thrifty(
-    problem: RolloutProblem[Any], budgets: bool, rows: list[Bools], deadline: float
-) -> Iterator[Programme]:
-    """Programmes that invest as little as they can, each with less eased than the last.
-
-    With whole sites and few markets, an elastic search can stop far short of what the budgets allow.
-    Plans for a fixed target are found much more surely, so the target is bisected.
-    """
-    elastic = _elastic(problem, budgets, rows)
-
-    def fitting(eased: RolloutProblem[Any]) -> Programme | None:
-        if time.time() > deadline or (plans := thrifty_plans(eased, deadline)) is None:
-            return None
-        programme = completed(elastic, plans, ELASTIC_GAP)
-        return programme if elastic.cost_of(programme) < np.inf else None
-
-    if programme := fitting(problem):
-        yield programme
-    if budgets or programme or not (programme := fitting(_without(problem, rows))):
-        return
-    yield programme
-    far, low, high = _excess_of_limits(problem, programme), 0.0, 1.0
-    for _ in range(TUNING.bisections):
-        share = (low + high) / 2
-        if found := fitting(_with_more(problem, [share * more for more in far])):
-            high = share
-            if elastic.cost_of(found) < elastic.cost_of(programme):
-                yield (programme := found)
-        else:
-            low = share
-    # All periods were eased alike, though some may need none of it.
-    for period in range(len(far)):
-        more = _excess_of_limits(problem, programme)
-        if more[period].any() and sum(some.any() for some in more) > 1:
-            more[period] = 0 * more[period]
-            if found := fitting(_with_more(problem, more)):
-                yield (programme := found)
-
-
-def _without(problem: RolloutProblem[Any], rows: list[Bools]) -> RolloutProblem[Any]:
-    periods = (
-        replace(one, capacity=one.capacity.with_penalty(np.where(gone, 0, one.capacity.penalty)))
-        for one, gone in zip(problem.periods, rows, strict=True)
-    )
-    return replace(problem, periods=tuple(periods))
-
-
-def _with_more(problem: RolloutProblem[Any], more: Sequence[Floats]) -> RolloutProblem[Any]:
-    periods = (
-        replace(one, capacity=replace(one.capacity, amount=one.capacity.amount + some))
-        for one, some in zip(problem.periods, more, strict=True)
-    )
-    return replace(problem, periods=tuple(periods))
+        result = search_briefly(elastic, gap, deadline, TUNING.elastic_stages)
+        if (programme := result.solution) is not None:
+            has_remedy, excess = True, _excess(problem, programme)
+            yield Conflict.of_excess(excess, result.within(NEAR), remedy), programme
 
 
 def _elastic(problem: RolloutProblem[Any], budgets: bool, rows: list[Bools]) -> RolloutProblem[Any]:
@@ -141,17 +76,13 @@ def _rough_cost(problem: RolloutProblem[Any]) -> float:
     return float(problem.weights @ yearly + assets) or 1.0
 
 
-def _excess_of_limits(problem: RolloutProblem[Any], programme: Programme) -> list[Floats]:
+def _excess(problem: RolloutProblem[Any], programme: Programme) -> Floats:
+    """Of each period's hard limits, and then of the budgets."""
     held, limits = problem.assets.held(programme.bought), []
     for period, plan in enumerate(programme.plans):
         one = problem.holding(period, held[:, period])
         limits.append(one.capacity.purchases(one.used(plan))[1] * problem.hard_rows(period))
-    return limits
-
-
-def _excess(problem: RolloutProblem[Any], programme: Programme) -> Floats:
-    """Of each period's hard limits, and then of the budgets."""
     has_one, more = np.isfinite(problem.budget.amount), np.zeros(len(problem.budget.amount))
     investment = problem.assets.investment(programme.bought)
     more[has_one] = problem.budget.take(has_one).purchases(investment[has_one])[1]
-    return np.concatenate([*_excess_of_limits(problem, programme), more])
+    return np.concatenate([*limits, more])

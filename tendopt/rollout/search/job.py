@@ -51,7 +51,8 @@ def _search(
     next(phases, None)
     if not incumbent.best.infeasible and len(problem.periods) > 1:
         report("Planning one period at a time, to compare")
-        in_steps = stepwise(problem, gap, deadline)
+        # Its periods need not be solved far more closely than the whole has been.
+        in_steps = stepwise(problem, max(gap, min(incumbent.best.open_gap / 2, 0.01)), deadline)
         if in_steps.programme:
             offer(problem, incumbent, in_steps.programme.plans)
             incumbent.accept(in_steps.programme, problem.cost_of(in_steps.programme))

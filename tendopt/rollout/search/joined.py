@@ -62,6 +62,23 @@ class Joined:
         ]
         return np.concatenate([*padded, bought.ravel(), np.zeros(len(self.problem.budget.amount))])
 
+    def with_budgets_rounded(self) -> Program:
+        """The program with a cut for each hard budget: it pays for only a whole number of sites.
+
+        The budget's row is divided by the usual price of a site, and rounded down (Chvátal, 1973).
+        """
+        assets, budget = self.problem.assets, self.problem.budget
+        is_site = np.repeat(assets.station != NONE, len(self.parts))
+        is_whole = np.repeat(assets.is_bought_whole, len(self.parts))
+        first, program = sum(len(part.program.cost) for part in self.parts), self.program
+        for row in np.flatnonzero(self.problem.is_hard_budget):
+            prices = assets.spending[[row]].toarray()[0]
+            if len(of_sites := prices[is_site & (prices > 0)]):
+                unit, cut = np.percentile(of_sites, 25, method="lower"), np.zeros(len(program.cost))
+                cut[first : first + len(prices)] = np.floor(prices / unit) * is_whole
+                program = program.with_rows([cut], np.floor(budget.usable[[row]] / unit + 1e-9))
+        return program
+
     def prices(self, duals: Floats) -> tuple[list[Floats], Floats]:
         """Each period's shadow prices in dollars a year, and the budgets' in present dollars.
 
@@ -78,6 +95,11 @@ class Joined:
             for some, one, weight in zip(of_parts, problem.periods, problem.weights, strict=True)
         ]
         return yearly, np.minimum(rest[: len(problem.budget.amount)], problem.budget.penalty)
+
+    def all_prices(self, duals: Floats) -> Floats:
+        """`prices` in one array, as an incumbent takes them."""
+        of_limits, of_budgets = self.prices(duals)
+        return np.concatenate([*of_limits, of_budgets])
 
 
 def joined(problem: RolloutProblem[Any], parts: Sequence[Part], is_whole: bool) -> Joined:

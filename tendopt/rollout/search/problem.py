@@ -55,6 +55,11 @@ class RolloutProblem(Generic[Period]):
         """Whether any period has a budget."""
         return bool(np.isfinite(self.budget.amount).any())
 
+    @property
+    def is_hard_budget(self) -> Bools:
+        """By budget: whether there is one, and it cannot be passed at a penalty."""
+        return np.isfinite(self.budget.amount) & np.isinf(self.budget.penalty)
+
     def at_rows(self, period: int, by_asset: Any, elsewhere: Any) -> Any:
         """By row of the period: the value in `by_asset` of the row's asset, or else `elsewhere`."""
         row, height = self.assets.row[:, period], len(self.periods[period].capacity.amount)
@@ -227,9 +232,17 @@ class RolloutProblem(Generic[Period]):
         )
 
     def without_costs(self: "RolloutProblem[SitingProblem]") -> "RolloutProblem[SitingProblem]":
-        """With no cost of running in any period, for Farkas' lemma."""
-        periods = tuple(replace(one.without_costs(), sites=one.sites) for one in self.periods)
-        return replace(self, periods=periods)
+        """For Farkas' lemma: only the hard limits are left, and a dollar over a hard budget costs 1."""
+        periods = []
+        for one in self.periods:
+            hard = one.capacity.with_penalty(np.where(np.isinf(one.capacity.penalty), np.inf, 0))
+            periods.append(replace(one.without_costs(), sites=one.sites, capacity=hard))
+        assets = replace(self.assets, yearly_cost=np.where(self.assets.for_sale, 0, np.inf))
+        return RolloutProblem(
+            tuple(periods),
+            assets,
+            self.budget.with_penalty(np.where(self.is_hard_budget, 1.0, 0.0)),
+        )
 
     def can_be_bought(self, period: int) -> Bools:
         """By row of the period: whether some purchase would add to it."""
@@ -250,6 +263,9 @@ class RolloutProblem(Generic[Period]):
         return self.at_rows(
             period, np.where(self.assets.is_whole, 0, holding_price / self.weights[period]), 0.0
         )
+
+
+Sited = RolloutProblem[SitingProblem]
 
 
 def with_site_costs(problem: SitingProblem, cost: Floats) -> SitingProblem:

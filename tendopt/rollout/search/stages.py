@@ -9,28 +9,18 @@ from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.siting.search.problem import SitingProblem
 
 
-def stages(problem: RolloutProblem[Any], incumbent: Incumbent) -> Iterator[None]:
-    """Improve the incumbent, and pause between stages. A small problem is solved with no pause."""
+def stages(
+    problem: RolloutProblem[Any], incumbent: Incumbent, is_brief: bool = False
+) -> Iterator[None]:
+    """Improve the incumbent, and pause between stages. A small problem is solved with no pause.
+
+    If the search `is_brief`, as one on the side is, its stages with siting are cut short.
+    """
     if not isinstance(problem.periods[0], SitingProblem):
         return unsited.stages(problem, incumbent)
     from tendopt.rollout.search import sited  # numba takes a second to import
 
-    return sited.stages(problem, incumbent)
-
-
-def thrifty_plans(problem: RolloutProblem[Any], deadline: float) -> list[Any] | None:
-    """Plans that invest little, whatever they cost to run. None where the search itself does better.
-
-    Parameters
-    ----------
-    deadline
-        When to stop, in seconds as `time.time()` counts them.
-    """
-    if not (problem.has_budgets and isinstance(problem.periods[0], SitingProblem)):
-        return None
-    from tendopt.rollout.search import sited
-
-    return sited.thrifty_plans(problem, deadline)
+    return sited.stages(problem, incumbent, is_brief)
 
 
 def search_briefly(
@@ -46,7 +36,7 @@ def search_briefly(
         When to stop, in seconds as `time.time()` counts them.
     """
     incumbent = Incumbent(gap, deadline)
-    for done, _ in enumerate(stages(problem, incumbent), start=1):
+    for done, _ in enumerate(stages(problem, incumbent, is_brief=True), start=1):
         if done >= stage_count + (incumbent.best.solution is None):
             break
     return incumbent.best

@@ -8,6 +8,7 @@ import numpy as np
 from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.stages import search_briefly
 from tendopt.rollout.search.tuning import TUNING
+from tendopt.siting.search.problem import SitingProblem
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,11 @@ def stepwise(problem: RolloutProblem[Any], gap: float, deadline: float) -> Stepw
         When to stop, in seconds as `time.time()` counts them.
     """
     bought, plans = np.zeros(problem.assets.price.shape), []
+    is_sited = isinstance(problem.periods[0], SitingProblem)
+    stage_count = TUNING.sited_stepwise_stages if is_sited else TUNING.stepwise_stages
     for period in range(len(problem.periods)):
         alone = problem.after(bought).alone(period)
-        result = search_briefly(alone, gap, deadline, TUNING.stepwise_stages)
+        result = search_briefly(alone, gap, deadline, stage_count)
         if result.solution is None:
             return Stepwise(fails_in=period if result.infeasible else None)
         plans.append(result.solution.plans[0])

@@ -9,13 +9,13 @@ class Tuning:
 
     Attributes
     ----------
-    direct_mip_moves, direct_mip_legs
-        Up to this size, without and with siting, the whole MIP is solved at once.
+    direct_mip_moves
+        Up to this size, without siting, the whole MIP is solved at once.
     period_gap, sited_period_gap
         The share of the roll-out's gap that the search of one period aims for.
-    first_gap, share_of_open_gap
-        Without siting, it aims no closer than this share of the gap that is still open, which counts
-        as the first gap while there is no plan.
+    first_gap, share_of_open_gap, roughest_sited_gap
+        It aims no closer than this share of the gap that is still open, which counts as the first
+        gap while there is no plan. With siting it may always aim for the roughest.
     multiplier_steps
         Without siting, the steps that correct the holding prices where whole units are bought.
     cores
@@ -31,21 +31,20 @@ class Tuning:
     pool_factors
         Before each LP over the paths, these multiples of the last prices add paths. None stands for
         the wide range that one period uses.
-    stepwise_stages, elastic_stages
-        The stages for a period that is planned alone, and for a search with limits eased.
+    stepwise_stages, sited_stepwise_stages, elastic_stages
+        The stages for a period that is planned alone, without and with siting, and for a search with
+        limits eased.
     elastic_weight
         Passing an eased limit by all of its size costs this many times the whole plan.
-    thrifty_urgency, thrifty_gap, thrifty_stages
-        For plans that invest little: what a dollar counts as in the first period against the last,
-        and the gap and stages of each period's search.
-    bisections
-        The halvings of the range in which the least easing of a target lies.
+    thrifty_weight, overspending_weight
+        For a first plan within tight budgets: the price of a dollar invested, over one that would
+        matter, and that of a dollar beyond a budget, over the first.
     """
 
     direct_mip_moves: int = 400
-    direct_mip_legs: int = 3_000
     period_gap: float = 0.5
     sited_period_gap: float = 0.8
+    roughest_sited_gap: float = 0.006
     first_gap: float = 0.05
     share_of_open_gap: float = 0.2
     multiplier_steps: tuple[float, ...] = (0.5, 0.35, 0.25, 0.15, 0.1)
@@ -62,12 +61,11 @@ class Tuning:
         (0.99, 1.0, 1.01),
     )
     stepwise_stages: int = 2
+    sited_stepwise_stages: int = 1
     elastic_stages: int = 1
     elastic_weight: float = 1e3
-    thrifty_urgency: float = 1.2
-    thrifty_gap: float = 0.01
-    thrifty_stages: int = 2
-    bisections: int = 7
+    thrifty_weight: float = 50.0
+    overspending_weight: float = 5.0
 
 
 TUNING = Tuning()

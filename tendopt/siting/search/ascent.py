@@ -40,8 +40,6 @@ class Ascent:
         How far each site is open in the relaxation, on average, from 0 to 1.
     level_use
         The same for each facility.
-    on_tenders
-        How far each market takes tenders, on average.
     excess
         Each limit's average use beyond its capacity; negative where some is to spare.
     is_open
@@ -63,7 +61,6 @@ class Ascent:
         self.prices = self._latest.prices.copy()
         self.use, self.excess = np.zeros(len(problem.candidate)), np.zeros(problem.row_count)
         self.level_use = np.zeros(len(self.use) * self.links.levels)
-        self.on_tenders = np.zeros(problem.market_count)
         # With operations, a site that is built need have no charger, so it is not paid for at once.
         self.is_open: Bools = problem.sites.is_built & (problem.timing is None)
 
@@ -133,9 +130,6 @@ class Ascent:
             recency = 5 / (done + 4)
             self.use += recency * (use[::levels] - self.use)
             self.level_use += recency * (use - self.level_use)
-            self.on_tenders += recency * (
-                (problem.routes.reach[paths.option] > 0) - self.on_tenders
-            )
             self.prices += recency * (self._latest.prices - self.prices)
             self._weight[taken] *= np.exp(step)
             total += used * np.expm1(step)
@@ -159,6 +153,12 @@ class Ascent:
         """The Lagrangian bound at the average multipliers."""
         return self._bound(self._mean_weight, self._totals(self._mean_weight), self.prices)
 
+    def link_multipliers(self) -> Floats:
+        """By link, the dollars that `bound` charges for it."""
+        fees = level_fees(self.problem, self.prices, self.links.levels)
+        shared = np.where(_is_paid(fees, self.is_open) | np.isinf(fees), 0, fees).ravel()
+        return shared[self.links.facility] * self._shares(self._mean_weight)
+
     def option_bounds(self) -> Floats:
         """By option, a cost that no plan with it is under: the bound, with its market held to it."""
         problem, whole = self.problem, self.bound()
@@ -177,23 +177,11 @@ class Ascent:
 
     def proves_infeasible(self) -> bool:
         """Farkas' lemma: with no costs at all, the hard limits' prices still give a bound above 0."""
-        bound, size = self.bound_of(self.problem.without_costs())
-        return bound > 1e-7 * size
-
-    def bound_of(self, problem: SitingProblem) -> tuple[float, float]:
-        """Bound the same problem at other costs, with no price on soft limits.
-
-        Returns
-        -------
-        bound, size
-            In dollars. `size` is that of the bound's terms, against which rounding is judged.
-        """
-        capacity, totals = problem.capacity, self._totals(self._mean_weight)
-        prices = np.where(
-            np.isinf(capacity.penalty), np.minimum(self.prices, capacity.unit_cost), 0
-        )
+        problem, totals = self.problem.without_costs(), self._totals(self._mean_weight)
+        capacity = problem.capacity
+        prices = np.where(np.isinf(capacity.top_price), self.prices, 0)
         bound = lagrangian_bound(Pricer(problem), prices, self._mean_weight, totals, self.is_open)
-        return bound, float((prices * np.abs(capacity.usable)).sum())
+        return bool(bound > 1e-7 * prices @ np.abs(capacity.usable))
 
     def _bound(
         self, weight: Floats, total: Floats, prices: Floats, nearby: tuple[int, int] | None = None

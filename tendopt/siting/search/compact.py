@@ -19,7 +19,7 @@ def passed_stations(problem: SitingProblem) -> Bools:
 
 def rows_at(problem: SitingProblem, stations: Bools) -> Bools:
     """By row: whether it is the limit of one of these stations, or could bind without any."""
-    return problem.at_rows(stations, True) | (problem.capacity.amount < 0)
+    return (problem.at_rows(stations, True) > 0) | (problem.capacity.amount < 0)
 
 
 def renumbered(kept: Bools, positions: Any) -> Ints:

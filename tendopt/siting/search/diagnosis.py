@@ -19,7 +19,7 @@ from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.run import stages
 
 STAGES = 2  # of the search, for each elastic problem, and before the first is tried
-ELASTIC = replace(tuning.TUNING, swap_reach=tuning.TUNING.wide_swap_reach)
+ELASTIC = replace(tuning.BRIEF, swap_reach=tuning.TUNING.wide_swap_reach)
 
 
 def search_or_diagnose(

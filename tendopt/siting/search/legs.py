@@ -238,7 +238,8 @@ def limit_rows(legs: Legs) -> tuple[Any, Floats]:
 def path_model(legs: Legs, buys: bool = True) -> EditedProblem:
     """The whole MIP. Its columns are the options, legs, stations, purchases and excesses.
 
-    Unless it `buys`, the purchases are left to a larger program.
+    Its rows start with the limits, and then one for each market. Unless it `buys`, the purchases are
+    left to a larger program.
     """
     problem, capacity, sites = legs.problem, legs.problem.capacity, legs.problem.sites
     (used, cost), rules = limit_rows(legs), legs.rules()
@@ -258,8 +259,8 @@ def path_model(legs: Legs, buys: bool = True) -> EditedProblem:
     )
     blocks: list[tuple[Any, ...]] = [  # the binaries' part, the slacks' part, and the row's bounds
         (used, slacks, -np.inf, capacity.amount),
-        (needs_unit, units, -np.inf, 0),
         (one_option, None, 1, 1),
+        (needs_unit, units, -np.inf, 0),
         *((rows, None, 0 if name in EQUALITIES else -np.inf, 0) for name, rows in rules.items()),
     ]
     matrix = sparse.block_array([block[:2] for block in blocks], format="csc")

@@ -1,6 +1,6 @@
 """The constraints that are relaxed: a market counts on a level at an entry only if the site has it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,7 +42,25 @@ class Links:
         if paths.level is None:
             return paths.entry
         first = self._first[paths.entry]
-        return spans(first, np.minimum(first + paths.level, self._first[paths.entry + 1]))[1]
+        return spans(first, first + self.counts(paths))[1]
+
+    def counts(self, paths: Paths) -> Ints:
+        """By point, the number of its links."""
+        if paths.level is None:
+            return np.ones(len(paths.entry), dtype=np.int64)
+        return np.minimum(paths.level, self._first[paths.entry + 1] - self._first[paths.entry])
+
+    def as_run(self, paths: Paths) -> Paths:
+        """The relaxation's paths with their true levels. A market's last link stands for all above it."""
+        problem, timing = self.problem, self.problem.timing
+        if timing is None or paths.level is None:
+            return paths
+        wanted = np.ceil(timing.wanted[paths.option[paths.path]] - 1e-9).astype(np.int64)
+        useful = np.minimum(wanted, problem.most_free[problem.routes.station[paths.entry]])
+        is_last = paths.level == timing.level_count[problem.market_of_entry[paths.entry]]
+        return replace(
+            paths, level=np.where(is_last & problem.is_stop[paths.entry], useful, paths.level)
+        )
 
     def first_weights(self, size: Floats) -> Floats:
         """By link, from each market's `size`."""

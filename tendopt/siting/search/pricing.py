@@ -116,6 +116,15 @@ class Pricer:
         timed = (found.hours[at], found.level[at]) if self.problem.timing else ()
         return Paths(found.option.copy(), path, found.points[at], found.miles[at], *timed)
 
+    def paths_of(self, markets: Ints, costs: ReducedCosts) -> Paths:
+        """The best paths of these markets alone. One that cannot run is left out."""
+        scratch, timed, *_ = self._parts[0]
+        for market in markets.tolist():
+            solve_markets(
+                self.problem.routes, costs, self.solutions, scratch, timed, market, market + 1
+            )
+        return self.paths().take(markets[np.isfinite(self.solutions.value[markets])])
+
     def on_sites(self, sites: Any, prices: Floats) -> Paths | None:
         """Each market's best path on these sites; None if one has none.
 

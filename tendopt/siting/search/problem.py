@@ -308,7 +308,7 @@ class SitingProblem:
     def totals(self, paths: Paths) -> Floats:
         """What the paths together add to each row, in its unit, and last their cost in dollars."""
         total = np.zeros(self.row_count + 1)
-        for row, _, value in self._entries(paths, np.ones(len(paths)), self.is_stop[paths.entry]):
+        for row, _, value in self._entries(paths, 1.0, self.is_stop[paths.entry]):
             total += np.bincount(row, value, len(total))
         return total
 
@@ -322,11 +322,15 @@ class SitingProblem:
         stops : (points,)
             Which points count as stops; by default, all but those at a route's ends.
         """
-        stops = self.is_stop[paths.entry] if stops is None else stops
-        row, path, value = map(np.concatenate, zip(*self._entries(paths, once, stops), strict=True))
+        row, path, value = self.entries(paths, once, stops)
         kept = value != 0
         shape = (self.row_count + 1, len(paths))
         return sparse.csc_array((value[kept], (row[kept], path[kept])), shape=shape)
+
+    def entries(self, paths: Paths, once: Any = 1.0, stops: Any = None) -> list[Any]:
+        """The rows, paths and values that add up to `columns`."""
+        stops = self.is_stop[paths.entry] if stops is None else stops
+        return list(map(np.concatenate, zip(*self._entries(paths, once, stops), strict=True)))
 
     def _entries(self, paths: Paths, once: Any, stops: Bools) -> list[tuple[Ints, Ints, Floats]]:
         fleet, local, every = self.fleet_terms, self.station_terms, np.arange(len(paths))

@@ -4,8 +4,8 @@
 2. Annealing chooses sites at its prices; where stations are crowded, a dive goes first.
 3. Crossover combines those sites with the incumbent's.
 4. The markets are assigned to the sites, within the limits.
-5. If the gap is still open and the problem is small, branch and bound closes it. With operations, it
-   first branches on which markets take tenders.
+5. Up to some hundreds of markets, neighbourhoods improve the plan, and branch and price the bound.
+6. If the problem is tiny, or small and the search has stalled, HiGHS solves the path model.
 """
 
 import itertools
@@ -20,18 +20,18 @@ from tendopt.search.incumbent import Incumbent
 from tendopt.siting.search.annealing import Annealing, Neighbourhood, SiteValues, crossover
 from tendopt.siting.search.ascent import Ascent, market_sizes
 from tendopt.siting.search.assignment import assign
-from tendopt.siting.search.branching import WHOLE, branch_and_bound, held, split_market
 from tendopt.siting.search.chargers import within_chargers
 from tendopt.siting.search.diving import dive
 from tendopt.siting.search.exact import solve_exactly
 from tendopt.siting.search.legs import about_how_many_legs
+from tendopt.siting.search.master.search import for_one_year, size_of
 from tendopt.siting.search.packing import Packing
 from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer, threads
 from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.tuning import TUNING, Stage, Tuning
 
-FAR_TOO_MANY = 300  # times the legs that can be solved exactly; no bound would rule out enough
+FAR_TOO_MANY = 30  # times the legs that can be solved exactly; no bound would rule out enough
 
 
 def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING) -> Iterator[int]:
@@ -52,9 +52,9 @@ def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING
     usual = Neighbourhood(problem, tuning)
     wide = Neighbourhood(problem, replace(tuning, swap_reach=tuning.wide_swap_reach))
 
-    gaps = []
+    gaps, master = [], None
     for number in itertools.count():
-        stage, near = tuning.stages[min(number, len(tuning.stages) - 1)], usual
+        stage, near = tuning.stage(number), usual
         if number >= 2 and not incumbent.best.within(tuning.wide_gap):
             near = wide
             if number % 3:  # every third stage lets the multipliers settle
@@ -65,22 +65,24 @@ def stages(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning = TUNING
             _find_plans_by_diving(ascent, near, incumbent, number)
         if not incumbent.finished:
             _find_plans(ascent, near, incumbent, stage, number)
-        if not incumbent.finished and legs <= stage.exact_legs:
+        if not incumbent.finished and legs <= tuning.direct_legs:
             solve_exactly(problem, incumbent)
             return
-        if not incumbent.finished and _is_worth_branching(ascent):
-            branch_and_bound(ascent, incumbent, _run_stage_at_node)
-            if not incumbent.best.undecided:
-                return
-        if (
-            not incumbent.finished
-            and problem.timing
-            and _solved_on_few_options(ascent, incumbent, stage)
-        ):
-            return
+        if number and not incumbent.finished and size_of([problem]) <= tuning.most_for_lns:
+            master, best = (
+                master or for_one_year(problem, incumbent, tuning),
+                incumbent.best.solution,
+            )
+            master.run([ascent], [ascent.prices], ascent.bound(), best and [best])
         gaps.append(incumbent.best.cost - incumbent.best.bound)
-        if incumbent.finished or (problem.timing and _has_stalled(gaps, tuning)):
+        if incumbent.finished:
             return
+        if tuning.has_stalled(gaps):
+            if _solved_on_few_options(ascent, incumbent):
+                return
+            # With operations, rounding leaves a gap that no more stages would close.
+            if problem.timing and not incumbent.best.undecided:
+                return
         yield number
 
 
@@ -102,29 +104,6 @@ def bound_alone(problem: SitingProblem, prices: Floats | None, tuning: Tuning = 
     for stage in tuning.stages[:3]:
         ascent.run(stage.rounds, stage.first_step, stage.last_step, bounds.append)
     return np.inf if ascent.proves_infeasible() else max(bounds)
-
-
-def _is_worth_branching(ascent: Ascent) -> bool:
-    is_small = ascent.problem.market_count <= ascent.tuning.most_branched
-    return ascent.problem.timing is not None and is_small and split_market(ascent) is not None
-
-
-def _run_stage_at_node(ascent: Ascent, incumbent: Incumbent, number: int) -> None:
-    stage = ascent.tuning.stages[number]
-    _raise_bound(ascent, incumbent, stage)
-    if not incumbent.finished:
-        # At fixed prices, annealing would close the sites of the markets that the target needs.
-        fixed = held(ascent, True, ascent.on_tenders > WHOLE)
-        _find_plans(fixed, Neighbourhood(fixed.problem, ascent.tuning), incumbent, stage, number)
-    if not incumbent.finished:
-        _solved_on_few_options(ascent, incumbent, stage)
-
-
-def _has_stalled(gaps: list[float], tuning: Tuning) -> bool:
-    """With operations, rounding can leave a gap that no more stages would close."""
-    if len(gaps) <= max(len(tuning.stages), tuning.patience):
-        return False
-    return gaps[-1] > (1 - tuning.least_progress) * gaps[-1 - tuning.patience]
 
 
 def _widened(stage: Stage, tuning: Tuning) -> Stage:
@@ -204,19 +183,25 @@ def _fit(
         _offer(problem, incumbent, packed)
     if not incumbent.finished:
         # The sites take most of the gap, so the markets get little of it.
-        effort = near.tuning.column_rounds, max(incumbent.gap / 20, 1e-5), incumbent.deadline
+        effort = (
+            near.tuning.column_rounds,
+            max(incumbent.gap * near.tuning.assignment_gap, 1e-5),
+            incumbent.deadline,
+        )
         paths = assign(ascent.pricer, is_open, prices, ascent.price_scale, *effort, packed)
         _offer(problem, incumbent, paths)
 
 
-def _solved_on_few_options(ascent: Ascent, incumbent: Incumbent, stage: Stage) -> bool:
+def _solved_on_few_options(ascent: Ascent, incumbent: Incumbent) -> bool:
     """By branch and bound, if the problem is small without the options that the bound rules out."""
-    problem, best = ascent.problem, incumbent.best
-    if best.solution is None or about_how_many_legs(problem) > FAR_TOO_MANY * stage.exact_legs:
+    problem, best, most = ascent.problem, incumbent.best, ascent.tuning.exact_legs
+    if about_how_many_legs(problem) > FAR_TOO_MANY * most:
         return False
-    is_useful = ascent.option_bounds() < best.cost
-    is_useful[best.solution.option] = True
-    if about_how_many_legs(problem, is_useful) > stage.exact_legs:
+    is_useful = np.ones(len(problem.routes.reach), dtype=bool)
+    if best.solution is not None:
+        is_useful = ascent.option_bounds() < best.cost
+        is_useful[best.solution.option] = True
+    if about_how_many_legs(problem, is_useful) > most:
         return False
     solve_exactly(problem, incumbent, is_useful)
     return True

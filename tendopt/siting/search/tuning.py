@@ -15,8 +15,6 @@ class Stage:
         How often each annealing tries every move.
     core_use
         Annealing opens only the sites that the relaxation uses at least this much.
-    exact_legs
-        After this stage, a problem with up to this many legs goes to branch and bound.
     """
 
     rounds: int
@@ -24,7 +22,6 @@ class Stage:
     last_step: float
     sweeps: int
     core_use: float
-    exact_legs: int
 
 
 @dataclass(frozen=True)
@@ -66,21 +63,32 @@ class Tuning:
     rounding_sweeps, rounding_margin
         With operations, annealing ends with so many sweeps that count whole chargers. A move that
         fails by less than this share of a charger's cost is then tried all the same.
-    most_branched, most_splits, node_steps
-        With operations, a problem of up to so many markets is split up to so many times. Each node
-        climbs with this first step, last step and number of rounds.
+    direct_legs, exact_legs
+        The path model goes to HiGHS after the first stage if it has up to so many legs, and when the
+        search stalls if it has up to so many.
+    most_for_lns, most_for_simplex, more_without_plan
+        In `size_of`: the largest problem for neighbourhood search; the largest period and problem for
+        branch and price; and how many times as large those two may be while there is no plan.
+    lns_sizes, lns_patience, lns_progress
+        A neighbourhood frees about so many markets. That search ends when so many in a row close less
+        than this share of the gap.
+    tree_work, tree_progress, turns_for_a_plan
+        The tree takes turns of this `GrowingLp.work`, while each closes this share of the gap, or so
+        many turns while there is no plan.
     patience, least_progress
-        With operations, the search ends when so many stages close under this share of the gap.
+        The search has stalled when so many stages close under this share of the gap.
+    assignment_gap
+        The share of the gap that is left to the markets, once the sites are chosen.
     column_rounds
         Rounds of column generation, when markets are assigned to the open sites.
     """
 
     stages: tuple[Stage, ...] = (
-        Stage(100, 0.8, 0.15, 8, 0.04, 3_000),
-        Stage(250, 0.35, 0.05, 28, 0.04, 20_000),
-        Stage(500, 0.15, 0.025, 44, 0.03, 60_000),
-        Stage(400, 0.06, 0.012, 44, 0.01, 150_000),
-        Stage(200, 0.03, 0.006, 40, 0.0, 400_000),
+        Stage(100, 0.8, 0.15, 8, 0.04),
+        Stage(250, 0.35, 0.05, 28, 0.04),
+        Stage(500, 0.15, 0.025, 44, 0.03),
+        Stage(400, 0.06, 0.012, 44, 0.01),
+        Stage(200, 0.03, 0.006, 40, 0.0),
     )
     price_step: float = 0.25
     least_weight: float = 1e-4
@@ -101,12 +109,35 @@ class Tuning:
     timed_sweeps: float = 0.4
     rounding_sweeps: int = 3
     rounding_margin: float = 0.5
-    most_branched: int = 60
-    most_splits: int = 100
-    node_steps: tuple[float, float, int] = (0.4, 0.06, 100)
+    direct_legs: int = 3_000
+    exact_legs: int = 400_000
+    most_for_lns: int = 30_000
+    most_for_simplex: tuple[int, int] = (3_000, 12_000)
+    more_without_plan: int = 2
+    lns_sizes: tuple[int, ...] = (8, 12, 20, 35)
+    lns_patience: int = 15
+    lns_progress: float = 0.01
+    tree_work: float = 1_000_000
+    turns_for_a_plan: int = 6
+    tree_progress: float = 0.05
     patience: int = 3
     least_progress: float = 0.05
+    assignment_gap: float = 0.05
     column_rounds: int = 12
+
+    def stage(self, number: int) -> Stage:
+        """The stage of this number, from 0."""
+        return self.stages[min(number, len(self.stages) - 1)]
+
+    def has_stalled(self, gaps: list[float]) -> bool:
+        """Whether the last stages have closed little of the gap, which `gaps` has after each."""
+        if len(gaps) <= max(len(self.stages), self.patience):
+            return False
+        return gaps[-1] >= (1 - self.least_progress) * gaps[-1 - self.patience]
 
 
 TUNING = Tuning()
+# For a search on the side, such as that for a remedy.
+BRIEF = Tuning(
+    lns_patience=10, lns_progress=0.03, tree_work=4e5, tree_progress=1.0, turns_for_a_plan=1
+)

@@ -1,0 +1,191 @@
+"""The master's part of a stage: better plans from neighbourhoods, and a better bound from the tree."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tendopt.arrays import Floats
+from tendopt.search.incumbent import Incumbent
+from tendopt.siting.search.ascent import Ascent
+from tendopt.siting.search.master.branching import Tree
+from tendopt.siting.search.master.column_generation import ColumnGeneration, Multipliers
+from tendopt.siting.search.master.lns import Lns
+from tendopt.siting.search.master.outline import Outline, outline, periods_in
+from tendopt.siting.search.master.proposals import Hints, Proposals
+from tendopt.siting.search.master.restricted import RestrictedMaster
+from tendopt.siting.search.paths import Paths
+from tendopt.siting.search.problem import SitingProblem
+from tendopt.siting.search.tuning import Tuning
+from tendopt.solvers.program import SolveResult
+
+
+def size_of(problems: Sequence[SitingProblem]) -> int:
+    """The entries of these periods' routes. With operations each counts twice, for its levels."""
+    return sum(len(one.routes.station) * (2 if one.timing else 1) for one in problems)
+
+
+class MasterSearch:
+    """It keeps its tree and its plan from one stage to the next.
+
+    Parameters
+    ----------
+    offer
+        Gets a plan for each period, and must give the incumbent their true cost.
+    set_prices
+        Gets the duals of the LP.
+
+    Attributes
+    ----------
+    tree
+        None while the problem is too large for the simplex method.
+    """
+
+    def __init__(
+        self,
+        outline: Outline,
+        incumbent: Incumbent,
+        offer: Callable[[list[Paths]], None],
+        set_prices: Callable[[Floats], None],
+        tuning: Tuning,
+    ) -> None:
+        self.outline, self.incumbent, self.tuning = outline, incumbent, tuning
+        self._offer, self._set_prices = offer, set_prices
+        self._problems = [one.problem for one in outline.periods]
+        self._proposals = Proposals(self._problems)
+        self.tree: Tree | None = None
+        self._root: SolveResult | None = None
+        self._hints: list[Hints] = []
+        self._lns: Lns | None = None
+        self._offered = (
+            np.inf
+        )  # the least that the plan of `_lns` cost when the incumbent heard of it
+        self._last_cost = np.inf  # the incumbent's, at the end of the last stage
+
+    def run(
+        self,
+        ascents: Sequence[Ascent],
+        prices: Sequence[Floats],
+        bound: float,
+        best: list[Paths] | None,
+    ) -> None:
+        """Improve the incumbent, for as long as that pays.
+
+        Parameters
+        ----------
+        ascents, prices, bound
+            Each period's ascent, which has just worked out its `bound()`; its prices in dollars a
+            year; and the bound that they give together.
+        best
+            The incumbent's plan for each period, if it has one.
+        """
+        incumbent = self.incumbent
+        is_first_lp = self.tree is None and self.fits_simplex
+        if self.tree is None:
+            self._hints = list(map(Hints.of, ascents, prices))
+        if is_first_lp:
+            self._solve_root(ascents, prices, bound)
+        if self._root and self._root.duals is not None:
+            self._set_prices(self._root.duals)
+        if incumbent.finished:
+            return
+        if best is not None and incumbent.best.cost < self._last_cost:
+            self._lns = Lns(self.outline, best, incumbent.deadline)
+            self._offered = self._lns.cost
+        lns = self._lns = self._lns or Lns(self.outline, self._first_plans(), incumbent.deadline)
+        if is_first_lp:
+            lns.choose_among([one.paths for one in self._hints])
+        if not (is_first_lp and lns.cost == np.inf):  # the tree finds a first plan sooner
+            self._improve(lns)
+        if self.tree:
+            self._branch(self.tree, lns)
+        self._last_cost = incumbent.best.cost
+
+    @property
+    def fits_simplex(self) -> bool:
+        """Without a plan, it is worth a longer wait."""
+        more = 1 if self.incumbent.best.solution is not None else self.tuning.more_without_plan
+        of_one, of_all = (more * most for most in self.tuning.most_for_simplex)
+        return size_of(self._problems[:1]) <= of_one and size_of(self._problems) <= of_all
+
+    def _solve_root(
+        self, ascents: Sequence[Ascent], prices: Sequence[Floats], bound: float
+    ) -> None:
+        outline, incumbent = self.outline, self.incumbent
+        centre = Multipliers.of(ascents, prices, [one.weight for one in outline.periods], bound)
+        master = RestrictedMaster(outline, [one.paths for one in self._hints])
+        self.tree = Tree(ColumnGeneration(master, centre, incumbent.deadline), centre, incumbent)
+        root = self.tree.step()[0]
+        self._root = root.lp
+        if root.lp is not None and (x := root.lp.x) is not None:
+            each = outline.periods, outline.yearly_prices(root.centre.prices), master.paths_in(x)
+            self._hints = [
+                replace(hint, prices=some, use=x[period.site_columns], paths=paths)
+                for hint, period, some, paths in zip(self._hints, *each, strict=True)
+            ]
+
+    def _first_plans(self) -> list[Paths]:
+        """One of the relaxation's paths for each market. They may well break a limit."""
+        return [
+            hint.paths.take(np.unique(one.groups.of[hint.paths.option], return_index=True)[1])
+            for hint, one in zip(self._hints, self._problems, strict=True)
+        ]
+
+    def _improve(self, lns: Lns) -> None:
+        """Until several neighbourhoods in a row have gained little."""
+        incumbent, tuning, failures = self.incumbent, self.tuning, 0
+        self._pass_on(lns)
+        excess = lns.excess
+        while failures < tuning.lns_patience and not incumbent.finished:
+            size = self._proposals.random.choice(tuning.lns_sizes)
+            lns.choose_among(self._proposals.around(lns.plans, self._hints, size))
+            failures += 1
+            # Working out a roll-out's true cost takes long, so small gains are left to add up.
+            enough = tuning.lns_progress * (lns.cost - incumbent.best.bound)
+            if lns.cost < np.inf and lns.cost < self._offered - enough:
+                self._pass_on(lns)
+                failures = 0
+            elif lns.excess < excess / 2:
+                excess, failures = lns.excess, 0
+        self._pass_on(lns)
+
+    def _pass_on(self, lns: Lns) -> None:
+        if lns.cost < self._offered:
+            self._offer(lns.plans)
+            self._offered = lns.cost
+
+    def _branch(self, tree: Tree, lns: Lns) -> None:
+        """In turns, for as long as each closes enough of the gap, or may yet find a first plan."""
+        incumbent, tuning = self.incumbent, self.tuning
+        for turn in itertools.count(1):
+            before = incumbent.best.open_gap
+            self._take_turn(tree, lns)
+            has_gained = incumbent.best.open_gap < (1 - tuning.tree_progress) * before
+            is_hopeful = incumbent.best.undecided and turn < tuning.turns_for_a_plan
+            if incumbent.finished or tree.is_exhausted or not (has_gained or is_hopeful):
+                return
+
+    def _take_turn(self, tree: Tree, lns: Lns) -> None:
+        """The paths of a promising node, and of the last, are offered to the plan."""
+        master = tree.generation.master
+        until = master.lp.work + self.tuning.tree_work
+        while master.lp.work <= until and not (self.incumbent.finished or tree.is_exhausted):
+            node, is_promising = tree.step()
+            x = None if node.lp is None or self.incumbent.finished else node.lp.x
+            if x is not None and (is_promising or master.lp.work > until):
+                lns.choose_among(master.paths_in(x))
+                if lns.cost < self._offered:
+                    self._improve(lns)
+
+
+def for_one_year(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning) -> MasterSearch:
+    """The search for an incumbent whose solution is `Paths`."""
+    program = outline(problem)
+    return MasterSearch(
+        Outline(program, periods_in([problem], [1.0], [program])),
+        incumbent,
+        lambda plans: incumbent.accept(plans[0], problem.cost_of(plans[0])),
+        lambda duals: incumbent.set_prices(np.maximum(-duals[: problem.row_count], 0) + 0.0),
+        tuning,
+    )
