@@ -15,7 +15,13 @@ def start_solver(tables: Collection[str]) -> None:
         of them needs a solver, no worker is started.
     """
     if "siting" in tables:
-        worker.start_early("tendopt.siting.search.diagnosis", "tendopt.siting.search.warm_up")
+        kernels = "timed" if "operations" in tables else "flat"
+        search = (
+            "tendopt.rollout.search.sited"
+            if "rollout" in tables
+            else "tendopt.siting.search.diagnosis"
+        )
+        worker.start_early(search, f"tendopt.siting.search.warm_up:{kernels}")
     elif "fleet" in tables or "rollout" in tables:
         worker.start_early("tendopt.search.infeasibility", "scipy.optimize", "highspy")
     elif "cross_check" in tables:

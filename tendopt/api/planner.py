@@ -17,7 +17,6 @@ from tendopt.fleet.settings import FleetSettings
 from tendopt.inputs.market_table import MarketTable
 from tendopt.inputs.technologies import Technology
 from tendopt.network.network import Network
-from tendopt.rollout import solve as rollout
 from tendopt.rollout.definition import RolloutDefinition
 from tendopt.rollout.plan import RolloutPlan
 from tendopt.siting import solve as siting
@@ -107,7 +106,9 @@ def plan_rollout(
     definition: RolloutDefinition, clock: Clock, model: Any = None, solver: str = "highs"
 ) -> RolloutPlan:
     if model is None and solver.lower() == "highs":
-        plan = rollout.solve(definition, clock)
+        from tendopt.rollout.solve import solve  # only a roll-out waits for its search to load
+
+        plan = solve(definition, clock)
     else:
         from tendopt.rollout.edited import solve_model  # it imports Pyomo
 

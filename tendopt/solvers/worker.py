@@ -9,6 +9,7 @@ import atexit
 import gc
 import os
 import pickle
+import pkgutil
 import queue
 import signal
 import subprocess
@@ -36,7 +37,7 @@ _START = (
     "import sys; sys.path[:] = sys.argv[2:]; "
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     "from tendopt.solvers.worker import serve, tune_process; tune_process(); "
-    "[__import__(module) for module in sys.argv[1].split()]; serve()"
+    "serve(sys.argv[1].split())"
 )
 # A sum that is split among threads depends on their number, and so could a plan.
 _ONE_THREAD = dict.fromkeys(
@@ -95,7 +96,7 @@ def meanwhile(work: Callable[..., Any], *arguments: Any) -> Iterator[Callable[[]
 
 
 def start_early(*modules: str) -> None:
-    """Have a worker import these modules while this process gets its job ready."""
+    """Have a worker import these modules, or call a "module:function", while this one gets ready."""
     _idle.append(_idle_worker() or _Worker(modules))
 
 
@@ -294,15 +295,15 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_disown)
 
 
-def serve() -> None:
-    """The worker's side."""
+def serve(modules: list[str]) -> None:
+    """The worker's side. `modules` are as for `start_early`."""
     global _crashes, _is_worker
     _is_worker = True
     jobs, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a solver prints must stay out of the channel
     lock = threading.Lock()
-    leave_at = time.monotonic() + IDLE_SECONDS
+    leave_at = float("inf")
 
     def send(kind: str, content: Any = None) -> None:
         message = pickle.dumps((kind, content), pickle.HIGHEST_PROTOCOL)
@@ -320,6 +321,10 @@ def serve() -> None:
         _leave()
 
     threading.Thread(target=beat, daemon=True).start()
+    for found in map(pkgutil.resolve_name, modules):
+        if callable(found):
+            found()
+    leave_at = time.monotonic() + IDLE_SECONDS
     with suppress(OSError, EOFError):
         while True:
             jobs.peek(1)

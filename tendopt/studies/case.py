@@ -19,7 +19,6 @@ from tendopt.results.placement import account_of
 from tendopt.results.result import Result
 from tendopt.solvers.clock import Clock, OutOfTime
 from tendopt.studies.job import Job
-from tendopt.studies.pilots import with_pilots
 from tendopt.studies.planning import planned
 from tendopt.studies.settings import CaseSettings
 
@@ -61,6 +60,8 @@ def _work(job: Job) -> Result:
             result = _cross_checked(result, market_table, job.settings.markets.cross_check)
             result = _analysed(result, market_table, job.settings)
             if job.settings.pilots and routes:
+                from tendopt.studies.pilots import with_pilots  # few runs need it
+
                 result = with_pilots(result, market_table, routes, job.settings, clock)
     except InfeasibleError as error:
         tables = {} if error.conflicts is None else {"conflicts": error.conflicts}

@@ -25,7 +25,6 @@ from tendopt.solvers.clock import Clock
 from tendopt.studies import describe
 from tendopt.studies.extension import ModelFile
 from tendopt.studies.job import Job, Method
-from tendopt.studies.queues import Own, with_queues
 
 
 def planned(job: Job, market_table: MarketTable, routes: Network | None, clock: Clock) -> Result:
@@ -70,6 +69,8 @@ def _each_alone(job: Job, market_table: MarketTable, routes: Network | None) -> 
 
 
 def _queued(job: Job, market_table: MarketTable, routes: Network | None, fleet: Any) -> Result:
+    from tendopt.studies.queues import Own, with_queues  # few runs need it
+
     assert job.settings.queues is not None
     own: Own | None = "plan" if job.method.audited else "model" if job.method.model else None
     figures, tables, choice = with_queues(market_table, routes, job.settings.queues, fleet, own)

@@ -18,7 +18,7 @@ COUNT = 32
 SEEDS = {"first": 1, "second": 2}  # the search is tuned on the first set only
 FIRST_YEAR = 2028
 PERIODS = (1,) * 16 + (2, 2, 3, 3, 3, 4, 4, 4, 5, 5, 6, 8, 10, 12, 13, 15)
-# Yearly dollars of tenders and sites that a ton-mile on batteries takes, very roughly.
+# Dollars for tenders and sites, to cut 30% of the CO2 of a ton-mile a year. It is very rough.
 INVESTMENT_A_TON_MILE = 0.05
 
 

@@ -174,7 +174,7 @@ def solvers_of(process):
     found = []
     for child in process.children(recursive=True):
         with contextlib.suppress(psutil.NoSuchProcess):  # such as an idle worker that has left
-            if "serve()" in " ".join(child.cmdline()):
+            if "serve(" in " ".join(child.cmdline()):
                 found.append(child)
     return found
 

@@ -219,6 +219,10 @@ class Annealing:
         self.random = np.random.default_rng(seed)
         self.fixed_charge = np.where(self.free, 0.0, np.inf)
         self.whole: Rounding | None = None
+        if problem.timing:  # with None at first, numba would compile the moves twice
+            self.whole = Rounding._make(
+                [*np.zeros((4, len(self.free))), np.zeros(values.cost.shape), 0.0]
+            )
         self._set_prices(values)
         self.count_price = values.count_price
         self._costs = values.cost_at(self.free)

@@ -45,6 +45,11 @@ def inlined(function: Any) -> Any:
     return numba.njit(**_supported(_OPTIONS | _INLINED))(function)
 
 
+def pasted(function: Any) -> Any:
+    """As `inlined`, for one that hands on most of the arrays. Compiling it apart would take a second."""
+    return numba.njit(inline="always", **_supported(_OPTIONS))(function)
+
+
 def _supported(options: dict[str, Any]) -> dict[str, Any]:
     """The options that are not public only add speed, so any that numba has dropped is left out."""
     known = set(_PUBLIC)

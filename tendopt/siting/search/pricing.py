@@ -49,7 +49,7 @@ class Pricer:
         terms, timing = len(problem.room), problem.timing
         self._parts = [
             (
-                new_scratch(routes, terms, problem.has_rooms),
+                None if timing else new_scratch(routes, terms, problem.has_rooms),
                 timing and new_timed(routes, timing, terms),
                 begin,
                 end,
@@ -58,8 +58,8 @@ class Pricer:
         ]
 
     @property
-    def scratch(self) -> Scratch:
-        """The first thread's."""
+    def scratch(self) -> Scratch | None:
+        """The first thread's, without operations."""
         return self._parts[0][0]
 
     @property

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
-from tendopt.siting.search.compiling import compiled, inlined
+from tendopt.siting.search.compiling import compiled, inlined, pasted
 from tendopt.siting.search.problem import RouteArrays
 from tendopt.siting.search.reduced_costs import ReducedCosts, SubproblemSolutions
 from tendopt.siting.search.subproblem import (
@@ -98,7 +98,7 @@ def try_moves(
     routes: RouteArrays,
     costs: ReducedCosts,
     solutions: SubproblemSolutions,
-    work: Scratch,
+    work: Scratch | None,
     timed: Timed | None,
     passing: Passing,
     moves: Moves,
@@ -112,8 +112,8 @@ def try_moves(
         Each move that is made changes their `free` and `fixed_charge` in place.
     solutions
         Each market's solution on the open sites. They are kept up to date.
-    timed, rounding
-        None without operations.
+    work, timed, rounding
+        With operations the first is None, and without them the others are.
     """
     free, cost, count, made = costs.free, moves.site_cost, 0, 0
     for station in range(len(free)):
@@ -161,12 +161,12 @@ def try_moves(
     return made
 
 
-@inlined
+@pasted
 def _solve_again(
     routes: RouteArrays,
     costs: ReducedCosts,
     solutions: SubproblemSolutions,
-    work: Scratch,
+    work: Scratch | None,
     timed: Timed | None,
     rounding: Rounding | None,
     markets: Ints,
@@ -217,12 +217,12 @@ def _set_level(costs: ReducedCosts, station: int, level: int) -> None:
     costs.free[station], costs.fixed_charge[station] = level, 0.0 if level else np.inf
 
 
-@inlined
+@pasted
 def _try(
     routes: RouteArrays,
     costs: ReducedCosts,
     solutions: SubproblemSolutions,
-    work: Scratch,
+    work: Scratch | None,
     timed: Timed | None,
     passing: Passing,
     closing: int,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tendopt.arrays import Floats, Ints
-from tendopt.siting.search.compiling import compiled, index, inlined, signed
+from tendopt.siting.search.compiling import compiled, index, inlined, pasted, signed
 from tendopt.siting.search.problem import RouteArrays
 from tendopt.siting.search.reduced_costs import ReducedCosts, SubproblemSolutions
 from tendopt.siting.search.shortest_paths import (
@@ -58,7 +58,7 @@ def solve_markets(
     routes: RouteArrays,
     costs: ReducedCosts,
     solutions: SubproblemSolutions,
-    work: Scratch,
+    work: Scratch | None,
     timed: Timed | None,
     begin: int,
     end: int,
@@ -68,21 +68,23 @@ def solve_markets(
         solve_any_market(routes, costs, solutions, work, timed, market, np.bool_(True))
 
 
-@inlined
+@pasted
 def solve_any_market(
     routes: RouteArrays,
     costs: ReducedCosts,
     solutions: SubproblemSolutions,
-    work: Scratch,
+    work: Scratch | None,
     timed: Timed | None,
     market: int,
     keep: np.bool_,
 ) -> float:
-    """`solve_market`, or its twin for operations. numba compiles only the one that `timed` calls for."""
-    if timed is None:
-        return solve_market(routes, costs, solutions, work, market, keep)
-    else:  # noqa: RET505 (numba drops a branch, and not what follows one)
-        return solve_timed_market(routes, costs, solutions, timed, market, keep)
+    """`solve_market`, or its twin for operations. numba skips the one whose room is None."""
+    value = np.inf
+    if work is not None:
+        value = solve_market(routes, costs, solutions, work, market, keep)
+    if timed is not None:
+        value = solve_timed_market(routes, costs, solutions, timed, market, keep)
+    return value
 
 
 @inlined

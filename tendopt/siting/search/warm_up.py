@@ -21,6 +21,8 @@ from tendopt.siting.search.problem import (
 )
 from tendopt.siting.search.tuning import TUNING
 
+_reported = 0  # the compilations that `load` has told of
+
 
 def load(has_rooms: bool, is_timed: bool = False) -> bool:
     """Load the compiled code: if `has_rooms` that for packing too, or if `is_timed` that for operations.
@@ -28,11 +30,22 @@ def load(has_rooms: bool, is_timed: bool = False) -> bool:
     Returns
     -------
     bool
-        Whether anything was compiled just now, and not read from numba's cache.
+        Whether anything has been compiled since the last call, and not read from numba's cache.
     """
-    before = _compilations()
+    global _reported
     _try_once(has_rooms, is_timed)
-    return _compilations() > before
+    before, _reported = _reported, _compilations()
+    return _reported > before
+
+
+def flat() -> None:
+    """What every search without operations needs. A worker loads it while the files are read."""
+    _try_once(False, False)
+
+
+def timed() -> None:
+    """The same with operations."""
+    _try_once(False, True)
 
 
 def _compilations() -> int:
