@@ -23,9 +23,10 @@ def test_the_methods_for_large_problems_find_what_the_budgets_allow(monkeypatch)
     periods = {2030: {"budget": 4.6e6, "site_price": 1e6}, 2035: {"fleet.min_electrified_share": 1}}
     definition = Rollout(fleet, periods, end_year=2040)._definition
 
-    found = diagnosis.remedies(definition.problem, definition.targets, math.inf)
+    found = []
+    diagnosis.find_remedies(definition.problem, definition.targets, math.inf, found.append)
     error = wording(definition, definition.problem.row_counts).no_plan(
-        list({one.remedy: one for one, _ in found}.values())
+        list({one.remedy: one for one in found}.values())
     )
     # Five lanes cost $12 million. The two budgets cover three, for $8.4 million, and not four.
     assert error.conflicts.needed_together.tolist() == pytest.approx([12e6 - 4.6e6, 3 / 5])

@@ -20,7 +20,7 @@ from scipy import sparse
 from tendopt.rollout.search import column_generation, in_turn, purchases, sited_programs, unsited
 from tendopt.rollout.search.ascent import CostlessAscent, JointAscent
 from tendopt.rollout.search.assets import NONE, Assets
-from tendopt.rollout.search.diagnosis import remedies
+from tendopt.rollout.search.diagnosis import find_remedies
 from tendopt.rollout.search.joined import Part, joined
 from tendopt.rollout.search.master import lagrangian_bound
 from tendopt.rollout.search.multipliers import AssetMultipliers
@@ -185,8 +185,9 @@ def test_the_remedy_names_the_later_of_two_budgets():
     problem = tenders((50, 100))
     only_battery = problem.periods[1].with_options(BATTERY)
     problem = replace(problem, periods=(problem.periods[0], only_battery))
-    *_, (conflict, _) = remedies(problem, [np.array([False])] * 2, np.inf)
-    assert conflict.together == pytest.approx([0, 0, 0, 50], abs=1e-4)
+    found = []
+    find_remedies(problem, [np.array([False])] * 2, np.inf, found.append)
+    assert found[-1].together == pytest.approx([0, 0, 0, 50], abs=1e-4)
 
 
 def sites():

@@ -1,6 +1,6 @@
 """When no roll-out is found: which larger budgets, or which looser limits, would do."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,16 +11,17 @@ from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.stages import search_briefly
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.search.conflict import ELASTIC_GAP, NEAR, Conflict
+from tendopt.search.incumbent import Incumbent, SearchResult
 from tendopt.siting.search.problem import SitingProblem
 
 
-def remedies(
-    problem: RolloutProblem[Any], targets: Sequence[Bools], deadline: float
-) -> Iterator[tuple[Conflict, Programme]]:
+def find_remedies(
+    problem: RolloutProblem[Any],
+    targets: Sequence[Bools],
+    deadline: float,
+    report: Callable[[Conflict], None],
+) -> Programme | None:
     """Ease the budgets, the targets and the other limits in turn; if none will do, all at once.
-
-    Yields each remedy, and the programme that shows it. The conflict's rows are each period's
-    limits, and then the budgets.
 
     Parameters
     ----------
@@ -28,6 +29,13 @@ def remedies(
         For each period, the limits that are goals, and not capacities.
     deadline
         When to stop, in seconds as `time.time()` counts them.
+    report
+        Hears each better remedy. Its rows are each period's limits, and then the budgets.
+
+    Returns
+    -------
+    Programme or None
+        One for which nothing had to be eased after all, if that was found.
     """
     hard = [problem.hard_rows(period) for period in range(len(problem.periods))]
     goals = [rows & is_target for rows, is_target in zip(hard, targets, strict=True)]
@@ -35,15 +43,37 @@ def remedies(
     attempts = [(True, [np.zeros_like(rows) for rows in hard])] if problem.has_budgets else []
     attempts += [(False, rows) for rows in (goals, others) if any(map(np.any, rows))]
     has_remedy = False
-    gap = NEAR / 2 if isinstance(problem.periods[0], SitingProblem) else ELASTIC_GAP
     for remedy, (budgets, rows) in enumerate([*attempts, (True, hard)]):
         if has_remedy and rows is hard:
+            break
+        found = _least_eased(problem, _elastic(problem, budgets, rows), remedy, deadline, report)
+        if found is not None and not _excess(problem, found).any():
+            return found
+        has_remedy |= found is not None
+    return None
+
+
+def _least_eased(
+    problem: RolloutProblem[Any],
+    elastic: RolloutProblem[Any],
+    remedy: int,
+    deadline: float,
+    report: Callable[[Conflict], None],
+) -> Programme | None:
+    """Each better one is reported at once, since time may run out before the next."""
+    said = None
+
+    def pass_on(best: SearchResult) -> None:
+        nonlocal said
+        if best.solution is None or said == (best.cost, best.within(NEAR)):
             return
-        elastic = _elastic(problem, budgets, rows)
-        result = search_briefly(elastic, gap, deadline, TUNING.elastic_stages)
-        if (programme := result.solution) is not None:
-            has_remedy, excess = True, _excess(problem, programme)
-            yield Conflict.of_excess(excess, result.within(NEAR), remedy), programme
+        said = best.cost, best.within(NEAR)
+        if (excess := _excess(problem, best.solution)).any():
+            report(Conflict.of_excess(excess, best.within(NEAR), remedy))
+
+    gap = NEAR / 2 if isinstance(problem.periods[0], SitingProblem) else ELASTIC_GAP
+    incumbent = Incumbent(gap, deadline, pass_on)
+    return search_briefly(elastic, incumbent, TUNING.elastic_stages).solution
 
 
 def _elastic(problem: RolloutProblem[Any], budgets: bool, rows: list[Bools]) -> RolloutProblem[Any]:

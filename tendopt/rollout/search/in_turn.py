@@ -57,7 +57,8 @@ def find_plans(
         with suppress(NoLpSolution):
             offer(problem, incumbent, _fit_tenders(problem, plans, bought, ascent, incumbent))
         share = overspent_share(problem, bought)
-        if incumbent.finished or share < TUNING.little_overspending:
+        is_near = TUNING.little_overspending <= share <= TUNING.much_overspending
+        if incumbent.finished or not (is_near and problem.is_hard_budget.any()):
             break
         multipliers = multipliers.raised(
             problem.all_needs(plans, multipliers), TUNING.markup * share

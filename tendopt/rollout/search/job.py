@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from tendopt.arrays import Bools
-from tendopt.rollout.search.diagnosis import remedies
+from tendopt.rollout.search.diagnosis import find_remedies
 from tendopt.rollout.search.problem import RolloutProblem
 from tendopt.rollout.search.purchases import offer
 from tendopt.rollout.search.reduced import reduced
@@ -57,11 +57,9 @@ def _search(
             offer(problem, incumbent, in_steps.programme.plans)
             incumbent.accept(in_steps.programme, problem.cost_of(in_steps.programme))
         report(in_steps)
-    if incumbent.best.solution is None:
-        for conflict, programme in remedies(problem, targets, deadline):
-            if not conflict.involved.any():  # nothing had to be eased after all
-                offer(problem, incumbent, programme.plans)
-                break
-            report(conflict)
+    if incumbent.best.solution is None and (
+        found := find_remedies(problem, targets, deadline, report)
+    ):
+        offer(problem, incumbent, found.plans)
     while not incumbent.finished and next(phases, True) is None:
         pass

@@ -6,7 +6,7 @@ Wagner and Whitin (1958), "Dynamic version of the economic lot size model". Budg
 ours a small MIP.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,11 +19,12 @@ from tendopt.rollout.search.joined import Part, joined
 from tendopt.rollout.search.multipliers import AssetMultipliers
 from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.search.incumbent import Incumbent
+from tendopt.search.tuning import QUICK_MIP
 from tendopt.siting.search.problem import SitingProblem
 from tendopt.solvers import highs
 from tendopt.solvers.program import Program, SolveOptions
 
-MOST_NODES = 500
+CAREFUL = {"mip_max_nodes": 500}
 
 
 def offer(problem: RolloutProblem[Any], incumbent: Incumbent, plans: Sequence[Any] | None) -> None:
@@ -35,24 +36,29 @@ def offer(problem: RolloutProblem[Any], incumbent: Incumbent, plans: Sequence[An
         One for each period, as `completed` takes them, or None.
     """
     if plans is not None:
-        programme = completed(problem, plans, incumbent.gap / 100)
+        programme = completed(problem, plans, incumbent.gap / 20)
         incumbent.accept(programme, problem.cost_of(programme))
 
 
-def completed(problem: RolloutProblem[Any], plans: Sequence[Any], gap: float) -> Programme:
+def completed(
+    problem: RolloutProblem[Any],
+    plans: Sequence[Any],
+    gap: float,
+    settings: Mapping[str, Any] = CAREFUL,
+) -> Programme:
     """The plans with their cheapest purchases. On a tie, each thing is bought when it is needed.
 
     Parameters
     ----------
     plans
         One for each period: a choice of options, or with siting `Paths`.
-    gap
-        The relative gap to which the purchases are solved.
+    gap, settings
+        The relative gap to which the purchases are solved, and HiGHS's options for that.
     """
     assets, needs = problem.assets, problem.all_needs(plans)
     in_time = assets.just_in_time(needs)
     candidates = [in_time]
-    if (bought := _cheapest(problem, plans, needs, gap)) is not None:
+    if (bought := _cheapest(problem, plans, needs, gap, settings)) is not None:
         bought = topped_up(assets, needs, bought)
         is_no_dearer = assets.cost_of(in_time) <= assets.cost_of(bought) * (1 + 1e-12)
         is_free = ~assets.price.any(axis=1)
@@ -82,7 +88,11 @@ def topped_up(assets: Assets, needs: Floats, bought: Floats) -> Floats:
 
 
 def _cheapest(
-    problem: RolloutProblem[Any], plans: Sequence[Any], needs: Floats, gap: float
+    problem: RolloutProblem[Any],
+    plans: Sequence[Any],
+    needs: Floats,
+    gap: float,
+    settings: Mapping[str, Any],
 ) -> Floats | None:
     parts = [_part(problem, period, plan, needs[:, period]) for period, plan in enumerate(plans)]
     # Of a large network's assets, few are of any use to these plans.
@@ -92,7 +102,7 @@ def _cheapest(
     ]
     is_useful = needs.any(axis=1) | np.any(is_soft, axis=0)
     whole = joined(replace(problem, assets=problem.assets.take(is_useful)), parts, is_whole=True)
-    x = highs.solve(whole.program, SolveOptions(gap, highs={"mip_max_nodes": MOST_NODES})).x
+    x = highs.solve(whole.program, SolveOptions(gap, highs=settings)).x
     if x is None:
         return None
     bought = np.zeros(needs.shape)
@@ -140,7 +150,7 @@ def with_least_overspending(
         One for each period: a choice of options, or with siting `Paths`.
     """
     budget = problem.budget.with_penalty(multipliers.budget_price + 100 * multipliers.budget_scale)
-    return completed(replace(problem, budget=budget), plans, 1e-4).bought
+    return completed(replace(problem, budget=budget), plans, 1e-3, QUICK_MIP).bought
 
 
 def overspent_share(problem: RolloutProblem[Any], bought: Floats) -> float:

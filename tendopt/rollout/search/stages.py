@@ -24,18 +24,9 @@ def stages(
 
 
 def search_briefly(
-    problem: RolloutProblem[Any], gap: float, deadline: float, stage_count: int
+    problem: RolloutProblem[Any], incumbent: Incumbent, stage_count: int
 ) -> SearchResult:
-    """What `stage_count` stages find. One more is tried if they find nothing.
-
-    Parameters
-    ----------
-    gap
-        The relative gap at which to stop.
-    deadline
-        When to stop, in seconds as `time.time()` counts them.
-    """
-    incumbent = Incumbent(gap, deadline)
+    """What `stage_count` stages find. One more is tried if they find nothing."""
     for done, _ in enumerate(stages(problem, incumbent, is_brief=True), start=1):
         if done >= stage_count + (incumbent.best.solution is None):
             break

@@ -8,6 +8,7 @@ import numpy as np
 from tendopt.rollout.search.problem import Programme, RolloutProblem
 from tendopt.rollout.search.stages import search_briefly
 from tendopt.rollout.search.tuning import TUNING
+from tendopt.search.incumbent import Incumbent
 from tendopt.siting.search.problem import SitingProblem
 
 
@@ -34,7 +35,7 @@ def stepwise(problem: RolloutProblem[Any], gap: float, deadline: float) -> Stepw
     stage_count = TUNING.sited_stepwise_stages if is_sited else TUNING.stepwise_stages
     for period in range(len(problem.periods)):
         alone = problem.after(bought).alone(period)
-        result = search_briefly(alone, gap, deadline, stage_count)
+        result = search_briefly(alone, Incumbent(gap, deadline), stage_count)
         if result.solution is None:
             return Stepwise(fails_in=period if result.infeasible else None)
         plans.append(result.solution.plans[0])

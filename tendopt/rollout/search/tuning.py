@@ -25,8 +25,8 @@ class Tuning:
         share of that of the sites' multipliers.
     most_period_stages
         The most stages of the search for one period's sites.
-    little_overspending, markup, most_markups
-        Where the sites and tenders pass the budgets by more than this share, purchases are made
+    little_overspending, much_overspending, markup, most_markups
+        Where the sites and tenders pass hard budgets by a share between these two, purchases are made
         dearer by that share times the markup, and the sites are chosen again, so many times at most.
     pool_factors
         Before each LP over the paths, these multiples of the last prices add paths. None stands for
@@ -53,6 +53,7 @@ class Tuning:
     multiplier_step: float = 0.6
     most_period_stages: int = 4
     little_overspending: float = 0.01
+    much_overspending: float = 0.3
     markup: float = 6.0
     most_markups: int = 3
     pool_factors: tuple[tuple[float, ...] | None, ...] = (
