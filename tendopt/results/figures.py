@@ -183,6 +183,7 @@ class RolloutFigures:
     stepwise_present_cost: float | None
     saved_by_planning_ahead: float | None
     stepwise_fails_in: int | None
+    stepwise_gap: float | None
     periods: list[dict[str, Any]]
 
     @property

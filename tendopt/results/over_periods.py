@@ -31,6 +31,7 @@ def over_periods(plan: RolloutPlan, periods: Sequence[Result], gap_asked: float)
         stepwise_present_cost=stepwise,
         saved_by_planning_ahead=None if stepwise is None else stepwise - plan.present_cost,
         stepwise_fails_in=plan.stepwise_fails_in,
+        stepwise_gap=plan.stepwise_gap,
         periods=accounts.astype(object).where(accounts.notna(), None).to_dict("records"),
     )
     # A period has no bound of its own, and its last check is that of the energy.

@@ -87,6 +87,8 @@ class RolloutPlan:
         Whether the time limit ended the search. If not, the same input gives the same plan again.
     timetable : DataFrame, optional
         With operations, that of each period's `Plan`, with its `year`.
+    stepwise_gap : float, optional
+        How closely the periods of the stepwise plan were solved, as a share of its cost.
 
     Examples
     --------
@@ -116,6 +118,7 @@ class RolloutPlan:
     extra_cost: float = 0.0
     time_limit_reached: bool = False
     timetable: pd.DataFrame = field(default_factory=pd.DataFrame)
+    stepwise_gap: float | None = None
     _basis: RolloutBasis | None = field(default=None, compare=False)
 
     @property

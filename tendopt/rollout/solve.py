@@ -96,4 +96,5 @@ def _with_stepwise(
         return replace(plan, stepwise_fails_in=definition.years[found.fails_in])
     if found.programme is None or (other := _audited(definition, found.programme)).violations:
         return plan
-    return replace(plan, stepwise_present_cost=max(other.present_cost, plan.present_cost))
+    cost = max(other.present_cost, plan.present_cost)
+    return replace(plan, stepwise_present_cost=cost, stepwise_gap=found.margin / (abs(cost) or 1))

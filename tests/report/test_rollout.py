@@ -95,6 +95,7 @@ def test_the_decision(phased):
         ({"gap": 0.01}, "saves about $15.41 million"),
         # 15% of $128 million is more than the saving.
         ({"gap": 0.15}, "within the search's margin of 15%, so no saving is proven"),
+        ({"stepwise_gap": 0.15}, "within the search's margin of 15%, so no saving is proven"),
         ({"saved_by_planning_ahead": 0.0}, "No saving was found"),
         ({"saved_by_planning_ahead": None}, "is not known"),
         ({"saved_by_planning_ahead": None, "stepwise_fails_in": 2035}, "would fail in 2035"),

@@ -178,7 +178,8 @@ def test_the_markets_are_planned_again_within_the_whole_units():
 
 def test_planning_one_period_at_a_time_buys_too_early():
     # In the first period alone, tenders cost 20 a year and save 25.
-    assert FREE.cost_of(stepwise(FREE, 0, np.inf).programme) == pytest.approx(150)
+    found = stepwise(FREE, 0, np.inf)
+    assert (FREE.cost_of(found.programme), found.margin) == pytest.approx((150, 0), abs=1e-6)
 
 
 def test_the_remedy_names_the_later_of_two_budgets():

@@ -15,7 +15,7 @@ _NAMES = {
     "$/tonne": "cost_per_tonne_avoided pilot_cost_per_tonne_avoided abatement_cost abatement_price",
     "$ per $": "budget_shadow_price",
     "share": "gap co2_cut utilization irr hurdle_rate chance charge_on_arrival charge_outbound "
-    "charge_return chance_beats_diesel",
+    "charge_return chance_beats_diesel stepwise_gap",
     "miles": "milepost miles_away",
     "hours": "arrival_hour",
     "hours/year": "delay_hours simulated_delay_hours",

@@ -194,8 +194,9 @@ def planning_ahead(result: Result) -> str:
         return "What planning ahead saves is not known: no plan was found one period at a time."
     if not round(saved):
         return "No saving was found from planning ahead, over planning one period at a time."
-    # Both searches may stop at the gap that was asked for, so a smaller saving may be chance.
-    gap = max(figures.gap or 0, result.provenance.settings["fleet"]["gap"])
+    # Either search may have stopped short by its gap, so a smaller saving may be chance.
+    asked = result.provenance.settings["fleet"]["gap"]
+    gap = max(figures.gap or 0, rollout.stepwise_gap or 0, asked)
     if saved <= gap * abs(rollout.present_cost):
         return (
             f"Planning one period at a time came to {dollars(saved)} more, which is within the "

@@ -70,23 +70,30 @@ def _offer_each_alone(ascent: JointAscent, incumbent: Incumbent) -> None:
 
 def _first_plan_or_proof(ascent: JointAscent, incumbent: Incumbent) -> Iterator[None]:
     """Each step is a stage toward Farkas' proof, and then one of a search that invests little."""
-    problem, costless, offered = ascent.problem, CostlessAscent.beside(ascent), None
+    costless, thrifty = CostlessAscent.beside(ascent), _thrifty_stages(ascent.problem, incumbent)
+    for number in itertools.count():
+        if costless.finds_proof(siting_tuning.TUNING.stage(number), incumbent.deadline):
+            incumbent.raise_bound(np.inf)
+        else:
+            next(thrifty, None)
+        yield
+
+
+def _thrifty_stages(problem: Sited, incumbent: Incumbent) -> Iterator[None]:
+    """A search on the side, which offers each of its plans, and ends at the first that fits."""
+    offered = None
 
     def take(found: SearchResult) -> None:
         nonlocal offered
         if found.solution is not offered:
-            offer(problem, incumbent, (offered := found.solution).plans)
+            offered = found.solution
+            offer(problem, incumbent, offered.plans)
         if incumbent.best.solution is not None:
-            thrifty.deadline = 0
+            own.deadline = 0
 
-    thrifty = Incumbent(incumbent.gap, incumbent.deadline, take)
-    thrifty_stages = stages(_thrifty(problem), thrifty, is_brief=True)
-    for number in itertools.count():
-        if costless.finds_proof(siting_tuning.TUNING.stage(number), incumbent.deadline):
-            incumbent.raise_bound(np.inf)
-        elif problem.is_hard_budget.any():
-            next(thrifty_stages, None)
-        yield
+    own = Incumbent(incumbent.gap, incumbent.deadline, take)
+    if problem.is_hard_budget.any():
+        yield from stages(_thrifty(problem), own, is_brief=True)
 
 
 def _thrifty(problem: Sited) -> Sited:

@@ -14,10 +14,14 @@ from tendopt.siting.search.problem import SitingProblem
 
 @dataclass(frozen=True)
 class Stepwise:
-    """Its programme; or else the period that has no plan, if that is proven."""
+    """Its programme; or else the period that has no plan, if that is proven.
+
+    `margin` is in present dollars: the sum of what each period's plan may cost beyond its best.
+    """
 
     programme: Programme | None = None
     fails_in: int | None = None
+    margin: float = 0.0
 
 
 def stepwise(problem: RolloutProblem[Any], gap: float, deadline: float) -> Stepwise:
@@ -30,7 +34,7 @@ def stepwise(problem: RolloutProblem[Any], gap: float, deadline: float) -> Stepw
     deadline
         When to stop, in seconds as `time.time()` counts them.
     """
-    bought, plans = np.zeros(problem.assets.price.shape), []
+    bought, plans, margin = np.zeros(problem.assets.price.shape), [], 0.0
     is_sited = isinstance(problem.periods[0], SitingProblem)
     stage_count = TUNING.sited_stepwise_stages if is_sited else TUNING.stepwise_stages
     for period in range(len(problem.periods)):
@@ -39,6 +43,7 @@ def stepwise(problem: RolloutProblem[Any], gap: float, deadline: float) -> Stepw
         if result.solution is None:
             return Stepwise(fails_in=period if result.infeasible else None)
         plans.append(result.solution.plans[0])
+        margin += min(result.cost - result.bound, abs(result.cost))
         bought[:, period] = result.solution.bought[:, 0]
     programme = Programme(tuple(plans), bought)
-    return Stepwise(programme if problem.cost_of(programme) < np.inf else None)
+    return Stepwise(programme if problem.cost_of(programme) < np.inf else None, margin=margin)

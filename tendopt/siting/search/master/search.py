@@ -58,9 +58,7 @@ class MasterSearch:
         self._root: SolveResult | None = None
         self._hints: list[Hints] = []
         self._lns: Lns | None = None
-        self._offered = (
-            np.inf
-        )  # the least that the plan of `_lns` cost when the incumbent heard of it
+        self._offered = np.inf  # the `Lns.cost` of the last plan that the incumbent heard of
         self._last_cost = np.inf  # the incumbent's, at the end of the last stage
 
     def run(
@@ -142,7 +140,7 @@ class MasterSearch:
             lns.choose_among(self._proposals.around(lns.plans, self._hints, size))
             failures += 1
             # Working out a roll-out's true cost takes long, so small gains are left to add up.
-            enough = tuning.lns_progress * (lns.cost - incumbent.best.bound)
+            enough = tuning.lns_progress * abs(lns.cost - incumbent.best.bound)
             if lns.cost < np.inf and lns.cost < self._offered - enough:
                 self._pass_on(lns)
                 failures = 0
