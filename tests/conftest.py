@@ -7,6 +7,9 @@ from hypothesis import settings
 
 from tendopt.cli.app import main
 
+# Many tests start a process, and each would spend a second compiling the same source.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 

@@ -88,6 +88,11 @@ def is_worse(mine, theirs):
     )
 
 
+def beside(mine, theirs):
+    better = f" (better, bound ${theirs['bound'] / 1e6:,.2f}M)" if is_worse(mine, theirs) else ""
+    return f"plain: {in_words(theirs)}{better}"
+
+
 def run(which, numbers, has_plain):
     drawn, found = problems(which), []
     methods = ("ours", "plain") if has_plain else ("ours",)
@@ -96,7 +101,7 @@ def run(which, numbers, has_plain):
         for number, (mine, *theirs) in zip(numbers, rows, strict=True):
             found.append((mine, *theirs))
             words = f"first {mine['first']:.1f} s, end {mine['seconds']:.0f} s, {in_words(mine)}"
-            show(drawn[number].name, words, "".join(f"plain: {in_words(x)}" for x in theirs))
+            show(drawn[number].name, words, "".join(beside(mine, one) for one in theirs))
     first = np.array([one[0]["first"] for one in found])
     gaps = [gap_of(one[0]) for one in found if one[0]["bound"] < math.inf]
     show(f"decided in {SOON} s", f"{(first <= SOON).sum()} of {len(first)}", "nine of ten")

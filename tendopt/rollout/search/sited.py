@@ -36,15 +36,15 @@ def stages(problem: Sited, incumbent: Incumbent, is_brief: bool = False) -> Iter
         incumbent.raise_bound(np.inf)
         return
     _offer_each_alone(ascent, incumbent)
-    is_small = size_of(problem.periods) <= tuning.most_for_lns
-    master = master_search(problem, incumbent, tuning) if is_small else None
+    size = size_of(problem.periods)
+    master = master_search(problem, incumbent, tuning) if size <= tuning.most_for_lns else None
     first_plan = _first_plan_or_proof(ascent, incumbent)
     markup, gaps = np.zeros(len(problem.budget.amount)), []
     for number in itertools.count():
         if not (master and master.tree) or number % 3 == 0 or incumbent.best.undecided:
             ascent.run(tuning.stage(number), incumbent)
             markup = find_plans(problem, ascent, incumbent, number, markup)
-        if incumbent.best.undecided:
+        if incumbent.best.undecided and (number or size < TUNING.national_size):
             next(first_plan)
         is_rough = number == 0 and not (master and master.fits_simplex)
         if master and not is_rough and not incumbent.finished:

@@ -36,6 +36,8 @@ class Tuning:
         limits eased.
     elastic_weight
         Passing an eased limit by all of its size costs this many times the whole plan.
+    national_size
+        From this `size_of`, a second stage is tried before a search on the side for a first plan.
     thrifty_weight, overspending_weight
         For a first plan within tight budgets: the price of a dollar invested, over one that would
         matter, and that of a dollar beyond a budget, over the first.
@@ -65,6 +67,7 @@ class Tuning:
     sited_stepwise_stages: int = 1
     elastic_stages: int = 1
     elastic_weight: float = 1e3
+    national_size: int = 500_000
     thrifty_weight: float = 50.0
     overspending_weight: float = 5.0
 

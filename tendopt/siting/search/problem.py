@@ -323,8 +323,7 @@ class SitingProblem:
             Which points count as stops; by default, all but those at a route's ends.
         """
         row, path, value = self.entries(paths, once, stops)
-        kept = value != 0
-        shape = (self.row_count + 1, len(paths))
+        kept, shape = value != 0, (self.row_count + 1, len(paths))
         return sparse.csc_array((value[kept], (row[kept], path[kept])), shape=shape)
 
     def entries(self, paths: Paths, once: Any = 1.0, stops: Any = None) -> list[Any]:
