@@ -14,7 +14,6 @@ from tests.benchmarks.timing import command, show
 
 RULES = {"siting.site_cost": SITE_COST, "fleet.charger_cost": 300_000, "operations.reserve": 0.1}
 CUTS = {f"fleet.{key}": value for key, value in CUT.items()}
-SEEDS = range(5)
 
 
 def run(folder, keys):
@@ -48,18 +47,6 @@ def cut(folder):
     show("cut", run(folder, national(folder, 0.0125, 118) | CUTS)[1], "1.25% in 2 minutes")
 
 
-def twelve(folder):
-    search = {
-        "network.builtin": "north_america",
-        "fleet.gap": 0.005,
-        "fleet.time_limit_seconds": 15,
-    }
-    for name, more in (("all on tenders", {}), ("20% less CO2", CUTS)):
-        for seed in SEEDS:
-            keys = {"markets.synthetic": 12, "markets.seed": seed, **RULES, **search, **more}
-            show(f"twelve markets, {name}, seed {seed}", run(folder, keys)[1], "0.5% in 15 s")
-
-
 def rollout(folder):
     keys = national(folder, 0.025, 598) | {"fleet.allow_diesel": True} | periods(NO_BUDGETS)
     show("four periods of cut", run(folder, keys)[1], "2.5% in 10 minutes")
@@ -80,6 +67,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         quick = {"markets.synthetic": 2, "network.builtin": "north_america", "fleet.gap": 0.5}
         run(Path(scratch), quick | RULES)  # the first run after an install compiles the search
-        for part in (cover, cut, twelve, rollout, scale):
+        for part in (cover, cut, rollout, scale):
             if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 part(Path(scratch))

@@ -29,7 +29,7 @@ CENTRES = {
     "Pittsburgh": (40.4, -80.0),
     "Charlotte": (35.2, -80.8),
 }
-MARKETS, SECONDS = 200, 40
+MARKETS, SECONDS = 200, 30
 NATIONAL = replace(TUNING, most_for_lns=-1, exact_legs=-1)  # the phases that the nation gets
 EXACT = replace(TUNING, most_for_simplex=(10**6, 10**6), tree_progress=-1.0, lns_patience=3)
 

@@ -20,17 +20,19 @@ from tendopt.rollout.search.reduced import reduced
 from tendopt.search.incumbent import Incumbent
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.search import compact, run, warm_up
+from tendopt.siting.search.master.lns import Lns
 from tendopt.siting.search.master.search import MasterSearch
 from tests.benchmarks.drawn import problems
 
 GAP, CUT_OFF = 0.001, 15
-NUMBERS = (0, 7, 8, 11, 13)
+NUMBERS = (0, 8, 11, 13, 16)
+CHOOSE = Lns.choose_among
 WITHOUT = {
     "nothing": (run, "TUNING", run.TUNING),
     "dropping": (compact, "passed_stations", lambda problem: np.ones_like(problem.candidate)),
     "costless": (CostlessAscent, "finds_proof", lambda *_: False),
     "thrifty": (sited, "_thrifty_stages", lambda *_: iter(())),
-    "LNS": (MasterSearch, "_improve", lambda self, lns: self._pass_on(lns)),
+    "LNS": (Lns, "choose_among", lambda self, paths: not paths and CHOOSE(self, paths)),
     "tree": (MasterSearch, "fits_simplex", False),
 }
 

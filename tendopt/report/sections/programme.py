@@ -191,7 +191,8 @@ def planning_ahead(result: Result) -> str:
     if len(rollout.periods) == 1 or not is_searched or _is_all_diesel(result):
         return ""
     if (saved := rollout.saved_by_planning_ahead) is None:
-        return "What planning ahead saves is not known: no plan was found one period at a time."
+        why = "planning one period at a time found no plan in the time and effort that it had"
+        return f"What planning ahead saves is not known: {why}."
     if not round(saved):
         return "No saving was found from planning ahead, over planning one period at a time."
     # Either search may have stopped short by its gap, so a smaller saving may be chance.
