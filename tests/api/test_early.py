@@ -1,6 +1,6 @@
 """The worker that a command starts while it imports the rest."""
 
-import importlib.util
+import pkgutil
 import subprocess
 import sys
 
@@ -16,7 +16,8 @@ from tendopt.api.early import start_solver
         (["cross_check"], "tendopt.sizing"),
         (["fleet", "cross_check"], "tendopt.search"),
         (["rollout"], "tendopt.search"),
-        (["fleet", "rollout", "siting"], "tendopt.siting"),
+        (["fleet", "siting", "operations"], "tendopt.siting"),
+        (["fleet", "rollout", "siting"], "tendopt.rollout"),
     ],
 )
 def test_it_names_modules_that_exist(monkeypatch, tables, solver):
@@ -24,7 +25,7 @@ def test_it_names_modules_that_exist(monkeypatch, tables, solver):
     monkeypatch.setattr("tendopt.solvers.worker.start_early", lambda *names: modules.extend(names))
     start_solver(tables)
     assert modules[0].startswith(solver) if solver else not modules
-    assert all(map(importlib.util.find_spec, modules))
+    assert all(map(pkgutil.resolve_name, modules))
 
 
 def test_it_imports_neither_numpy_nor_pandas():
