@@ -36,17 +36,12 @@ def search(
         done.
     """
     smaller = reduced(problem, targets)
-    _search(smaller.problem, smaller.targets, gap, deadline, lambda x: report(smaller.restored(x)))
+    problem, targets = smaller.problem, smaller.targets
 
+    def report_whole(found: SearchResult | Stepwise | Conflict) -> None:
+        report(smaller.restored(found))
 
-def _search(
-    problem: RolloutProblem[Any],
-    targets: Sequence[Bools],
-    gap: float,
-    deadline: float,
-    report: Callable[[SearchResult | Stepwise | Conflict | str], None],
-) -> None:
-    incumbent = Incumbent(gap, deadline, report)
+    incumbent = Incumbent(gap, deadline, report_whole)
     phases = stages(problem, incumbent)
     next(phases, None)
     if not incumbent.best.infeasible and len(problem.periods) > 1:
@@ -56,9 +51,9 @@ def _search(
         if in_steps.programme:
             offer(problem, incumbent, in_steps.programme.plans)
             incumbent.accept(in_steps.programme, problem.cost_of(in_steps.programme))
-        report(in_steps)
+        report_whole(in_steps)
     if incumbent.best.solution is None and (
-        found := find_remedies(problem, targets, deadline, report)
+        found := find_remedies(problem, targets, deadline, report_whole)
     ):
         offer(problem, incumbent, found.plans)
     while not incumbent.finished and next(phases, True) is None:
