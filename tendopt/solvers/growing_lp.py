@@ -26,6 +26,8 @@ class GrowingLp:
     work
         The simplex method's iterations so far, with `SETTING_UP` for each solve, times the square root
         of the rows. That grows about as the time does, but is the same on every machine.
+    most_work
+        Beyond this, a solve stops before it starts.
     """
 
     def __init__(self, program: Program) -> None:
@@ -35,7 +37,7 @@ class GrowingLp:
         self._highs = highs.simplex_on(self._scaled)
         # Steepest-edge weights would be worked out afresh after each change.
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
-        self._method, self.work = DUAL, 0.0
+        self._method, self.work, self.most_work = DUAL, 0.0, np.inf
         self._lower, self._upper = program.lower, widened.upper
         self.set_bounds(program.lower, program.upper)
 
@@ -71,13 +73,17 @@ class GrowingLp:
 
     def solve(self, deadline: float) -> SolveResult:
         """Solve by the `deadline`, in seconds as `time.time()` counts them."""
+        if self.work > self.most_work:
+            return SolveResult("stopped")
         solver = self._highs
-        for method in (self._method, DUAL):
+        for method, most in ((self._method, 1), (DUAL, 20)):
             # Its clock runs on from one solve to the next.
             solver.setOptionValue(
                 "time_limit", solver.getRunTime() + max(deadline - time.time(), 0.0)
             )
             solver.setOptionValue("simplex_strategy", method)
+            # From an old basis it can cycle. A fresh start takes fewer iterations than there are rows.
+            solver.setOptionValue("simplex_iteration_limit", most * len(self._scaled.rows) + 1000)
             result = highs.run(solver, is_mip=False)
             iterations = max(solver.getInfo().simplex_iteration_count, 0) + SETTING_UP
             self.work += iterations * np.sqrt(len(self._scaled.rows))

@@ -14,10 +14,12 @@ from scipy.sparse.csgraph import dijkstra
 
 import tendopt
 
-COUNT = 32
-SEEDS = {"first": 1, "second": 2}  # the search is tuned on the first set only
+SEEDS = {"first": 1, "second": 2, "third": 3}  # the search is not tuned on the third
 FIRST_YEAR = 2028
-PERIODS = (1,) * 16 + (2, 2, 3, 3, 3, 4, 4, 4, 5, 5, 6, 8, 10, 12, 13, 15)
+# The periods of each problem in one region, and of each whose routes cross the continent.
+REGIONAL = (1,) * 16 + (2, 2, 3, 3, 3, 4, 4, 4, 5, 5, 6, 8, 10, 12, 13, 15)
+CONTINENTAL = (1, 1, 1, 2, 3, 3, 4, 6)
+COUNT = len(REGIONAL) + len(CONTINENTAL)
 # Dollars for tenders and sites, to cut 30% of the CO2 of a ton-mile a year. It is very rough.
 INVESTMENT_A_TON_MILE = 0.05
 
@@ -46,15 +48,24 @@ class Drawn:
 
 def problems(which):
     random = np.random.RandomState(SEEDS[which])
+    drawn = []
+    for periods, largest in ((REGIONAL, 500), (CONTINENTAL, 150)):
+        for kind in _kinds(periods, largest, random).itertuples():
+            drawn.append(_drawn(len(drawn), kind, random))
+    return drawn
 
-    def some(count):
-        return random.permutation(COUNT) < count
 
-    sizes = np.geomspace(10, 500, COUNT).round().astype(int)
-    kinds = pd.DataFrame(
+def _kinds(periods, largest, random):
+    count = len(periods)
+
+    def some(of_32):
+        return random.permutation(count) < of_32 * count / 32
+
+    return pd.DataFrame(
         {
-            "size": sizes,
-            "period_count": random.permutation(PERIODS),
+            "size": np.geomspace(10, largest, count).round().astype(int),
+            "is_regional": periods is REGIONAL,
+            "period_count": random.permutation(periods),
             "is_train_plan": some(20),
             "has_operations": some(9),
             "buys_chargers": some(10),
@@ -64,13 +75,13 @@ def problems(which):
             "is_hopeless": some(4),
         }
     )
-    return [_drawn(number, kind, random) for number, kind in enumerate(kinds.itertuples())]
 
 
 def _drawn(number, kind, random):
-    markets = _traffic(kind.size, kind.is_train_plan, random)
+    markets = _traffic(kind, random)
     fleet = {"siting": {"site_cost": float(random.choice([2e5, 5e5, 1e6]))}}
-    words = [f"{kind.size} {'services' if kind.is_train_plan else 'flows'}"]
+    noun = "services" if kind.is_train_plan else "flows"
+    words = [f"{kind.size} {noun}" if kind.is_regional else f"{kind.size} long {noun}"]
     if kind.has_operations or kind.buys_chargers:
         fleet["charger_cost"] = float(random.choice([1.5e5, 3e5]))
         words.append("operations" if kind.has_operations else "chargers")
@@ -111,8 +122,8 @@ def _periods(count, cut, budget):
     return periods
 
 
-def _traffic(size, is_train_plan, random):
-    """The markets of one region. A service runs from twice a week to twice a day."""
+def _traffic(kind, random):
+    """The markets of one region, or long ones from anywhere. A service runs from twice a week to twice a day."""
     flows = tendopt.synthetic_markets(20_000, random.randint(1000), network="north_america")
     places = _network()[0].set_index("station")[["latitude", "longitude"]]
     centre = places.loc[flows["origin"].iloc[0]].to_numpy()
@@ -122,9 +133,14 @@ def _traffic(size, is_train_plan, random):
     ]
     region = flows[flows["miles"] > 150].assign(away=pd.Series(np.maximum(*away)))
     region = region.drop_duplicates(["origin", "destination", "commodity"])
-    markets = region.nsmallest(300 + 6 * size, "away").sample(size, random_state=random)
+    size = kind.size
+    if kind.is_regional:
+        region = region.nsmallest(300 + 6 * size, "away")
+    else:
+        region = region[region["miles"] > 600]
+    markets = region.sample(size, random_state=random)
     markets = markets.drop(columns="away").reset_index(drop=True)
-    if is_train_plan:
+    if kind.is_train_plan:
         return markets.assign(
             tons=52 * random.randint(2, 15, size) * random.randint(30, 110, size) * 100.0
         )

@@ -115,8 +115,10 @@ class Tuning:
     most_for_simplex: tuple[int, int] = (3_000, 12_000)
     more_without_plan: int = 2
     lns_sizes: tuple[int, ...] = (8, 12, 20, 35)
+    lns_route: int = 20
     lns_patience: int = 15
     lns_progress: float = 0.01
+    root_work: float = 2_500_000
     tree_work: float = 1_000_000
     turns_for_a_plan: int = 6
     tree_progress: float = 0.05

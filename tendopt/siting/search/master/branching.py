@@ -28,7 +28,14 @@ FIRST_RATES = (
     0.01,
 )  # by kind, the share of its stake that a branch is thought to gain
 DOWN, UP = 0, 1
-ROOT_GAP, SHARE_OF_OPEN_GAP = 1e-4, 0.03  # by which a node's bound may be left under its LP's value
+CLOSEST, SHARE_OF_OPEN_GAP = 1e-4, 0.03  # by which a node's bound may be left under its LP's value
+
+
+def enough_for(incumbent: Incumbent) -> tuple[float, float]:
+    """The cutoff and the gap to which a node is worth solving, for `ColumnGeneration.solve`."""
+    gap = SHARE_OF_OPEN_GAP * min(incumbent.best.open_gap, 0.05)
+    cutoff = incumbent.best.cost * (1 - incumbent.solver_gap)
+    return cutoff, max(gap, min(incumbent.gap / 10, CLOSEST))
 
 
 @dataclass(frozen=True)
@@ -113,11 +120,7 @@ class Tree:
         incumbent, centre = self.incumbent, self._centre
         if self._last and node.splits[:-1] == self._last[0].splits:
             centre = self._last[1]
-        cutoff = incumbent.best.cost * (1 - incumbent.solver_gap)
-        gap = min(incumbent.gap / 10, ROOT_GAP)
-        if node.splits:
-            gap = max(gap, SHARE_OF_OPEN_GAP * min(incumbent.best.open_gap, 0.05))
-        found = self.generation.solve(self._branch(node), centre, cutoff, gap)
+        found = self.generation.solve(self._branch(node), centre, *enough_for(incumbent))
         self._last = node, found.centre
         if node.splits:
             self._learn(node.splits[-1], min(found.bound, incumbent.best.cost) - node.bound)
@@ -143,6 +146,9 @@ class Tree:
         The side to plunge into comes last. There are none if all choices are whole.
         """
         on_tenders, market_stake = self._conversions(x)
+        x = x * (x > WHOLE)  # the nudges of many sites would add up to a fraction in their number
+        for period in self._outline.periods:
+            x[period.count_column] = x[period.site_columns].sum()
         value = np.append(on_tenders, x[self._columns])
         distance = np.array([value % 1, 1 - value % 1])
         if not (is_in_doubt := distance.min(axis=0) > WHOLE).any():

@@ -66,8 +66,8 @@ class Lns:
             )
             before = program.objective(start)
             program = program.with_fixed(self._untouched(pool, own, len(start)), start)
-        # From a start that fits, this heuristic costs more than it finds.
-        settings = QUICK_MIP | {"mip_heuristic_run_rens": self._is_elastic}
+        # From a start that fits, RENS costs more than it finds. A pool of cuts always does.
+        settings = QUICK_MIP | {"mip_heuristic_run_rens": self._is_elastic, "mip_pool_soft_limit": 1}
         x = highs.solve(program, SolveOptions(GAP, self.deadline, start=start, highs=settings)).x
         after = np.inf if x is None else program.objective(x := program.rounded(x))
         if x is None or after >= before - 1e-9 * abs(after):

@@ -14,6 +14,8 @@ from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.reduced_costs import ReducedCosts
 
 PRICINGS = 8  # at random prices, for each neighbourhood
+import os
+FACTORS = eval(os.environ.get('FA','(1.,4.)'))
 NEARBY = 6  # entries along a route, on either side of a neighbourhood's centre
 SHARE_BY_PLACE = 0.6  # of the neighbourhoods; the others take markets from anywhere
 
@@ -89,6 +91,26 @@ class Proposals:
                 costs = self._costs(period, hint, draw, held, is_sunk)
                 found[period] = found[period].joined(self._paths(period, costs, markets, True))
             found[period] = found[period].joined(self._paths(period, costs, markets, False))
+        return found
+
+    def everywhere(self, hints: list[Hints], fees: Floats) -> list[Paths]:
+        """For each period, a few paths for every market, among which to choose those that convert.
+
+        Parameters
+        ----------
+        fees : (entries,)
+            The dollars a year for charging at each. Being the same in all periods, they lead a market
+            to the same sites in all.
+        """
+        found = []
+        for period, (problem, hint) in enumerate(zip(self.problems, hints, strict=True)):
+            markets, paths = np.arange(problem.market_count), hint.paths
+            for factor in FACTORS:
+                charge = np.where(problem.candidate, factor, np.inf)
+                costs = self._pricers[period].reduced_costs(factor * hint.prices, charge, fees)
+                costs = costs._replace(free=np.minimum(hint.levels, problem.most_free))
+                paths = paths.joined(self._paths(period, costs, markets, True))
+            found.append(paths.joined(self._paths(period, costs, markets, False)))
         return found
 
     def _periods(self, plans: list[Paths]) -> range:

@@ -9,8 +9,8 @@ import numpy as np
 from tendopt.arrays import Floats
 from tendopt.search.incumbent import Incumbent
 from tendopt.siting.search.ascent import Ascent
-from tendopt.siting.search.master.branching import Tree
-from tendopt.siting.search.master.column_generation import ColumnGeneration, Multipliers
+from tendopt.siting.search.master.branching import Tree, enough_for
+from tendopt.siting.search.master.column_generation import ColumnGeneration, Multipliers, Relaxed
 from tendopt.siting.search.master.lns import Lns
 from tendopt.siting.search.master.outline import Outline, outline, periods_in
 from tendopt.siting.search.master.proposals import Hints, Proposals
@@ -18,7 +18,6 @@ from tendopt.siting.search.master.restricted import RestrictedMaster
 from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.tuning import Tuning
-from tendopt.solvers.program import SolveResult
 
 
 def size_of(problems: Sequence[SitingProblem]) -> int:
@@ -39,7 +38,7 @@ class MasterSearch:
     Attributes
     ----------
     tree
-        None while the problem is too large for the simplex method.
+        None until the LP at its root is solved, which may take several stages.
     """
 
     def __init__(
@@ -53,9 +52,13 @@ class MasterSearch:
         self.outline, self.incumbent, self.tuning = outline, incumbent, tuning
         self._offer, self._set_prices = offer, set_prices
         self._problems = [one.problem for one in outline.periods]
+        self._weights = [one.weight for one in outline.periods]
         self._proposals = Proposals(self._problems)
+        one = self._problems[0]
+        self._share_of_size = min(tuning.lns_route * one.market_count / len(one.routes.station), 1)
         self.tree: Tree | None = None
-        self._root: SolveResult | None = None
+        self._generation: ColumnGeneration | None = None
+        self._root: Relaxed | None = None
         self._hints: list[Hints] = []
         self._lns: Lns | None = None
         self._offered = np.inf  # the `Lns.cost` of the last plan that the incumbent heard of
@@ -79,21 +82,25 @@ class MasterSearch:
             The incumbent's plan for each period, if it has one.
         """
         incumbent = self.incumbent
-        is_first_lp = self.tree is None and self.fits_simplex
-        if self.tree is None:
+        has_tree = self.tree is not None
+        if not has_tree:
             self._hints = list(map(Hints.of, ascents, prices))
-        if is_first_lp:
-            self._solve_root(ascents, prices, bound)
-        if self._root and self._root.duals is not None:
-            self._set_prices(self._root.duals)
+            centre = Multipliers.of(ascents, prices, self._weights, bound)
+            if self.fits_simplex:
+                centre = self._work_on_root(centre, bound)
+        is_first_lp = self.tree is not None and not has_tree
+        if self._root and self._root.lp and self._root.lp.duals is not None:
+            self._set_prices(self._root.lp.duals)
         if incumbent.finished:
             return
         if best is not None and incumbent.best.cost < self._last_cost:
             self._lns = Lns(self.outline, best, incumbent.deadline)
             self._offered = self._lns.cost
         lns = self._lns = self._lns or Lns(self.outline, self._first_plans(), incumbent.deadline)
-        if is_first_lp:
-            lns.choose_among([one.paths for one in self._hints])
+        if not has_tree:
+            by_entry = centre.links[self.outline.level == 0].reshape(len(self._problems), -1)
+            fees = by_entry.sum(axis=0) / sum(self._weights)
+            lns.choose_among(self._proposals.everywhere(self._hints, fees))
         if not (is_first_lp and lns.cost == np.inf):  # the tree finds a first plan sooner
             self._improve(lns)
         if self.tree:
@@ -107,21 +114,27 @@ class MasterSearch:
         of_one, of_all = (more * most for most in self.tuning.most_for_simplex)
         return size_of(self._problems[:1]) <= of_one and size_of(self._problems) <= of_all
 
-    def _solve_root(
-        self, ascents: Sequence[Ascent], prices: Sequence[Floats], bound: float
-    ) -> None:
+    def _work_on_root(self, centre: Multipliers, bound: float) -> Multipliers:
+        """A slow LP must not hold up the other phases, so it goes on in the next stage."""
         outline, incumbent = self.outline, self.incumbent
-        centre = Multipliers.of(ascents, prices, [one.weight for one in outline.periods], bound)
-        master = RestrictedMaster(outline, [one.paths for one in self._hints])
-        self.tree = Tree(ColumnGeneration(master, centre, incumbent.deadline), centre, incumbent)
-        root = self.tree.step()[0]
-        self._root = root.lp
+        if self._generation is None:
+            master = RestrictedMaster(outline, [one.paths for one in self._hints], centre.links)
+            self._generation = ColumnGeneration(master, centre, incumbent.deadline)
+        if self._root and self._root.bound > bound:
+            centre = self._root.centre
+        master = self._generation.master
+        master.lp.most_work = master.lp.work + self.tuning.root_work
+        root = self._root = self._generation.solve(master.root, centre, *enough_for(incumbent))
+        master.lp.most_work = np.inf
+        incumbent.raise_bound(root.bound)
         if root.lp is not None and (x := root.lp.x) is not None:
+            self.tree = Tree(self._generation, root.centre, incumbent)
             each = outline.periods, outline.yearly_prices(root.centre.prices), master.paths_in(x)
             self._hints = [
                 replace(hint, prices=some, use=x[period.site_columns], paths=paths)
                 for hint, period, some, paths in zip(self._hints, *each, strict=True)
             ]
+        return root.centre
 
     def _first_plans(self) -> list[Paths]:
         """One of the relaxation's paths for each market. They may well break a limit."""
@@ -136,7 +149,7 @@ class MasterSearch:
         self._pass_on(lns)
         excess = lns.excess
         while failures < tuning.lns_patience and not incumbent.finished:
-            size = self._proposals.random.choice(tuning.lns_sizes)
+            size = self._proposals.random.choice(tuning.lns_sizes) * self._share_of_size
             lns.choose_among(self._proposals.around(lns.plans, self._hints, size))
             failures += 1
             # Working out a roll-out's true cost takes long, so small gains are left to add up.
