@@ -65,7 +65,7 @@ class Program:
         )
 
     def with_columns(
-        self, cost: Floats, columns: Any, upper: float, is_integer: bool = False
+        self, cost: Floats, columns: Any, upper: Floats | float, is_integer: bool = False
     ) -> Self:
         """With further variables from 0 to `upper`. `columns` is a sparse array of rows by those."""
         return replace(

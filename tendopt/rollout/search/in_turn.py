@@ -38,32 +38,62 @@ FOR_ONE_PERIOD = replace(
 )
 
 
-def find_plans(
-    problem: Sited, ascent: JointAscent, incumbent: Incumbent, number: int, markup: Floats
-) -> Floats:
-    """Offer the incumbent the plans of the stage of this `number`, at the ascent's prices.
+class InTurn:
+    """Offers the incumbent plans at an ascent's prices.
 
-    Whole sites cost more than the relaxation's fractions, so the budgets' prices get a `markup`. This
-    returns the one for the next stage to start from.
+    Attributes
+    ----------
+    nearest
+        The plan for each period that has passed the budgets by least; None until there is one.
     """
-    choose = _forward if number % 3 == 2 else _backward
-    multipliers = ascent.multipliers.with_budget_price(ascent.multipliers.budget_price + markup)
-    for _ in range(TUNING.most_markups):
+
+    def __init__(self, ascent: JointAscent, incumbent: Incumbent) -> None:
+        self.problem, self.ascent, self.incumbent = ascent.problem, ascent, incumbent
+        self.nearest: list[Paths] | None = None
+        self._least_share = np.inf
+        self._markup = np.zeros(len(self.problem.budget.amount))
+
+    def find_plans(self, number: int) -> None:
+        """Those of the stage of this `number`.
+
+        Whole sites cost more than the relaxation's fractions, so the budgets' prices get a markup.
+        The next stage starts from half of it.
+        """
+        problem, relaxed = self.problem, self.ascent.multipliers
+        multipliers = relaxed.with_budget_price(relaxed.budget_price + self._markup)
+        for _ in range(TUNING.most_markups):
+            plans, share = self._offer_at(multipliers, number)
+            is_near = TUNING.little_overspending <= share <= TUNING.much_overspending
+            if plans is None or not (is_near and problem.is_hard_budget.any()):
+                break
+            needs = problem.all_needs(plans, multipliers)
+            multipliers = multipliers.raised(needs, TUNING.markup * share)
+        self._markup = (multipliers.budget_price - relaxed.budget_price) / 2
+
+    def find_thrifty_plans(self, number: int) -> None:
+        """Investment outweighs every other cost, and more so in each stage."""
+        relaxed, is_hard = self.ascent.multipliers, self.problem.is_hard_budget
+        if is_hard.any():
+            weight = TUNING.thrifty_weights[number % len(TUNING.thrifty_weights)]
+            price = relaxed.budget_price + weight * relaxed.budget_scale * is_hard
+            self._offer_at(relaxed.with_budget_price(price), 0)
+
+    def _offer_at(
+        self, multipliers: AssetMultipliers, number: int
+    ) -> tuple[list[Paths] | None, float]:
+        """Returns the plans, if the search goes on, and the share by which they pass the budgets."""
+        problem, incumbent = self.problem, self.incumbent
+        choose = _forward if number % 3 == 2 else _backward
         plans = choose(problem, multipliers, incumbent, min(number + 1, TUNING.most_period_stages))
         offer(problem, incumbent, plans)
         if plans is None or incumbent.finished:
-            break
+            return None, np.inf
         bought = with_least_overspending(problem, plans, multipliers)
         with suppress(NoLpSolution):
-            offer(problem, incumbent, _fit_tenders(problem, plans, bought, ascent, incumbent))
-        share = overspent_share(problem, bought)
-        is_near = TUNING.little_overspending <= share <= TUNING.much_overspending
-        if incumbent.finished or not (is_near and problem.is_hard_budget.any()):
-            break
-        multipliers = multipliers.raised(
-            problem.all_needs(plans, multipliers), TUNING.markup * share
-        )
-    return (multipliers.budget_price - ascent.multipliers.budget_price) / 2
+            offer(problem, incumbent, _fit_tenders(problem, plans, bought, self.ascent, incumbent))
+        if (share := overspent_share(problem, bought)) < self._least_share:
+            self.nearest, self._least_share = plans, share
+        return plans, share
 
 
 def _plan_for(period: SitingProblem, incumbent: Incumbent, stage_count: int) -> Paths | None:

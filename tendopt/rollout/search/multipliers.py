@@ -24,6 +24,8 @@ from tendopt.solvers import highs
 from tendopt.solvers.program import Program, SolveOptions
 
 FIRST_BUDGET_PRICE = 0.2  # as a share of the present cost that a dollar of purchases brings
+# The LP of the purchases is large but easy, and takes half of the time with these.
+PLAIN_SIMPLEX = {"presolve": "off", "simplex_dual_edge_weight_strategy": 0}
 
 
 @dataclass(frozen=True)
@@ -178,7 +180,7 @@ class AssetMultipliers:
             upper=np.where(np.isfinite(cost), np.inf, 0),
             integer=np.zeros(len(cost), dtype=bool),
         )
-        if (duals := highs.solve(program, SolveOptions()).duals) is None:
+        if (duals := highs.solve(program, SolveOptions(highs=PLAIN_SIMPLEX)).duals) is None:
             return self
         holding_price, duals = np.zeros(needs.shape), np.maximum(-duals, 0)
         holding_price[is_needed] = duals[:-budgets].reshape(assets.price.shape)

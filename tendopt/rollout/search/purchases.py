@@ -24,7 +24,8 @@ from tendopt.siting.search.problem import SitingProblem
 from tendopt.solvers import highs
 from tendopt.solvers.program import Program, SolveOptions
 
-CAREFUL = {"mip_max_nodes": 500}
+# Sites at one price are alike to a budget, so branching among them gains little.
+CAREFUL = {"mip_max_nodes": 100, "mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1}
 
 
 def offer(problem: RolloutProblem[Any], incumbent: Incumbent, plans: Sequence[Any] | None) -> None:
@@ -36,7 +37,7 @@ def offer(problem: RolloutProblem[Any], incumbent: Incumbent, plans: Sequence[An
         One for each period, as `completed` takes them, or None.
     """
     if plans is not None:
-        programme = completed(problem, plans, incumbent.gap / 20)
+        programme = completed(problem, plans, incumbent.gap / 20, max(incumbent.best.bound, 0))
         incumbent.accept(programme, problem.cost_of(programme))
 
 
@@ -44,6 +45,7 @@ def completed(
     problem: RolloutProblem[Any],
     plans: Sequence[Any],
     gap: float,
+    beside: float = 0.0,
     settings: Mapping[str, Any] = CAREFUL,
 ) -> Programme:
     """The plans with their cheapest purchases. On a tie, each thing is bought when it is needed.
@@ -52,13 +54,16 @@ def completed(
     ----------
     plans
         One for each period: a choice of options, or with siting `Paths`.
-    gap, settings
-        The relative gap to which the purchases are solved, and HiGHS's options for that.
+    gap, beside, settings
+        The gap to which the purchases are solved, as a share of their cost and of the dollars `beside`
+        it; and HiGHS's options for that.
     """
     assets, needs = problem.assets, problem.all_needs(plans)
     in_time = assets.just_in_time(needs)
     candidates = [in_time]
-    if (bought := _cheapest(problem, plans, needs, gap, settings)) is not None:
+    if (
+        bought := _cheapest(problem, plans, needs, beside, SolveOptions(gap, highs=settings))
+    ) is not None:
         bought = topped_up(assets, needs, bought)
         is_no_dearer = assets.cost_of(in_time) <= assets.cost_of(bought) * (1 + 1e-12)
         is_free = ~assets.price.any(axis=1)
@@ -91,8 +96,8 @@ def _cheapest(
     problem: RolloutProblem[Any],
     plans: Sequence[Any],
     needs: Floats,
-    gap: float,
-    settings: Mapping[str, Any],
+    beside: float,
+    options: SolveOptions,
 ) -> Floats | None:
     parts = [_part(problem, period, plan, needs[:, period]) for period, plan in enumerate(plans)]
     # Of a large network's assets, few are of any use to these plans.
@@ -102,7 +107,7 @@ def _cheapest(
     ]
     is_useful = needs.any(axis=1) | np.any(is_soft, axis=0)
     whole = joined(replace(problem, assets=problem.assets.take(is_useful)), parts, is_whole=True)
-    x = highs.solve(whole.program, SolveOptions(gap, highs=settings)).x
+    x = highs.solve(replace(whole.program, offset=beside), options).x
     if x is None:
         return None
     bought = np.zeros(needs.shape)
@@ -150,7 +155,7 @@ def with_least_overspending(
         One for each period: a choice of options, or with siting `Paths`.
     """
     budget = problem.budget.with_penalty(multipliers.budget_price + 100 * multipliers.budget_scale)
-    return completed(replace(problem, budget=budget), plans, 1e-3, QUICK_MIP).bought
+    return completed(replace(problem, budget=budget), plans, 1e-3, 0, QUICK_MIP).bought
 
 
 def overspent_share(problem: RolloutProblem[Any], bought: Floats) -> float:

@@ -67,9 +67,9 @@ class Tuning:
     sited_stepwise_stages: int = 1
     elastic_stages: int = 1
     elastic_weight: float = 1e3
+    most_without_rough_stage: tuple[int, int] = (3_000, 12_000)
     national_size: int = 500_000
-    thrifty_weight: float = 50.0
-    overspending_weight: float = 5.0
+    thrifty_weights: tuple[float, ...] = (50.0, 500.0, 10.0)
 
 
 TUNING = Tuning()

@@ -66,12 +66,16 @@ class Tuning:
     direct_legs, exact_legs
         The path model goes to HiGHS after the first stage if it has up to so many legs, and when the
         search stalls if it has up to so many.
-    most_for_lns, most_for_simplex, more_without_plan
-        In `size_of`: the largest problem for neighbourhood search; the largest period and problem for
-        branch and price; and how many times as large those two may be while there is no plan.
+    most_for_lns, most_for_simplex
+        In `size_of`: the largest problem for neighbourhood search, and the largest period and problem
+        for branch and price.
+    wide_size, share_of_wide
+        The `size_of` a wide neighbourhood, and their share with a plan and without.
     lns_sizes, lns_patience, lns_progress
         A neighbourhood frees about so many markets. That search ends when so many in a row close less
         than this share of the gap.
+    lns_work, root_work
+        The most `Lns.work` in a turn, and the most `GrowingLp.work` on the root in a stage.
     tree_work, tree_progress, turns_for_a_plan
         The tree takes turns of this `GrowingLp.work`, while each closes this share of the gap, or so
         many turns while there is no plan.
@@ -112,12 +116,13 @@ class Tuning:
     direct_legs: int = 3_000
     exact_legs: int = 400_000
     most_for_lns: int = 30_000
-    most_for_simplex: tuple[int, int] = (3_000, 12_000)
-    more_without_plan: int = 2
+    most_for_simplex: tuple[int, int] = (6_000, 12_000)
     lns_sizes: tuple[int, ...] = (8, 12, 20, 35)
-    lns_route: int = 20
+    wide_size: int = 3000
+    share_of_wide: tuple[float, float] = (0.1, 0.3)
     lns_patience: int = 15
     lns_progress: float = 0.01
+    lns_work: float = 6_000_000
     root_work: float = 2_500_000
     tree_work: float = 1_000_000
     turns_for_a_plan: int = 6

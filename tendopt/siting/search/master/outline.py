@@ -197,6 +197,10 @@ class Outline:
         sites = np.concatenate([one.site_columns for one in self.periods])
         return np.where(np.isin(part, part[sites]), part, NONE)
 
+    def is_budget(self, rows: Ints) -> Bools:
+        """Which of these `hard_rows` are on the purchases, and belong to no period's outline."""
+        return rows >= self.periods[-1].rows.stop
+
     def yearly_prices(self, prices: Floats) -> list[Floats]:
         """Each period's own, from weighted `prices` of the limits of all periods."""
         ends = np.cumsum([one.problem.row_count for one in self.periods])

@@ -11,7 +11,7 @@ from tendopt.siting.search.paths import Paths
 from tendopt.solvers.program import Program
 
 
-class Pool:
+class PathColumns:
     """Options, markets and links are counted through all periods, as in the `Outline`.
 
     Attributes

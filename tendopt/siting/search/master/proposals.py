@@ -1,23 +1,24 @@
 """For a large neighbourhood search: which markets to set free, and the paths to offer them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from tendopt.arrays import Bools, Floats, Ints
-from tendopt.siting.search.ascent import Ascent
+from tendopt.siting.search.ascent import Ascent, market_sizes
 from tendopt.siting.search.paths import Paths
 from tendopt.siting.search.pricing import Pricer
 from tendopt.siting.search.problem import SitingProblem
 from tendopt.siting.search.reduced_costs import ReducedCosts
 
 PRICINGS = 8  # at random prices, for each neighbourhood
-import os
-FACTORS = eval(os.environ.get('FA','(1.,4.)'))
+USUAL_ROUTE = 20  # entries
 NEARBY = 6  # entries along a route, on either side of a neighbourhood's centre
 SHARE_BY_PLACE = 0.6  # of the neighbourhoods; the others take markets from anywhere
+WIDE_FACTORS = (1.0, 4.0)  # on all prices and fees, for the paths of a wide neighbourhood
+MOST_THRIFT = 16.0  # the highest factor on the fees, while the plan breaks a limit
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Hints:
         A typical site's dollars a year, with the prices of the limits that it uses.
     paths
         Those that it takes, any number for each market.
+    fees : (entries,)
+        Each market's part of a site's dollars a year.
     """
 
     prices: Floats
@@ -41,15 +44,27 @@ class Hints:
     levels: Ints
     fee: float
     paths: Paths
+    fees: Floats
 
     @classmethod
     def of(cls, ascent: Ascent, prices: Floats) -> Self:
         """From the last solutions of an ascent."""
-        links = ascent.links
-        fees = np.bincount(links.facility, ascent.link_multipliers())[:: links.levels]
+        links, by_link = ascent.links, ascent.link_multipliers()
+        is_first = links.facility % links.levels == 0
+        fees = np.bincount(links.facility, by_link)[:: links.levels]
         fee = float(np.median(fees[fees > 0])) if fees.any() else 0.0
         paths = links.as_run(ascent.pricer.paths())
-        return cls(prices, ascent.use, ascent.likely_levels(), fee, paths)
+        return cls(prices, ascent.use, ascent.likely_levels(), fee, paths, by_link[is_first])
+
+    def times(self, of_fees: float, of_prices: float) -> Self:
+        """With the fees and the prices raised by these factors."""
+        fee, fees = of_fees * self.fee, of_fees * self.fees
+        return replace(self, prices=of_prices * self.prices, fee=fee, fees=fees)
+
+    def paths_of(self, problem: SitingProblem, markets: Ints) -> Paths:
+        """Those of its `paths` that belong to these markets."""
+        market = problem.groups.of[self.paths.option]
+        return self.paths.take(np.flatnonzero(np.isin(market, markets)))
 
 
 @dataclass(frozen=True)
@@ -66,13 +81,18 @@ class _Draw:
 class Proposals:
     """Its random numbers have a fixed seed."""
 
-    def __init__(self, problems: Sequence[SitingProblem]) -> None:
-        self.problems, self.random = problems, np.random.default_rng(0)
+    def __init__(self, problems: Sequence[SitingProblem], weights: Sequence[float]) -> None:
+        """`weights` has each period's discounted years."""
+        self.problems, self._weights, self.random = problems, weights, np.random.default_rng(0)
         self._pricers = [Pricer(one) for one in problems]
 
     def around(self, plans: list[Paths], hints: list[Hints], size: float) -> list[Paths]:
-        """For each period, other paths for about `size` of the markets of all periods together."""
-        span = self._periods(plans)
+        """For each period, other paths for about `size` of the markets of all periods together.
+
+        Where the routes are long, it takes fewer.
+        """
+        span, last = self._periods(plans), self.problems[-1]
+        size *= min(USUAL_ROUTE * last.market_count / len(last.routes.station), 1)
         markets = self._markets(span[-1], plans[span[-1]], max(round(size / len(span) ** 0.8), 2))
         sites = [
             one.levels(one.sites_of(plan)) for one, plan in zip(self.problems, plans, strict=True)
@@ -83,9 +103,7 @@ class Proposals:
             problem, hint = self.problems[period], hints[period]
             others = np.setdiff1d(np.arange(problem.market_count), markets)
             is_sunk = problem.stations_of(plans[period].take(others))
-            found[period] = hint.paths.take(
-                np.flatnonzero(np.isin(problem.groups.of[hint.paths.option], markets))
-            )
+            found[period] = hint.paths_of(problem, markets)
             for draw in draws:
                 held = sites[np.clip(period + draw.later, 0, len(plans) - 1)]
                 costs = self._costs(period, hint, draw, held, is_sunk)
@@ -93,25 +111,33 @@ class Proposals:
             found[period] = found[period].joined(self._paths(period, costs, markets, False))
         return found
 
-    def everywhere(self, hints: list[Hints], fees: Floats) -> list[Paths]:
-        """For each period, a few paths for every market, among which to choose those that convert.
+    def wide(self, plans: list[Paths], hints: list[Hints], share: float) -> list[Paths]:
+        """A few paths in every period for this `share` of the markets, the larger ones mostly.
 
-        Parameters
-        ----------
-        fees : (entries,)
-            The dollars a year for charging at each. Being the same in all periods, they lead a market
-            to the same sites in all.
+        With so many set free, one large market can give way to several small ones. All periods get
+        the same fees, so that a market's paths keep to the same sites.
         """
-        found = []
+        last, random = self.problems[-1], self.random
+        score = random.random(last.market_count) * np.sqrt(market_sizes(last))
+        markets = np.sort(np.argsort(-score)[: max(round(share * len(score)), 2)])
+        is_used = np.any(list(map(SitingProblem.stations_of, self.problems, plans)), axis=0)
+        noise = random.lognormal(0, 0.3, len(is_used)) * np.where(is_used, random.random(), 1)
+        fees, found = np.average([one.fees for one in hints], axis=0, weights=self._weights), []
         for period, (problem, hint) in enumerate(zip(self.problems, hints, strict=True)):
-            markets, paths = np.arange(problem.market_count), hint.paths
-            for factor in FACTORS:
-                charge = np.where(problem.candidate, factor, np.inf)
+            paths = hint.paths_of(problem, markets)
+            for factor in WIDE_FACTORS:
+                charge = np.where(problem.candidate, factor * noise, np.inf)
                 costs = self._pricers[period].reduced_costs(factor * hint.prices, charge, fees)
                 costs = costs._replace(free=np.minimum(hint.levels, problem.most_free))
                 paths = paths.joined(self._paths(period, costs, markets, True))
             found.append(paths.joined(self._paths(period, costs, markets, False)))
         return found
+
+    def thrifty(self, hints: list[Hints]) -> list[Hints]:
+        """With sites made dearer at random, as a cap asks, and mostly all else too, as a budget does."""
+        of_fees = MOST_THRIFT ** self.random.random()
+        of_prices = self.random.choice([1, of_fees, of_fees])
+        return [one.times(of_fees, of_prices) for one in hints]
 
     def _periods(self, plans: list[Paths]) -> range:
         """All from just before the first that charges anywhere, or up to three of those."""

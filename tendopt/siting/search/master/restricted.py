@@ -23,15 +23,14 @@ from scipy import sparse
 
 from tendopt.arrays import Bools, Floats, Ints
 from tendopt.siting.search.master.outline import NONE, Outline
-from tendopt.siting.search.master.pool import Pool
+from tendopt.siting.search.master.pool import PathColumns
 from tendopt.siting.search.paths import Paths
 from tendopt.solvers.growing_lp import GrowingLp
 from tendopt.solvers.program import SolveResult
 
 BROKEN = 1e-6  # a cut that is passed by this share of a site or charger is added
-import os
-NUDGE = float(os.environ.get("EPS",1e-5))  # of a site or charger
-REWARD = float(os.environ.get("REW",10))  # for a nudge, in times what the subgradient method charges for the site or charger
+NUDGE = 1e-5  # of a site or a charger
+REWARD = 10  # for a nudge, in times the fee that the subgradient method has for the same
 LEAST_WEIGHT = 1e-3  # of a link in a surrogate cut
 
 
@@ -53,7 +52,7 @@ class RestrictedMaster:
 
     def __init__(self, outline: Outline, first: list[Paths], by_link: Floats) -> None:
         """`first` has paths for each period, by which the rows are scaled. `by_link` has multipliers."""
-        self.outline, self.pool, program = outline, Pool(outline), outline.program
+        self.outline, self.pool, program = outline, PathColumns(outline), outline.program
         targets = np.flatnonzero(program.row_upper < 0)
         rows = np.append(outline.market_rows, targets)
         each = np.arange(len(rows))

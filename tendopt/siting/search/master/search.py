@@ -53,14 +53,13 @@ class MasterSearch:
         self._offer, self._set_prices = offer, set_prices
         self._problems = [one.problem for one in outline.periods]
         self._weights = [one.weight for one in outline.periods]
-        self._proposals = Proposals(self._problems)
-        one = self._problems[0]
-        self._share_of_size = min(tuning.lns_route * one.market_count / len(one.routes.station), 1)
+        self._proposals = Proposals(self._problems, self._weights)
         self.tree: Tree | None = None
         self._generation: ColumnGeneration | None = None
         self._root: Relaxed | None = None
         self._hints: list[Hints] = []
         self._lns: Lns | None = None
+        self._given: list[Paths] | None = None  # the last plans that `run` got
         self._offered = np.inf  # the `Lns.cost` of the last plan that the incumbent heard of
         self._last_cost = np.inf  # the incumbent's, at the end of the last stage
 
@@ -69,7 +68,7 @@ class MasterSearch:
         ascents: Sequence[Ascent],
         prices: Sequence[Floats],
         bound: float,
-        best: list[Paths] | None,
+        plans: list[Paths] | None,
     ) -> None:
         """Improve the incumbent, for as long as that pays.
 
@@ -78,43 +77,33 @@ class MasterSearch:
         ascents, prices, bound
             Each period's ascent, which has just worked out its `bound()`; its prices in dollars a
             year; and the bound that they give together.
-        best
-            The incumbent's plan for each period, if it has one.
+        plans
+            For each period: the incumbent's, or else the nearest to keeping the limits, if any.
         """
-        incumbent = self.incumbent
-        has_tree = self.tree is not None
-        if not has_tree:
+        had_tree = self.tree is not None
+        if not had_tree:
             self._hints = list(map(Hints.of, ascents, prices))
-            centre = Multipliers.of(ascents, prices, self._weights, bound)
             if self.fits_simplex:
-                centre = self._work_on_root(centre, bound)
-        is_first_lp = self.tree is not None and not has_tree
+                self._work_on_root(Multipliers.of(ascents, prices, self._weights, bound), bound)
         if self._root and self._root.lp and self._root.lp.duals is not None:
             self._set_prices(self._root.lp.duals)
-        if incumbent.finished:
+        if self.incumbent.finished:
             return
-        if best is not None and incumbent.best.cost < self._last_cost:
-            self._lns = Lns(self.outline, best, incumbent.deadline)
-            self._offered = self._lns.cost
-        lns = self._lns = self._lns or Lns(self.outline, self._first_plans(), incumbent.deadline)
-        if not has_tree:
-            by_entry = centre.links[self.outline.level == 0].reshape(len(self._problems), -1)
-            fees = by_entry.sum(axis=0) / sum(self._weights)
-            lns.choose_among(self._proposals.everywhere(self._hints, fees))
-        if not (is_first_lp and lns.cost == np.inf):  # the tree finds a first plan sooner
-            self._improve(lns)
+        lns = self._lns = self._resumed(plans)
+        if not had_tree:
+            lns.choose_among(self._wide(lns, self._hints))
+        self._improve(lns)
         if self.tree:
             self._branch(self.tree, lns)
-        self._last_cost = incumbent.best.cost
+        self._last_cost = self.incumbent.best.cost
 
     @property
     def fits_simplex(self) -> bool:
-        """Without a plan, it is worth a longer wait."""
-        more = 1 if self.incumbent.best.solution is not None else self.tuning.more_without_plan
-        of_one, of_all = (more * most for most in self.tuning.most_for_simplex)
+        """Whether the problem is small enough for branch and price."""
+        of_one, of_all = self.tuning.most_for_simplex
         return size_of(self._problems[:1]) <= of_one and size_of(self._problems) <= of_all
 
-    def _work_on_root(self, centre: Multipliers, bound: float) -> Multipliers:
+    def _work_on_root(self, centre: Multipliers, bound: float) -> None:
         """A slow LP must not hold up the other phases, so it goes on in the next stage."""
         outline, incumbent = self.outline, self.incumbent
         if self._generation is None:
@@ -129,12 +118,34 @@ class MasterSearch:
         incumbent.raise_bound(root.bound)
         if root.lp is not None and (x := root.lp.x) is not None:
             self.tree = Tree(self._generation, root.centre, incumbent)
-            each = outline.periods, outline.yearly_prices(root.centre.prices), master.paths_in(x)
-            self._hints = [
-                replace(hint, prices=some, use=x[period.site_columns], paths=paths)
-                for hint, period, some, paths in zip(self._hints, *each, strict=True)
-            ]
-        return root.centre
+            self._take_hints(root.centre, x, master.paths_in(x))
+
+    def _take_hints(self, centre: Multipliers, x: Floats, paths: list[Paths]) -> None:
+        """From the LP, whose solution is `x`."""
+        outline = self.outline
+        fees = np.split(centre.links[outline.level == 0], len(outline.periods))
+        for number, prices in enumerate(outline.yearly_prices(centre.prices)):
+            period = outline.periods[number]
+            self._hints[number] = replace(
+                self._hints[number],
+                prices=prices,
+                use=x[period.site_columns],
+                paths=paths[number],
+                fees=fees[number] / period.weight,
+            )
+
+    def _resumed(self, plans: list[Paths] | None) -> Lns:
+        """The neighbourhood search, from its own plan unless these have become better."""
+        best, own = self.incumbent.best, self._lns
+        is_nearer = best.solution is None and plans is not self._given
+        if own is not None and not (best.cost < self._last_cost or is_nearer):
+            return own
+        self._given = plans
+        other = Lns(self.outline, plans or self._first_plans(), self.incumbent.deadline)
+        if own is not None and other.excess > own.excess:
+            return own
+        self._offered = np.inf if best.solution is None else other.cost
+        return other
 
     def _first_plans(self) -> list[Paths]:
         """One of the relaxation's paths for each market. They may well break a limit."""
@@ -144,13 +155,12 @@ class MasterSearch:
         ]
 
     def _improve(self, lns: Lns) -> None:
-        """Until several neighbourhoods in a row have gained little."""
+        """Until several neighbourhoods in a row have gained little, or its turn is over."""
         incumbent, tuning, failures = self.incumbent, self.tuning, 0
         self._pass_on(lns)
-        excess = lns.excess
-        while failures < tuning.lns_patience and not incumbent.finished:
-            size = self._proposals.random.choice(tuning.lns_sizes) * self._share_of_size
-            lns.choose_among(self._proposals.around(lns.plans, self._hints, size))
+        excess, until = lns.excess, lns.work + tuning.lns_work
+        while failures < tuning.lns_patience and lns.work < until and not incumbent.finished:
+            lns.choose_among(self._neighbourhood(lns))
             failures += 1
             # Working out a roll-out's true cost takes long, so small gains are left to add up.
             enough = tuning.lns_progress * abs(lns.cost - incumbent.best.bound)
@@ -160,6 +170,17 @@ class MasterSearch:
             elif lns.excess < excess / 2:
                 excess, failures = lns.excess, 0
         self._pass_on(lns)
+
+    def _neighbourhood(self, lns: Lns) -> list[Paths]:
+        tuning, proposals, is_broken = self.tuning, self._proposals, lns.cost == np.inf
+        hints = proposals.thrifty(self._hints) if is_broken else self._hints
+        if proposals.random.random() < tuning.share_of_wide[is_broken]:
+            return self._wide(lns, hints)
+        return proposals.around(lns.plans, hints, proposals.random.choice(tuning.lns_sizes))
+
+    def _wide(self, lns: Lns, hints: list[Hints]) -> list[Paths]:
+        share = self.tuning.wide_size / size_of(self._problems)
+        return self._proposals.wide(lns.plans, hints, share)
 
     def _pass_on(self, lns: Lns) -> None:
         if lns.cost < self._offered:
