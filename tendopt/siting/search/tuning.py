@@ -146,5 +146,12 @@ class Tuning:
 TUNING = Tuning()
 # For a search on the side, such as that for a remedy.
 BRIEF = Tuning(
-    lns_patience=10, lns_progress=0.03, tree_work=4e5, tree_progress=1.0, turns_for_a_plan=1
+    most_for_simplex=(3_000, 12_000),
+    lns_patience=10,
+    lns_progress=0.03,
+    lns_work=1.5e6,
+    root_work=1e6,
+    tree_work=4e5,
+    tree_progress=1.0,
+    turns_for_a_plan=1,
 )
