@@ -82,7 +82,7 @@ class GrowingLp:
                 "time_limit", solver.getRunTime() + max(deadline - time.time(), 0.0)
             )
             solver.setOptionValue("simplex_strategy", method)
-            # From an old basis it can cycle. A fresh start takes fewer iterations than there are rows.
+            # From an old basis it can cycle, so that gets about one iteration for each row.
             solver.setOptionValue("simplex_iteration_limit", most * len(self._scaled.rows) + 1000)
             result = highs.run(solver, is_mip=False)
             iterations = max(solver.getInfo().simplex_iteration_count, 0) + SETTING_UP

@@ -123,7 +123,7 @@ def _periods(count, cut, budget):
 
 
 def _traffic(kind, random):
-    """The markets of one region, or long ones from anywhere. A service runs from twice a week to twice a day."""
+    """Markets of one region, or long ones from anywhere. A service runs 2 to 14 times a week."""
     flows = tendopt.synthetic_markets(20_000, random.randint(1000), network="north_america")
     places = _network()[0].set_index("station")[["latitude", "longitude"]]
     centre = places.loc[flows["origin"].iloc[0]].to_numpy()
@@ -134,11 +134,8 @@ def _traffic(kind, random):
     region = flows[flows["miles"] > 150].assign(away=pd.Series(np.maximum(*away)))
     region = region.drop_duplicates(["origin", "destination", "commodity"])
     size = kind.size
-    if kind.is_regional:
-        region = region.nsmallest(300 + 6 * size, "away")
-    else:
-        region = region[region["miles"] > 600]
-    markets = region.sample(size, random_state=random)
+    near, long = region.nsmallest(300 + 6 * size, "away"), region[region["miles"] > 600]
+    markets = (near if kind.is_regional else long).sample(size, random_state=random)
     markets = markets.drop(columns="away").reset_index(drop=True)
     if kind.is_train_plan:
         return markets.assign(

@@ -16,10 +16,12 @@ import numpy as np
 import tendopt
 from tendopt.rollout.search import sited
 from tendopt.rollout.search.ascent import CostlessAscent
+from tendopt.rollout.search.in_turn import InTurn
 from tendopt.rollout.search.reduced import reduced
 from tendopt.search.incumbent import Incumbent
 from tendopt.siting.arrays import problem_of
 from tendopt.siting.search import compact, run, warm_up
+from tendopt.siting.search.master import restricted
 from tendopt.siting.search.master.lns import Lns
 from tendopt.siting.search.master.search import MasterSearch
 from tests.benchmarks.drawn import problems
@@ -31,7 +33,9 @@ WITHOUT = {
     "nothing": (run, "TUNING", run.TUNING),
     "dropping": (compact, "passed_stations", lambda problem: np.ones_like(problem.candidate)),
     "costless": (CostlessAscent, "finds_proof", lambda *_: False),
-    "thrifty": (sited, "_thrifty_stages", lambda *_: iter(())),
+    "thrifty": (InTurn, "find_thrifty_plans", lambda *_: None),
+    "wide": (MasterSearch, "_wide", lambda *_: []),
+    "surrogates": (restricted, "LEAST_WEIGHT", 2.0),
     "LNS": (Lns, "choose_among", lambda self, paths: not paths and CHOOSE(self, paths)),
     "tree": (MasterSearch, "fits_simplex", False),
 }

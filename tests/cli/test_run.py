@@ -179,6 +179,7 @@ def solvers_of(process):
     return found
 
 
+@pytest.mark.slow
 def test_a_time_limit_gives_the_best_plan_so_far(cli):
     Path("s.toml").write_text(ENDLESS % 8)
     assert cli("run", "s.toml", "-o", "out", "--no-report").status == 0
@@ -196,6 +197,7 @@ def test_no_plan_in_time(cli):
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+@pytest.mark.slow
 def test_stopping_the_command_leaves_no_process(cli, stop):
     Path("s.toml").write_text(ENDLESS % 600)
     start = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"

@@ -48,6 +48,7 @@ def check_seed(seed, through_pyomo):
 
 
 @pytest.mark.parametrize(("through_pyomo", "seeds"), [(False, range(120)), (True, range(120, 170))])
+@pytest.mark.slow
 def test_against_enumeration(through_pyomo, seeds):
     with_a_plan = sum(check_seed(seed, through_pyomo) for seed in seeds)
     assert 0.4 * len(seeds) < with_a_plan < len(seeds)

@@ -51,6 +51,7 @@ def test_names_stay_text(browser, tmp_path):
     assert set(tendopt.read_table(tmp_path / "page.csv")["market"]) == set(NAMES)
 
 
+@pytest.mark.slow
 def test_a_national_table_sorts_filters_downloads_and_prints(browser, tmp_path):
     study = Scenario({"synthetic": 25_000}).run()
     stored = study.table("markets").set_index("market")

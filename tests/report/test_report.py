@@ -53,6 +53,7 @@ def smaller(scenario):
 
 
 @pytest.mark.parametrize("scenario", sorted(ROOT.glob("scenarios/*.toml")), ids=lambda s: s.stem)
+@pytest.mark.slow
 def test_each_shipped_report_answers_its_title_on_a_phone(browser, cli, scenario):
     tendopt.init(".")
     copy = Path("scenarios", scenario.name)

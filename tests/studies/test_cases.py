@@ -45,6 +45,7 @@ def test_threads_and_processes_give_the_serial_rows():
             pd.testing.assert_frame_equal(study.table(), serial.table())
 
 
+@pytest.mark.slow
 def test_dask_gives_the_serial_rows(cli):
     distributed = pytest.importorskip("distributed")
     Path("s.toml").write_text(

@@ -176,6 +176,7 @@ def test_parameter_of_a_period(name):
 
 
 @pytest.mark.parametrize(("run", "name"), drawn(RUNS, [c.name for c in INPUTS] + STRANGERS))
+@pytest.mark.slow
 def test_column_of_markets(run, name):
     markets = RUNS[run]["markets"].assign(**{name: 3 if name in STRANGERS else COLUMNS[name]})
     is_a_label = name in [column.name for column in NAMES]
@@ -197,6 +198,7 @@ def test_column_of_a_train_plan(run, name):
     [column.name for column in stations_for("swapping", sited=True, operated=True).columns[1:]]
     + STRANGERS,
 )
+@pytest.mark.slow
 def test_column_of_stations(run, name):
     network = RUNS[run]["network"]
     stations = network["stations"].assign(**{name: 3 if name in STRANGERS else AT_STATIONS[name]})

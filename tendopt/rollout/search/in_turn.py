@@ -71,7 +71,7 @@ class InTurn:
         self._markup = (multipliers.budget_price - relaxed.budget_price) / 2
 
     def find_thrifty_plans(self, number: int) -> None:
-        """Investment outweighs every other cost, and more so in each stage."""
+        """For a first plan within hard budgets: investment outweighs every other cost."""
         relaxed, is_hard = self.ascent.multipliers, self.problem.is_hard_budget
         if is_hard.any():
             weight = TUNING.thrifty_weights[number % len(TUNING.thrifty_weights)]

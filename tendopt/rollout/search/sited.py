@@ -2,7 +2,7 @@
 
 1. The subgradient method moves all periods' multipliers side by side, and the assets' holding prices.
 2. The periods choose their sites in turn at those prices.
-3. While there is no plan, Farkas' proof is sought, and so is a plan that invests little.
+3. While there is no plan, Farkas' proof is sought, and the periods choose again to invest little.
 4. Up to some thousands of markets in all periods, neighbourhoods improve the plan. For fewer, branch
    and price raises the bound, and the first two phases are then needed only now and then.
 5. If the problem is tiny, or small and the search has stalled, HiGHS solves the path model.
@@ -47,7 +47,9 @@ def stages(problem: Sited, incumbent: Incumbent, is_brief: bool = False) -> Iter
                 incumbent.raise_bound(np.inf)
             else:
                 in_turn.find_thrifty_plans(number)
-        is_rough = number == 0 and size > TUNING.most_without_rough_stage[incumbent.best.undecided]
+        # The first multipliers are too rough for a large master, unless it may find a first plan.
+        most = tuning.most_for_simplex[1] if incumbent.best.undecided else TUNING.small_size
+        is_rough = number == 0 and size > most
         if master and not is_rough and not incumbent.finished:
             best = incumbent.best.solution
             plans = list(best.plans) if best else in_turn.nearest

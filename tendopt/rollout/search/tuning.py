@@ -36,11 +36,12 @@ class Tuning:
         limits eased.
     elastic_weight
         Passing an eased limit by all of its size costs this many times the whole plan.
-    national_size
-        From this `size_of`, a second stage is tried before a search on the side for a first plan.
-    thrifty_weight, overspending_weight
+    small_size, national_size
+        In `size_of`. Up to the first, the master joins in the first stage. From the second, the proof
+        and the thrifty plans wait for the second stage, which mostly finds a plan without them.
+    thrifty_weights
         For a first plan within tight budgets: the price of a dollar invested, over one that would
-        matter, and that of a dollar beyond a budget, over the first.
+        matter. Each stage tries the next.
     """
 
     direct_mip_moves: int = 400
@@ -67,7 +68,7 @@ class Tuning:
     sited_stepwise_stages: int = 1
     elastic_stages: int = 1
     elastic_weight: float = 1e3
-    most_without_rough_stage: tuple[int, int] = (3_000, 12_000)
+    small_size: int = 3_000
     national_size: int = 500_000
     thrifty_weights: tuple[float, ...] = (50.0, 500.0, 10.0)
 

@@ -41,24 +41,20 @@ def search_or_diagnose(
     """
     stations = passed_stations(problem)
     rows = rows_at(problem, stations)
-    _search(on_stations(problem, stations), gap, deadline, lambda x: report(with_all_rows(x, rows)))
+    problem = on_stations(problem, stations)
 
+    def report_whole(found: SearchResult | Conflict) -> None:
+        report(with_all_rows(found, rows))
 
-def _search(
-    problem: SitingProblem,
-    gap: float,
-    deadline: float,
-    report: Callable[[SearchResult | Conflict], None],
-) -> None:
-    incumbent, hard = Incumbent(gap, deadline, report), np.isinf(problem.capacity.top_price)
+    incumbent, hard = Incumbent(gap, deadline, report_whole), np.isinf(problem.capacity.top_price)
     for number in stages(problem, incumbent):
         if number + 1 == STAGES and incumbent.best.solution is None:
             nearest = _least_excess(problem, hard, deadline)
             if nearest.solution is not None:
                 _offer_with_costs(problem, incumbent, nearest.solution)
-                report(_conflict(problem, nearest))
+                report_whole(_conflict(problem, nearest))
     if incumbent.best.infeasible:
-        _diagnose(problem, min(deadline, time.time() + 2 * TUNING.diagnosis_seconds), report)
+        _diagnose(problem, min(deadline, time.time() + 2 * TUNING.diagnosis_seconds), report_whole)
 
 
 def _offer_with_costs(problem: SitingProblem, incumbent: Incumbent, paths: Paths) -> None:

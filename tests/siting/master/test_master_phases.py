@@ -11,7 +11,7 @@ from tendopt.siting.search.master.branching import Tree
 from tendopt.siting.search.master.column_generation import ColumnGeneration, Multipliers
 from tendopt.siting.search.master.lns import Lns
 from tendopt.siting.search.master.outline import Outline, outline, periods_in
-from tendopt.siting.search.master.pool import Pool
+from tendopt.siting.search.master.pool import PathColumns
 from tendopt.siting.search.master.proposals import Hints, Proposals
 from tendopt.siting.search.master.restricted import RestrictedMaster
 from tendopt.siting.search.pricing import Pricer
@@ -35,8 +35,8 @@ def on(problem, *sites):
 
 def generation_of(problem, *sites):
     """It starts from the paths on these sites, and from multipliers of 0."""
-    master = RestrictedMaster(outline_of(problem), [on(problem, *sites)])
     nothing = Multipliers(np.zeros(problem.row_count), np.zeros(len(problem.routes.station)), 0.0)
+    master = RestrictedMaster(outline_of(problem), [on(problem, *sites)], nothing.links)
     return ColumnGeneration(master, nothing, np.inf), nothing
 
 
@@ -55,9 +55,16 @@ def test_a_growing_lp_takes_columns_rows_bounds_and_costs():
     assert lp.solve(np.inf).status == "infeasible"
 
 
+def test_a_growing_lp_stops_once_its_work_is_spent():
+    one = np.ones(1)
+    lp = GrowingLp(Program(one, sparse.csc_array([[1.0]]), one, one, 0 * one, one, one < 0))
+    lp.most_work = 0
+    assert [lp.solve(np.inf).status for _ in range(2)] == ["optimal", "stopped"]
+
+
 def test_a_pool_keeps_each_path_once():
     problem = line(THROUGH, LOCAL)
-    pool = Pool(outline_of(problem))
+    pool = PathColumns(outline_of(problem))
     assert [pool.add([on(problem, *sites)]) for sites in ((1, 3), (0, 2, 4), (1, 3))] == [2, 2, 0]
     assert pool.cost.tolist() == [120, 60, 110, 50]
     assert points(problem, pool.take(np.array([3, 0]))[0]) == [[1, 3], [0, 2]]
@@ -67,6 +74,18 @@ def test_column_generation_finds_the_paths_and_the_links_that_the_lp_needs():
     generation, nothing = generation_of(line(THROUGH, LOCAL), 0, 2, 4)
     found = generation.solve(generation.master.root, nothing, np.inf, 1e-9)
     assert found.bound == pytest.approx(120 + 60 + 2 * 30)  # both on sites 1 and 3
+
+
+def test_a_station_that_no_path_uses_has_its_whole_cost_shared_out():
+    problem = line(THROUGH, LOCAL)
+    by_link = (
+        np.array([1, 1, 1, 1, 1, 2, 2, 2]) * 5.0
+    )  # the through market's five, then the local's
+    master = RestrictedMaster(outline_of(problem), [on(problem, 0, 2, 4)], by_link)
+    master.set_costs(np.full(2, 1e4))
+    lp = master.solve(np.inf)
+    assert master.link_multipliers(lp.duals)[[1, 6, 3]] == pytest.approx([10, 20, 30])
+    assert lp.bound == pytest.approx(110 + 50 + 3 * 30, rel=1e-9)  # the nudges leave no trace
 
 
 @pytest.mark.parametrize(("max_sites", "bound"), [(0.9, np.inf), (1, 190)])
@@ -88,6 +107,29 @@ def test_branching_mends_a_bound_that_converts_a_fraction_of_a_market():
     assert incumbent.best.bound == pytest.approx(70 + 40 + 30)
 
 
+def test_branching_mends_a_bound_that_mixes_two_numbers_of_tenders():
+    market = Market(
+        range(3), [Option(200, 100, tenders=1), Option(200, 60, tenders=3)], stop_cost=0
+    )
+    generation, nothing = generation_of(line(market, max_tenders=2), 1)
+    incumbent = Incumbent(0, np.inf)
+    incumbent.accept("a dear plan", 1000)
+    tree = Tree(generation, nothing, incumbent)
+    assert tree.step()[0].bound == pytest.approx((100 + 60) / 2 + 30)
+    while not tree.is_exhausted:
+        tree.step()
+    assert incumbent.best.bound == pytest.approx(100 + 30)
+
+
+def test_a_wide_neighbourhood_offers_every_market_tenders_and_diesel():
+    problem = line(RELUCTANT, RELUCTANT)
+    start = on(problem, 1)
+    hints = Hints(np.zeros(0), np.zeros(3), np.ones(3, int), 30, start, np.full(6, 15.0))
+    offered = Proposals([problem], [1.0]).wide([start], [hints], 1.0)[0]
+    assert set(start.option) == {1, 3}
+    assert set(offered.option) == {0, 1, 2, 3}
+
+
 def test_a_neighbourhood_moves_two_markets_that_gain_only_together():
     problem = line(THROUGH, LOCAL)
     lns, other = Lns(outline_of(problem), [on(problem, 0, 2, 4)], np.inf), on(problem, 1, 3)
@@ -101,10 +143,8 @@ def test_neighbourhoods_bring_a_plan_within_a_hard_limit():
     problem = line(THROUGH, max_sites=1)
     lns = Lns(outline_of(problem), [start := on(problem, 1, 3)], np.inf)
     assert (lns.cost, lns.excess) == (np.inf, pytest.approx(1))
-    hints, proposals = (
-        Hints(np.zeros(1), np.zeros(5), np.ones(5, int), 300, start),
-        Proposals([problem]),
-    )
+    hints = Hints(np.zeros(1), np.zeros(5), np.ones(5, int), 300, start, np.full(5, 300.0))
+    proposals = Proposals([problem], [1.0])
     for _ in range(10):
         lns.choose_among(proposals.around(lns.plans, [hints], 2))
     assert lns.cost == pytest.approx(190)

@@ -40,6 +40,7 @@ def test_three_ways_agree(seed):
 
 @pytest.mark.parametrize("seed", SEEDS[::2])
 @pytest.mark.parametrize("is_exact", [True, False], ids=["exact", "in phases"])
+@pytest.mark.slow
 def test_a_roll_out_of_like_periods_costs_what_one_year_does(seed, is_exact, monkeypatch):
     case = brute.random_case(seed)
     fleet, best = tendopt.Fleet(**case.arguments()), brute.best_plan(case)

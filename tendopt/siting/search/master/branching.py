@@ -1,32 +1,30 @@
 """The tree of branch and price.
 
 With few markets, the LP converts a fraction of one or opens a fraction of a site, which can leave its
-bound a tenth too low. A node branches on whether a market takes tenders, or on a whole number of the
-outline: a site, the number of sites, or a purchase. None of these changes the kind of path that is
-priced.
+bound a tenth too low. A node branches on whether a market takes tenders, on how many, or on a whole
+number of the outline: a site, the number of sites, a purchase, or a site's free chargers. None of these
+changes the kind of path that is priced.
 
 References
 ----------
 Achterberg, Koch and Martin (2005), "Branching rules revisited", for pseudocosts.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from tendopt.arrays import Floats
+from tendopt.arrays import Bools, Floats
 from tendopt.search.incumbent import Incumbent
 from tendopt.siting.search.master.column_generation import ColumnGeneration, Multipliers, Relaxed
+from tendopt.siting.search.master.outline import NONE
 from tendopt.siting.search.master.restricted import Branch
 
 WHOLE = 1e-4  # a value that is this near to a whole number is not branched on
-MARKET, SITE, COUNT, PURCHASE = range(4)  # the kinds of choice
-FIRST_RATES = (
-    0.3,
-    0.1,
-    0.3,
-    0.01,
-)  # by kind, the share of its stake that a branch is thought to gain
+# The kinds of choice. Those from PURCHASE on are minor: a plan can be rounded from the LP without them.
+MARKET, SITE, COUNT, PURCHASE, FREE_CHARGERS, OPTION = range(6)
+# By kind, the share of its stake that a branch is thought to gain.
+FIRST_RATES = (0.3, 0.1, 0.3, 0.01, 0.01, 0.01)
 DOWN, UP = 0, 1
 CLOSEST, SHARE_OF_OPEN_GAP = 1e-4, 0.03  # by which a node's bound may be left under its LP's value
 
@@ -57,7 +55,7 @@ class Node:
 
 
 class Tree:
-    """The choices are the markets of all periods, and then the outline's whole columns."""
+    """The choices are each market's conversion, each market's option, and the outline's whole columns."""
 
     def __init__(
         self, generation: ColumnGeneration, centre: Multipliers, incumbent: Incumbent
@@ -71,8 +69,11 @@ class Tree:
             sites = period.site_columns
             kind[sites], stake[sites] = SITE, fee[sites] + 0.1 * fee[sites].mean()
             kind[period.count_column], stake[period.count_column] = COUNT, np.median(stake[sites])
-        self._columns = np.flatnonzero(outline.program.integer)
-        self._kind = np.append(np.full(self._markets, MARKET), kind[self._columns])
+            has_free = period.free_columns != NONE
+            free = period.free_columns[has_free]
+            kind[free], stake[free] = FREE_CHARGERS, 0.2 * stake[sites[has_free]]
+        self._columns = np.flatnonzero(outline.program.integer | (kind == FREE_CHARGERS))
+        self._kind = np.append(np.repeat([MARKET, OPTION], self._markets), kind[self._columns])
         self._column_stake = stake[self._columns]
         # By side and choice: the sum of the shares of its stake that its branches gained, and their number.
         self._gains, self._tries = np.zeros((2, 2, len(self._kind)))
@@ -112,7 +113,7 @@ class Tree:
         if not splits:
             self._closed = min(self._closed, bound)
         incumbent.raise_bound(min([self._closed, *(one.bound for one in self._open)]))
-        was_whole = bool(node.splits) and self._kind[node.splits[-1].choice] == PURCHASE
+        was_whole = bool(node.splits) and self._kind[node.splits[-1].choice] >= PURCHASE
         return found, is_whole and not (was_whole and splits)
 
     def _solve(self, node: Node) -> Relaxed:
@@ -130,26 +131,30 @@ class Tree:
 
     def _branch(self, node: Node) -> Branch:
         root, outline = self.generation.master.root, self._outline
-        lower, upper, side = root.lower.copy(), root.upper.copy(), np.full(self._markets, -1)
+        lower, upper, barred = root.lower.copy(), root.upper.copy(), root.barred.copy()
         for split in node.splits:
-            if split.choice < self._markets:
-                side[split.choice] = split.side
+            if split.choice < 2 * self._markets:
+                is_up = outline.has_tenders
+                if self._kind[split.choice] == OPTION:
+                    is_up = is_up & (np.arange(len(barred)) > split.whole - split.side)
+                barred |= (outline.groups.of == split.choice % self._markets) & (
+                    is_up != split.side
+                )
             else:
-                column = self._columns[split.choice - self._markets]
+                column = self._columns[split.choice - 2 * self._markets]
                 (lower if split.side == UP else upper)[column] = split.whole
-        is_against = side[outline.groups.of] == np.where(outline.has_tenders, DOWN, UP)
-        return replace(root, lower=lower, upper=upper, barred=is_against)
+        return Branch(lower, upper, barred)
 
     def _splits(self, x: Floats) -> tuple[list[Split], bool]:
-        """Both sides of the most telling choice, and whether only purchases are in doubt.
+        """Both sides of the most telling choice, and whether only minor ones are in doubt.
 
         The side to plunge into comes last. There are none if all choices are whole.
         """
-        on_tenders, market_stake = self._conversions(x)
         x = x * (x > WHOLE)  # the nudges of many sites would add up to a fraction in their number
         for period in self._outline.periods:
             x[period.count_column] = x[period.site_columns].sum()
-        value = np.append(on_tenders, x[self._columns])
+        of_markets, market_stake = self._of_markets(x[self.generation.master.first_path :])
+        value = np.append(of_markets, x[self._columns])
         distance = np.array([value % 1, 1 - value % 1])
         if not (is_in_doubt := distance.min(axis=0) > WHOLE).any():
             return [], True
@@ -161,17 +166,30 @@ class Tree:
             Split(choice, side, np.floor(value[choice]) + side, stake[side, choice])
             for side in ((DOWN, UP) if is_up else (UP, DOWN))
         ]
-        return splits, bool((self._kind[is_in_doubt] == PURCHASE).all())
+        return splits, bool((self._kind[is_in_doubt] >= PURCHASE).all())
 
-    def _conversions(self, x: Floats) -> tuple[Floats, Floats]:
-        """By market: its share on tenders, and the dollars by which its two ways of running differ."""
-        master = self.generation.master
-        share = x[master.first_path :]
-        option, cost = master.pool.option[: len(share)], master.pool.cost[: len(share)]
-        way = 2 * self._outline.groups.of[option] + self._outline.has_tenders[option]
+    def _of_markets(self, share: Floats) -> tuple[Floats, Floats]:
+        """The values and stakes of the markets' choices, at this `share` of each path.
+
+        The value of an option's choice is the position of the option under their mean, plus the share
+        that lies above it. That is whole until the market has converted.
+        """
+        outline, option = self._outline, self.generation.master.pool.option[: len(share)]
+        market, has_tenders = outline.groups.of[option], outline.has_tenders[option]
+        converted, stake = self._share_up(share, has_tenders)
+        total = np.maximum(np.bincount(market, share, self._markets), WHOLE)
+        middle = np.floor(np.bincount(market, share * option, self._markets) / total + WHOLE)
+        above, of_options = self._share_up(share, has_tenders & (option > middle[market]))
+        value = middle + above * (converted > 1 - WHOLE)
+        return np.append(converted, value), np.append(stake, of_options)
+
+    def _share_up(self, share: Floats, is_up: Bools) -> tuple[Floats, Floats]:
+        """By market: the share of the paths that are up, and the dollars by which the others differ."""
+        pool = self.generation.master.pool
+        way = 2 * pool.market[: len(share)] + is_up
         shares, costs = (
             np.bincount(way, part, 2 * self._markets).reshape(-1, 2).astype(np.float64)
-            for part in (share, share * cost)
+            for part in (share, share * pool.cost[: len(share)])
         )
         return shares[:, 1], abs(np.diff(costs / np.maximum(shares, WHOLE))[:, 0])
 

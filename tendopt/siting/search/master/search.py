@@ -33,7 +33,7 @@ class MasterSearch:
     offer
         Gets a plan for each period, and must give the incumbent their true cost.
     set_prices
-        Gets the duals of the LP.
+        Gets the duals of the LP at the root.
 
     Attributes
     ----------
