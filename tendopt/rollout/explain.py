@@ -35,12 +35,12 @@ def wording(definition: RolloutDefinition, row_counts: Sequence[int]) -> Wording
     """
     changes_in = partial(_changes, definition, row_counts)
 
-    def what_would_do(conflicts: Sequence[Conflict]) -> str:
+    def what_would_do(conflicts: Sequence[Conflict], lead: str = "Or") -> str:
         lines: list[str] = []
         for conflict in conflicts:
             limits = list(map(_in_words, changes_in(conflict)))
             this = "this change" if len(limits) == 1 else "these changes together"
-            lines.append(f"Or make {this}:" if lines else f" To get one, make {this}:")
+            lines.append(f"Or make {this}:" if lines else f" {lead} make {this}:")
             lines += conflict_lines(limits, len(limits))
             if not conflict.is_least:
                 lines.append(f"  {NOT_THE_LEAST}")
@@ -51,7 +51,8 @@ def wording(definition: RolloutDefinition, row_counts: Sequence[int]) -> Wording
             return InfeasibleError("No roll-out fits. Allow more time, to learn what would do.")
         rows = [{"remedy": n, **x} for n, one in enumerate(conflicts, 1) for x in changes_in(one)]
         table = pd.DataFrame(rows)[COLUMNS].replace([np.inf, -np.inf], np.nan)
-        return conflict_error([f"No roll-out fits.{what_would_do(conflicts)}"], table)
+        advice = what_would_do(conflicts, "To get one,")
+        return conflict_error([f"No roll-out fits.{advice}"], table)
 
     return Wording(no_rollout, what_would_do, "No roll-out fits, whatever the budgets and limits")
 

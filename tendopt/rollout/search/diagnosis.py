@@ -8,6 +8,7 @@ import numpy as np
 
 from tendopt.arrays import Bools, Floats
 from tendopt.rollout.search.problem import Programme, RolloutProblem
+from tendopt.rollout.search.purchases import offer
 from tendopt.rollout.search.stages import search_briefly
 from tendopt.rollout.search.tuning import TUNING
 from tendopt.search.conflict import ELASTIC_GAP, NEAR, Conflict
@@ -46,34 +47,61 @@ def find_remedies(
     for remedy, (budgets, rows) in enumerate([*attempts, (True, hard)]):
         if has_remedy and rows is hard:
             break
-        found = _least_eased(problem, _elastic(problem, budgets, rows), remedy, deadline, report)
+        elastic = _elastic(problem, budgets, rows)
+        is_first_for_sites = (
+            budgets and not remedy and isinstance(problem.periods[0], SitingProblem)
+        )
+        start = _least_investment(problem, deadline) if is_first_for_sites else None
+        found = _least_eased(problem, elastic, start, remedy, deadline, report)
         if found is not None and not _excess(problem, found).any():
             return found
         has_remedy |= found is not None
     return None
 
 
+def _least_investment(problem: RolloutProblem[Any], deadline: float) -> Programme | None:
+    """This search is the same whatever the budgets, so a remedy from it is found again when typed back."""
+    amount = np.where(np.isfinite(problem.budget.amount), 0, np.inf)
+    none = replace(problem, budget=replace(problem.budget, amount=amount))
+    elastic = _elastic(none, True, [np.zeros(count, dtype=bool) for count in problem.row_counts])
+    return search_briefly(elastic, Incumbent(NEAR / 2, deadline), TUNING.elastic_stages).solution
+
+
 def _least_eased(
     problem: RolloutProblem[Any],
     elastic: RolloutProblem[Any],
+    start: Programme | None,
     remedy: int,
     deadline: float,
     report: Callable[[Conflict], None],
 ) -> Programme | None:
-    """Each better one is reported at once, since time may run out before the next."""
-    said = None
+    """Each better one is reported at once, since time may run out before the next.
+
+    The remedy of the `start` gives way only to one that is proven, or that saves much of the investment.
+    """
+    said, most = None, np.inf
 
     def pass_on(best: SearchResult) -> None:
         nonlocal said
         if best.solution is None or said == (best.cost, best.within(NEAR)):
             return
         said = best.cost, best.within(NEAR)
-        if (excess := _excess(problem, best.solution)).any():
+        excess = _excess(problem, best.solution)
+        if not excess.any():
+            incumbent.deadline = 0  # it is a plan, and the search for its least cost is another's
+        elif excess.sum() < most or best.within(NEAR):
             report(Conflict.of_excess(excess, best.within(NEAR), remedy))
 
     gap = NEAR / 2 if isinstance(problem.periods[0], SitingProblem) else ELASTIC_GAP
     incumbent = Incumbent(gap, deadline, pass_on)
-    return search_briefly(elastic, incumbent, TUNING.elastic_stages).solution
+    if start is not None:
+        offer(elastic, incumbent, start.plans)
+    if (first := incumbent.best.solution) is not None:
+        invested = (problem.assets.price * first.bought).sum()
+        most = _excess(problem, first).sum() - TUNING.worth_another_remedy * invested
+    if not incumbent.finished:
+        search_briefly(elastic, incumbent, TUNING.elastic_stages)
+    return incumbent.best.solution
 
 
 def _elastic(problem: RolloutProblem[Any], budgets: bool, rows: list[Bools]) -> RolloutProblem[Any]:

@@ -71,12 +71,18 @@ class InTurn:
         self._markup = (multipliers.budget_price - relaxed.budget_price) / 2
 
     def find_thrifty_plans(self, number: int) -> None:
-        """For a first plan within hard budgets: investment outweighs every other cost."""
+        """For a first plan within hard budgets: investment outweighs every other cost.
+
+        Such a plan is dear to run, so the weight then falls step by step.
+        """
         relaxed, is_hard = self.ascent.multipliers, self.problem.is_hard_budget
-        if is_hard.any():
-            weight = TUNING.thrifty_weights[number % len(TUNING.thrifty_weights)]
+        weight = TUNING.thrifty_weights[number % len(TUNING.thrifty_weights)]
+        while is_hard.any() and weight >= 1:
             price = relaxed.budget_price + weight * relaxed.budget_scale * is_hard
             self._offer_at(relaxed.with_budget_price(price), 0)
+            if self.incumbent.best.cost == np.inf:
+                return
+            weight /= TUNING.thrift_step
 
     def _offer_at(
         self, multipliers: AssetMultipliers, number: int

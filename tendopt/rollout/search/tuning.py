@@ -36,12 +36,14 @@ class Tuning:
         limits eased.
     elastic_weight
         Passing an eased limit by all of its size costs this many times the whole plan.
+    worth_another_remedy
+        The share of the investment that a remedy must save, to replace one that can be typed back.
     small_size, national_size
         In `size_of`. Up to the first, the master joins in the first stage. From the second, the proof
         and the thrifty plans wait for the second stage, which mostly finds a plan without them.
-    thrifty_weights
+    thrifty_weights, thrift_step
         For a first plan within tight budgets: the price of a dollar invested, over one that would
-        matter. Each stage tries the next.
+        matter. Each stage tries the next. Once one gives a plan, it is divided by the step until it is 1.
     """
 
     direct_mip_moves: int = 400
@@ -68,8 +70,10 @@ class Tuning:
     sited_stepwise_stages: int = 1
     elastic_stages: int = 1
     elastic_weight: float = 1e3
+    worth_another_remedy: float = 0.05
     small_size: int = 3_000
     national_size: int = 500_000
+    thrift_step: float = 3.0
     thrifty_weights: tuple[float, ...] = (50.0, 500.0, 10.0)
 
 
