@@ -1,7 +1,8 @@
-"""Problems of the size that users bring: python -m tests.benchmarks.small first|second|third [plain] [NUMBER ...]
+"""python -m tests.benchmarks.small first|second|third [plain] [NUMBER ...]
 
-Each runs in a process of its own, two at a time. With `plain`, the Pyomo model on HiGHS runs too, with
-the same gap and time limit. Building that model is not counted against its time.
+Problems of the size that users bring. Each runs in a process of its own, two at a time. With `plain`,
+the Pyomo model on HiGHS runs too, with the same gap and time limit.
+Building that model is not counted against its time.
 """
 
 import json

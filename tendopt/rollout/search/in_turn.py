@@ -96,7 +96,8 @@ class InTurn:
             return None, np.inf
         bought = with_least_overspending(problem, plans, multipliers)
         with suppress(NoLpSolution):
-            offer(problem, incumbent, _fit_tenders(problem, plans, bought, self.ascent, incumbent))
+            fitted = _fit_tenders(problem, plans, bought, self.ascent, incumbent)
+            offer(problem, incumbent, fitted, bought)
         if (share := overspent_share(problem, bought)) < self._least_share:
             self.nearest, self._least_share = plans, share
         return plans, share

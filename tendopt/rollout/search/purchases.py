@@ -28,16 +28,23 @@ from tendopt.solvers.program import Program, SolveOptions
 CAREFUL = {"mip_max_nodes": 100, "mip_pscost_minreliable": 0, "mip_pool_soft_limit": 1}
 
 
-def offer(problem: RolloutProblem[Any], incumbent: Incumbent, plans: Sequence[Any] | None) -> None:
+def offer(
+    problem: RolloutProblem[Any],
+    incumbent: Incumbent,
+    plans: Sequence[Any] | None,
+    start: Floats | None = None,
+) -> None:
     """Keep these plans, with their cheapest purchases, if they beat the incumbent.
 
     Parameters
     ----------
-    plans
-        One for each period, as `completed` takes them, or None.
+    plans, start
+        As `completed` takes them. The plans may be None.
     """
     if plans is not None:
-        programme = completed(problem, plans, incumbent.gap / 20, max(incumbent.best.bound, 0))
+        programme = completed(
+            problem, plans, incumbent.gap / 20, max(incumbent.best.bound, 0), start=start
+        )
         incumbent.accept(programme, problem.cost_of(programme))
 
 
@@ -47,6 +54,7 @@ def completed(
     gap: float,
     beside: float = 0.0,
     settings: Mapping[str, Any] = CAREFUL,
+    start: Floats | None = None,
 ) -> Programme:
     """The plans with their cheapest purchases. On a tie, each thing is bought when it is needed.
 
@@ -57,12 +65,16 @@ def completed(
     gap, beside, settings
         The gap to which the purchases are solved, as a share of their cost and of the dollars `beside`
         it; and HiGHS's options for that.
+    start : (assets, periods)
+        Purchases whose whole units are known to fit. In a full budget, they are hard to find again.
     """
     assets, needs = problem.assets, problem.all_needs(plans)
     in_time = assets.just_in_time(needs)
     candidates = [in_time]
     if (
-        bought := _cheapest(problem, plans, needs, beside, SolveOptions(gap, highs=settings))
+        bought := _cheapest(
+            problem, plans, needs, beside, SolveOptions(gap, start=start, highs=settings)
+        )
     ) is not None:
         bought = topped_up(assets, needs, bought)
         is_no_dearer = assets.cost_of(in_time) <= assets.cost_of(bought) * (1 + 1e-12)
@@ -107,6 +119,9 @@ def _cheapest(
     ]
     is_useful = needs.any(axis=1) | np.any(is_soft, axis=0)
     whole = joined(replace(problem, assets=problem.assets.take(is_useful)), parts, is_whole=True)
+    if options.start is not None:  # HiGHS works out the fractions that go with its whole numbers
+        start = whole.point([np.zeros(0)] * len(parts), options.start[is_useful])
+        options = replace(options, start=start)
     x = highs.solve(replace(whole.program, offset=beside), options).x
     if x is None:
         return None

@@ -1,16 +1,13 @@
 """A roll-out with siting as one program: the master over paths, or the path model over legs."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from tendopt.arrays import Floats
 from tendopt.rollout.search.joined import Part, joined
 from tendopt.rollout.search.problem import Sited
-from tendopt.rollout.search.purchases import (
-    offer,
-)
+from tendopt.rollout.search.purchases import offer
 from tendopt.search.incumbent import Incumbent
 from tendopt.search.mips import solve_verified
 from tendopt.siting.search.legs import about_how_many_legs, path_model
@@ -39,7 +36,7 @@ def master_search(problem: Sited, incumbent: Incumbent, tuning: Tuning) -> Maste
     return MasterSearch(
         Outline(program, placed, np.append(budgets, cuts), hard),
         incumbent,
-        partial(offer, problem, incumbent),
+        lambda plans, x: offer(problem, incumbent, plans, whole.bought(x)),
         lambda duals: incumbent.set_prices(whole.all_prices(duals)),
         tuning,
     )

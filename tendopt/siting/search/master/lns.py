@@ -62,6 +62,12 @@ class Lns:
         """The sum of the shares by which the hard limits are passed."""
         return np.inf if self._held is None else float(self._held[1].sum())
 
+    @property
+    def columns(self) -> Floats:
+        """The values of the outline's columns that go with the plans."""
+        assert self._held is not None
+        return self._held[0]
+
     def choose_among(self, paths: list[Paths]) -> bool:
         """Let each market take any of its `paths` in each period. Returns whether that gained."""
         outline, pool = self.outline, self._pool()

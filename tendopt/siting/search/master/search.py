@@ -31,7 +31,7 @@ class MasterSearch:
     Parameters
     ----------
     offer
-        Gets a plan for each period, and must give the incumbent their true cost.
+        Gets a plan for each period and the outline's columns, and must give the incumbent their true cost.
     set_prices
         Gets the duals of the LP at the root.
 
@@ -45,7 +45,7 @@ class MasterSearch:
         self,
         outline: Outline,
         incumbent: Incumbent,
-        offer: Callable[[list[Paths]], None],
+        offer: Callable[[list[Paths], Floats], None],
         set_prices: Callable[[Floats], None],
         tuning: Tuning,
     ) -> None:
@@ -184,7 +184,7 @@ class MasterSearch:
 
     def _pass_on(self, lns: Lns) -> None:
         if lns.cost < self._offered:
-            self._offer(lns.plans)
+            self._offer(lns.plans, lns.columns)
             self._offered = lns.cost
 
     def _branch(self, tree: Tree, lns: Lns) -> None:
@@ -217,7 +217,7 @@ def for_one_year(problem: SitingProblem, incumbent: Incumbent, tuning: Tuning) -
     return MasterSearch(
         Outline(program, periods_in([problem], [1.0], [program])),
         incumbent,
-        lambda plans: incumbent.accept(plans[0], problem.cost_of(plans[0])),
+        lambda plans, _: incumbent.accept(plans[0], problem.cost_of(plans[0])),
         lambda duals: incumbent.set_prices(np.maximum(-duals[: problem.row_count], 0) + 0.0),
         tuning,
     )
