@@ -27,7 +27,7 @@ from tendopt.siting.search.master.search import MasterSearch
 from tests.benchmarks.drawn import problems
 
 GAP, CUT_OFF = 0.001, 15
-NUMBERS = (0, 8, 11, 13, 16)
+NUMBERS = (0, 8, 11, 13, 16, 32, 37)
 CHOOSE = Lns.choose_among
 WITHOUT = {
     "nothing": (run, "TUNING", run.TUNING),

@@ -48,36 +48,42 @@ def find_remedies(
         if has_remedy and rows is hard:
             break
         elastic = _elastic(problem, budgets, rows)
-        is_first_for_sites = (
-            budgets and not remedy and isinstance(problem.periods[0], SitingProblem)
-        )
-        start = _least_investment(problem, deadline) if is_first_for_sites else None
-        found = _least_eased(problem, elastic, start, remedy, deadline, report)
+        found = _least_eased(problem, elastic, remedy, deadline, report)
         if found is not None and not _excess(problem, found).any():
             return found
         has_remedy |= found is not None
     return None
 
 
-def _least_investment(problem: RolloutProblem[Any], deadline: float) -> Programme | None:
+def _offer_least_investment(elastic: RolloutProblem[Any], incumbent: Incumbent) -> None:
     """This search is the same whatever the budgets, so a remedy from it is found again when typed back."""
-    amount = np.where(np.isfinite(problem.budget.amount), 0, np.inf)
-    none = replace(problem, budget=replace(problem.budget, amount=amount))
-    elastic = _elastic(none, True, [np.zeros(count, dtype=bool) for count in problem.row_counts])
-    return search_briefly(elastic, Incumbent(NEAR / 2, deadline), TUNING.elastic_stages).solution
+    offered = None
+
+    def take(best: SearchResult) -> None:
+        nonlocal offered
+        if best.solution is not offered:
+            offered = best.solution
+            offer(elastic, incumbent, offered.plans, offered.bought)
+        own.deadline = incumbent.deadline
+
+    own = Incumbent(incumbent.gap, incumbent.deadline, take)
+    amount = np.where(np.isfinite(elastic.budget.amount), 0, np.inf)
+    penniless = replace(elastic, budget=replace(elastic.budget, amount=amount))
+    no_rows = [np.zeros(count, dtype=bool) for count in elastic.row_counts]
+    search_briefly(_elastic(penniless, True, no_rows), own, TUNING.elastic_stages)
 
 
 def _least_eased(
     problem: RolloutProblem[Any],
     elastic: RolloutProblem[Any],
-    start: Programme | None,
     remedy: int,
     deadline: float,
     report: Callable[[Conflict], None],
 ) -> Programme | None:
     """Each better one is reported at once, since time may run out before the next.
 
-    The remedy of the `start` gives way only to one that is proven, or that saves much of the investment.
+    With sites, the remedy from the least investment gives way only to one that is proven, or that saves
+    much of the investment.
     """
     said, most = None, np.inf
 
@@ -92,10 +98,10 @@ def _least_eased(
         elif excess.sum() < most or best.within(NEAR):
             report(Conflict.of_excess(excess, best.within(NEAR), remedy))
 
-    gap = NEAR / 2 if isinstance(problem.periods[0], SitingProblem) else ELASTIC_GAP
-    incumbent = Incumbent(gap, deadline, pass_on)
-    if start is not None:
-        offer(elastic, incumbent, start.plans)
+    is_sited = isinstance(problem.periods[0], SitingProblem)
+    incumbent = Incumbent(NEAR / 2 if is_sited else ELASTIC_GAP, deadline, pass_on)
+    if is_sited and problem.has_budgets and remedy == 0:
+        _offer_least_investment(elastic, incumbent)
     if (first := incumbent.best.solution) is not None:
         invested = (problem.assets.price * first.bought).sum()
         most = _excess(problem, first).sum() - TUNING.worth_another_remedy * invested
