@@ -120,6 +120,7 @@ def conflicts_typed_back(seeds):
     return refused
 
 
+@pytest.mark.slow
 def test_conflicts_at_every_scale():
     assert conflicts_typed_back(range(SEEDS)) > SEEDS / 2
 

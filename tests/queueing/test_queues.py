@@ -181,6 +181,7 @@ def test_a_plan_is_found_where_every_best_response_overloads():
 @quietly
 @pytest.mark.parametrize("with_fleet", [False, True])
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_against_enumeration(seed, with_fleet):
     case = small_queues.random_case(seed, with_fleet)
     is_true, excess = small_queues.judged(case, "total_cost")

@@ -30,6 +30,7 @@ def downloaded(page, path):
     return path
 
 
+@pytest.mark.slow
 def test_names_stay_text(browser, tmp_path):
     markets = pd.concat([tendopt.example()] * 3)[:8].assign(market=NAMES, station=NAMES)
     study = Scenario(

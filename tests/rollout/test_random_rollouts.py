@@ -109,6 +109,7 @@ def test_three_ways_agree(seed):
 
 # No roll-out exists in 8 and 12. From 16 on, chargers of several powers are bought.
 @pytest.mark.parametrize("seed", [2, 3, 7, 8, 12, 14, 16, 22, 25, 27])
+@pytest.mark.slow
 def test_the_methods_for_large_problems_find_the_optimum(seed, monkeypatch):
     best, least = check_large_methods(seed, monkeypatch)
     assert best.cost == pytest.approx(least, rel=1e-4)

@@ -171,6 +171,7 @@ def test_the_reference_problem_lies_within_what_is_known_of_it(data):
     assert plan.bound <= 7_760_182_564  # the best plan known
 
 
+@pytest.mark.slow
 def test_the_time_limit_keeps_the_best_plan():
     stations, links = tendopt.rail_network()
     flows = tendopt.synthetic_markets(400, network="north_america")

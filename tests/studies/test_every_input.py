@@ -165,6 +165,7 @@ def other_value(name):
 
 
 @pytest.mark.parametrize(("run", "name"), drawn(RUNS, ABOUT))
+@pytest.mark.slow
 def test_parameter(run, name):
     check(run, name, {"parameters": {name: other_value(name)}})
 
@@ -220,6 +221,7 @@ def test_column_of_links(name):
         if table in tables and name not in SAY_WHEN_TO_STOP
     ],
 )
+@pytest.mark.slow
 def test_key(run, table, name):
     check(run, name, {table: RUNS[run][table] | {name: KEYS[TABLES[table]][name]}})
 
